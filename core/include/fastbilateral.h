@@ -1,0 +1,192 @@
+/* fastbilateral: edge-preserving smoothing, in time that does not grow with the radius.
+ *
+ *   fbl_filter *filter = fbl_filter_create();
+ *   fbl_options options;
+ *   fbl_options_init(&options, sizeof options);
+ *   options.sigma_spatial = 6;
+ *   fbl_filter_set_options(filter, &options);
+ *   fbl_plane plane = {.data = pixels, .stride = width, .width = width, .height = height};
+ *   if (fbl_filter_plane(filter, &plane, &plane) != FBL_OK) puts(fbl_filter_error(filter));
+ *   fbl_filter_destroy(filter);
+ *
+ * Threads: a filter serves one call at a time, from any thread. Different filters share nothing,
+ * and the functions that take no filter are always safe. No function keeps a pointer it was given.
+ */
+#ifndef FASTBILATERAL_H
+#define FASTBILATERAL_H
+
+/* NOLINTBEGIN(modernize-*, readability-identifier-naming): this is C. */
+
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(__GNUC__)
+#define FBL_API __attribute__((visibility("default")))
+#else
+#define FBL_API
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef enum fbl_status {
+  FBL_OK = 0,
+  FBL_ERROR_INVALID_ARGUMENT = 1,
+  FBL_ERROR_LIMIT_EXCEEDED = 2, /* Valid, but it would take unreasonable time or memory. */
+  FBL_ERROR_OUT_OF_MEMORY = 3,
+  FBL_ERROR_SYSTEM = 4 /* Such as a thread that could not be started. */
+} fbl_status;
+
+/* Structs hold the following enumerations as int32_t. */
+
+enum fbl_method {
+  FBL_METHOD_AUTO = 0,     /* sat, or direct where the window is so small that it is faster. */
+  FBL_METHOD_SAT = 1,      /* Summed-area tables on a lattice: real time at any radius. */
+  FBL_METHOD_SAT_FULL = 2, /* The method as published, at full resolution: much slower. */
+  FBL_METHOD_DIRECT = 3    /* The plain sum, whose time grows with sigma_spatial squared. */
+};
+
+/* With u = distance / sigma: */
+enum fbl_kernel {
+  FBL_KERNEL_GAUSSIAN = 0, /* exp(-u^2 / 2); the fastest. */
+  FBL_KERNEL_BOX = 1,      /* 1 up to u = 1; in space, a square. */
+  FBL_KERNEL_LAPLACE = 2,  /* exp(-u) */
+  FBL_KERNEL_TUKEY = 3,    /* (1 - u^2 / 5)^2 up to u^2 = 5 */
+  FBL_KERNEL_LORENTZ = 4   /* 1 / (1 + u^2 / 2); for range only. */
+};
+
+enum fbl_sample_type { FBL_SAMPLE_U8 = 0, FBL_SAMPLE_U16 = 1, FBL_SAMPLE_F32 = 2 };
+enum fbl_color_model { FBL_COLOR_GRAY = 0, FBL_COLOR_YUV = 1, FBL_COLOR_RGB = 2 };
+
+enum fbl_cartoon_style {
+  FBL_STYLE_CARTOON = 0,  /* Bands and lines. */
+  FBL_STYLE_PAINTING = 1, /* Bands without lines. */
+  FBL_STYLE_SKETCH = 2    /* Lines on white. */
+};
+
+/* A kernel of your own, for u from 0 to 64. It must be finite, not negative, positive at 0, and
+ * under 0.002 of its peak from u = 48. It is called only during fbl_filter_set_options. */
+typedef double (*fbl_kernel_function)(double u, void *user_data);
+
+/* Start from fbl_options_init. Later versions add fields only at the end. */
+typedef struct fbl_options {
+  size_t size; /* Set by fbl_options_init. Fields beyond it take their defaults. */
+
+  /* How far smoothing reaches, in pixels: 0 to 256, by default 4. Costs nothing to raise. */
+  double sigma_spatial;
+
+  /* Differences well above this are edges, and stay; by default 20. For integer samples it is in
+   * 8-bit levels at every depth: 5 to 15 removes noise, 20 to 40 flattens skin and texture. For
+   * floats it is in the samples' own units. Either sigma at 0 leaves the picture as it is. */
+  double sigma_range;
+
+  /* output = input + amount * (filtered - input): -4 to 1, by default 1. Negative lifts detail. */
+  double amount;
+
+  /* Both kernels are cut where they fall under this: up to 0.5. The default, 0, chooses. */
+  double truncation;
+
+  int32_t method;         /* An fbl_method. */
+  int32_t iterations;     /* Passes, 1 to 16. Each flattens further, and costs as much again. */
+  int32_t range_terms;    /* Cosine terms, up to 32; more is slower and closer. 0 chooses. */
+  int32_t spatial_terms;  /* 2-D Haar terms, up to 1024; likewise. 0 chooses. */
+  int32_t spatial_kernel; /* An fbl_kernel. */
+  int32_t range_kernel;   /* An fbl_kernel. */
+  int32_t chroma;         /* Not 0: frames have their colour smoothed too, guided by luma. */
+  int32_t threads;        /* 0 takes the CPUs that the process may use; at most 64 are used. */
+
+  fbl_kernel_function spatial_function; /* If not null, replaces spatial_kernel. */
+  fbl_kernel_function range_function;   /* If not null, replaces range_kernel. */
+  void *user_data;                      /* For both functions. */
+} fbl_options;
+
+/* Start from fbl_cartoon_options_init. Lengths follow the size of the frame. */
+typedef struct fbl_cartoon_options {
+  size_t size;           /* As in fbl_options. */
+  int32_t style;         /* An fbl_cartoon_style. */
+  int32_t bands;         /* Steps of lightness, up to 64, by default 8. 0 keeps smooth shading. */
+  double smoothing;      /* How much detail goes: 0 to 1, by default 0.5. */
+  double band_sharpness; /* 0 to 1, by default 0.5. Hard steps flicker more on noise. */
+  double line_width;     /* 0.25 to 4, by default 1. Wider lines cost more. */
+  double line_strength;  /* 0 for none to 1, the default, for black. */
+  double saturation;     /* 0 for grey to 4, by default 1.2. */
+} fbl_cartoon_options;
+
+/* One component of a picture, planar or packed. Zero suits the last four fields for 8-bit planes.
+ * No side may exceed 32768. A float that is NaN or infinite stays as it is, and has no weight. */
+typedef struct fbl_plane {
+  void *data;       /* The top left sample. */
+  ptrdiff_t stride; /* Bytes between rows; may be negative. */
+  int32_t width;
+  int32_t height;
+  int32_t type;  /* An fbl_sample_type, in the machine's byte order. */
+  int32_t step;  /* Bytes between the samples of a row; 0 for adjacent samples. */
+  int32_t bits;  /* Significant bits of an integer, from 8; 0 for all. */
+  int32_t shift; /* Unused bits below them, such as 6 in P010. */
+} fbl_plane;
+
+/* A picture with integer samples. */
+typedef struct fbl_frame {
+  /* Y; or Y, U and V; or R, G and B, as adjacent bytes of 3- or 4-byte pixels in either order. */
+  fbl_plane planes[3];
+  int32_t color_model;    /* An fbl_color_model. */
+  int32_t limited_range;  /* Not 0: black and white are 16 and 235 in 8-bit levels. */
+  int32_t chroma_shift_x; /* 1 if U and V have half the width, rounded up; else 0. */
+  int32_t chroma_shift_y; /* Likewise for the height. */
+} fbl_frame;
+
+/* Holds options, threads and working memory. Reuse it: like frames then allocate nothing. */
+typedef struct fbl_filter fbl_filter;
+
+/* The library's version, such as "1.0.0". */
+FBL_API const char *fbl_version(void);
+FBL_API const char *fbl_status_string(fbl_status status);
+
+/* Fill in the defaults. `size` is sizeof the struct as the caller was compiled. */
+FBL_API void fbl_options_init(fbl_options *options, size_t size);
+FBL_API void fbl_cartoon_options_init(fbl_cartoon_options *options, size_t size);
+
+/* A filter with the default options, or null if there is no memory. */
+FBL_API fbl_filter *fbl_filter_create(void);
+FBL_API void fbl_filter_destroy(fbl_filter *filter);
+
+/* Why the filter's last call failed, or "". Valid until its next call. */
+FBL_API const char *fbl_filter_error(const fbl_filter *filter);
+
+/* On failure the filter keeps the options that it had. */
+FBL_API fbl_status fbl_filter_set_options(fbl_filter *filter, const fbl_options *options);
+
+/* The output has the source's size, type and bits, and may be the same memory. */
+FBL_API fbl_status fbl_filter_plane(fbl_filter *filter, const fbl_plane *source,
+                                    const fbl_plane *output);
+
+/* Filters `count` sources, of any types, with the edges of `guide`, to which sigma_range refers.
+ * All have one size. An output may be the same memory as its own source or as the guide. */
+FBL_API fbl_status fbl_filter_joint(fbl_filter *filter, const fbl_plane *guide,
+                                    const fbl_plane *sources, const fbl_plane *outputs,
+                                    size_t count);
+
+/* Filters a frame's luma in place. RGB channels each get the change in luma. */
+FBL_API fbl_status fbl_filter_frame(fbl_filter *filter, const fbl_frame *frame);
+
+/* Does ahead of time what does not depend on the sigmas, for a still picture that is filtered many
+ * times. Replaces any earlier picture. Keeps a copy of it and up to `max_bytes` more; 0 allows
+ * 256 MiB. */
+FBL_API fbl_status fbl_filter_prepare(fbl_filter *filter, const fbl_plane *source,
+                                      size_t max_bytes);
+
+/* As fbl_filter_plane, for the prepared picture. */
+FBL_API fbl_status fbl_filter_prepared(fbl_filter *filter, const fbl_plane *output);
+
+/* Stylises a frame in place. Of the filter's own options only `threads` applies. */
+FBL_API fbl_status fbl_filter_cartoon(fbl_filter *filter, const fbl_cartoon_options *options,
+                                      const fbl_frame *frame);
+
+#ifdef __cplusplus
+}
+#endif
+
+/* NOLINTEND(modernize-*, readability-identifier-naming) */
+
+#endif

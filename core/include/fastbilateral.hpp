@@ -1,0 +1,85 @@
+// RAII and exceptions over fastbilateral.h, which documents each call. Needs C++11.
+#ifndef FASTBILATERAL_HPP
+#define FASTBILATERAL_HPP
+
+#include <cstddef>
+#include <memory>
+#include <stdexcept>
+#include <vector>
+
+#include "fastbilateral.h"
+
+namespace fastbilateral {
+
+class Error : public std::runtime_error {
+ public:
+  Error(fbl_status status, const char* message) : std::runtime_error(message), status_(status) {}
+  fbl_status status() const noexcept { return status_; }
+
+ private:
+  fbl_status status_;
+};
+
+inline fbl_options default_options() {
+  fbl_options options;
+  fbl_options_init(&options, sizeof options);
+  return options;
+}
+
+inline fbl_cartoon_options default_cartoon_options() {
+  fbl_cartoon_options options;
+  fbl_cartoon_options_init(&options, sizeof options);
+  return options;
+}
+
+// Movable, not copyable. Every failure throws Error.
+class Filter {
+ public:
+  explicit Filter(const fbl_options& options = default_options()) : filter_(fbl_filter_create()) {
+    if (!filter_) throw Error(FBL_ERROR_OUT_OF_MEMORY, fbl_status_string(FBL_ERROR_OUT_OF_MEMORY));
+    set_options(options);
+  }
+
+  void set_options(const fbl_options& options) { check(fbl_filter_set_options(get(), &options)); }
+
+  void plane(const fbl_plane& source, const fbl_plane& output) {
+    check(fbl_filter_plane(get(), &source, &output));
+  }
+
+  void joint(const fbl_plane& guide, const std::vector<fbl_plane>& sources,
+             const std::vector<fbl_plane>& outputs) {
+    if (sources.size() != outputs.size()) {
+      throw Error(FBL_ERROR_INVALID_ARGUMENT, "there must be an output for each source");
+    }
+    check(fbl_filter_joint(get(), &guide, sources.data(), outputs.data(), sources.size()));
+  }
+
+  void frame(const fbl_frame& frame) { check(fbl_filter_frame(get(), &frame)); }
+
+  void prepare(const fbl_plane& source, std::size_t max_bytes = 0) {
+    check(fbl_filter_prepare(get(), &source, max_bytes));
+  }
+
+  void prepared(const fbl_plane& output) { check(fbl_filter_prepared(get(), &output)); }
+
+  void cartoon(const fbl_cartoon_options& options, const fbl_frame& frame) {
+    check(fbl_filter_cartoon(get(), &options, &frame));
+  }
+
+  fbl_filter* get() const noexcept { return filter_.get(); }
+
+ private:
+  struct Destroy {
+    void operator()(fbl_filter* filter) const noexcept { fbl_filter_destroy(filter); }
+  };
+
+  void check(fbl_status status) const {
+    if (status != FBL_OK) throw Error(status, fbl_filter_error(get()));
+  }
+
+  std::unique_ptr<fbl_filter, Destroy> filter_;
+};
+
+}  // namespace fastbilateral
+
+#endif

@@ -1,0 +1,84 @@
+public_headers = include_directories('include')
+core_headers = include_directories('include', 'src')
+core_needs = [dependency('libhwy', version: '>= 1.0'), dependency('openmp'), dependency('threads')]
+
+# The kernels are laid out for vectors of at most 256 bits and of a size known when compiling.
+# Machines with AVX-512 or SVE run the AVX2 or NEON code.
+simd_targets = '-DHWY_DISABLED_TARGETS=~(HWY_AVX2|HWY_SSE4|HWY_SSSE3|HWY_NEON|HWY_EMU128|HWY_SCALAR)'
+
+core = static_library(
+  'fastbilateral-core',
+  files(
+    'src/approximation/boxes.cpp',
+    'src/approximation/cosine_approximation.cpp',
+    'src/approximation/haar_approximation.cpp',
+    'src/approximation/kernel.cpp',
+    'src/approximation/truncation.cpp',
+    'src/base/cpu_count.cpp',
+    'src/base/frame.cpp',
+    'src/base/plane.cpp',
+    'src/base/team.cpp',
+    'src/effects/cartoon.cpp',
+    'src/effects/cartoon_drawing.cpp',
+    'src/effects/cartoon_plan.cpp',
+    'src/effects/filter.cpp',
+    'src/effects/prepared_picture.cpp',
+    'src/effects/regions.cpp',
+    'src/effects/smoother.cpp',
+    'src/engines/byte_direct_engine.cpp',
+    'src/engines/direct_engine.cpp',
+    'src/engines/engines.cpp',
+    'src/engines/sat_engine.cpp',
+    'src/engines/sat_full_engine.cpp',
+    'src/pixels/layers.cpp',
+    'src/pixels/plane_io.cpp',
+    'src/pixels/rgb_io.cpp',
+    'src/pixels/subsample.cpp',
+    'src/plan/byte_direct_plan.cpp',
+    'src/plan/direct_plan.cpp',
+    'src/plan/lattice.cpp',
+    'src/plan/options.cpp',
+    'src/plan/pass_spec.cpp',
+    'src/plan/planner.cpp',
+    'src/plan/range_fit.cpp',
+    'src/plan/range_tables.cpp',
+    'src/plan/sat_full_plan.cpp',
+    'src/plan/sat_plan.cpp',
+  ),
+  cpp_args: simd_targets,
+  include_directories: core_headers,
+  dependencies: core_needs,
+  gnu_symbol_visibility: 'inlineshidden',
+  override_options: build_options,
+  pic: true,
+)
+
+# The C++ interface, for the plugin and the tests. It is not installed, and may change.
+core_dep = declare_dependency(
+  link_with: core,
+  compile_args: simd_targets,
+  include_directories: core_headers,
+  dependencies: core_needs,
+)
+
+exports = meson.current_source_dir() / 'src/api/exports.map'
+library = shared_library(
+  'fastbilateral',
+  files('src/api/c_api.cpp', 'src/api/conversions.cpp'),
+  dependencies: core_dep,
+  link_args: resident + (host_machine.system() == 'darwin' ? [] : '-Wl,--version-script=' + exports),
+  link_depends: exports,
+  gnu_symbol_visibility: 'inlineshidden',
+  override_options: build_options,
+  version: meson.project_version(),
+  install: true,
+)
+
+install_headers('include/fastbilateral.h', 'include/fastbilateral.hpp')
+import('pkgconfig').generate(
+  library,
+  description: 'Edge-preserving smoothing in time that does not grow with the radius',
+)
+
+fastbilateral_dep = declare_dependency(link_with: library, include_directories: public_headers)
+meson.override_dependency('fastbilateral', fastbilateral_dep)

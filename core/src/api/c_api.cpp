@@ -1,0 +1,147 @@
+#include <algorithm>
+#include <array>
+#include <cstdio>
+#include <cstring>
+#include <new>
+#include <vector>
+
+#include "api/conversions.h"
+#include "base/error.h"
+#include "effects/cartoon.h"
+#include "effects/filter.h"
+#include "fastbilateral.h"
+
+struct fbl_filter {  // NOLINT(readability-identifier-naming): named by the C header.
+  fbl::Filter filter;
+  fbl::Cartoon cartoon;
+  int threads = 0;
+  std::vector<fbl::Plane> sources;
+  std::vector<fbl::Plane> outputs;
+  std::array<char, 512> error{};  // Fixed, so that running out of memory can be reported.
+};
+
+namespace {
+
+// Runs a call, and turns whatever it throws into a status and a message.
+template <typename Call>
+fbl_status guarded(fbl_filter* filter, const Call& call) noexcept {
+  if (filter == nullptr) return FBL_ERROR_INVALID_ARGUMENT;
+  const auto finish = [filter](fbl_status status, const char* message) {
+    static_cast<void>(std::snprintf(filter->error.data(), filter->error.size(), "%s", message));
+    return status;
+  };
+  try {
+    filter->filter.set_threads(filter->threads);
+    filter->cartoon.set_threads(filter->threads);
+    call();
+    return finish(FBL_OK, "");
+  } catch (const fbl::Error& error) {
+    return finish(error.kind() == fbl::ErrorKind::kLimitExceeded ? FBL_ERROR_LIMIT_EXCEEDED
+                                                                 : FBL_ERROR_INVALID_ARGUMENT,
+                  error.what());
+  } catch (const std::bad_alloc&) {
+    return finish(FBL_ERROR_OUT_OF_MEMORY, "out of memory");
+  } catch (const std::exception& error) {
+    return finish(FBL_ERROR_SYSTEM, error.what());
+  } catch (...) {
+    return finish(FBL_ERROR_SYSTEM, "a kernel function threw an exception");
+  }
+}
+
+template <typename Struct>
+void initialise(Struct* options, std::size_t size, Struct defaults) {
+  if (options == nullptr) return;
+  defaults.size = size;
+  std::memset(options, 0, size);
+  std::memcpy(options, &defaults, std::min(size, sizeof(Struct)));
+}
+
+}  // namespace
+
+extern "C" {
+
+const char* fbl_version(void) { return FBL_VERSION; }
+
+const char* fbl_status_string(fbl_status status) {
+  switch (status) {
+    case FBL_OK:
+      return "success";
+    case FBL_ERROR_INVALID_ARGUMENT:
+      return "invalid argument";
+    case FBL_ERROR_LIMIT_EXCEEDED:
+      return "limit exceeded";
+    case FBL_ERROR_OUT_OF_MEMORY:
+      return "out of memory";
+    case FBL_ERROR_SYSTEM:
+      return "system error";
+  }
+  return "unknown status";
+}
+
+void fbl_options_init(fbl_options* options, size_t size) {
+  initialise(options, size, fbl::default_c_options());
+}
+
+void fbl_cartoon_options_init(fbl_cartoon_options* options, size_t size) {
+  initialise(options, size, fbl::default_c_cartoon_options());
+}
+
+fbl_filter* fbl_filter_create(void) { return new (std::nothrow) fbl_filter; }
+
+void fbl_filter_destroy(fbl_filter* filter) { delete filter; }
+
+const char* fbl_filter_error(const fbl_filter* filter) {
+  return filter == nullptr ? "the filter is null" : filter->error.data();
+}
+
+fbl_status fbl_filter_set_options(fbl_filter* filter, const fbl_options* options) {
+  return guarded(filter, [&] {
+    const fbl::ThreadedOptions converted = fbl::from_c(options);
+    filter->filter.set_options(converted.options);
+    filter->threads = converted.threads;
+  });
+}
+
+fbl_status fbl_filter_plane(fbl_filter* filter, const fbl_plane* source, const fbl_plane* output) {
+  return guarded(filter, [&] {
+    filter->filter.filter_plane(fbl::from_c(source, "the source"), fbl::from_c(output, "the output"));
+  });
+}
+
+fbl_status fbl_filter_joint(fbl_filter* filter, const fbl_plane* guide, const fbl_plane* sources,
+                            const fbl_plane* outputs, size_t count) {
+  return guarded(filter, [&] {
+    filter->sources.clear();
+    filter->outputs.clear();
+    for (size_t i = 0; i < count; ++i) {
+      filter->sources.push_back(fbl::from_c(sources + i, "the array of sources"));
+      filter->outputs.push_back(fbl::from_c(outputs + i, "the array of outputs"));
+    }
+    filter->filter.filter_joint(fbl::from_c(guide, "the guide"), filter->sources, filter->outputs);
+  });
+}
+
+fbl_status fbl_filter_frame(fbl_filter* filter, const fbl_frame* frame) {
+  return guarded(filter, [&] { filter->filter.filter_frame(fbl::from_c(frame)); });
+}
+
+fbl_status fbl_filter_prepare(fbl_filter* filter, const fbl_plane* source, size_t max_bytes) {
+  return guarded(filter, [&] {
+    filter->filter.prepare(fbl::from_c(source, "the source"),
+                           max_bytes == 0 ? fbl::PreparedPicture::kDefaultBudget : max_bytes);
+  });
+}
+
+fbl_status fbl_filter_prepared(fbl_filter* filter, const fbl_plane* output) {
+  return guarded(filter, [&] { filter->filter.filter_prepared(fbl::from_c(output, "the output")); });
+}
+
+fbl_status fbl_filter_cartoon(fbl_filter* filter, const fbl_cartoon_options* options,
+                              const fbl_frame* frame) {
+  return guarded(filter, [&] {
+    filter->cartoon.set_options(fbl::from_c(options));
+    filter->cartoon.draw(fbl::from_c(frame));
+  });
+}
+
+}  // extern "C"

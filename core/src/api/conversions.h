@@ -1,0 +1,25 @@
+#pragma once
+
+#include "base/frame.h"
+#include "effects/cartoon_plan.h"
+#include "fastbilateral.h"
+#include "plan/options.h"
+
+namespace fbl {
+
+// From the C structs to the core's types. Each throws for a null pointer or an unknown value.
+
+struct ThreadedOptions {
+  Options options;
+  int threads = 0;
+};
+
+ThreadedOptions from_c(const fbl_options* options);
+CartoonOptions from_c(const fbl_cartoon_options* options);
+Plane from_c(const fbl_plane* plane, const char* name);
+Frame from_c(const fbl_frame* frame);
+
+fbl_options default_c_options();
+fbl_cartoon_options default_c_cartoon_options();
+
+}  // namespace fbl

@@ -1,0 +1,57 @@
+#include "base/frame.h"
+
+#include <cstdlib>
+
+#include "base/error.h"
+
+namespace fbl {
+namespace {
+
+void validate_chroma(const Frame& frame) {
+  Plane subsampled = frame.planes[0];
+  subsampled.width = divide_up(frame.width(), 1 << frame.chroma_shift_x);
+  subsampled.height = divide_up(frame.height(), 1 << frame.chroma_shift_y);
+  for (const Plane& chroma : {frame.planes[1], frame.planes[2]}) {
+    validate(chroma, "a chroma plane");
+    require_same_size(chroma, "a chroma plane", subsampled, "the subsampled luma");
+    require_same_samples(chroma, "a chroma plane", subsampled, "the luma");
+  }
+}
+
+void validate_rgb(const Frame& frame) {
+  const auto& [red, green, blue] = frame.planes;
+  for (const Plane& channel : frame.planes) {
+    validate(channel, "an RGB channel");
+    require_same_size(channel, "an RGB channel", red, "red");
+    require(channel.type == SampleType::kU8 && (red.step == 3 || red.step == 4) &&
+                channel.step == red.step && channel.stride == red.stride,
+            "RGB must have 8-bit samples in pixels of 3 or 4 bytes");
+  }
+  require(std::abs(green.data - red.data) == 1 && blue.data - green.data == green.data - red.data,
+          "RGB channels must be adjacent, in the order RGB or BGR");
+}
+
+}  // namespace
+
+Frame Frame::cropped(const Rect& area) const {
+  Frame part = *this;
+  part.planes[0] = planes[0].cropped(area);
+  const int left = area.left >> chroma_shift_x;
+  const int top = area.top >> chroma_shift_y;
+  const Rect chroma{left, top, left + divide_up(area.width(), 1 << chroma_shift_x),
+                    top + divide_up(area.height(), 1 << chroma_shift_y)};
+  for (int i = 1; i < plane_count(); ++i) part.planes[i] = planes[i].cropped(chroma);
+  return part;
+}
+
+void validate(const Frame& frame) {
+  validate(frame.planes[0], "the frame's first plane");
+  require(frame.planes[0].type != SampleType::kF32, "a frame must have integer samples");
+  const int most_shift = frame.model == ColorModel::kYuv ? 1 : 0;
+  require_in_range("chroma_shift_x", frame.chroma_shift_x, 0, most_shift);
+  require_in_range("chroma_shift_y", frame.chroma_shift_y, 0, most_shift);
+  if (frame.model == ColorModel::kYuv) validate_chroma(frame);
+  if (frame.model == ColorModel::kRgb) validate_rgb(frame);
+}
+
+}  // namespace fbl

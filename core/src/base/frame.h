@@ -1,0 +1,29 @@
+#pragma once
+
+#include <array>
+
+#include "base/plane.h"
+
+namespace fbl {
+
+enum class ColorModel { kGray, kYuv, kRgb };
+
+// A view of a picture's components. Alpha and padding are not part of it.
+struct Frame {
+  ColorModel model = ColorModel::kGray;
+  std::array<Plane, 3> planes{};  // Y, or Y U V, or R G B interleaved at 8 bits.
+  int chroma_shift_x = 0;         // Log2 of the subsampling of U and V: 0 or 1.
+  int chroma_shift_y = 0;
+  bool limited_range = false;  // Black and white are 16 and 235 in 8-bit levels.
+
+  [[nodiscard]] int width() const { return planes[0].width; }
+  [[nodiscard]] int height() const { return planes[0].height; }
+  [[nodiscard]] int plane_count() const { return model == ColorModel::kGray ? 1 : 3; }
+
+  // Chroma starts at the sample that covers the first pixel of the area.
+  [[nodiscard]] Frame cropped(const Rect& area) const;
+};
+
+void validate(const Frame& frame);
+
+}  // namespace fbl

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "base/memory.h"
+#include "base/plane.h"
+
+namespace fbl {
+
+// Rows of an ImageBuffer may be read and written up to a multiple of this many samples, and read
+// for as many again from any sample.
+inline constexpr int kRowPadding = 32;
+
+// The planes that one guided pass can filter.
+inline constexpr int kMaxTargets = 3;
+
+// A view of aligned, unpacked samples: what the engines work on.
+struct Image {
+  std::byte* data = nullptr;
+  int width = 0;
+  int height = 0;
+  std::ptrdiff_t stride = 0;
+  SampleType type = SampleType::kU8;
+  int max_value = 0;  // White, for integer samples.
+  float low = 0;      // No finite sample lies outside [low, high].
+  float high = 0;
+
+  template <typename T>
+  [[nodiscard]] T* row(int y) const {
+    return reinterpret_cast<T*>(data + y * stride);
+  }
+};
+
+// An image without data that has the plane's size and samples.
+inline Image shape_of(const Plane& plane) {
+  return {.width = plane.width,
+          .height = plane.height,
+          .type = plane.type,
+          .max_value = plane.max_value()};
+}
+
+class ImageBuffer {
+ public:
+  // An uninitialised image with the size, samples and bounds of `model`.
+  Image like(Image model) {
+    model.stride = std::ptrdiff_t{round_up(model.width, kRowPadding) + kRowPadding} *
+                   sample_size(model.type);
+    model.data = buffer_.reserve(static_cast<std::size_t>(model.stride) * model.height);
+    return model;
+  }
+
+ private:
+  Buffer buffer_;
+};
+
+}  // namespace fbl

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstddef>
+
+#include "base/geometry.h"
+
+namespace fbl {
+
+inline constexpr int kMaxDimension = 32768;
+
+enum class SampleType { kU8, kU16, kF32 };
+
+constexpr int sample_size(SampleType type) {
+  return type == SampleType::kU8 ? 1 : type == SampleType::kU16 ? 2 : 4;
+}
+
+// A view of one component in the caller's memory, planar or packed, at any alignment.
+struct Plane {
+  std::byte* data = nullptr;
+  int width = 0;
+  int height = 0;
+  std::ptrdiff_t stride = 0;  // Bytes between rows; negative for a bottom-up picture.
+  int step = 1;               // Bytes between the samples of a row.
+  SampleType type = SampleType::kU8;
+  int bits = 8;   // Significant bits of an integer sample,
+  int shift = 0;  // and how many unused bits lie below them.
+
+  [[nodiscard]] std::byte* row(int y) const { return data + y * stride; }
+  [[nodiscard]] int max_value() const { return type == SampleType::kF32 ? 0 : (1 << bits) - 1; }
+  [[nodiscard]] Plane cropped(const Rect& area) const;
+};
+
+// Throw an Error that calls the planes by the given names.
+void validate(const Plane& plane, const char* name);
+void require_same_size(const Plane& a, const char* a_name, const Plane& b, const char* b_name);
+void require_same_samples(const Plane& a, const char* a_name, const Plane& b, const char* b_name);
+
+}  // namespace fbl

@@ -1,0 +1,101 @@
+// Vector types and conversions that all kernels share. Compiled once for each SIMD target.
+#if defined(FBL_BASE_SIMD_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_BASE_SIMD_INL_H
+#undef FBL_BASE_SIMD_INL_H
+#else
+#define FBL_BASE_SIMD_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+#include <cstring>
+#include <type_traits>
+
+#include "base/image.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using FloatTag = hn::CappedTag<float, 8>;
+using IntTag = hn::RebindToSigned<FloatTag>;
+using Floats = hn::Vec<FloatTag>;
+using Ints = hn::Vec<IntTag>;
+inline constexpr FloatTag kFloat;
+inline constexpr IntTag kInt;
+inline constexpr int kLanes = static_cast<int>(hn::MaxLanes(kFloat));
+
+HWY_INLINE Floats all(float value) { return hn::Set(kFloat, value); }
+
+template <typename T>
+HWY_INLINE Floats load_floats(const T* samples) {
+  if constexpr (std::is_same_v<T, float>) {
+    return hn::LoadU(kFloat, samples);
+  } else {
+    const auto narrow = hn::LoadU(hn::Rebind<T, FloatTag>(), samples);
+    return hn::ConvertTo(kFloat, hn::PromoteTo(kInt, narrow));
+  }
+}
+
+// To the nearest integer, for values that are known to fit. Highway's own also saturates.
+HWY_INLINE Ints round_to_ints(Floats values) {
+#if HWY_TARGET == HWY_AVX2
+  return Ints{_mm256_cvtps_epi32(values.raw)};
+#else
+  return hn::NearestInt(values);
+#endif
+}
+
+// Integer samples are rounded, and saturate at the ends of their type.
+template <typename T>
+HWY_INLINE void store_samples(Floats values, T* samples) {
+  if constexpr (std::is_same_v<T, float>) {
+    hn::StoreU(values, kFloat, samples);
+  } else {
+    const hn::Rebind<T, FloatTag> narrow;
+    hn::StoreU(hn::DemoteTo(narrow, round_to_ints(values)), narrow, samples);
+  }
+}
+
+// Stores values(x) at row + x for x = 0, kLanes, ..., and writes exactly `count` samples.
+template <typename T, typename Values>
+HWY_INLINE void store_row(T* row, int count, const Values& values) {
+  int x = 0;
+  for (; x + kLanes <= count; x += kLanes) store_samples(values(x), row + x);
+  if (x >= count) return;
+  T tail[kLanes];
+  store_samples(values(x), tail);
+  std::memcpy(row + x, tail, (count - x) * sizeof(T));
+}
+
+// Calls `function` with a zero of the C++ type that holds such samples.
+template <typename Function>
+HWY_INLINE void for_sample_type(SampleType type, const Function& function) {
+  if (type == SampleType::kU8) return function(std::uint8_t{});
+  if (type == SampleType::kU16) return function(std::uint16_t{});
+  return function(float{});
+}
+
+// Converts `count` samples, rounded up to whole vectors, from (x, y) onwards.
+inline void load_row(const Image& image, int x, int y, int count, float* HWY_RESTRICT row) {
+  for_sample_type(image.type, [&]<typename T>(T) HWY_ATTR {
+    const T* samples = image.row<T>(y) + x;
+    for (int i = 0; i < count; i += kLanes) hn::StoreU(load_floats(samples + i), kFloat, row + i);
+  });
+}
+
+// 2^x within 1.1e-4 of itself, for x from -126 to 126.
+HWY_INLINE Floats fast_exp2(Floats x) {
+  const Ints whole = round_to_ints(x);
+  const Floats rest = x - hn::ConvertTo(kFloat, whole);
+  Floats power = hn::MulAdd(rest, all(0.0550089F), all(0.2422110F));
+  power = hn::MulAdd(rest, power, all(0.6932829F));
+  power = hn::MulAdd(rest, power, all(1));
+  return hn::BitCast(kFloat, hn::BitCast(kInt, power) + hn::ShiftLeft<23>(whole));
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

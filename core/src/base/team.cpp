@@ -1,0 +1,125 @@
+#include "base/team.h"
+
+#include <omp.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <chrono>
+#include <condition_variable>
+#include <mutex>
+#include <thread>
+
+#include "base/cpu_count.h"
+
+namespace fbl {
+
+class Team::Helpers {
+ public:
+  explicit Helpers(int count) : leader_([this, count] { lead(count); }) {}
+
+  ~Helpers() {
+    stopping_ = true;
+    notify(work_posted_);
+    leader_.join();
+  }
+
+  Helpers(const Helpers&) = delete;
+  Helpers& operator=(const Helpers&) = delete;
+
+  // Threads do not survive a fork.
+  [[nodiscard]] bool alive() const { return process_ == getpid(); }
+
+  void run(const Job& job) {
+    job_ = job;
+    unfinished_ = job.count;
+    unclaimed_ = job.count;
+    notify(work_posted_);
+    work(0);
+    wait(work_done_, [this] { return unfinished_ == 0; });
+  }
+
+ private:
+  // Long enough to bridge the gap between two stages of a frame, but not that between frames.
+  static constexpr std::chrono::microseconds kSpinTime{60};
+
+  // A thread of our own opens the region, so that OpenMP's pool ends with it.
+  void lead(int count) {
+#pragma omp parallel num_threads(count)
+    {
+      const int member = omp_get_thread_num() + 1;
+      while (!stopping_) {
+        wait(work_posted_, [this] { return stopping_ || unclaimed_ > 0; });
+        work(member);
+      }
+      ++departed_;
+    }
+    // Repeats the order that the closing barrier gave, in a form that ThreadSanitizer can see.
+    departed_.load();
+  }
+
+  void work(int member) {
+    for (int left = unclaimed_; left > 0;) {
+      if (!unclaimed_.compare_exchange_weak(left, left - 1)) continue;
+      // The job cannot be replaced while a claimed task is unfinished.
+      job_.call(job_.task, job_.count - left, job_.scratch + member * job_.scratch_size);
+      if (--unfinished_ == 0) notify(work_done_);
+      left = unclaimed_;
+    }
+  }
+
+  template <typename Condition>
+  void wait(std::condition_variable& signal, const Condition& condition) {
+    const auto deadline = std::chrono::steady_clock::now() + kSpinTime;
+    while (std::chrono::steady_clock::now() < deadline) {
+      if (condition()) return;
+    }
+    std::unique_lock lock(mutex_);
+    signal.wait(lock, condition);
+  }
+
+  void notify(std::condition_variable& signal) {
+    // A waiter that has tested its condition is asleep by the time that the lock is free.
+    { const std::lock_guard lock(mutex_); }
+    signal.notify_all();
+  }
+
+  Job job_;
+  std::atomic<int> unclaimed_ = 0;
+  std::atomic<int> unfinished_ = 0;
+  std::atomic<int> departed_ = 0;
+  std::atomic<bool> stopping_ = false;
+  std::mutex mutex_;
+  std::condition_variable work_posted_;
+  std::condition_variable work_done_;
+  pid_t process_ = getpid();
+  std::thread leader_;
+};
+
+Team::Team() = default;
+Team::~Team() { dismiss(); }
+
+void Team::resize(int threads) {
+  if (threads == requested_) return;
+  const int size = std::min(threads == 0 ? usable_cpus() : threads, kMaxThreads);
+  if (size != size_) dismiss();
+  requested_ = threads;
+  size_ = size;
+}
+
+void Team::dismiss() {
+  // In a forked child the helpers' locks may be held for ever, so their memory is abandoned.
+  if (helpers_ && !helpers_->alive()) {
+    [[maybe_unused]] const Helpers* abandoned = helpers_.release();
+  }
+  helpers_.reset();
+}
+
+void Team::dispatch(const Job& job) {
+  if (size_ > 1 && job.count > 1) {
+    if (!helpers_) helpers_ = std::make_unique<Helpers>(size_ - 1);
+    if (helpers_->alive()) return helpers_->run(job);
+  }
+  for (int index = 0; index < job.count; ++index) job.call(job.task, index, job.scratch);
+}
+
+}  // namespace fbl

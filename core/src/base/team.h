@@ -1,0 +1,73 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+
+#include "base/memory.h"
+
+namespace fbl {
+
+// The calling thread and an OpenMP team of helpers, which claim tasks one at a time.
+//
+// The helpers live in one parallel region that lasts as long as the team, and sleep between jobs.
+// A region per frame would cost a live stream dearly: libgomp's workers spin for milliseconds
+// after each one, and its closing barrier waits even for a thread that never got a core. Here the
+// caller waits only for tasks that were begun.
+class Team {
+ public:
+  static constexpr int kMaxThreads = 64;
+
+  Team();
+  ~Team();
+  Team(const Team&) = delete;
+  Team& operator=(const Team&) = delete;
+
+  // Zero asks for the CPUs that the process may use.
+  void resize(int threads);
+  [[nodiscard]] int size() const { return size_; }
+
+  // Calls task(index, scratch) for each index below `count`, and returns when all have finished.
+  // `scratch` is `scratch_size` bytes that no other running task has. A task must not throw.
+  template <typename Task>
+  void run(int count, std::size_t scratch_size, const Task& task) {
+    dispatch({.count = count,
+              .scratch = scratch_.reserve(scratch_size * size_),
+              .scratch_size = scratch_size,
+              .task = &task,
+              .call = [](const void* erased, int index, std::byte* scratch) noexcept {
+                (*static_cast<const Task*>(erased))(index, scratch);
+              }});
+  }
+
+  // Calls task(top, bottom) for bands of rows that cover a picture.
+  template <typename Task>
+  void run_bands(int height, const Task& task) {
+    run(band_count(height), 0, [&](int band, std::byte* /*scratch*/) {
+      task(band * kBandHeight, std::min(height, (band + 1) * kBandHeight));
+    });
+  }
+
+ private:
+  static constexpr int kBandHeight = 32;
+  static int band_count(int height) { return (height + kBandHeight - 1) / kBandHeight; }
+
+  struct Job {
+    int count = 0;
+    std::byte* scratch = nullptr;
+    std::size_t scratch_size = 0;
+    const void* task = nullptr;
+    void (*call)(const void* task, int index, std::byte* scratch) noexcept = nullptr;
+  };
+  class Helpers;
+
+  void dispatch(const Job& job);
+  void dismiss();
+
+  int requested_ = 1;
+  int size_ = 1;
+  Buffer scratch_;
+  std::unique_ptr<Helpers> helpers_;
+};
+
+}  // namespace fbl

@@ -1,0 +1,74 @@
+#include "effects/prepared_picture.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "pixels/plane_io.h"
+
+namespace fbl {
+namespace {
+
+// Range sigmas from 5 to 100 levels, three to the octave.
+constexpr int kRungs = 13;
+constexpr int kRungsPerOctave = 3;
+constexpr double kLowestRung = 5.4 / 255;
+
+// Finer lattices take longer to fetch from memory than to accumulate afresh.
+constexpr int kLeastSide = 4;
+
+double rung_sigma(const PassSpec& spec, int rung) {
+  return spec.span * kLowestRung * std::exp2(static_cast<double>(rung) / kRungsPerOctave);
+}
+
+// Slices tolerate a sigma above their own better than one below.
+int nearest_rung(const PassSpec& spec) {
+  const double exact = kRungsPerOctave * std::log2(spec.sigma_range / rung_sigma(spec, 0));
+  return static_cast<int>(std::floor(exact + 0.35));
+}
+
+}  // namespace
+
+PreparedPicture::PreparedPicture(const Plane& plane, std::size_t budget, Team& team)
+    : image_(load_plane(plane, buffer_, team)) {
+  PassSpec spec = PassSpec::make({}, image_);
+  std::vector<RangeTables> ladder;
+  for (int rung = 0; rung < kRungs; ++rung) {
+    spec.sigma_range = rung_sigma(spec, rung);
+    ladder.push_back(gaussian_range_tables(spec, spec.sigma_range));
+  }
+  const Channel channel{.source = image_, .output = {}, .base = {}};
+  for (auto side = kCellSizes.rbegin(); *side >= kLeastSide; ++side) {
+    for (int rung = kRungs - 1; rung >= 0; --rung) {
+      const CellGrid grid(image_, *side, *side, ladder[rung].slices);
+      if (grid.bytes() > budget) break;
+      budget -= grid.bytes();
+      Buffer memory;
+      auto* sums = reinterpret_cast<float*>(memory.reserve(grid.bytes()));
+      accumulate_cells(grid, ladder[rung], {image_, {&channel, 1}}, team, sums);
+      lattices_.push_back({*side, rung, sums, std::move(memory)});
+    }
+  }
+}
+
+bool PreparedPicture::filter(const Options& options, const Plan& plan, const Channel& channel,
+                             Team& team) {
+  const PassSpec spec = PassSpec::make(options, image_);
+  const auto* sat = std::get_if<SatPlan>(&plan);
+  if (sat == nullptr || !spec.pure_gaussian(spec.range_kernel) || spec.range_terms != 0 ||
+      spec.iterations != 1) {
+    return false;
+  }
+  const int rung = nearest_rung(spec);
+  const auto cells = std::ranges::find_if(lattices_, [&](const Cells& candidate) {
+    return candidate.side == sat->lattice.cell_width && candidate.rung == rung;
+  });
+  if (cells == lattices_.end()) return false;
+  if (!plan_ || spec != spec_) {
+    plan_.emplace(spec, sat->lattice, gaussian_range_tables(spec, rung_sigma(spec, rung)));
+    spec_ = spec;
+  }
+  filter_from_cells(*plan_, {image_, {&channel, 1}}, team, cells->sums);
+  return true;
+}
+
+}  // namespace fbl

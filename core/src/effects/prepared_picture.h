@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "engines/engines.h"
+
+namespace fbl {
+
+// The paper's pre-computation (its case 1): a picture's cells, accumulated before the sigmas are
+// known, for each cell size and for a ladder of slice spacings (the paper's predefined T_r).
+class PreparedPicture {
+ public:
+  static constexpr std::size_t kDefaultBudget = std::size_t{256} << 20;
+
+  // Keeps a copy of the picture, and as many lattices as fit in `budget` bytes, coarsest first.
+  PreparedPicture(const Plane& plane, std::size_t budget, Team& team);
+
+  [[nodiscard]] const Image& image() const { return image_; }
+
+  // Does what `plan` would, if the cells for it are at hand, and returns whether they were.
+  bool filter(const Options& options, const Plan& plan, const Channel& channel, Team& team);
+
+ private:
+  struct Cells {
+    int side;
+    int rung;
+    const float* sums;
+    Buffer memory;
+  };
+
+  ImageBuffer buffer_;
+  Image image_;
+  std::vector<Cells> lattices_;
+  PassSpec spec_;
+  std::optional<SatPlan> plan_;
+};
+
+}  // namespace fbl

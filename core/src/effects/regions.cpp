@@ -1,0 +1,121 @@
+#include "effects/regions.h"
+
+#include <algorithm>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "effects/regions.cpp"
+#include <hwy/foreach_target.h>
+
+#include "base/simd-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+namespace {
+
+// The share of the filtered picture along one row of a layer.
+class RegionMask {
+ public:
+  RegionMask(std::span<const Rect> regions, int feather, const Rect& area, int shift_x, int shift_y)
+      : regions_(regions), feather_(feather), area_(area), shift_x_(shift_x), shift_y_(shift_y) {}
+
+  // A subsampled sample is as far from a region as its furthest pixel, so that no pixel beyond
+  // the feather changes.
+  void fill(int y, int width, float* HWY_RESTRICT mask) const {
+    std::fill_n(mask, round_up(width, kLanes), 0.0F);
+    const int top = area_.top + (y << shift_y_);
+    const int bottom = std::min(top + shift_y_, area_.bottom - 1);
+    for (const Rect& region : regions_) {
+      const int down = std::max({region.top - top, bottom - (region.bottom - 1), 0});
+      if (down > feather_) continue;
+      const int begin = std::max(0, (region.left - feather_ - area_.left) >> shift_x_);
+      const int end = std::min(width, ((region.right + feather_ - area_.left) >> shift_x_) + 1);
+      for (int x = begin / kLanes * kLanes; x < end; x += kLanes) {
+        const Floats left = hn::MulAdd(hn::Iota(kFloat, static_cast<float>(x)),
+                                       number(1 << shift_x_), number(area_.left));
+        const Floats right = hn::Min(left + number(shift_x_), number(area_.right - 1));
+        const Floats across = hn::ZeroIfNegative(
+            hn::Max(number(region.left) - left, right - number(region.right - 1)));
+        const Floats distance = hn::Sqrt(hn::MulAdd(across, across, number(down * down)));
+        const Floats t = hn::IfThenElseZero(distance <= number(feather_),
+                                            all(1) - distance / number(feather_ + 1));
+        const Floats smoothstep = t * t * hn::NegMulAdd(all(2), t, all(3));
+        hn::Store(hn::Max(smoothstep, hn::Load(kFloat, mask + x)), kFloat, mask + x);
+      }
+    }
+  }
+
+ private:
+  static HWY_INLINE Floats number(int value) { return all(static_cast<float>(value)); }
+
+  std::span<const Rect> regions_;
+  int feather_;
+  Rect area_;
+  int shift_x_;
+  int shift_y_;
+};
+
+void fade(const RegionMask& mask, const Image& original, const Image& filtered, Team& team) {
+  constexpr int kRows = 32;
+  Arena measure;
+  measure.take<float>(original.width);
+  const auto band = [&](int index, std::byte* scratch) HWY_ATTR {
+    auto* shares = Arena(scratch).take<float>(original.width);
+    for (int y = index * kRows; y < std::min((index + 1) * kRows, original.height); ++y) {
+      mask.fill(y, original.width, shares);
+      for_sample_type(original.type, [&]<typename T>(T) HWY_ATTR {
+        const T* before = original.row<T>(y);
+        T* after = filtered.row<T>(y);
+        store_row(after, original.width, [&](int x) HWY_ATTR {
+          const Floats base = load_floats(before + x);
+          return hn::MulAdd(hn::Load(kFloat, shares + x), load_floats(after + x) - base, base);
+        });
+      });
+    }
+  };
+  team.run(divide_up(original.height, kRows), measure.used(), band);
+}
+
+}  // namespace
+
+void fade_layers(std::span<const Rect> regions, int feather, const Rect& area,
+                 const Layers& original, const Layers& filtered, Team& team) {
+  fade(RegionMask(regions, feather, area, 0, 0), original.guide, filtered.guide, team);
+  const RegionMask mask(regions, feather, area, original.shift_x, original.shift_y);
+  for (int i = 0; i < original.target_count; ++i) {
+    fade(mask, original.targets[i], filtered.targets[i], team);
+  }
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fbl {
+
+HWY_EXPORT(fade_layers);
+
+void fade_outside_regions(std::span<const Rect> regions, int feather, const Rect& area,
+                          const Layers& original, const Layers& filtered, Team& team) {
+  HWY_DYNAMIC_DISPATCH(fade_layers)(regions, feather, area, original, filtered, team);
+}
+
+void find_work_areas(std::span<const Rect> regions, const Rect& frame, int margin, int alignment,
+                     std::vector<Rect>& areas) {
+  areas.clear();
+  for (const Rect& region : regions) {
+    Rect area = region.grown(margin).clipped_to(frame);
+    area.left -= area.left % alignment;
+    area.top -= area.top % alignment;
+    // An area that has swallowed one neighbour may now touch another.
+    const auto touches = [&](const Rect& other) { return !area.clipped_to(other).empty(); };
+    for (auto other = std::ranges::find_if(areas, touches); other != areas.end();
+         other = std::ranges::find_if(areas, touches)) {
+      area = area.joined_with(*other);
+      areas.erase(other);
+    }
+    areas.push_back(area);
+  }
+}
+
+}  // namespace fbl
+#endif

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <span>
+
+#include "base/image.h"
+
+namespace fbl {
+
+// A plane that a pass filters. The output is base + amount * (filtered - base), where the filtered
+// value is first held within the source's bounds.
+struct Channel {
+  Image source;
+  Image output;  // Shares no memory with any input of the pass, and needs no row padding.
+  Image base;    // Read only if the amount is not 1.
+  float amount = 1;
+};
+
+// The planes of one pass. All have one size.
+struct Pass {
+  Image guide;
+  std::span<const Channel> channels;
+  bool guided = false;  // If not, the one channel's source is the guide.
+
+  [[nodiscard]] int targets() const { return guided ? static_cast<int>(channels.size()) : 0; }
+};
+
+}  // namespace fbl

@@ -1,0 +1,81 @@
+// How every engine reads a row of a pass and writes one.
+#if defined(FBL_ENGINES_PASS_ROWS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_ENGINES_PASS_ROWS_INL_H
+#undef FBL_ENGINES_PASS_ROWS_INL_H
+#else
+#define FBL_ENGINES_PASS_ROWS_INL_H
+#endif
+
+#include "base/simd-inl.h"
+#include "engines/pass.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+
+// Whether a sample of the pass can be NaN or infinite.
+inline bool has_floats(const Pass& pass) {
+  bool floats = pass.guide.type == SampleType::kF32;
+  for (const Channel& channel : pass.channels) floats |= channel.source.type == SampleType::kF32;
+  return floats;
+}
+
+// The guide as floats, with NaN for a pixel that is not finite in the guide or in any target.
+inline void load_guide_row(const Pass& pass, int x, int y, int count, float* HWY_RESTRICT row) {
+  load_row(pass.guide, x, y, count, row);
+  const auto mark = [&](const Image& image) HWY_ATTR {
+    if (image.type != SampleType::kF32) return;
+    for (int i = 0; i < count; i += kLanes) {
+      const auto finite = hn::IsFinite(hn::LoadU(kFloat, image.row<float>(y) + x + i));
+      hn::StoreU(hn::IfThenElse(finite, hn::LoadU(kFloat, row + i), hn::NaN(kFloat)), kFloat,
+                 row + i);
+    }
+  };
+  mark(pass.guide);
+  for (int i = 0; i < pass.targets(); ++i) mark(pass.channels[i].source);
+}
+
+// Writes `count` pixels from (x, y), given by how much the filter changes each. A float change that is
+// NaN, or a source that is not finite, leaves the source as it is.
+inline void write_row(const Channel& channel, int x, int y, int count,
+                      const float* HWY_RESTRICT changes) {
+  for_sample_type(channel.source.type, [&]<typename T>(T) HWY_ATTR {
+    const T* source = channel.source.row<T>(y) + x;
+    T* output = channel.output.row<T>(y) + x;
+    const Floats low = all(channel.source.low);
+    const Floats high = all(channel.source.high);
+    const auto filtered = [&](int i) HWY_ATTR {
+      const Floats sample = load_floats(source + i);
+      const Floats changed = sample + hn::Load(kFloat, changes + i);
+      const Floats bounded = hn::Min(hn::Max(changed, low), high);
+      if constexpr (std::is_same_v<T, float>) {
+        return hn::IfThenElse(hn::AndNot(hn::IsNaN(changed), hn::IsFinite(sample)), bounded, sample);
+      } else {
+        return bounded;
+      }
+    };
+    if (channel.amount == 1) return store_row(output, count, filtered);
+
+    const T* bases = channel.base.row<T>(y) + x;
+    const Floats amount = all(channel.amount);
+    const Floats white = all(static_cast<float>(channel.source.max_value));
+    store_row(output, count, [&](int i) HWY_ATTR {
+      const Floats base = load_floats(bases + i);
+      const Floats blended = hn::MulAdd(amount, filtered(i) - base, base);
+      if constexpr (std::is_same_v<T, float>) {
+        return hn::IfThenElse(hn::IsFinite(blended), blended, base);
+      } else {
+        return hn::Min(blended, white);
+      }
+    });
+  });
+}
+
+// Zero where nothing has weight.
+HWY_INLINE Floats quotient(Floats dividend, Floats divisor) {
+  return hn::IfThenElseZero(divisor > hn::Zero(kFloat), dividend / divisor);
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

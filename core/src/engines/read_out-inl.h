@@ -1,0 +1,237 @@
+// Last stage of the `sat` engine: each pixel weighs the slices of the nodes around it.
+#if defined(FBL_ENGINES_READ_OUT_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_ENGINES_READ_OUT_INL_H
+#undef FBL_ENGINES_READ_OUT_INL_H
+#else
+#define FBL_ENGINES_READ_OUT_INL_H
+#endif
+
+#include <algorithm>
+
+#include "engines/slices-inl.h"
+#include "plan/sat_plan.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+
+// Lane i of each 128-bit block is the sum of that block of part(first + i).
+template <typename Part>
+HWY_INLINE Floats block_sums(const Part& part, int first = 0) {
+#if HWY_TARGET == HWY_SCALAR
+  return part(first);
+#else
+  const auto pair_sums = [](Floats a, Floats b) HWY_ATTR {
+    return hn::InterleaveLower(kFloat, a, b) + hn::InterleaveUpper(kFloat, a, b);
+  };
+  const hn::Repartition<std::uint64_t, FloatTag> wide;
+  const auto ab = hn::BitCast(wide, pair_sums(part(first), part(first + 1)));
+  const auto cd = hn::BitCast(wide, pair_sums(part(first + 2), part(first + 3)));
+  return hn::BitCast(kFloat, hn::InterleaveLower(wide, ab, cd)) +
+         hn::BitCast(kFloat, hn::InterleaveUpper(wide, ab, cd));
+#endif
+}
+
+// Lane i is the sum of the lanes of part(i).
+template <typename Part>
+HWY_INLINE Floats lane_sums(const Part& part) {
+#if HWY_TARGET == HWY_AVX2
+  const Floats low = block_sums(part, 0);
+  const Floats high = block_sums(part, 4);
+  return hn::ConcatLowerLower(kFloat, high, low) + hn::ConcatUpperUpper(kFloat, high, low);
+#else
+  return block_sums(part);
+#endif
+}
+
+// Only the ratios of a pixel's slices matter, so interpolation between nodes A and B is
+// A + B * t / (1 - t), which is one multiply-add.
+class ReadOut {
+ public:
+  ReadOut(const SatPlan& plan, const Pass& pass, int max_cells, Arena& arena)
+      : plan_(plan),
+        range_(plan.range),
+        pass_(pass),
+        locator_(plan.range, pass, max_cells * plan.lattice.cell_width, arena),
+        origins_(arena.take<std::int32_t>(max_cells * plan.lattice.cell_width)),
+        ratios_(arena.take<float>(max_cells * plan.lattice.cell_width)),
+        divisors_(arena.take<float>(max_cells * plan.lattice.cell_width)),
+        samples_(arena.take<float>(max_cells * plan.lattice.cell_width)),
+        changes_(arena.take<float>(max_cells * plan.lattice.cell_width)),
+        nodes_(arena.take<float>(std::size_t{1} * (max_cells + 1) * plan.node_size)) {}
+
+  // Chooses the columns [first, end) of cells.
+  void start(int first, int end) {
+    const int cell = plan_.lattice.cell_width;
+    left_ = first * cell;
+    width_ = std::min(end * cell, pass_.guide.width) - left_;
+    floats_ = (end - first + 1) * plan_.node_size;
+    for (int x = 0; x < round_up(width_, kLanes); ++x) {
+      origins_[x] = std::min(x, width_ - 1) / cell * plan_.node_size;
+      ratios_[x] = ratio(x % cell, cell);
+    }
+  }
+
+  // Filters the pixels of row `j` of cells, given the rows of nodes above and below it.
+  void filter(int j, const float* above, const float* below) {
+    const int cell = plan_.lattice.cell_height;
+    for (int y = j * cell; y < std::min((j + 1) * cell, pass_.guide.height); ++y) {
+      interpolate(above, below, ratio(y - j * cell, cell));
+      if (pass_.guided) {
+        filter_targets(y);
+      } else {
+        filter_guide(y);
+      }
+    }
+  }
+
+ private:
+  static float ratio(int offset, int cell) {
+    const float distance = static_cast<float>(offset) + 0.5F;
+    return cell == 1 ? 0 : distance / (static_cast<float>(cell) - distance);
+  }
+
+  HWY_NOINLINE void interpolate(const float* above, const float* below, float ratio) {
+    float* HWY_RESTRICT nodes = nodes_;
+    const std::ptrdiff_t count = floats_;
+    HWY_UNROLL(4)
+    for (std::ptrdiff_t i = 0; i < count; i += kLanes) {
+      hn::Store(hn::MulAdd(hn::Load(kFloat, below + i), all(ratio), hn::Load(kFloat, above + i)),
+                kFloat, nodes + i);
+    }
+  }
+
+  // The loops' own copy of what they read, which no store can alias.
+  struct Row {
+    const float* left_nodes;
+    const float* right_nodes;
+    const std::int32_t* starts;
+    const std::int32_t* phases;
+    const float* ratios;
+
+    // Pixel x's window, from slice k onwards.
+    [[nodiscard]] HWY_INLINE Floats slices(std::ptrdiff_t x, int k) const {
+      const std::ptrdiff_t first = starts[x];
+      return hn::MulAdd(hn::LoadU(kFloat, right_nodes + first + k), all(ratios[x]),
+                        hn::LoadU(kFloat, left_nodes + first + k));
+    }
+  };
+
+  [[nodiscard]] Row row(int channel) const {
+    const float* nodes = nodes_ + std::ptrdiff_t{channel} * range_.slices;
+    return {nodes, nodes + plan_.node_size, locator_.starts(), locator_.phases(), ratios_};
+  }
+
+  // Calls `function` with the size of the window, as a constant if it is the usual one.
+  template <typename Function>
+  HWY_INLINE void with_window(const Function& function) const {
+    if (range_.window == kSliceGroup) return function(std::integral_constant<int, kSliceGroup>());
+    function(range_.window);
+  }
+
+  // (W.H) / (U.H) for each pixel: most of the engine's time.
+  void filter_guide(int y) {
+    const Floats scale = all(static_cast<float>(range_.spacing) * range_.gain);
+#if HWY_TARGET == HWY_AVX2
+    locator_.locate(left_, y, width_, origins_, 2 * range_.window);
+    with_window([&](auto window) HWY_ATTR { weigh_both(window, scale); });
+#else
+    locator_.locate(left_, y, width_, origins_, range_.window);
+    weigh(0, range_.u.data(), divisors_);
+    weigh(0, range_.w.data(), changes_);
+    for (int x = 0; x < width_; x += kLanes) {
+      const Floats change = quotient(hn::Load(kFloat, changes_ + x), hn::Load(kFloat, divisors_ + x));
+      hn::Store(change * scale, kFloat, changes_ + x);
+    }
+#endif
+    write_row(pass_.channels[0], left_, y, width_, changes_);
+  }
+
+#if HWY_TARGET == HWY_AVX2
+  // Gathers parts of U.H in the low block and of W.H in the high, so one reduction serves both.
+  template <typename Window>
+  HWY_NOINLINE void weigh_both(Window window, Floats scale) {
+    const Row pixels = row(0);
+    const float* tables = range_.uw.data();
+    float* HWY_RESTRICT changes = changes_;
+    const std::ptrdiff_t width = width_;
+    for (std::ptrdiff_t x = 0; x < width; x += kLanes) {
+      const auto parts = [&](int i) HWY_ATTR {
+        const float* table = tables + pixels.phases[x + i];
+        const auto group = [&](int k) HWY_ATTR {
+          const Floats h = pixels.slices(x + i, k);
+          return hn::MulAdd(hn::SwapAdjacentBlocks(h), hn::Load(kFloat, table + k + k + kLanes),
+                            h * hn::Load(kFloat, table + k + k));
+        };
+        Floats sum = group(0);
+        for (int k = kSliceGroup; k < window; k += kSliceGroup) sum += group(k);
+        return sum;
+      };
+      const Floats low = block_sums(parts, 0);
+      const Floats high = block_sums(parts, 4);
+      const Floats divisor = hn::ConcatLowerLower(kFloat, high, low);
+      const Floats dividend = hn::ConcatUpperUpper(kFloat, high, low);
+      hn::Store(quotient(dividend, divisor) * scale, kFloat, changes + x);
+    }
+  }
+#endif
+
+  // (U.H of the target) / (U.H of the weight) for each pixel and target.
+  void filter_targets(int y) {
+    locator_.locate(left_, y, width_, origins_, range_.window);
+    weigh(0, range_.u.data(), divisors_);
+    for (int target = 0; target < pass_.targets(); ++target) {
+      const Channel& channel = pass_.channels[target];
+      const TargetScale scale(channel.source);
+      weigh(target + 1, range_.u.data(), changes_);
+      load_row(channel.source, left_, y, width_, samples_);
+      for (int x = 0; x < width_; x += kLanes) {
+        const Floats divisor = hn::Load(kFloat, divisors_ + x);
+        const Floats own = scale.normalise(hn::Load(kFloat, samples_ + x));
+        const Floats pull = hn::NegMulAdd(own, divisor, hn::Load(kFloat, changes_ + x));
+        hn::Store(quotient(pull, divisor) * all(scale.radius()), kFloat, changes_ + x);
+      }
+      write_row(channel, left_, y, width_, changes_);
+    }
+  }
+
+  // The dot product of each pixel's window in a channel with its row of `tables`.
+  void weigh(int channel, const float* tables, float* sums) const {
+    with_window([&](auto window) HWY_ATTR { weigh(row(channel), window, tables, sums); });
+  }
+
+  template <typename Window>
+  HWY_NOINLINE void weigh(const Row pixels, Window window, const float* tables,
+                          float* HWY_RESTRICT sums) const {
+    const std::ptrdiff_t width = width_;
+    for (std::ptrdiff_t x = 0; x < width; x += kLanes) {
+      const auto parts = [&](int i) HWY_ATTR {
+        const float* table = tables + pixels.phases[x + i];
+        Floats sum = pixels.slices(x + i, 0) * hn::Load(kFloat, table);
+        for (int k = kLanes; k < window; k += kLanes) {
+          sum = hn::MulAdd(pixels.slices(x + i, k), hn::Load(kFloat, table + k), sum);
+        }
+        return sum;
+      };
+      hn::Store(lane_sums(parts), kFloat, sums + x);
+    }
+  }
+
+  const SatPlan& plan_;
+  const RangeTables& range_;
+  const Pass& pass_;
+  SliceLocator locator_;
+  std::int32_t* origins_;
+  float* ratios_;
+  float* divisors_;
+  float* samples_;
+  float* changes_;
+  float* nodes_;
+  int left_ = 0;
+  int width_ = 0;
+  int floats_ = 0;
+};
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,145 @@
+// The `sat` engine: cells -> summed-area tables -> Haar boxes at the nodes -> pixels, streamed
+// down each tile with only a few rows of the lattice alive.
+
+#include <algorithm>
+#include <utility>
+
+#include "engines/engines.h"
+#include "plan/tiles.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "engines/sat_engine.cpp"
+#include <hwy/foreach_target.h>
+
+#include "engines/cell_accumulator-inl.h"
+#include "engines/read_out-inl.h"
+#include "engines/summed_area_table-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+namespace {
+
+class SatTile {
+ public:
+  // `frame_cells` may be null; then the tile accumulates its own, margin included.
+  SatTile(const SatPlan& plan, const CellGrid& grid, const Pass& pass, const float* frame_cells,
+          int columns, Arena& arena)
+      : plan_(plan),
+        grid_(grid),
+        frame_cells_(frame_cells),
+        accumulator_(grid, plan.range, pass, columns + 2 * plan.reach_x(), arena),
+        table_(plan, columns + 1, arena),
+        read_out_(plan, pass, columns, arena),
+        cells_(arena.take<float>(std::size_t{1} * (columns + 2 * plan.reach_x()) * plan.node_size)),
+        above_(arena.take<float>(std::size_t{1} * (columns + 1) * plan.node_size)),
+        below_(arena.take<float>(std::size_t{1} * (columns + 1) * plan.node_size)) {}
+
+  // `tile` is in cells.
+  void filter(const Rect& tile) {
+    const int margin = tile.left - plan_.reach_x();
+    const int first = std::max(margin, 0);
+    const int end = std::min(tile.right + plan_.reach_x(), grid_.columns);
+    if (frame_cells_ == nullptr) accumulator_.start(first, end);
+    table_.start(tile.width() + 1);
+    read_out_.start(tile.left, tile.right);
+
+    for (int j = tile.top - plan_.reach_y(); j < tile.bottom + plan_.reach_y(); ++j) {
+      if (j < 0 || j >= grid_.rows) {
+        table_.append(cells_, 0, 0);
+      } else {
+        table_.append(cell_row(j, first), first - margin, end - margin);
+      }
+      const int node_row = j + 1 - plan_.reach_y();
+      if (node_row < tile.top) continue;
+      std::swap(above_, below_);
+      table_.read(below_);
+      if (node_row > tile.top) read_out_.filter(node_row - 1, above_, below_);
+    }
+  }
+
+ private:
+  const float* cell_row(int j, int first) {
+    if (frame_cells_ != nullptr) {
+      return frame_cells_ + j * grid_.row_size() + std::ptrdiff_t{first} * grid_.node_size;
+    }
+    accumulator_.accumulate(j, cells_);
+    return cells_;
+  }
+
+  const SatPlan& plan_;
+  const CellGrid& grid_;
+  const float* frame_cells_;
+  CellAccumulator accumulator_;
+  SummedAreaTable table_;
+  ReadOut read_out_;
+  float* cells_;
+  float* above_;
+  float* below_;
+};
+
+}  // namespace
+
+void accumulate_frame(const CellGrid& grid, const RangeTables& range, const Pass& pass, Team& team,
+                      float* cells) {
+  // Wide enough to keep a cell's pixels apart in time, and narrow enough for the first cache.
+  constexpr int kColumns = 64;
+  constexpr int kPixelRows = 64;
+  const Tiles tiles(grid.columns, grid.rows, kColumns, divide_up(kPixelRows, grid.cell_height));
+  const auto make = [&](Arena& arena) HWY_ATTR {
+    return CellAccumulator(grid, range, pass, tiles.tile_width(), arena);
+  };
+  run_tiles(team, tiles, make, [&](CellAccumulator& accumulator, const Rect& tile) HWY_ATTR {
+    accumulator.start(tile.left, tile.right);
+    for (int j = tile.top; j < tile.bottom; ++j) {
+      accumulator.accumulate(
+          j, cells + j * grid.row_size() + std::ptrdiff_t{tile.left} * grid.node_size);
+    }
+  });
+}
+
+void filter_frame(const SatPlan& plan, const Pass& pass, Team& team, const float* cells) {
+  const CellGrid grid(pass.guide, plan.lattice.cell_width, plan.lattice.cell_height, plan.node_size);
+  const Tiles tiles = plan.tiles(grid.columns, grid.rows, cells != nullptr, team.size());
+  const auto make = [&](Arena& arena) HWY_ATTR {
+    return SatTile(plan, grid, pass, cells, tiles.tile_width(), arena);
+  };
+  run_tiles(team, tiles, make,
+            [](SatTile& worker, const Rect& tile) HWY_ATTR { worker.filter(tile); });
+}
+
+const char* target_name() { return hwy::TargetName(HWY_TARGET); }
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fbl {
+
+HWY_EXPORT(accumulate_frame);
+HWY_EXPORT(filter_frame);
+HWY_EXPORT(target_name);
+
+void accumulate_cells(const CellGrid& grid, const RangeTables& range, const Pass& pass, Team& team,
+                      float* cells) {
+  HWY_DYNAMIC_DISPATCH(accumulate_frame)(grid, range, pass, team, cells);
+}
+
+void filter_from_cells(const SatPlan& plan, const Pass& pass, Team& team, const float* cells) {
+  HWY_DYNAMIC_DISPATCH(filter_frame)(plan, pass, team, cells);
+}
+
+void run_sat(const SatPlan& plan, const Pass& pass, Team& team, Buffer& shared) {
+  float* cells = nullptr;
+  if (plan.shares_cells()) {
+    const CellGrid grid(pass.guide, plan.lattice.cell_width, plan.lattice.cell_height,
+                        plan.node_size);
+    cells = reinterpret_cast<float*>(shared.reserve(grid.bytes()));
+    accumulate_cells(grid, plan.range, pass, team, cells);
+  }
+  filter_from_cells(plan, pass, team, cells);
+}
+
+const char* simd_target() { return HWY_DYNAMIC_DISPATCH(target_name)(); }
+
+}  // namespace fbl
+#endif

@@ -1,0 +1,43 @@
+#include "pixels/layers.h"
+
+#include "pixels/plane_io.h"
+#include "pixels/rgb_io.h"
+
+namespace fbl {
+
+Layers layer_shapes(const Frame& frame, bool with_chroma) {
+  const int colours = frame.model == ColorModel::kRgb ? 3 : frame.plane_count() - 1;
+  return {.guide = shape_of(frame.planes[0]),
+          .target_count = with_chroma ? colours : 0,
+          .shift_x = frame.chroma_shift_x,
+          .shift_y = frame.chroma_shift_y};
+}
+
+Layers load_layers(const Frame& frame, bool with_chroma, LayerBuffers& buffers, Team& team) {
+  Layers layers = layer_shapes(frame, with_chroma);
+  if (frame.model == ColorModel::kRgb) return load_rgb(frame, layers, buffers, team);
+  layers.guide = load_plane(frame.planes[0], buffers.guide, team);
+  for (int i = 0; i < layers.target_count; ++i) {
+    layers.targets[i] = load_plane(frame.planes[i + 1], buffers.targets[i], team);
+  }
+  return layers;
+}
+
+Layers writable_layers(const Frame& frame) {
+  if (frame.model == ColorModel::kRgb) return {};
+  Layers layers{.guide = writable_view(frame.planes[0])};
+  for (int i = 1; i < frame.plane_count(); ++i) {
+    layers.targets[i - 1] = writable_view(frame.planes[i]);
+  }
+  return layers;
+}
+
+void store_layers(const Layers& loaded, const Layers& result, const Frame& frame, Team& team) {
+  if (frame.model == ColorModel::kRgb) return store_rgb(loaded.guide, result, frame, team);
+  store_plane(result.guide, frame.planes[0], team);
+  for (int i = 0; i < result.target_count; ++i) {
+    store_plane(result.targets[i], frame.planes[i + 1], team);
+  }
+}
+
+}  // namespace fbl

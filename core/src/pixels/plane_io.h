@@ -1,0 +1,18 @@
+#pragma once
+
+#include "base/image.h"
+#include "base/team.h"
+
+namespace fbl {
+
+// Unpacks a plane and finds its bounds. Samples above the plane's bit depth become white.
+// Engines read only such copies, which is what lets a filter work in place.
+Image load_plane(const Plane& plane, ImageBuffer& buffer, Team& team);
+
+// The plane as an image for an engine to write, or one without data if it needs packing.
+Image writable_view(const Plane& plane);
+
+// Packs an image into a plane, unless it is a view of that plane.
+void store_plane(const Image& image, const Plane& plane, Team& team);
+
+}  // namespace fbl

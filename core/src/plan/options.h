@@ -1,0 +1,36 @@
+#pragma once
+
+#include "approximation/kernel.h"
+
+namespace fbl {
+
+enum class Method { kAuto, kSat, kSatFull, kDirect };
+
+// How to filter. fastbilateral.h says what each option does to the picture.
+struct Options {
+  double sigma_spatial = 4;
+  double sigma_range = 20;  // In 8-bit levels for integer samples; as they are for floats.
+  int range_terms = 0;
+  int spatial_terms = 0;
+  Method method = Method::kAuto;
+  Kernel spatial_kernel;
+  Kernel range_kernel;
+  double truncation = 0;
+  int iterations = 1;
+  double amount = 1;
+  bool chroma = false;
+
+  static constexpr double kMaxSigmaSpatial = 256;
+  static constexpr double kMaxTruncation = 0.5;
+  static constexpr int kMaxIterations = 16;
+  static constexpr double kMinAmount = -4;
+
+  // True if the output is the input.
+  [[nodiscard]] bool neutral() const {
+    return sigma_spatial == 0 || sigma_range == 0 || amount == 0;
+  }
+};
+
+void validate(const Options& options);
+
+}  // namespace fbl

@@ -1,0 +1,34 @@
+project(
+  'fastbilateral',
+  'c',
+  'cpp',
+  version: '1.0.0',
+  license: 'MIT',
+  meson_version: '>= 0.61',
+  default_options: ['buildtype=release', 'c_std=c99', 'cpp_std=c++20', 'warning_level=2'],
+)
+
+cpp = meson.get_compiler('cpp')
+add_project_arguments('-DFBL_VERSION="@0@"'.format(meson.project_version()), language: 'cpp')
+
+# A parent project's defaults override ours, and unoptimised kernels are a hundred times slower.
+build_options = ['cpp_std=c++20']
+if meson.is_subproject()
+  build_options += 'optimization=3'
+endif
+
+# Unloading a library that has used libgomp can crash, so ours stay loaded.
+resident = cpp.get_supported_link_arguments('-Wl,-z,nodelete')
+
+subdir('core')
+
+gst_video = dependency('gstreamer-video-1.0', version: '>= 1.20', required: get_option('gstreamer'))
+if gst_video.found()
+  subdir('gst-plugin')
+endif
+if get_option('examples')
+  subdir('examples')
+endif
+if get_option('tests') or get_option('benchmarks')
+  subdir('tests')
+endif

@@ -1,0 +1,104 @@
+#include "support/exact_filter.h"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <vector>
+
+namespace fbl::test {
+namespace {
+
+using Function = double (*)(double);
+
+Function kernel_named(const std::string& name) {
+  if (name == "gaussian") return [](double u) { return std::exp(-0.5 * u * u); };
+  if (name == "box") return [](double u) { return u <= 1 ? 1.0 : 0.0; };
+  if (name == "laplace") return [](double u) { return std::exp(-u); };
+  if (name == "tukey") return [](double u) { return u * u > 5 ? 0 : std::pow(1 - u * u / 5, 2); };
+  if (name == "lorentz") return [](double u) { return 2 / (2 + u * u); };
+  if (name == "triangle") return [](double u) { return std::max(0.0, 1 - u / 2); };
+  throw std::invalid_argument("no kernel is called " + name);
+}
+
+// Weights at (|dx|, |dy|).
+Picture spatial_weights(const Exact& exact, const Picture& frame) {
+  const Function kernel = kernel_named(exact.spatial);
+  const double sigmas = exact.spatial == "laplace" ? 8 : 4;
+  const double sigma_y = exact.sigma_s * exact.aspect;
+  const auto weight = [&](int dx, int dy) {
+    const double u = dx / exact.sigma_s;
+    const double v = dy / sigma_y;
+    return kernel(exact.spatial == "box" ? std::max(u, v) : std::hypot(u, v));
+  };
+  return Picture::make(std::min(frame.width, static_cast<int>(std::ceil(sigmas * exact.sigma_s)) + 1),
+                       std::min(frame.height, static_cast<int>(std::ceil(sigmas * sigma_y)) + 1),
+                       weight);
+}
+
+template <typename Range>
+double filter_pixel(const Picture& guide, const Picture& target, const Picture& space,
+                    const Range& range, int x, int y) {
+  const double centre = guide.at(x, y);
+  if (!std::isfinite(centre + target.at(x, y))) return target.at(x, y);
+  double sum = 0;
+  double total = 0;
+  for (int j = std::max(0, y - space.height + 1); j < std::min(guide.height, y + space.height); ++j) {
+    for (int i = std::max(0, x - space.width + 1); i < std::min(guide.width, x + space.width); ++i) {
+      if (!std::isfinite(guide.at(i, j) + target.at(i, j))) continue;
+      const double weight =
+          space.at(std::abs(i - x), std::abs(j - y)) * range(std::abs(guide.at(i, j) - centre));
+      sum += weight * target.at(i, j);
+      total += weight;
+    }
+  }
+  return sum / total;
+}
+
+}  // namespace
+
+Picture Exact::joint(const Picture& guide, const Picture& target) const {
+  const Picture space = spatial_weights(*this, guide);
+  const Function kernel = kernel_named(range);
+  const double sigma = guide.max_value == 0 ? sigma_r : sigma_r * guide.max_value / 255;
+  std::vector<double> table(guide.max_value + 1);
+  for (int d = 0; d <= guide.max_value; ++d) table[d] = kernel(d / sigma);
+  const auto weigh = [&](double difference) {
+    return guide.max_value == 0 ? kernel(difference / sigma) : table[static_cast<int>(difference)];
+  };
+
+  Picture result = target;
+  for (int y = 0; y < guide.height; ++y) {
+    for (int x = 0; x < guide.width; ++x) {
+      // A scattered choice, which no lattice lines up with.
+      const bool chosen = ((x * 0x9E3779B1U + y * 0x85EBCA77U) * 0xC2B2AE3DU >> 12) % every == 0;
+      result.at(x, y) = chosen ? filter_pixel(guide, target, space, weigh, x, y) : NAN;
+    }
+  }
+  return result;
+}
+
+Difference compare(const Picture& actual, const Picture& expected) {
+  if (actual.width != expected.width || actual.height != expected.height) {
+    throw std::invalid_argument("the pictures differ in size");
+  }
+  const auto level = [](const Picture& picture, std::size_t i) {
+    return picture.samples[i] * (picture.max_value == 0 ? 1 : 255.0 / picture.max_value);
+  };
+  double squares = 0;
+  double sum = 0;
+  double worst = 0;
+  double count = 0;
+  for (std::size_t i = 0; i < actual.samples.size(); ++i) {
+    if (!std::isfinite(expected.samples[i])) continue;
+    const double error =
+        std::isnan(actual.samples[i]) ? HUGE_VAL : std::abs(level(actual, i) - level(expected, i));
+    squares += error * error;
+    sum += error;
+    worst = std::max(worst, error);
+    ++count;
+  }
+  if (count == 0) throw std::invalid_argument("there is no pixel to compare");
+  return {10 * std::log10(255.0 * 255 * count / squares), worst, sum / count};
+}
+
+}  // namespace fbl::test

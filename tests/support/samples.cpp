@@ -1,0 +1,52 @@
+#include "support/samples.h"
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+
+namespace fbl::test {
+
+std::vector<Picture> color_photograph(const std::string& name) {
+  return read_pnm(FBL_TEST_DATA "/" + name);
+}
+
+Picture luma_of(const std::vector<Picture>& rgb) {
+  if (rgb.size() == 1) return rgb[0];
+  const auto luma = [&](int x, int y) {
+    return std::floor((77 * rgb[0].at(x, y) + 150 * rgb[1].at(x, y) + 29 * rgb[2].at(x, y)) / 256 + 0.5);
+  };
+  return Picture::make(rgb[0].width, rgb[0].height, luma, rgb[0].max_value);
+}
+
+Picture photograph(const std::string& name) { return luma_of(color_photograph(name)); }
+
+Picture flat(int width, int height, double level, int max_value) {
+  return Picture::make(
+      width, height, [level](int, int) { return level; }, max_value);
+}
+
+Picture noise(int width, int height, unsigned seed, int max_value) {
+  std::mt19937 random(seed);
+  return Picture::make(
+      width, height, [&](int, int) { return static_cast<double>(random() % (max_value + 1)); },
+      max_value);
+}
+
+Picture with_noise(const Picture& picture, double sigma, unsigned seed) {
+  std::mt19937 random(seed);
+  std::normal_distribution<double> normal(0, sigma);
+  Picture noisy = picture;
+  for (double& sample : noisy.samples) {
+    sample = std::clamp<double>(std::round(sample + normal(random)), 0, picture.max_value);
+  }
+  return noisy;
+}
+
+Picture dots(int width, int height, int gap, double ground) {
+  int count = 0;
+  return Picture::make(width, height, [&](int x, int y) {
+    return x % gap == gap / 2 && y % gap == gap / 2 ? (count++ * 37) % 256 : ground;
+  });
+}
+
+}  // namespace fbl::test

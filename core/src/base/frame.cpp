@@ -1,5 +1,6 @@
 #include "base/frame.h"
 
+#include <algorithm>
 #include <cstdlib>
 
 #include "base/error.h"
@@ -11,6 +12,9 @@ void validate_chroma(const Frame& frame) {
   Plane subsampled = frame.planes[0];
   subsampled.width = divide_up(frame.width(), 1 << frame.chroma_shift_x);
   subsampled.height = divide_up(frame.height(), 1 << frame.chroma_shift_y);
+  if (frame.planes[1].height == frame.height() >> frame.chroma_shift_y) {
+    subsampled.height = frame.planes[1].height;
+  }
   for (const Plane& chroma : {frame.planes[1], frame.planes[2]}) {
     validate(chroma, "a chroma plane");
     require_same_size(chroma, "a chroma plane", subsampled, "the subsampled luma");
@@ -31,6 +35,11 @@ void validate_rgb(const Frame& frame) {
           "RGB channels must be adjacent, in the order RGB or BGR");
 }
 
+Frame gray_if_chroma_is_empty(const Frame& frame) {
+  if (frame.model != ColorModel::kYuv || frame.planes[1].height > 0) return frame;
+  return {.planes = {frame.planes[0]}, .limited_range = frame.limited_range};
+}
+
 }  // namespace
 
 Frame Frame::cropped(const Rect& area) const {
@@ -39,9 +48,19 @@ Frame Frame::cropped(const Rect& area) const {
   const int left = area.left >> chroma_shift_x;
   const int top = area.top >> chroma_shift_y;
   const Rect chroma{left, top, left + divide_up(area.width(), 1 << chroma_shift_x),
-                    top + divide_up(area.height(), 1 << chroma_shift_y)};
+                    std::min(planes[1].height, top + divide_up(area.height(), 1 << chroma_shift_y))};
   for (int i = 1; i < plane_count(); ++i) part.planes[i] = planes[i].cropped(chroma);
-  return part;
+  return gray_if_chroma_is_empty(part);
+}
+
+Frame Frame::field(int parity) const {
+  Frame part = *this;
+  for (int i = 0; i < plane_count(); ++i) {
+    part.planes[i].data = planes[i].row(parity);
+    part.planes[i].stride *= 2;
+    part.planes[i].height = (planes[i].height + 1 - parity) / 2;
+  }
+  return gray_if_chroma_is_empty(part);
 }
 
 void validate(const Frame& frame) {

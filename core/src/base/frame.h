@@ -22,7 +22,15 @@ struct Frame {
 
   // Chroma starts at the sample that covers the first pixel of the area.
   [[nodiscard]] Frame cropped(const Rect& area) const;
+
+  // The even (0) or odd (1) rows. With 4:2:0, the last of them may have no chroma row.
+  [[nodiscard]] Frame field(int parity) const;
 };
+
+// The part of an area that lies in one field, in that field's rows.
+constexpr Rect field_rows(const Rect& area, int parity) {
+  return {area.left, (area.top + 1 - parity) >> 1, area.right, (area.bottom + 1 - parity) >> 1};
+}
 
 void validate(const Frame& frame);
 

@@ -12,6 +12,7 @@ void Cartoon::set_options(const CartoonOptions& options) {
 
 void Cartoon::draw(const Frame& frame) {
   validate(frame);
+  if (options_.neutral()) return;
   const CartoonPlan plan(options_, frame);
   Team& team = smoother_.team();
   const Layers loaded = load_layers(frame, true, loaded_, team);

@@ -23,6 +23,12 @@ struct CartoonOptions {
   static constexpr double kMinLineWidth = 0.25;
   static constexpr double kMaxLineWidth = 4;
   static constexpr double kMaxSaturation = 4;
+
+  // True if the output is the input.
+  [[nodiscard]] bool neutral() const {
+    return style != CartoonStyle::kSketch && smoothing == 0 && bands == 0 && saturation == 1 &&
+           (style == CartoonStyle::kPainting || line_strength == 0);
+  }
 };
 
 void validate(const CartoonOptions& options);

@@ -35,15 +35,15 @@ Layers Smoother::smooth(const Options& options, const LayerPlans& plans, const L
     const Layers wanted = last ? destination : Layers{};
     LayerBuffers& spare = results_[iteration % 2];
 
-    if (plans.targets != nullptr) {
+    if (plans.targets != nullptr && current.target_count > 0) {
       std::array<Channel, kMaxTargets> channels;
       for (int i = 0; i < current.target_count; ++i) {
         const Image output = output_for(current.targets[i], wanted.targets[i], spare.targets[i]);
         channels[i] = {current.targets[i], output, original.targets[i], amount};
         current.targets[i] = output;
       }
-      const Image guide =
-          subsample(current.guide, current.shift_x, current.shift_y, small_guide_, team_);
+      Image guide = subsample(current.guide, current.shift_x, current.shift_y, small_guide_, team_);
+      guide.height = current.targets[0].height;  // See Frame::field.
       run_pass(*plans.targets, {guide, std::span(channels).first(current.target_count), true}, team_,
                cells_);
     }

@@ -1,0 +1,166 @@
+// fastbilateral: smooths video and keeps its edges, in time that does not grow with the radius.
+//
+//   gst-launch-1.0 v4l2src ! decodebin ! fastbilateral sigma-s=6 sigma-r=25 ! videoconvert
+//       ! autovideosink
+//   gst-launch-1.0 videotestsrc pattern=snow ! fastbilateral sigma-r=60 ! autovideosink
+
+#include <array>
+#include <vector>
+
+#include "approximation/cosine_approximation.h"
+#include "approximation/haar_approximation.h"
+#include "effects/filter.h"
+#include "effects/regions.h"
+#include "elements.h"
+#include "video_effect.h"
+
+namespace fbl::gst {
+namespace {
+
+struct Settings {
+  Options options;
+  KernelShape spatial_kernel = KernelShape::kGaussian;
+  KernelShape range_kernel = KernelShape::kGaussian;
+  int threads = 0;
+  GQuark roi_type = 0;
+  int roi_feather = 16;
+};
+
+constexpr std::array kMethods{
+    choice(Method::kAuto, "auto", "sat, or direct where the window is so small that it is faster"),
+    choice(Method::kSat, "sat", "Summed-area tables on a lattice: real time at any radius"),
+    choice(Method::kSatFull, "sat-full", "The method as published, at full resolution: slow"),
+    choice(Method::kDirect, "direct", "The plain sum, whose time grows with sigma-s squared"),
+    GEnumValue{}};
+
+constexpr GEnumValue kGaussian = choice(KernelShape::kGaussian, "gaussian", "exp(-u^2/2)");
+constexpr GEnumValue kBox = choice(KernelShape::kBox, "box", "1 up to u = 1");
+constexpr GEnumValue kLaplace = choice(KernelShape::kLaplace, "laplace", "exp(-u)");
+constexpr GEnumValue kTukey = choice(KernelShape::kTukey, "tukey", "(1 - u^2/5)^2 up to u^2 = 5");
+constexpr GEnumValue kLorentz = choice(KernelShape::kLorentz, "lorentz", "1 / (1 + u^2/2)");
+constexpr std::array kSpatialKernels{kGaussian, kBox, kLaplace, kTukey, GEnumValue{}};
+constexpr std::array kRangeKernels{kGaussian, kBox, kLaplace, kTukey, kLorentz, GEnumValue{}};
+
+void add_strength(Properties<Settings>& table) {
+  table.add_double({"sigma-s", "Spatial sigma",
+                    "How far smoothing reaches, in pixels. Raising it costs no time; 0 passes "
+                    "frames through"},
+                   0, Options::kMaxSigmaSpatial,
+                   [](Settings& s) -> auto& { return s.options.sigma_spatial; });
+  table.add_double({"sigma-r", "Range sigma",
+                    "Differences well above this are edges, and stay. In 8-bit levels at every bit "
+                    "depth: 5-15 removes noise, 20-40 flattens texture; 0 passes frames through"},
+                   0, 255, [](Settings& s) -> auto& { return s.options.sigma_range; });
+  table.add_uint({"iterations", "Iterations",
+                  "Passes of the filter. Each flattens further, and takes as long again"},
+                 1, Options::kMaxIterations,
+                 [](Settings& s) -> auto& { return s.options.iterations; });
+  table.add_double({"amount", "Amount",
+                    "Output = input + amount x (filtered - input). Under 1 blends, negative lifts "
+                    "detail, and 0 passes frames through"},
+                   Options::kMinAmount, 1, [](Settings& s) -> auto& { return s.options.amount; });
+  table.add_bool({"chroma", "Chroma", "Also smooth colour, with the edges of the luma"},
+                 [](Settings& s) -> auto& { return s.options.chroma; });
+  table.add_string({"roi-type", "Region type",
+                    "Filter only inside region-of-interest metas of this type, such as \"face\". "
+                    "Unset filters the whole frame"},
+                   [](Settings& s) -> auto& { return s.roi_type; });
+  table.add_uint({"roi-feather", "Region feather",
+                  "Pixels outside a region over which the effect fades away"},
+                 0, kMaxFeather, [](Settings& s) -> auto& { return s.roi_feather; });
+}
+
+void add_method(Properties<Settings>& table) {
+  table.add_enum<Method>({"method", "Method", "How the filter is computed"},
+                         g_enum_register_static("GstFastBilateralMethod", kMethods.data()),
+                         [](Settings& s) -> auto& { return s.options.method; });
+  table.add_uint({"range-terms", "Range terms",
+                  "Cosine terms for the range kernel, the constant among them. More is closer and "
+                  "slower; 0 chooses. If set, method auto means sat"},
+                 0, kMaxRangeTerms, [](Settings& s) -> auto& { return s.options.range_terms; });
+  table.add_uint({"spatial-terms", "Spatial terms",
+                  "2-D Haar terms for the spatial kernel, rounded up to a symmetric set. More is "
+                  "closer and slower; 0 chooses. If set, method auto means sat"},
+                 0, kMaxSpatialTerms, [](Settings& s) -> auto& { return s.options.spatial_terms; });
+  table.add_enum<KernelShape>(
+      {"spatial-kernel", "Spatial kernel",
+       "Weight by distance, with u = distance / sigma-s. The box is a square"},
+      g_enum_register_static("GstFastBilateralSpatialKernel", kSpatialKernels.data()),
+      [](Settings& s) -> auto& { return s.spatial_kernel; });
+  table.add_enum<KernelShape>(
+      {"range-kernel", "Range kernel", "Weight by difference in level, with u = difference / sigma-r"},
+      g_enum_register_static("GstFastBilateralRangeKernel", kRangeKernels.data()),
+      [](Settings& s) -> auto& { return s.range_kernel; });
+  table.add_double({"truncation", "Truncation",
+                    "Both kernels are cut where they fall under this; 0 chooses"},
+                   0, Options::kMaxTruncation,
+                   [](Settings& s) -> auto& { return s.options.truncation; });
+}
+
+const Properties<Settings>& properties() {
+  static const Properties<Settings> kTable = [] {
+    Properties<Settings> table;
+    add_strength(table);
+    add_method(table);
+    table.add_threads([](Settings& s) -> auto& { return s.threads; });
+    return table;
+  }();
+  return kTable;
+}
+
+template <typename Visit>
+void for_each_region(GstBuffer* buffer, GQuark type, const Visit& visit) {
+  gpointer position = nullptr;
+  while (const GstMeta* meta = gst_buffer_iterate_meta_filtered(
+             buffer, &position, GST_VIDEO_REGION_OF_INTEREST_META_API_TYPE)) {
+    const auto* region = reinterpret_cast<const GstVideoRegionOfInterestMeta*>(meta);
+    if (region->roi_type == type) visit(to_rect(region->x, region->y, region->w, region->h));
+  }
+}
+
+class BilateralEffect final : public EffectWith<Settings, Filter> {
+ public:
+  BilateralEffect() : EffectWith(properties()) {}
+
+  bool begin(GstBuffer* buffer) override {
+    latch_settings();
+    bool has_work = settings().roi_type == 0;
+    for_each_region(buffer, settings().roi_type, [&](const Rect& /*region*/) { has_work = true; });
+    return has_work && !settings().options.neutral();
+  }
+
+  void apply(const Picture& picture, GstBuffer* buffer) override {
+    Options options = settings().options;
+    options.spatial_kernel = Kernel(settings().spatial_kernel);
+    options.range_kernel = Kernel(settings().range_kernel);
+    Filter& filter = core();
+    filter.set_options(options);
+    if (settings().roi_type == 0) return filter.filter_frame(picture.frame);
+
+    regions_.clear();
+    for_each_region(buffer, settings().roi_type,
+                    [&](const Rect& region) { regions_.push_back(picture.locate(region)); });
+    // A field's rows are twice as far apart, and the feather must not reach further than it says.
+    filter.filter_regions(picture.frame, regions_,
+                          picture.parity < 0 ? settings().roi_feather : settings().roi_feather / 2);
+  }
+
+ private:
+  std::vector<Rect> regions_;
+};
+
+constexpr EffectInfo kInfo{
+    .type_name = "GstFastBilateral",
+    .long_name = "Fast bilateral filter",
+    .description = "Smooths video and keeps its edges, in time that does not grow with the radius",
+    .install_properties = [](GObjectClass* object) { properties().install(object); },
+    .create = []() -> std::unique_ptr<VideoEffect> { return std::make_unique<BilateralEffect>(); }};
+
+}  // namespace
+
+GType bilateral_element_type() {
+  static const GType kType = register_effect(kInfo);
+  return kType;
+}
+
+}  // namespace fbl::gst

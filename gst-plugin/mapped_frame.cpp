@@ -1,0 +1,127 @@
+#include "mapped_frame.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <string>
+
+#include "base/error.h"
+
+namespace fbl::gst {
+namespace {
+
+// Each component of these is a byte or a little-endian 16-bit word at a constant step.
+constexpr const char* kFormats =
+    "{ I420, YV12, NV12, NV21, Y42B, NV16, NV61, Y444, NV24, A420, "
+    "YUY2, UYVY, YVYU, VYUY, AYUV, VUYA, "
+    "I420_10LE, I422_10LE, Y444_10LE, A420_10LE, A422_10LE, A444_10LE, P010_10LE, Y210, "
+    "I420_12LE, I422_12LE, Y444_12LE, P012_LE, Y444_16LE, P016_LE, AYUV64, "
+    "BGRx, BGRA, RGBx, RGBA, xRGB, ARGB, xBGR, ABGR, RGB, BGR, GRAY8, GRAY16_LE }";
+
+// gst_video_frame_map would answer these with a critical warning.
+void check_meta(const GstVideoInfo& info, const GstVideoMeta& meta) {
+  require(meta.format == GST_VIDEO_INFO_FORMAT(&info) &&
+              meta.n_planes == GST_VIDEO_INFO_N_PLANES(&info),
+          "the buffer's video meta has another format than the caps");
+  require(meta.width >= static_cast<guint>(info.width) &&
+              meta.height >= static_cast<guint>(info.height),
+          "the buffer's video meta says ", meta.width, "x", meta.height, " but the caps say ",
+          info.width, "x", info.height);
+  require_within_limit(meta.width <= kMaxDimension && meta.height <= kMaxDimension,
+                       "the buffer's video meta says ", meta.width, "x", meta.height,
+                       ", which is too large");
+}
+
+// A video meta can promise more than the memory holds, and mapping does not notice.
+void check_extent(const Plane& plane, const GstMapInfo& memory) {
+  const auto begin = reinterpret_cast<std::uintptr_t>(memory.data);
+  const auto first = static_cast<std::ptrdiff_t>(reinterpret_cast<std::uintptr_t>(plane.data) - begin);
+  const std::ptrdiff_t last = first + (plane.height - 1) * plane.stride;
+  const std::ptrdiff_t end =
+      std::max(first, last) + std::ptrdiff_t{plane.width - 1} * plane.step + sample_size(plane.type);
+  require(std::min(first, last) >= 0 && end <= static_cast<std::ptrdiff_t>(memory.size),
+          "the buffer is too short: a plane needs ", end, " bytes but has ", memory.size);
+}
+
+}  // namespace
+
+GstCaps* supported_caps() {
+  const std::string fields = join(", format = (string) ", kFormats, ", width = (int) [ 1, ",
+                                  kMaxFrameSide, " ], height = (int) [ 1, ", kMaxFrameSide,
+                                  " ], framerate = (fraction) [ 0, max ]");
+  return gst_caps_from_string(join("video/x-raw", fields, "; video/x-raw(format:Interlaced)", fields,
+                                   ", interlace-mode = (string) alternate")
+                                  .c_str());
+}
+
+Rect to_rect(guint x, guint y, guint width, guint height) {
+  // Detectors put negative coordinates in these unsigned fields for a face that leaves the frame.
+  const auto edge = [](guint start, guint length) {
+    const std::int64_t sum = std::int64_t{static_cast<std::int32_t>(start)} + length;
+    return static_cast<int>(std::clamp<std::int64_t>(sum, 0, kMaxDimension));
+  };
+  return {edge(x, 0), edge(y, 0), edge(x, width), edge(y, height)};
+}
+
+Rect Picture::locate(Rect rect) const {
+  if (parity >= 0) rect = field_rows(rect, parity);
+  return {rect.left - area.left, rect.top - area.top, rect.right - area.left, rect.bottom - area.top};
+}
+
+MappedFrame::Mapping::Mapping(const GstVideoInfo& info, GstBuffer* buffer) : GstVideoFrame() {
+  if (const GstVideoMeta* meta = gst_buffer_get_video_meta(buffer)) {
+    check_meta(info, *meta);
+  } else {
+    require(gst_buffer_get_size(buffer) >= info.size, "the buffer is too short: the caps need ",
+            info.size, " bytes but it has ", gst_buffer_get_size(buffer));
+  }
+  const auto flags = static_cast<GstMapFlags>(GST_MAP_READ | GST_MAP_WRITE |
+                                              static_cast<int>(GST_VIDEO_FRAME_MAP_FLAG_NO_REF));
+  require(gst_video_frame_map(this, &info, buffer, flags), "the buffer cannot be mapped for writing");
+}
+
+MappedFrame::MappedFrame(const GstVideoInfo& info, GstBuffer* buffer)
+    : mapping_(info, buffer), visible_{0, 0, info.width, info.height} {
+  if (GST_VIDEO_INFO_IS_RGB(&info)) frame_.model = ColorModel::kRgb;
+  if (GST_VIDEO_INFO_IS_YUV(&info)) {
+    frame_.model = ColorModel::kYuv;
+    frame_.chroma_shift_x = static_cast<int>(info.finfo->w_sub[1]);
+    frame_.chroma_shift_y = static_cast<int>(info.finfo->h_sub[1]);
+  }
+  frame_.limited_range = info.colorimetry.range == GST_VIDEO_COLOR_RANGE_16_235;
+  for (int i = 0; i < frame_.plane_count(); ++i) frame_.planes[i] = component(i);
+
+  const GstVideoCropMeta* crop = gst_buffer_get_video_crop_meta(buffer);
+  if (crop != nullptr && crop->width > 0 && crop->height > 0) {
+    visible_ = to_rect(crop->x, crop->y, crop->width, crop->height);
+    require(visible_.left < mapping_.info.width && visible_.top < mapping_.info.height,
+            "the buffer's crop meta lies outside its frame");
+  }
+}
+
+Plane MappedFrame::component(int index) const {
+  const GstVideoFrame* frame = &mapping_;
+  const int bits = static_cast<int>(GST_VIDEO_FRAME_COMP_DEPTH(frame, index));
+  const Plane plane{.data = reinterpret_cast<std::byte*>(GST_VIDEO_FRAME_COMP_DATA(frame, index)),
+                    .width = GST_VIDEO_FRAME_COMP_WIDTH(frame, index),
+                    .height = GST_VIDEO_FRAME_COMP_HEIGHT(frame, index),
+                    .stride = GST_VIDEO_FRAME_COMP_STRIDE(frame, index),
+                    .step = GST_VIDEO_FRAME_COMP_PSTRIDE(frame, index),
+                    .type = bits > 8 ? SampleType::kU16 : SampleType::kU8,
+                    .bits = bits,
+                    .shift = static_cast<int>(frame->info.finfo->shift[index])};
+  const GstMapInfo& memory =
+      frame->map[frame->meta == nullptr ? 0 : GST_VIDEO_FRAME_COMP_PLANE(frame, index)];
+  // A meta's own map function need not say how much it mapped.
+  if (memory.data != nullptr) check_extent(plane, memory);
+  return plane;
+}
+
+bool MappedFrame::single_field() const {
+  return GST_VIDEO_INFO_INTERLACE_MODE(&mapping_.info) == GST_VIDEO_INTERLACE_MODE_ALTERNATE;
+}
+
+bool MappedFrame::interleaved() const {
+  return GST_VIDEO_FRAME_IS_INTERLACED(&mapping_) && !single_field();
+}
+
+}  // namespace fbl::gst

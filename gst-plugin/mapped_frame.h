@@ -1,0 +1,63 @@
+#pragma once
+
+#include <gst/video/video.h>
+
+#include "base/frame.h"
+
+namespace fbl::gst {
+
+inline constexpr int kMaxFrameSide = 16384;
+
+// Every format that MappedFrame can describe, progressive or interlaced.
+GstCaps* supported_caps();
+
+// One picture of a buffer: the visible part of the frame, or of one of its fields.
+struct Picture {
+  Frame frame;
+  Rect area;   // Where it lies in the buffer's frame or field.
+  int parity;  // Which field it is, or -1 for a whole frame.
+
+  // From the coordinates of the buffer's frame, which metas use, to the picture's.
+  [[nodiscard]] Rect locate(Rect rect) const;
+};
+
+// A meta's rectangle, cut short where it would overflow.
+Rect to_rect(guint x, guint y, guint width, guint height);
+
+// A buffer mapped for writing, as the core's plane views.
+class MappedFrame {
+ public:
+  // Throws if the buffer cannot be mapped, or does not hold the frame that it claims to.
+  MappedFrame(const GstVideoInfo& info, GstBuffer* buffer);
+
+  // Interleaved fields are two pictures.
+  template <typename Function>
+  void for_each_picture(const Function& function) const {
+    const auto visit = [&](const Frame& source, int parity) {
+      const Rect wanted = parity < 0 ? visible_ : field_rows(visible_, parity);
+      const Rect area = wanted.clipped_to({0, 0, source.width(), source.height()});
+      if (!area.empty()) function(Picture{source.cropped(area), area, parity});
+    };
+    if (!interleaved()) return visit(frame_, single_field() ? 0 : -1);
+    visit(frame_.field(0), 0);
+    visit(frame_.field(1), 1);
+  }
+
+ private:
+  struct Mapping : GstVideoFrame {
+    Mapping(const GstVideoInfo& info, GstBuffer* buffer);
+    ~Mapping() { gst_video_frame_unmap(this); }
+    Mapping(const Mapping&) = delete;
+    Mapping& operator=(const Mapping&) = delete;
+  };
+
+  [[nodiscard]] Plane component(int index) const;
+  [[nodiscard]] bool single_field() const;
+  [[nodiscard]] bool interleaved() const;
+
+  Mapping mapping_;
+  Frame frame_;
+  Rect visible_;
+};
+
+}  // namespace fbl::gst

@@ -1,0 +1,18 @@
+plugin = shared_module(
+  'gstfastbilateral',
+  files(
+    'bilateral_element.cpp',
+    'cartoon_element.cpp',
+    'mapped_frame.cpp',
+    'plugin.cpp',
+    'video_effect.cpp',
+  ),
+  dependencies: [core_dep, gst_video],
+  link_args: resident,
+  gnu_symbol_visibility: 'inlineshidden',
+  override_options: build_options,
+  install: true,
+  install_dir: get_option('libdir') / 'gstreamer-1.0',
+)
+plugin_dir = meson.current_build_dir()
+meson.add_devenv({'GST_PLUGIN_PATH': plugin_dir})

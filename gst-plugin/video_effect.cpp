@@ -1,0 +1,140 @@
+#include "video_effect.h"
+
+#include <gst/video/gstvideofilter.h>
+
+#include <new>
+
+#include "base/error.h"
+
+GST_DEBUG_CATEGORY_STATIC(debug_category);
+#define GST_CAT_DEFAULT debug_category
+
+namespace fbl::gst {
+namespace {
+
+struct State {
+  std::unique_ptr<VideoEffect> effect;
+  std::string logged_plan;
+};
+
+struct Element {
+  GstVideoFilter parent;
+  State* state;
+};
+
+struct ElementClass {
+  GstVideoFilterClass parent;
+  const EffectInfo* info;
+};
+
+State& state_of(void* element) { return *static_cast<Element*>(element)->state; }
+
+void set_property(GObject* object, guint id, const GValue* value, GParamSpec* /*spec*/) {
+  state_of(object).effect->set_property(id, value);
+}
+
+void get_property(GObject* object, guint id, GValue* value, GParamSpec* /*spec*/) {
+  state_of(object).effect->get_property(id, value);
+}
+
+// The base class reads the passthrough flag without a lock, so only this thread may switch it.
+void before_transform(GstBaseTransform* transform, GstBuffer* buffer) {
+  const GstClockTime time = transform->segment.format != GST_FORMAT_TIME ? GST_CLOCK_TIME_NONE :
+      gst_segment_to_stream_time(&transform->segment, GST_FORMAT_TIME, GST_BUFFER_PTS(buffer));
+  if (GST_CLOCK_TIME_IS_VALID(time)) gst_object_sync_values(GST_OBJECT(transform), time);
+  gst_base_transform_set_passthrough(transform, !state_of(transform).effect->begin(buffer));
+}
+
+void log_plan(GstBaseTransform* transform) {
+  if (gst_debug_category_get_threshold(debug_category) < GST_LEVEL_INFO) return;
+  State& state = state_of(transform);
+  std::string plan = state.effect->description();
+  if (plan != state.logged_plan) GST_INFO_OBJECT(transform, "plan: %s", plan.c_str());
+  state.logged_plan = std::move(plan);
+}
+
+GstFlowReturn fail(GstBaseTransform* transform, GQuark domain, int code, const char* cause) {
+  gst_element_message_full(GST_ELEMENT(transform), GST_MESSAGE_ERROR, domain, code,
+                           g_strdup_printf("Cannot filter the frame: %s", cause), nullptr, __FILE__,
+                           GST_FUNCTION, __LINE__);
+  return GST_FLOW_ERROR;
+}
+
+// Replaces GstVideoFilter's, which only warns about a buffer that it cannot map and sends it on.
+GstFlowReturn transform_ip(GstBaseTransform* transform, GstBuffer* buffer) {
+  const GstVideoFilter* filter = GST_VIDEO_FILTER(transform);
+  if (!filter->negotiated) return GST_FLOW_NOT_NEGOTIATED;
+  try {
+    MappedFrame(filter->in_info, buffer).for_each_picture([&](const Picture& picture) {
+      state_of(transform).effect->apply(picture, buffer);
+    });
+    log_plan(transform);
+    return GST_FLOW_OK;
+  } catch (const Error& error) {
+    return fail(transform, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED, error.what());
+  } catch (const std::bad_alloc&) {
+    return fail(transform, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT, "out of memory");
+  } catch (const std::exception& error) {
+    return fail(transform, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_FAILED, error.what());
+  }
+}
+
+gboolean stop(GstBaseTransform* transform) {
+  state_of(transform).effect->stop();
+  state_of(transform).logged_plan.clear();
+  return TRUE;
+}
+
+void finalize(GObject* object) {
+  delete &state_of(object);
+  G_OBJECT_CLASS(g_type_class_peek(GST_TYPE_VIDEO_FILTER))->finalize(object);
+}
+
+void init_element(GTypeInstance* instance, gpointer element_class) {
+  reinterpret_cast<Element*>(instance)->state =
+      new State{static_cast<ElementClass*>(element_class)->info->create(), {}};
+  gst_base_transform_set_in_place(GST_BASE_TRANSFORM(instance), TRUE);
+}
+
+void init_class(gpointer element_class, gpointer data) {
+  GST_DEBUG_CATEGORY_INIT(debug_category, "fastbilateral", 0, "fastbilateral and fastcartoon");
+  const auto* info = static_cast<const EffectInfo*>(data);
+  static_cast<ElementClass*>(element_class)->info = info;
+
+  GObjectClass* object = G_OBJECT_CLASS(element_class);
+  object->set_property = set_property;
+  object->get_property = get_property;
+  object->finalize = finalize;
+  info->install_properties(object);
+
+  GstElementClass* element = GST_ELEMENT_CLASS(element_class);
+  gst_element_class_set_static_metadata(element, info->long_name, "Filter/Effect/Video",
+                                        info->description, "The fastbilateral authors");
+  GstCaps* caps = supported_caps();
+  gst_element_class_add_pad_template(
+      element, gst_pad_template_new("sink", GST_PAD_SINK, GST_PAD_ALWAYS, caps));
+  gst_element_class_add_pad_template(element,
+                                     gst_pad_template_new("src", GST_PAD_SRC, GST_PAD_ALWAYS, caps));
+  gst_caps_unref(caps);
+
+  // In place, the base class keeps metas, copies shared buffers and forwards allocation queries.
+  GstBaseTransformClass* transform = GST_BASE_TRANSFORM_CLASS(element_class);
+  transform->before_transform = before_transform;
+  transform->transform_ip = transform_ip;
+  transform->transform_ip_on_passthrough = FALSE;
+  transform->stop = stop;
+}
+
+}  // namespace
+
+GType register_effect(const EffectInfo& info) {
+  GTypeInfo type{};
+  type.class_size = sizeof(ElementClass);
+  type.class_init = init_class;
+  type.class_data = &info;
+  type.instance_size = sizeof(Element);
+  type.instance_init = init_element;
+  return g_type_register_static(GST_TYPE_VIDEO_FILTER, info.type_name, &type, GTypeFlags{});
+}
+
+}  // namespace fbl::gst

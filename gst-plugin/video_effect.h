@@ -1,0 +1,85 @@
+#pragma once
+
+#include <gst/gst.h>
+
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+
+#include "mapped_frame.h"
+#include "properties.h"
+
+namespace fbl::gst {
+
+// What tells one element from another. The GstVideoFilter around it is the same for all.
+class VideoEffect {
+ public:
+  VideoEffect() = default;
+  virtual ~VideoEffect() = default;
+  VideoEffect(const VideoEffect&) = delete;
+  VideoEffect& operator=(const VideoEffect&) = delete;
+
+  // From any thread.
+  virtual void set_property(guint id, const GValue* value) = 0;
+  virtual void get_property(guint id, GValue* value) = 0;
+
+  // Fixes the settings for this buffer, and returns whether they would change it.
+  virtual bool begin(GstBuffer* buffer) = 0;
+  virtual void apply(const Picture& picture, GstBuffer* buffer) = 0;
+  [[nodiscard]] virtual std::string description() const = 0;
+
+  // Gives up threads and memory, once streaming has stopped.
+  virtual void stop() = 0;
+};
+
+// The part of an effect that only holds its settings, and the core object that does its work.
+template <typename Settings, typename Core>
+class EffectWith : public VideoEffect {
+ public:
+  explicit EffectWith(const Properties<Settings>& properties) : properties_(properties) {}
+
+  void set_property(guint id, const GValue* value) final {
+    const std::lock_guard lock(mutex_);
+    properties_.set(id, value, pending_);
+  }
+  void get_property(guint id, GValue* value) final {
+    const std::lock_guard lock(mutex_);
+    properties_.get(id, value, pending_);
+  }
+  [[nodiscard]] std::string description() const final { return core_ ? core_->description() : ""; }
+  void stop() final { core_.reset(); }
+
+ protected:
+  void latch_settings() {
+    const std::lock_guard lock(mutex_);
+    current_ = pending_;
+  }
+  [[nodiscard]] const Settings& settings() const { return current_; }
+
+  Core& core() {
+    if (!core_) core_.emplace();
+    core_->set_threads(current_.threads);
+    return *core_;
+  }
+
+ private:
+  const Properties<Settings>& properties_;
+  std::mutex mutex_;
+  Settings pending_;
+  Settings current_;
+  std::optional<Core> core_;
+};
+
+struct EffectInfo {
+  const char* type_name;
+  const char* long_name;
+  const char* description;
+  void (*install_properties)(GObjectClass*);
+  std::unique_ptr<VideoEffect> (*create)();
+};
+
+// `info` must last for ever.
+GType register_effect(const EffectInfo& info);
+
+}  // namespace fbl::gst

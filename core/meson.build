@@ -37,6 +37,7 @@ core = static_library(
     'src/plan/byte_direct_plan.cpp',
     'src/plan/direct_plan.cpp',
     'src/plan/lattice.cpp',
+    'src/plan/level_profiles.cpp',
     'src/plan/options.cpp',
     'src/plan/pass_spec.cpp',
     'src/plan/planner.cpp',

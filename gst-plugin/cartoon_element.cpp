@@ -19,30 +19,37 @@ struct Settings {
 
 constexpr std::array kStyles{choice(CartoonStyle::kCartoon, "cartoon", "Bands and lines"),
                              choice(CartoonStyle::kPainting, "painting", "Bands without lines"),
-                             choice(CartoonStyle::kSketch, "sketch", "Lines on white"), GEnumValue{}};
+                             choice(CartoonStyle::kSketch, "sketch", "Lines on white"),
+                             GEnumValue{}};
 
 Properties<Settings> make_properties() {
   Properties<Settings> table;
-  table.add_enum<CartoonStyle>({"style", "Style", "What is drawn"},
-                               g_enum_register_static("GstFastCartoonStyle", kStyles.data()),
-                               [](Settings& s) -> auto& { return s.options.style; });
-  table.add_double({"smoothing", "Smoothing", "How much texture and noise is flattened first"}, 0, 1,
-                   [](Settings& s) -> auto& { return s.options.smoothing; });
-  table.add_uint({"bands", "Bands", "Steps of lightness from black to white; 0 keeps smooth shading"},
-                 0, CartoonOptions::kMaxBands, [](Settings& s) -> auto& { return s.options.bands; });
-  table.add_double({"band-sharpness", "Band sharpness",
-                    "How hard the steps between bands are. Hard steps flicker more on noise"},
-                   0, 1, [](Settings& s) -> auto& { return s.options.band_sharpness; });
-  table.add_double({"line-width", "Line width",
-                    "Width of the lines, relative to one that suits the frame's size"},
-                   CartoonOptions::kMinLineWidth, CartoonOptions::kMaxLineWidth,
-                   [](Settings& s) -> auto& { return s.options.line_width; });
-  table.add_double({"line-strength", "Line strength", "Darkness of the lines, from none to black"}, 0,
-                   1, [](Settings& s) -> auto& { return s.options.line_strength; });
-  table.add_double({"saturation", "Saturation", "Strength of colour: 0 is grey, and 1 as it came"}, 0,
-                   CartoonOptions::kMaxSaturation,
-                   [](Settings& s) -> auto& { return s.options.saturation; });
-  table.add_threads([](Settings& s) -> auto& { return s.threads; });
+  table.add_enum<CartoonStyle>(
+      {"style", "Style", "What is drawn"},
+      g_enum_register_static("GstFastCartoonStyle", kStyles.data()),
+      [](Settings & s) -> auto& { return s.options.style; });
+  table.add_double(
+      {"smoothing", "Smoothing", "How much texture and noise is flattened first"}, 0, 1,
+      [](Settings & s) -> auto& { return s.options.smoothing; });
+  table.add_uint(
+      {"bands", "Bands", "Steps of lightness from black to white; 0 keeps smooth shading"}, 0,
+      CartoonOptions::kMaxBands, [](Settings & s) -> auto& { return s.options.bands; });
+  table.add_double(
+      {"band-sharpness", "Band sharpness",
+       "How hard the steps between bands are. Hard steps flicker more on noise"},
+      0, 1, [](Settings & s) -> auto& { return s.options.band_sharpness; });
+  table.add_double(
+      {"line-width", "Line width",
+       "Width of the lines, relative to one that suits the frame's size"},
+      CartoonOptions::kMinLineWidth, CartoonOptions::kMaxLineWidth,
+      [](Settings & s) -> auto& { return s.options.line_width; });
+  table.add_double(
+      {"line-strength", "Line strength", "Darkness of the lines, from none to black"}, 0, 1,
+      [](Settings & s) -> auto& { return s.options.line_strength; });
+  table.add_double(
+      {"saturation", "Saturation", "Strength of colour: 0 is grey, and 1 as it came"}, 0,
+      CartoonOptions::kMaxSaturation, [](Settings & s) -> auto& { return s.options.saturation; });
+  table.add_threads([](Settings & s) -> auto& { return s.threads; });
   return table;
 }
 

@@ -13,7 +13,7 @@ namespace {
 constexpr const char* kFormats =
     "{ I420, YV12, NV12, NV21, Y42B, NV16, NV61, Y444, NV24, A420, "
     "YUY2, UYVY, YVYU, VYUY, AYUV, VUYA, "
-    "I420_10LE, I422_10LE, Y444_10LE, A420_10LE, A422_10LE, A444_10LE, P010_10LE, Y210, "
+    "I420_10LE, I422_10LE, Y444_10LE, A420_10LE, A422_10LE, A444_10LE, P010_10LE, "
     "I420_12LE, I422_12LE, Y444_12LE, P012_LE, Y444_16LE, P016_LE, AYUV64, "
     "BGRx, BGRA, RGBx, RGBA, xRGB, ARGB, xBGR, ABGR, RGB, BGR, GRAY8, GRAY16_LE }";
 
@@ -34,10 +34,11 @@ void check_meta(const GstVideoInfo& info, const GstVideoMeta& meta) {
 // A video meta can promise more than the memory holds, and mapping does not notice.
 void check_extent(const Plane& plane, const GstMapInfo& memory) {
   const auto begin = reinterpret_cast<std::uintptr_t>(memory.data);
-  const auto first = static_cast<std::ptrdiff_t>(reinterpret_cast<std::uintptr_t>(plane.data) - begin);
+  const auto first =
+      static_cast<std::ptrdiff_t>(reinterpret_cast<std::uintptr_t>(plane.data) - begin);
   const std::ptrdiff_t last = first + (plane.height - 1) * plane.stride;
-  const std::ptrdiff_t end =
-      std::max(first, last) + std::ptrdiff_t{plane.width - 1} * plane.step + sample_size(plane.type);
+  const std::ptrdiff_t end = std::max(first, last) + std::ptrdiff_t{plane.width - 1} * plane.step +
+                             sample_size(plane.type);
   require(std::min(first, last) >= 0 && end <= static_cast<std::ptrdiff_t>(memory.size),
           "the buffer is too short: a plane needs ", end, " bytes but has ", memory.size);
 }
@@ -45,11 +46,11 @@ void check_extent(const Plane& plane, const GstMapInfo& memory) {
 }  // namespace
 
 GstCaps* supported_caps() {
-  const std::string fields = join(", format = (string) ", kFormats, ", width = (int) [ 1, ",
-                                  kMaxFrameSide, " ], height = (int) [ 1, ", kMaxFrameSide,
-                                  " ], framerate = (fraction) [ 0, max ]");
-  return gst_caps_from_string(join("video/x-raw", fields, "; video/x-raw(format:Interlaced)", fields,
-                                   ", interlace-mode = (string) alternate")
+  const std::string fields =
+      join(", format = (string) ", kFormats, ", width = (int) [ 1, ", kMaxFrameSide,
+           " ], height = (int) [ 1, ", kMaxFrameSide, " ], framerate = (fraction) [ 0, max ]");
+  return gst_caps_from_string(join("video/x-raw", fields, "; video/x-raw(format:Interlaced)",
+                                   fields, ", interlace-mode = (string) alternate")
                                   .c_str());
 }
 
@@ -64,7 +65,8 @@ Rect to_rect(guint x, guint y, guint width, guint height) {
 
 Rect Picture::locate(Rect rect) const {
   if (parity >= 0) rect = field_rows(rect, parity);
-  return {rect.left - area.left, rect.top - area.top, rect.right - area.left, rect.bottom - area.top};
+  return {rect.left - area.left, rect.top - area.top, rect.right - area.left,
+          rect.bottom - area.top};
 }
 
 MappedFrame::Mapping::Mapping(const GstVideoInfo& info, GstBuffer* buffer) : GstVideoFrame() {
@@ -76,7 +78,8 @@ MappedFrame::Mapping::Mapping(const GstVideoInfo& info, GstBuffer* buffer) : Gst
   }
   const auto flags = static_cast<GstMapFlags>(GST_MAP_READ | GST_MAP_WRITE |
                                               static_cast<int>(GST_VIDEO_FRAME_MAP_FLAG_NO_REF));
-  require(gst_video_frame_map(this, &info, buffer, flags), "the buffer cannot be mapped for writing");
+  require(gst_video_frame_map(this, &info, buffer, flags),
+          "the buffer cannot be mapped for writing");
 }
 
 MappedFrame::MappedFrame(const GstVideoInfo& info, GstBuffer* buffer)
@@ -101,7 +104,11 @@ MappedFrame::MappedFrame(const GstVideoInfo& info, GstBuffer* buffer)
 Plane MappedFrame::component(int index) const {
   const GstVideoFrame* frame = &mapping_;
   const int bits = static_cast<int>(GST_VIDEO_FRAME_COMP_DEPTH(frame, index));
-  const Plane plane{.data = reinterpret_cast<std::byte*>(GST_VIDEO_FRAME_COMP_DATA(frame, index)),
+  // GStreamer gives the V of P010 and its kin an offset of one byte, where it means one sample.
+  const int offset =
+      round_up(static_cast<int>(GST_VIDEO_FRAME_COMP_POFFSET(frame, index)), bits > 8 ? 2 : 1);
+  const auto memory_plane = GST_VIDEO_FRAME_COMP_PLANE(frame, index);
+  const Plane plane{.data = static_cast<std::byte*>(frame->data[memory_plane]) + offset,
                     .width = GST_VIDEO_FRAME_COMP_WIDTH(frame, index),
                     .height = GST_VIDEO_FRAME_COMP_HEIGHT(frame, index),
                     .stride = GST_VIDEO_FRAME_COMP_STRIDE(frame, index),
@@ -109,8 +116,7 @@ Plane MappedFrame::component(int index) const {
                     .type = bits > 8 ? SampleType::kU16 : SampleType::kU8,
                     .bits = bits,
                     .shift = static_cast<int>(frame->info.finfo->shift[index])};
-  const GstMapInfo& memory =
-      frame->map[frame->meta == nullptr ? 0 : GST_VIDEO_FRAME_COMP_PLANE(frame, index)];
+  const GstMapInfo& memory = frame->map[frame->meta == nullptr ? 0 : memory_plane];
   // A meta's own map function need not say how much it mapped.
   if (memory.data != nullptr) check_extent(plane, memory);
   return plane;

@@ -22,7 +22,8 @@ class Properties {
   };
 
   void add_double(const Text& text, double low, double high, Field<double> field) {
-    add(g_param_spec_double(text.name, text.nick, text.blurb, low, high, initial(field), kAnimatable),
+    add(g_param_spec_double(text.name, text.nick, text.blurb, low, high, initial(field),
+                            kAnimatable),
         field, g_value_get_double, g_value_set_double);
   }
 
@@ -65,7 +66,8 @@ class Properties {
 
   void install(GObjectClass* object_class) const {
     guint id = 0;
-    for (const Entry& entry : entries_) g_object_class_install_property(object_class, ++id, entry.spec);
+    for (const Entry& entry : entries_)
+      g_object_class_install_property(object_class, ++id, entry.spec);
   }
 
   void set(guint id, const GValue* value, Settings& settings) const {
@@ -95,10 +97,13 @@ class Properties {
   template <typename T, typename Value>
   void add(GParamSpec* spec, Field<T> field, Value (*read)(const GValue*),
            void (*write)(GValue*, Value)) {
-    entries_.push_back(
-        {spec,
-         [=](Settings& settings, const GValue* value) { field(settings) = static_cast<T>(read(value)); },
-         [=](Settings& settings, GValue* value) { write(value, static_cast<Value>(field(settings))); }});
+    entries_.push_back({spec,
+                        [=](Settings& settings, const GValue* value) {
+                          field(settings) = static_cast<T>(read(value));
+                        },
+                        [=](Settings& settings, GValue* value) {
+                          write(value, static_cast<Value>(field(settings)));
+                        }});
   }
 
   std::vector<Entry> entries_;

@@ -39,8 +39,10 @@ void get_property(GObject* object, guint id, GValue* value, GParamSpec* /*spec*/
 
 // The base class reads the passthrough flag without a lock, so only this thread may switch it.
 void before_transform(GstBaseTransform* transform, GstBuffer* buffer) {
-  const GstClockTime time = transform->segment.format != GST_FORMAT_TIME ? GST_CLOCK_TIME_NONE :
-      gst_segment_to_stream_time(&transform->segment, GST_FORMAT_TIME, GST_BUFFER_PTS(buffer));
+  const GstClockTime time = transform->segment.format != GST_FORMAT_TIME
+                                ? GST_CLOCK_TIME_NONE
+                                : gst_segment_to_stream_time(&transform->segment, GST_FORMAT_TIME,
+                                                             GST_BUFFER_PTS(buffer));
   if (GST_CLOCK_TIME_IS_VALID(time)) gst_object_sync_values(GST_OBJECT(transform), time);
   gst_base_transform_set_passthrough(transform, !state_of(transform).effect->begin(buffer));
 }
@@ -113,8 +115,8 @@ void init_class(gpointer element_class, gpointer data) {
   GstCaps* caps = supported_caps();
   gst_element_class_add_pad_template(
       element, gst_pad_template_new("sink", GST_PAD_SINK, GST_PAD_ALWAYS, caps));
-  gst_element_class_add_pad_template(element,
-                                     gst_pad_template_new("src", GST_PAD_SRC, GST_PAD_ALWAYS, caps));
+  gst_element_class_add_pad_template(
+      element, gst_pad_template_new("src", GST_PAD_SRC, GST_PAD_ALWAYS, caps));
   gst_caps_unref(caps);
 
   // In place, the base class keeps metas, copies shared buffers and forwards allocation queries.

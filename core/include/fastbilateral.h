@@ -67,7 +67,7 @@ enum fbl_cartoon_style {
 
 /* A kernel of your own, for u from 0 to 64. It must be finite, not negative, positive at 0, and
  * under 0.002 of its peak from u = 48. It is called only during fbl_filter_set_options. */
-typedef double (*fbl_kernel_function)(double u, void *user_data);
+typedef double (*fbl_kernel_function)(double u, void* user_data);
 
 /* Start from fbl_options_init. Later versions add fields only at the end. */
 typedef struct fbl_options {
@@ -98,7 +98,7 @@ typedef struct fbl_options {
 
   fbl_kernel_function spatial_function; /* If not null, replaces spatial_kernel. */
   fbl_kernel_function range_function;   /* If not null, replaces range_kernel. */
-  void *user_data;                      /* For both functions. */
+  void* user_data;                      /* For both functions. */
 } fbl_options;
 
 /* Start from fbl_cartoon_options_init. Lengths follow the size of the frame. */
@@ -116,7 +116,7 @@ typedef struct fbl_cartoon_options {
 /* One component of a picture, planar or packed. Zero suits the last four fields for 8-bit planes.
  * No side may exceed 32768. A float that is NaN or infinite stays as it is, and has no weight. */
 typedef struct fbl_plane {
-  void *data;       /* The top left sample. */
+  void* data;       /* The top left sample. */
   ptrdiff_t stride; /* Bytes between rows; may be negative. */
   int32_t width;
   int32_t height;
@@ -140,48 +140,48 @@ typedef struct fbl_frame {
 typedef struct fbl_filter fbl_filter;
 
 /* The library's version, such as "1.0.0". */
-FBL_API const char *fbl_version(void);
-FBL_API const char *fbl_status_string(fbl_status status);
+FBL_API const char* fbl_version(void);
+FBL_API const char* fbl_status_string(fbl_status status);
 
 /* Fill in the defaults. `size` is sizeof the struct as the caller was compiled. */
-FBL_API void fbl_options_init(fbl_options *options, size_t size);
-FBL_API void fbl_cartoon_options_init(fbl_cartoon_options *options, size_t size);
+FBL_API void fbl_options_init(fbl_options* options, size_t size);
+FBL_API void fbl_cartoon_options_init(fbl_cartoon_options* options, size_t size);
 
 /* A filter with the default options, or null if there is no memory. */
-FBL_API fbl_filter *fbl_filter_create(void);
-FBL_API void fbl_filter_destroy(fbl_filter *filter);
+FBL_API fbl_filter* fbl_filter_create(void);
+FBL_API void fbl_filter_destroy(fbl_filter* filter);
 
 /* Why the filter's last call failed, or "". Valid until its next call. */
-FBL_API const char *fbl_filter_error(const fbl_filter *filter);
+FBL_API const char* fbl_filter_error(const fbl_filter* filter);
 
 /* On failure the filter keeps the options that it had. */
-FBL_API fbl_status fbl_filter_set_options(fbl_filter *filter, const fbl_options *options);
+FBL_API fbl_status fbl_filter_set_options(fbl_filter* filter, const fbl_options* options);
 
 /* The output has the source's size, type and bits, and may be the same memory. */
-FBL_API fbl_status fbl_filter_plane(fbl_filter *filter, const fbl_plane *source,
-                                    const fbl_plane *output);
+FBL_API fbl_status fbl_filter_plane(fbl_filter* filter, const fbl_plane* source,
+                                    const fbl_plane* output);
 
 /* Filters `count` sources, of any types, with the edges of `guide`, to which sigma_range refers.
  * All have one size. An output may be the same memory as its own source or as the guide. */
-FBL_API fbl_status fbl_filter_joint(fbl_filter *filter, const fbl_plane *guide,
-                                    const fbl_plane *sources, const fbl_plane *outputs,
+FBL_API fbl_status fbl_filter_joint(fbl_filter* filter, const fbl_plane* guide,
+                                    const fbl_plane* sources, const fbl_plane* outputs,
                                     size_t count);
 
 /* Filters a frame's luma in place. RGB channels each get the change in luma. */
-FBL_API fbl_status fbl_filter_frame(fbl_filter *filter, const fbl_frame *frame);
+FBL_API fbl_status fbl_filter_frame(fbl_filter* filter, const fbl_frame* frame);
 
 /* Does ahead of time what does not depend on the sigmas, for a still picture that is filtered many
  * times. Replaces any earlier picture. Keeps a copy of it and up to `max_bytes` more; 0 allows
  * 256 MiB. */
-FBL_API fbl_status fbl_filter_prepare(fbl_filter *filter, const fbl_plane *source,
+FBL_API fbl_status fbl_filter_prepare(fbl_filter* filter, const fbl_plane* source,
                                       size_t max_bytes);
 
 /* As fbl_filter_plane, for the prepared picture. */
-FBL_API fbl_status fbl_filter_prepared(fbl_filter *filter, const fbl_plane *output);
+FBL_API fbl_status fbl_filter_prepared(fbl_filter* filter, const fbl_plane* output);
 
 /* Stylises a frame in place. Of the filter's own options only `threads` applies. */
-FBL_API fbl_status fbl_filter_cartoon(fbl_filter *filter, const fbl_cartoon_options *options,
-                                      const fbl_frame *frame);
+FBL_API fbl_status fbl_filter_cartoon(fbl_filter* filter, const fbl_cartoon_options* options,
+                                      const fbl_frame* frame);
 
 #ifdef __cplusplus
 }

@@ -30,9 +30,9 @@ Picture spatial_weights(const Exact& exact, const Picture& frame) {
     const double v = dy / sigma_y;
     return kernel(exact.spatial == "box" ? std::max(u, v) : std::hypot(u, v));
   };
-  return Picture::make(std::min(frame.width, static_cast<int>(std::ceil(sigmas * exact.sigma_s)) + 1),
-                       std::min(frame.height, static_cast<int>(std::ceil(sigmas * sigma_y)) + 1),
-                       weight);
+  return Picture::make(
+      std::min(frame.width, static_cast<int>(std::ceil(sigmas * exact.sigma_s)) + 1),
+      std::min(frame.height, static_cast<int>(std::ceil(sigmas * sigma_y)) + 1), weight);
 }
 
 template <typename Range>
@@ -42,12 +42,17 @@ double filter_pixel(const Picture& guide, const Picture& target, const Picture& 
   if (!std::isfinite(centre + target.at(x, y))) return target.at(x, y);
   double sum = 0;
   double total = 0;
-  for (int j = std::max(0, y - space.height + 1); j < std::min(guide.height, y + space.height); ++j) {
-    for (int i = std::max(0, x - space.width + 1); i < std::min(guide.width, x + space.width); ++i) {
-      if (!std::isfinite(guide.at(i, j) + target.at(i, j))) continue;
-      const double weight =
-          space.at(std::abs(i - x), std::abs(j - y)) * range(std::abs(guide.at(i, j) - centre));
-      sum += weight * target.at(i, j);
+  const int left = std::max(0, x - space.width + 1);
+  const int right = std::min(guide.width, x + space.width);
+  for (int j = std::max(0, y - space.height + 1); j < std::min(guide.height, y + space.height);
+       ++j) {
+    const double* levels = guide.row(j);
+    const double* values = target.row(j);
+    const double* weights = space.row(std::abs(j - y));
+    for (int i = left; i < right; ++i) {
+      if (!std::isfinite(levels[i] + values[i])) continue;
+      const double weight = weights[std::abs(i - x)] * range(std::abs(levels[i] - centre));
+      sum += weight * values[i];
       total += weight;
     }
   }
@@ -62,16 +67,20 @@ Picture Exact::joint(const Picture& guide, const Picture& target) const {
   const double sigma = guide.max_value == 0 ? sigma_r : sigma_r * guide.max_value / 255;
   std::vector<double> table(guide.max_value + 1);
   for (int d = 0; d <= guide.max_value; ++d) table[d] = kernel(d / sigma);
-  const auto weigh = [&](double difference) {
-    return guide.max_value == 0 ? kernel(difference / sigma) : table[static_cast<int>(difference)];
-  };
+  const auto computed = [=](double difference) { return kernel(difference / sigma); };
+  const auto tabulated = [&](double difference) { return table[static_cast<int>(difference)]; };
 
   Picture result = target;
   for (int y = 0; y < guide.height; ++y) {
     for (int x = 0; x < guide.width; ++x) {
       // A scattered choice, which no lattice lines up with.
-      const bool chosen = ((x * 0x9E3779B1U + y * 0x85EBCA77U) * 0xC2B2AE3DU >> 12) % every == 0;
-      result.at(x, y) = chosen ? filter_pixel(guide, target, space, weigh, x, y) : NAN;
+      const bool chosen =
+          only ? only(x, y)
+               : ((x * 0x9E3779B1U + y * 0x85EBCA77U) * 0xC2B2AE3DU >> 12) % every == 0;
+      result.at(x, y) = !chosen ? NAN
+                        : guide.max_value == 0
+                            ? filter_pixel(guide, target, space, computed, x, y)
+                            : filter_pixel(guide, target, space, tabulated, x, y);
     }
   }
   return result;

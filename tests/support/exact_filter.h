@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 
 #include "support/picture.h"
@@ -16,6 +17,7 @@ struct Exact {
   std::string range = "gaussian";
   double aspect = 1;  // The vertical sigma over the horizontal.
   int every = 1;      // Work out only one pixel in so many, and leave the others NaN.
+  std::function<bool(int x, int y)> only{};  // If set, chooses those pixels instead.
 
   [[nodiscard]] Picture operator()(const Picture& picture) const { return joint(picture, picture); }
   [[nodiscard]] Picture joint(const Picture& guide, const Picture& target) const;

@@ -33,7 +33,8 @@ Picture Picture::at_depth(int white) const {
 
 Picture Picture::as_floats(double scale, double offset) const {
   return make(
-      width, height, [&](int x, int y) { return static_cast<float>(offset + scale * at(x, y)); }, 0);
+      width, height, [&](int x, int y) { return static_cast<float>(offset + scale * at(x, y)); },
+      0);
 }
 
 std::vector<Picture> read_pnm(const std::string& path) {
@@ -80,7 +81,8 @@ void write_plane(const Picture& picture, const Plane& plane) {
       const double sample = picture.at(x, y);
       const std::uint32_t bits = plane.type == SampleType::kF32
                                      ? std::bit_cast<std::uint32_t>(static_cast<float>(sample))
-                                     : static_cast<std::uint32_t>(std::lround(sample)) << plane.shift;
+                                     : static_cast<std::uint32_t>(std::lround(sample))
+                                           << plane.shift;
       std::memcpy(plane.row(y) + std::ptrdiff_t{x} * plane.step, &bits, sample_size(plane.type));
     }
   }

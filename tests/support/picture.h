@@ -20,8 +20,9 @@ struct Picture {
                       int max_value = 255);
 
   double& at(int x, int y) { return samples[static_cast<std::size_t>(y) * width + x]; }
-  [[nodiscard]] double at(int x, int y) const {
-    return samples[static_cast<std::size_t>(y) * width + x];
+  [[nodiscard]] double at(int x, int y) const { return row(y)[x]; }
+  [[nodiscard]] const double* row(int y) const {
+    return &samples[static_cast<std::size_t>(y) * width];
   }
 
   [[nodiscard]] Picture cropped(const Rect& area) const;

@@ -104,7 +104,8 @@ fbl_status fbl_filter_set_options(fbl_filter* filter, const fbl_options* options
 
 fbl_status fbl_filter_plane(fbl_filter* filter, const fbl_plane* source, const fbl_plane* output) {
   return guarded(filter, [&] {
-    filter->filter.filter_plane(fbl::from_c(source, "the source"), fbl::from_c(output, "the output"));
+    filter->filter.filter_plane(fbl::from_c(source, "the source"),
+                                fbl::from_c(output, "the output"));
   });
 }
 
@@ -133,7 +134,8 @@ fbl_status fbl_filter_prepare(fbl_filter* filter, const fbl_plane* source, size_
 }
 
 fbl_status fbl_filter_prepared(fbl_filter* filter, const fbl_plane* output) {
-  return guarded(filter, [&] { filter->filter.filter_prepared(fbl::from_c(output, "the output")); });
+  return guarded(filter,
+                 [&] { filter->filter.filter_prepared(fbl::from_c(output, "the output")); });
 }
 
 fbl_status fbl_filter_cartoon(fbl_filter* filter, const fbl_cartoon_options* options,

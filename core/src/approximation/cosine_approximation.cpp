@@ -9,13 +9,28 @@
 namespace fbl {
 namespace {
 
-constexpr int kFrequencies = 2 * kMaxRangeTerms;
 constexpr int kQuadraturePoints = 512;
 
 // The mean square of a term over the interval: the square of its orthonormal coefficient.
 double energy(const CosineApproximation::Term& term) {
   return term.coefficient * term.coefficient * (term.frequency == 0 ? 1.0 : 0.5);
 }
+
+// cos(k x) for k = 0, 1, ..., by cos((k + 1) x) = 2 cos(x) cos(k x) - cos((k - 1) x).
+class Cosines {
+ public:
+  explicit Cosines(double x) : first_(std::cos(x)), previous_(first_) {}
+
+  double next() {
+    previous_ = std::exchange(current_, 2 * first_ * current_ - previous_);
+    return previous_;
+  }
+
+ private:
+  double first_;
+  double previous_;
+  double current_ = 1;
+};
 
 }  // namespace
 
@@ -27,14 +42,10 @@ CosineApproximation::CosineApproximation(const TruncatedKernel& kernel, int term
     const double position = (i + 0.5) / kQuadraturePoints;
     const double value = kernel(position * radius_);
     total_energy += value * value / kQuadraturePoints;
-    // cos((k + 1) x) = 2 cos(x) cos(k x) - cos((k - 1) x)
-    const double first = std::cos(std::numbers::pi * position);
-    double previous = first;
-    double current = 1;
+    Cosines cosines(std::numbers::pi * position);
     for (int k = 0; k < kFrequencies; ++k) {
       series[k].frequency = k;
-      series[k].coefficient += (k == 0 ? 1 : 2) * value * current / kQuadraturePoints;
-      previous = std::exchange(current, 2 * first * current - previous);
+      series[k].coefficient += (k == 0 ? 1 : 2) * value * cosines.next() / kQuadraturePoints;
     }
   }
 
@@ -47,15 +58,25 @@ CosineApproximation::CosineApproximation(const TruncatedKernel& kernel, int term
     error -= energy(series[i]);
     if (tolerance > 0 && error <= tolerance * tolerance * total_energy) break;
   }
+  std::ranges::sort(terms_, {}, &Term::frequency);
 }
 
 double CosineApproximation::operator()(double u) const {
   if (std::abs(u) > radius_) return 0;
+  Cosines cosines(std::numbers::pi * u / radius_);
   double sum = 0;
+  int frequency = 0;
   for (const Term& term : terms_) {
-    sum += term.coefficient * std::cos(std::numbers::pi * term.frequency * u / radius_);
+    for (; frequency < term.frequency; ++frequency) cosines.next();
+    sum += term.coefficient * cosines.next();
+    ++frequency;
   }
   return sum;
+}
+
+int terms_to_resolve(const TruncatedKernel& kernel, int most) {
+  const CosineApproximation series({kernel.kernel, 1.25 * kernel.radius}, most, 0.01);
+  return static_cast<int>(series.terms().size());
 }
 
 }  // namespace fbl

@@ -21,6 +21,10 @@ class CosineApproximation {
   // left, relative to the kernel's norm, is within `tolerance`.
   CosineApproximation(const TruncatedKernel& kernel, int terms, double tolerance = 0);
 
+  // The most terms that there can be: one for each frequency that is tried.
+  static constexpr int kFrequencies = 128;
+
+  // In order of frequency.
   [[nodiscard]] const std::vector<Term>& terms() const { return terms_; }
   [[nodiscard]] double radius() const { return radius_; }
 
@@ -31,5 +35,9 @@ class CosineApproximation {
   double radius_;
   std::vector<Term> terms_;
 };
+
+// How much detail a kernel has: the terms, up to `most`, that bring its series within 1% of it over
+// a little more than its radius. A step, such as a box's edge, takes them all.
+int terms_to_resolve(const TruncatedKernel& kernel, int most);
 
 }  // namespace fbl

@@ -4,7 +4,8 @@
 
 namespace fbl {
 
-// The paper's T = K^-1(epsilon) (section IV-A), in sigmas: the kernel stays under epsilon beyond it.
+// The paper's T = K^-1(epsilon) (section IV-A), in sigmas: the kernel stays under epsilon beyond
+// it.
 double truncation_radius(const Kernel& kernel, double epsilon);
 
 // The paper's K^T: the kernel up to `radius` sigmas, and zero beyond.

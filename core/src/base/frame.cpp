@@ -47,8 +47,9 @@ Frame Frame::cropped(const Rect& area) const {
   part.planes[0] = planes[0].cropped(area);
   const int left = area.left >> chroma_shift_x;
   const int top = area.top >> chroma_shift_y;
-  const Rect chroma{left, top, left + divide_up(area.width(), 1 << chroma_shift_x),
-                    std::min(planes[1].height, top + divide_up(area.height(), 1 << chroma_shift_y))};
+  const Rect chroma{
+      left, top, left + divide_up(area.width(), 1 << chroma_shift_x),
+      std::min(planes[1].height, top + divide_up(area.height(), 1 << chroma_shift_y))};
   for (int i = 1; i < plane_count(); ++i) part.planes[i] = planes[i].cropped(chroma);
   return gray_if_chroma_is_empty(part);
 }

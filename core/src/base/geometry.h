@@ -29,6 +29,8 @@ struct Rect {
     return {std::min(left, other.left), std::min(top, other.top), std::max(right, other.right),
             std::max(bottom, other.bottom)};
   }
+
+  bool operator==(const Rect&) const = default;
 };
 
 }  // namespace fbl

@@ -44,8 +44,8 @@ class ImageBuffer {
  public:
   // An uninitialised image with the size, samples and bounds of `model`.
   Image like(Image model) {
-    model.stride = std::ptrdiff_t{round_up(model.width, kRowPadding) + kRowPadding} *
-                   sample_size(model.type);
+    model.stride =
+        std::ptrdiff_t{round_up(model.width, kRowPadding) + kRowPadding} * sample_size(model.type);
     model.data = buffer_.reserve(static_cast<std::size_t>(model.stride) * model.height);
     return model;
   }

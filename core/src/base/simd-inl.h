@@ -6,8 +6,10 @@
 #define FBL_BASE_SIMD_INL_H
 #endif
 
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
+#include <algorithm>
 #include <cstring>
 #include <type_traits>
 
@@ -83,6 +85,16 @@ inline void load_row(const Image& image, int x, int y, int count, float* HWY_RES
     const T* samples = image.row<T>(y) + x;
     for (int i = 0; i < count; i += kLanes) hn::StoreU(load_floats(samples + i), kFloat, row + i);
   });
+}
+
+// Tiles are too narrow for the hardware to see the next rows coming.
+HWY_INLINE void prefetch_row(const Image& image, int x, int y, int count) {
+  if (y >= image.height) return;
+  const std::ptrdiff_t size = sample_size(image.type);
+  const std::byte* samples = image.row<std::byte>(y) + x * size;
+  for (std::size_t i = 0; i < count * size + kCacheLine - 1; i += kCacheLine) {
+    hwy::Prefetch(samples + std::min<std::ptrdiff_t>(i, count * size));
+  }
 }
 
 // 2^x within 1.1e-4 of itself, for x from -126 to 126.

@@ -130,15 +130,17 @@ class LumaTile {
   HWY_NOINLINE void find_ink(int y, int width) {
     blur(plan_.centre, y, width, centre_);
     blur(plan_.surround, y, width, surround_);
-    const Floats offset = all((1 - CartoonPlan::kTau) * plan_.black);
+    const Floats offset =
+        all((1 - plan_.tau) * plan_.black - CartoonPlan::kLeastContrast / per_sample_);
+    const Floats tau = all(plan_.tau);
     const Floats scale = all(CartoonPlan::kEdgeSharpness * per_sample_);
     const Floats strength = all(plan_.line_strength);
     const float* centre = centre_;
     const float* surround = surround_;
     float* HWY_RESTRICT inks = inks_;
     for (int x = 0; x < width; x += kLanes) {
-      const Floats difference = hn::NegMulAdd(all(CartoonPlan::kTau), hn::Load(kFloat, surround + x),
-                                              hn::Load(kFloat, centre + x) - offset);
+      const Floats difference =
+          hn::NegMulAdd(tau, hn::Load(kFloat, surround + x), hn::Load(kFloat, centre + x) - offset);
       const Floats e = exp_twice(hn::Min(difference * scale, hn::Zero(kFloat)));
       hn::Store(hn::MulAdd(strength, (e - all(1)) / (e + all(1)), all(1)), kFloat, inks + x);
     }
@@ -155,7 +157,8 @@ class LumaTile {
     const Floats step = all(plan_.band_step);
     const Floats per_step = all(banded ? 1 / plan_.band_step : 0);
     const Floats half_step = all(plan_.band_step / 2);
-    const Floats gradient_scale = all(plan_.gradient_scale * per_sample_ / CartoonPlan::kMaxGradient);
+    const Floats gradient_scale =
+        all(plan_.gradient_scale * per_sample_ / CartoonPlan::kMaxGradient);
     const Floats soft = all(plan_.soft_bands);
     const Floats sharper = all(plan_.sharp_bands - plan_.soft_bands);
     float* HWY_RESTRICT result = lightness_;
@@ -203,7 +206,8 @@ void draw_chroma_rows(const CartoonPlan& plan, const Image& chroma, const Image&
                       const Image& output, Team& team) {
   const float grey = static_cast<float>(chroma.max_value + 1) / 2;
   const float low = grey - grey * plan.chroma_margin;
-  const float high = std::min(grey + grey * plan.chroma_margin, static_cast<float>(chroma.max_value));
+  const float high =
+      std::min(grey + grey * plan.chroma_margin, static_cast<float>(chroma.max_value));
   const float gain = plan.saturation / static_cast<float>(ink.max_value);
   const auto draw_row = [&]<typename T, typename Ink>(T, Ink, int y) HWY_ATTR {
     const T* samples = chroma.row<T>(y);
@@ -236,8 +240,8 @@ void draw_luma(const CartoonPlan& plan, const Image& outlines, const Image& shad
   HWY_DYNAMIC_DISPATCH(draw_luma_tiles)(plan, outlines, shading, output, ink, team);
 }
 
-void draw_chroma(const CartoonPlan& plan, const Image& chroma, const Image& ink, const Image& output,
-                 Team& team) {
+void draw_chroma(const CartoonPlan& plan, const Image& chroma, const Image& ink,
+                 const Image& output, Team& team) {
   HWY_DYNAMIC_DISPATCH(draw_chroma_rows)(plan, chroma, ink, output, team);
 }
 

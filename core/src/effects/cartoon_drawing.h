@@ -12,7 +12,7 @@ void draw_luma(const CartoonPlan& plan, const Image& outlines, const Image& shad
                const Image& output, const Image& ink, Team& team);
 
 // Scales chroma about grey by the saturation and the ink.
-void draw_chroma(const CartoonPlan& plan, const Image& chroma, const Image& ink, const Image& output,
-                 Team& team);
+void draw_chroma(const CartoonPlan& plan, const Image& chroma, const Image& ink,
+                 const Image& output, Team& team);
 
 }  // namespace fbl

@@ -11,7 +11,7 @@ namespace {
 // Lengths follow the frame's size, so that a picture looks the same at any resolution.
 // The unit is a pixel at 960x540.
 double unit_length(const Frame& frame) {
-  return std::clamp(std::sqrt(static_cast<double>(frame.width()) * frame.height()) / 720, 0.75, 8.0);
+  return std::clamp(std::sqrt(static_cast<double>(frame.width()) * frame.height()) / 720, 1.0, 8.0);
 }
 
 CartoonPlan::Blur gaussian_blur(double sigma) {
@@ -38,18 +38,18 @@ void validate(const CartoonOptions& options) {
 
 CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
     : paper(options.style == CartoonStyle::kSketch),
-      line_strength(options.style == CartoonStyle::kPainting
-                        ? 0
-                        : static_cast<float>(options.line_strength)),
+      tau(paper ? 0.996F : 0.99F),
+      line_strength(
+          options.style == CartoonStyle::kPainting ? 0 : static_cast<float>(options.line_strength)),
       band_step(options.bands == 0 ? 0 : 100.0F / static_cast<float>(options.bands)),
       saturation(paper ? 0 : static_cast<float>(options.saturation)) {
   const double unit = unit_length(frame);
   filter.sigma_spatial = 8 * options.smoothing * unit;
-  filter.sigma_range = 8 + 20 * options.smoothing;
+  filter.sigma_range = 10 + 24 * options.smoothing;
 
   constexpr double kSurround = 1.6;
   const double sigma =
-      std::clamp(options.line_width * unit, 0.4, kMaxRadius / (2.5 * kSurround));
+      std::clamp(1.1 * options.line_width * unit, 0.4, kMaxRadius / (2.5 * kSurround));
   centre = gaussian_blur(sigma);
   surround = gaussian_blur(kSurround * sigma);
 

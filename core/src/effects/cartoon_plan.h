@@ -39,8 +39,7 @@ struct CartoonPlan {
   CartoonPlan(const CartoonOptions& options, const Frame& frame);
 
   static constexpr int kMaxRadius = 48;
-  static constexpr float kTau = 0.985F;
-  static constexpr float kEdgeSharpness = 1.5F;  // phi_e
+  static constexpr float kEdgeSharpness = 0.75F;  // phi_e
   static constexpr float kMaxGradient = 2;
 
   // One side of a normalised Gaussian.
@@ -52,7 +51,10 @@ struct CartoonPlan {
   Options filter;
   bool paper;  // Draw on white instead of on the picture.
 
-  // ink = 1 + line_strength * tanh(phi_e * min(D, 0)), where D = centre * L - tau * surround * L.
+  // ink = 1 + line_strength * tanh(phi_e * min(D, 0)), where
+  // D = centre * L - tau * surround * L + kLeastContrast. The last keeps lines out of the shadows.
+  static constexpr float kLeastContrast = 0.12F;
+  float tau;
   float line_strength;
   Blur centre;
   Blur surround;

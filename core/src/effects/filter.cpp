@@ -67,8 +67,9 @@ void Filter::filter_joint(const Plane& guide, std::span<const Plane> sources,
       destination.targets[i] = writable_view(outputs[i]);
     }
     if (!options_.neutral()) {
-      layers = smoother_.smooth(options_, {.targets = &smoother_.plan_targets(options_, layers)},
-                                layers, destination);
+      layers =
+          smoother_.smooth(options_, {.targets = &smoother_.plan_targets(options_, layers, true)},
+                           layers, destination);
     }
     for (int i = 0; i < layers.target_count; ++i) store_plane(layers.targets[i], outputs[i], team);
     sources = sources.subspan(layers.target_count);
@@ -138,7 +139,8 @@ void Filter::filter_prepared(const Plane& output) {
 
   const Channel channel{image, output_for(image, writable_view(output), loaded_.guide), image,
                         static_cast<float>(options_.amount)};
-  if (prepared_->filter(options_, smoother_.plan_guide(options_, image), channel, smoother_.team())) {
+  if (prepared_->filter(options_, smoother_.plan_guide(options_, image), channel,
+                        smoother_.team())) {
     store_plane(channel.output, output, smoother_.team());
   } else {
     filter_image(image, output);

@@ -44,7 +44,7 @@ PreparedPicture::PreparedPicture(const Plane& plane, std::size_t budget, Team& t
       budget -= grid.bytes();
       Buffer memory;
       auto* sums = reinterpret_cast<float*>(memory.reserve(grid.bytes()));
-      accumulate_cells(grid, ladder[rung], {image_, {&channel, 1}}, team, sums);
+      accumulate_cells(grid, ladder[rung], {}, {image_, {&channel, 1}}, team, sums);
       lattices_.push_back({*side, rung, sums, std::move(memory)});
     }
   }

@@ -18,9 +18,10 @@ const Plan& Smoother::plan_guide(const Options& options, const Image& guide) {
   return guide_planner_.plan(PassSpec::make(options, guide));
 }
 
-const Plan& Smoother::plan_targets(const Options& options, const Layers& layers) {
+const Plan& Smoother::plan_targets(const Options& options, const Layers& layers, bool sharp) {
   PassSpec spec = PassSpec::make(
       options, subsampled_shape(layers.guide, layers.shift_x, layers.shift_y), layers.target_count);
+  spec.sharp_targets = sharp;
   spec.sigma_x /= 1 << layers.shift_x;
   spec.sigma_y /= 1 << layers.shift_y;
   return target_planner_.plan(spec);
@@ -44,8 +45,8 @@ Layers Smoother::smooth(const Options& options, const LayerPlans& plans, const L
       }
       Image guide = subsample(current.guide, current.shift_x, current.shift_y, small_guide_, team_);
       guide.height = current.targets[0].height;  // See Frame::field.
-      run_pass(*plans.targets, {guide, std::span(channels).first(current.target_count), true}, team_,
-               cells_);
+      run_pass(*plans.targets, {guide, std::span(channels).first(current.target_count), true},
+               team_, cells_);
     }
     if (plans.guide != nullptr) {
       const Channel channel{current.guide, output_for(current.guide, wanted.guide, spare.guide),

@@ -20,9 +20,10 @@ class Smoother {
  public:
   Team& team() { return team_; }
 
-  // Only the layers' shapes and bounds are used. The plans last until the next call that needs them.
+  // Only the layers' shapes and bounds are used. The plans last until the next call that needs
+  // them.
   const Plan& plan_guide(const Options& options, const Image& guide);
-  const Plan& plan_targets(const Options& options, const Layers& layers);
+  const Plan& plan_targets(const Options& options, const Layers& layers, bool sharp = false);
 
   // Applies the options' iterations and amount. The result goes to the images of `destination`
   // that have data, and otherwise to memory that lasts until the next call.
@@ -41,7 +42,8 @@ class Smoother {
   std::array<LayerBuffers, 2> results_;
 };
 
-// The image that a pass over `source` should write: `wanted`, or memory from `spare` if it has none.
+// The image that a pass over `source` should write: `wanted`, or memory from `spare` if it has
+// none.
 Image output_for(const Image& source, const Image& wanted, ImageBuffer& spare);
 
 }  // namespace fbl

@@ -9,6 +9,7 @@
 #include <algorithm>
 
 #include "engines/engines.h"
+#include "engines/level_accumulator-inl.h"
 #include "engines/slices-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -17,10 +18,11 @@ namespace fbl::HWY_NAMESPACE {
 class CellAccumulator {
  public:
   // Works on runs of up to `max_cells` cells.
-  CellAccumulator(const CellGrid& grid, const RangeTables& range, const Pass& pass, int max_cells,
-                  Arena& arena)
+  CellAccumulator(const CellGrid& grid, const RangeTables& range, const LevelProfiles& levels,
+                  const Pass& pass, int max_cells, Arena& arena)
       : grid_(grid),
         range_(range),
+        levels_(levels),
         pass_(pass),
         locator_(range, pass, max_cells * grid.cell_width, arena),
         origins_(arena.take<std::int32_t>(max_cells * grid.cell_width)),
@@ -31,6 +33,7 @@ class CellAccumulator {
     left_ = first * grid_.cell_width;
     width_ = std::min(end * grid_.cell_width, pass_.guide.width) - left_;
     floats_ = (end - first) * grid_.node_size;
+    if (!levels_.empty()) return;
     for (int x = 0; x < round_up(width_, kLanes); ++x) {
       origins_[x] = x / grid_.cell_width * grid_.node_size + range_.profile_offset();
     }
@@ -40,7 +43,14 @@ class CellAccumulator {
   void accumulate(int j, float* cells) {
     std::fill_n(cells, floats_, 0.0F);
     const int bottom = std::min((j + 1) * grid_.cell_height, pass_.guide.height);
-    for (int y = j * grid_.cell_height; y < bottom; ++y) {
+    const int top = j * grid_.cell_height;
+    for (int y = top; y < bottom; ++y)
+      prefetch_row(pass_.guide, left_, y + grid_.cell_height, width_);
+    if (!levels_.empty()) {
+      return LevelAccumulator(grid_, levels_, pass_.guide)
+          .add({left_, top, left_ + width_, bottom}, cells);
+    }
+    for (int y = top; y < bottom; ++y) {
       locator_.locate(left_, y, width_, origins_, range_.profile);
       add_row<false>(cells);
       for (int target = 0; target < pass_.targets(); ++target) {
@@ -84,6 +94,7 @@ class CellAccumulator {
 
   const CellGrid& grid_;
   const RangeTables& range_;
+  const LevelProfiles& levels_;
   const Pass& pass_;
   SliceLocator locator_;
   std::int32_t* origins_;

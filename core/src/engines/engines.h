@@ -34,11 +34,12 @@ struct CellGrid {
   [[nodiscard]] std::size_t row_size() const { return std::size_t{1} * columns * node_size; }
   [[nodiscard]] std::size_t bytes() const { return row_size() * rows * sizeof(float); }
 };
-void accumulate_cells(const CellGrid& grid, const RangeTables& range, const Pass& pass, Team& team,
-                      float* cells);
+void accumulate_cells(const CellGrid& grid, const RangeTables& range, const LevelProfiles& levels,
+                      const Pass& pass, Team& team, float* cells);
 void filter_from_cells(const SatPlan& plan, const Pass& pass, Team& team, const float* cells);
 
-// Calls work(worker, tile) for every tile. make(arena) builds a worker on a thread's scratch memory.
+// Calls work(worker, tile) for every tile. make(arena) builds a worker on a thread's scratch
+// memory.
 template <typename Make, typename Work>
 void run_tiles(Team& team, const Tiles& tiles, const Make& make, const Work& work) {
   Arena measure;

@@ -34,8 +34,8 @@ inline void load_guide_row(const Pass& pass, int x, int y, int count, float* HWY
   for (int i = 0; i < pass.targets(); ++i) mark(pass.channels[i].source);
 }
 
-// Writes `count` pixels from (x, y), given by how much the filter changes each. A float change that is
-// NaN, or a source that is not finite, leaves the source as it is.
+// Writes `count` pixels from (x, y), given by how much the filter changes each. A float change that
+// is NaN, or a source that is not finite, leaves the source as it is.
 inline void write_row(const Channel& channel, int x, int y, int count,
                       const float* HWY_RESTRICT changes) {
   for_sample_type(channel.source.type, [&]<typename T>(T) HWY_ATTR {
@@ -48,7 +48,8 @@ inline void write_row(const Channel& channel, int x, int y, int count,
       const Floats changed = sample + hn::Load(kFloat, changes + i);
       const Floats bounded = hn::Min(hn::Max(changed, low), high);
       if constexpr (std::is_same_v<T, float>) {
-        return hn::IfThenElse(hn::AndNot(hn::IsNaN(changed), hn::IsFinite(sample)), bounded, sample);
+        return hn::IfThenElse(hn::AndNot(hn::IsNaN(changed), hn::IsFinite(sample)), bounded,
+                              sample);
       } else {
         return bounded;
       }

@@ -75,6 +75,8 @@ class ReadOut {
   void filter(int j, const float* above, const float* below) {
     const int cell = plan_.lattice.cell_height;
     for (int y = j * cell; y < std::min((j + 1) * cell, pass_.guide.height); ++y) {
+      prefetch_row(pass_.guide, left_, y + 2, width_);
+      prefetch_row(pass_.channels[0].output, left_, y + 2, width_);
       interpolate(above, below, ratio(y - j * cell, cell));
       if (pass_.guided) {
         filter_targets(y);
@@ -139,7 +141,8 @@ class ReadOut {
     weigh(0, range_.u.data(), divisors_);
     weigh(0, range_.w.data(), changes_);
     for (int x = 0; x < width_; x += kLanes) {
-      const Floats change = quotient(hn::Load(kFloat, changes_ + x), hn::Load(kFloat, divisors_ + x));
+      const Floats change =
+          quotient(hn::Load(kFloat, changes_ + x), hn::Load(kFloat, divisors_ + x));
       hn::Store(change * scale, kFloat, changes_ + x);
     }
 #endif

@@ -27,7 +27,7 @@ class SatTile {
       : plan_(plan),
         grid_(grid),
         frame_cells_(frame_cells),
-        accumulator_(grid, plan.range, pass, columns + 2 * plan.reach_x(), arena),
+        accumulator_(grid, plan.range, plan.levels, pass, columns + 2 * plan.reach_x(), arena),
         table_(plan, columns + 1, arena),
         read_out_(plan, pass, columns, arena),
         cells_(arena.take<float>(std::size_t{1} * (columns + 2 * plan.reach_x()) * plan.node_size)),
@@ -79,14 +79,14 @@ class SatTile {
 
 }  // namespace
 
-void accumulate_frame(const CellGrid& grid, const RangeTables& range, const Pass& pass, Team& team,
-                      float* cells) {
+void accumulate_frame(const CellGrid& grid, const RangeTables& range, const LevelProfiles& levels,
+                      const Pass& pass, Team& team, float* cells) {
   // Wide enough to keep a cell's pixels apart in time, and narrow enough for the first cache.
   constexpr int kColumns = 64;
   constexpr int kPixelRows = 64;
   const Tiles tiles(grid.columns, grid.rows, kColumns, divide_up(kPixelRows, grid.cell_height));
   const auto make = [&](Arena& arena) HWY_ATTR {
-    return CellAccumulator(grid, range, pass, tiles.tile_width(), arena);
+    return CellAccumulator(grid, range, levels, pass, tiles.tile_width(), arena);
   };
   run_tiles(team, tiles, make, [&](CellAccumulator& accumulator, const Rect& tile) HWY_ATTR {
     accumulator.start(tile.left, tile.right);
@@ -98,7 +98,8 @@ void accumulate_frame(const CellGrid& grid, const RangeTables& range, const Pass
 }
 
 void filter_frame(const SatPlan& plan, const Pass& pass, Team& team, const float* cells) {
-  const CellGrid grid(pass.guide, plan.lattice.cell_width, plan.lattice.cell_height, plan.node_size);
+  const CellGrid grid(pass.guide, plan.lattice.cell_width, plan.lattice.cell_height,
+                      plan.node_size);
   const Tiles tiles = plan.tiles(grid.columns, grid.rows, cells != nullptr, team.size());
   const auto make = [&](Arena& arena) HWY_ATTR {
     return SatTile(plan, grid, pass, cells, tiles.tile_width(), arena);
@@ -119,9 +120,9 @@ HWY_EXPORT(accumulate_frame);
 HWY_EXPORT(filter_frame);
 HWY_EXPORT(target_name);
 
-void accumulate_cells(const CellGrid& grid, const RangeTables& range, const Pass& pass, Team& team,
-                      float* cells) {
-  HWY_DYNAMIC_DISPATCH(accumulate_frame)(grid, range, pass, team, cells);
+void accumulate_cells(const CellGrid& grid, const RangeTables& range, const LevelProfiles& levels,
+                      const Pass& pass, Team& team, float* cells) {
+  HWY_DYNAMIC_DISPATCH(accumulate_frame)(grid, range, levels, pass, team, cells);
 }
 
 void filter_from_cells(const SatPlan& plan, const Pass& pass, Team& team, const float* cells) {
@@ -134,7 +135,7 @@ void run_sat(const SatPlan& plan, const Pass& pass, Team& team, Buffer& shared) 
     const CellGrid grid(pass.guide, plan.lattice.cell_width, plan.lattice.cell_height,
                         plan.node_size);
     cells = reinterpret_cast<float*>(shared.reserve(grid.bytes()));
-    accumulate_cells(grid, plan.range, pass, team, cells);
+    accumulate_cells(grid, plan.range, plan.levels, pass, team, cells);
   }
   filter_from_cells(plan, pass, team, cells);
 }

@@ -102,7 +102,8 @@ class SatFullTile {
       const int entering = std::min(width, left + run.reach);
       add(leaving, entering, 0, 0, weight);
       add(entering, std::min(width, tile_.right + run.reach - 1), pitch, pitch, weight);
-      add(leaving, tile_.right - run.reach, (leaving + run.reach - left) * pitch, pitch, 0 - weight);
+      add(leaving, tile_.right - run.reach, (leaving + run.reach - left) * pitch, pitch,
+          0 - weight);
     }
   }
 
@@ -143,7 +144,8 @@ class SatFullTile {
       divisor = hn::MulAdd(h, hn::Load(kFloat, u + k), divisor);
       dividend = hn::MulAdd(h, hn::Load(kFloat, w + k), dividend);
     }
-    const Floats change = quotient(hn::SumOfLanes(kFloat, dividend), hn::SumOfLanes(kFloat, divisor));
+    const Floats change =
+        quotient(hn::SumOfLanes(kFloat, dividend), hn::SumOfLanes(kFloat, divisor));
     return hn::GetLane(change) * static_cast<float>(range_.spacing) * range_.gain;
   }
 
@@ -164,11 +166,11 @@ class SatFullTile {
 }  // namespace
 
 void filter_sat_full(const SatFullPlan& plan, const Pass& pass, Team& team) {
-  const Tiles tiles = Tiles::tall(pass.guide.width, pass.guide.height, std::max(128, 2 * plan.reach_x),
-                                  plan.tiers.back().reach, team.size());
-  const auto make = [&](Arena& arena) HWY_ATTR {
-    return SatFullTile(plan, pass, tiles.tile_width(), arena);
-  };
+  const Tiles tiles =
+      Tiles::tall(pass.guide.width, pass.guide.height, std::max(128, 2 * plan.reach_x),
+                  plan.tiers.back().reach, team.size());
+  const auto make = [&](Arena& arena)
+                        HWY_ATTR { return SatFullTile(plan, pass, tiles.tile_width(), arena); };
   run_tiles(team, tiles, make,
             [](SatFullTile& worker, const Rect& tile) HWY_ATTR { worker.filter(tile); });
 }

@@ -27,7 +27,8 @@ class SliceLocator {
   // multiplied by `row_size`. Lanes past the end get harmless values.
   void locate(int x, int y, int count, const std::int32_t* origins, int row_size) {
     const double scale = range_.phases() / range_.spacing;
-    const auto last = static_cast<float>(((range_.slices - range_.window + 1) << range_.phase_bits) - 1);
+    const auto last =
+        static_cast<float>(((range_.slices - range_.window + 1) << range_.phase_bits) - 1);
     const int phase_bits = range_.phase_bits;
     const Ints phase_mask = hn::Set(kInt, range_.phases() - 1);
     const Ints row = hn::Set(kInt, row_size);

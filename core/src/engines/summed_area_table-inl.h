@@ -123,7 +123,8 @@ class SummedAreaTable {
       for (std::ptrdiff_t i = 0; i < count; i += kLanes) {
         const Sums sum = hn::Load(kSum, bottom_right + i) - hn::Load(kSum, top_right + i) -
                          hn::Load(kSum, bottom_left + i) + hn::Load(kSum, top_left + i);
-        hn::Store(hn::MulAdd(to_floats(sum), weight, hn::Load(kFloat, nodes + i)), kFloat, nodes + i);
+        hn::Store(hn::MulAdd(to_floats(sum), weight, hn::Load(kFloat, nodes + i)), kFloat,
+                  nodes + i);
       }
     }
   }

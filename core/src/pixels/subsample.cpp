@@ -14,8 +14,8 @@ void subsample_row(const Image& image, int shift_x, int shift_y, const Image& re
   T* means = result.row<T>(y);
   const std::ptrdiff_t pairs = shift_x == 0 ? 0 : image.width / 2;
   for (std::ptrdiff_t x = 0; x < pairs; ++x) {
-    means[x] =
-        static_cast<T>((upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1] + 2) >> 2);
+    means[x] = static_cast<T>(
+        (upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1] + 2) >> 2);
   }
   for (std::ptrdiff_t x = pairs; x < result.width; ++x) {
     means[x] = static_cast<T>((upper[x << shift_x] + lower[x << shift_x] + 1) >> 1);

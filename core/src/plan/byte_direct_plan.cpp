@@ -1,6 +1,7 @@
 #include "plan/byte_direct_plan.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "plan/direct_plan.h"
@@ -10,9 +11,14 @@ namespace {
 
 constexpr int kLargestWeight = 127;  // Two products with a signed byte must fit 16 bits.
 constexpr int kLargestSum = 32767;
-constexpr double kLeastCentreWeight = 32;
-constexpr double kLargestSigmaRange = 52;
-constexpr double kEntriesPerSigma = 4;
+constexpr double kLeastCentreWeight = 80;
+constexpr double kTableReach = 4;  // Sigmas.
+
+// The error is in proportion to the levels that an entry spans.
+constexpr double kLargestSigmaForShortTable = 24;
+constexpr double kLargestSigma = 64;
+
+constexpr double kFineRange = 1 << ByteDirectPlan::kFineBits;
 
 // A Gaussian's window is cut tightly, and its outer ring takes the variance of what was dropped.
 std::vector<TapPair> gaussian_pairs(const PassSpec& spec) {
@@ -27,55 +33,59 @@ std::vector<TapPair> gaussian_pairs(const PassSpec& spec) {
   double dropped = 0;
   double ring = 0;
   for (const TapPair& pair : pairs) {
-    if (pair.weight < kOuterRing * nearest) (pair.weight < kKept * nearest ? dropped : ring) += moment(pair);
+    if (pair.weight < kOuterRing * nearest)
+      (pair.weight < kKept * nearest ? dropped : ring) += moment(pair);
   }
   std::erase_if(pairs, [&](const TapPair& pair) { return pair.weight < kKept * nearest; });
   for (TapPair& pair : pairs) {
-    if (pair.weight < kOuterRing * nearest) pair.weight *= static_cast<float>(1 + 0.7 * dropped / ring);
+    if (pair.weight < kOuterRing * nearest)
+      pair.weight *= static_cast<float>(1 + 0.7 * dropped / ring);
   }
   return pairs;
 }
 
-// Fills in the tables, with weights of `unit` for 1, and returns the largest sum that they can give.
+// Fills in the tables, with weights of `unit` for 1, and returns the largest sum that one copy
+// can give.
 double quantise(const std::vector<TapPair>& pairs, double sigma, double unit,
                 ByteDirectPlan& plan) {
   const double step = 256.0 / plan.multiplier;
   // Rounding both levels widens the kernel, unless the step is one level.
   const double variance = sigma * sigma - (step * step - 1) / 6;
-  std::array<double, ByteDirectPlan::kEntries> range{};
-  for (int i = 0; i < ByteDirectPlan::kEntries; ++i) {
+  std::array<double, ByteDirectPlan::kLongTable> range{};
+  for (int i = 0; i < plan.entries; ++i) {
     range[i] = std::exp(-i * i * step * step / (2 * variance));
   }
 
-  std::array<double, ByteDirectPlan::kEntries> owed{};
+  std::array<double, ByteDirectPlan::kLongTable> owed{};
   std::array<double, ByteDirectPlan::kCopies> dealt{};
-  double largest_sum = 0;
+  std::array<double, ByteDirectPlan::kCopies> largest_sums{};
   plan.pairs = {};
   for (const TapPair& tap : pairs) {
-    ByteDirectPlan::Pair pair{.weights = {}, .dx = tap.dx, .dy = tap.dy};
+    ByteDirectPlan::Pair pair{.weights = {}, .offset = tap.dy * ByteDirectPlan::kPitch + tap.dx};
     double largest_pull = 0;
-    for (int i = 0; i < ByteDirectPlan::kEntries; ++i) {
+    for (int i = 0; i < plan.entries; ++i) {
       owed[i] += unit * tap.weight * range[i];
       const double weight = std::clamp<double>(std::round(owed[i]), 0, kLargestWeight);
       owed[i] -= weight;
       pair.weights[i] = static_cast<std::uint8_t>(weight);
-      largest_pull = std::max(largest_pull, weight * std::min(255.0, (i + 1) * step));
+      largest_pull = std::max(largest_pull, weight * std::clamp((i + 1) * step, kFineRange, 255.0));
     }
-    largest_sum += 2 * largest_pull;
     const auto copy = std::min_element(dealt.begin(), dealt.end()) - dealt.begin();
+    largest_sums[copy] += 2 * largest_pull;
     dealt[copy] += tap.weight;
     plan.pairs[copy].push_back(pair);
   }
-  return largest_sum;
+  return std::ranges::max(largest_sums);
 }
 
 }  // namespace
 
 std::optional<ByteDirectPlan> ByteDirectPlan::make(const PassSpec& spec) {
-  if (spec.type != SampleType::kU8 || spec.targets > 0 || !spec.pure_gaussian(spec.range_kernel) ||
-      spec.sigma_range > kLargestSigmaRange) {
-    return std::nullopt;
-  }
+  if (!spec.integer() || spec.targets > 0 || !spec.pure_gaussian(spec.range_kernel)) return {};
+  const int spare_bits = static_cast<int>(std::bit_width(static_cast<unsigned>(spec.span))) - 8;
+  const double sigma = spec.sigma_range / (1 << spare_bits);
+  // Whole levels are too coarse to weigh deeper samples by when the kernel is only a few wide.
+  if (sigma > kLargestSigma || (spare_bits > 0 && sigma < 4)) return {};
   const bool gaussian = spec.pure_gaussian(spec.spatial_kernel);
   const TruncatedKernel kernel = truncate(spec.spatial_kernel, gaussian ? 0.04 : 0.002);
   if (kernel.radius * std::max(spec.sigma_x, spec.sigma_y) >= kMaxReach) return std::nullopt;
@@ -84,16 +94,20 @@ std::optional<ByteDirectPlan> ByteDirectPlan::make(const PassSpec& spec) {
   std::stable_sort(pairs.begin(), pairs.end(),
                    [](const TapPair& a, const TapPair& b) { return a.weight > b.weight; });
   ByteDirectPlan plan;
-  plan.multiplier =
-      static_cast<int>(std::lround(std::min(256.0, 256 * kEntriesPerSigma / spec.sigma_range)));
+  // Who asks for this method by name wants it for its accuracy.
+  if (sigma > kLargestSigmaForShortTable || spec.method == Method::kDirect)
+    plan.entries = kLongTable;
+  const double step = std::max(1.0, kTableReach * sigma / plan.entries);
+  plan.multiplier = static_cast<int>(std::lround(256 / step));
+  plan.spare_bits = spare_bits;
   for (const TapPair& pair : pairs) plan.reach = std::max({plan.reach, std::abs(pair.dx), pair.dy});
 
   double unit = kLargestWeight / std::max<double>(pairs.empty() ? 0 : pairs[0].weight, 0.125);
   while (unit >= kLeastCentreWeight) {
-    const double largest_sum = quantise(pairs, spec.sigma_range, unit, plan);
+    const double largest_sum = quantise(pairs, sigma, unit, plan);
     plan.centre_weight = static_cast<int>(std::ceil(unit * spec.spatial_kernel(0)));
-    if (largest_sum + plan.centre_weight <= kLargestSum) return plan;
-    unit = std::floor(unit * 0.98 * kLargestSum / (largest_sum + plan.centre_weight));
+    if (largest_sum <= kLargestSum) return plan;
+    unit = std::floor(unit * 0.98 * kLargestSum / largest_sum);
   }
   return std::nullopt;
 }
@@ -101,7 +115,7 @@ std::optional<ByteDirectPlan> ByteDirectPlan::make(const PassSpec& spec) {
 double ByteDirectPlan::cost() const {
   double count = 0;
   for (const auto& dealt : pairs) count += static_cast<double>(dealt.size());
-  return 2 + 0.2 * count;
+  return 3.5 + count * (0.24 + (spare_bits > 0 ? 0.1 : 0) + (entries == kLongTable ? 0.09 : 0));
 }
 
 }  // namespace fbl

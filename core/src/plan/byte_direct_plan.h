@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -9,21 +10,28 @@
 
 namespace fbl {
 
-// The plan of the `direct` engine in byte lanes, for 8-bit samples and a Gaussian range kernel.
+// The plan of the `direct` engine in byte lanes, for integer samples and a Gaussian range kernel.
+// A sample's top 8 bits are its level. Deeper samples are averaged to kFineBits more.
 //
-// A weight is looked up in a 16-entry table, held in a register, by the difference of two coarsely
-// rounded levels. Two kinds of dither keep that accurate when many neighbours share a level: the
-// pairs are dealt among copies of the picture that are rounded at different thresholds, and each
-// pair's table makes up for the rounding of those before it.
+// A weight is looked up in a table of 16 or 32 entries, held in registers, by the difference of two
+// coarsely rounded levels. Two kinds of dither keep that accurate when many neighbours share a
+// level: the pairs are dealt among copies of the picture that are rounded at different thresholds,
+// and each pair's table makes up for the rounding of those before it.
 struct ByteDirectPlan {
-  static constexpr int kEntries = 16;
+  static constexpr int kShortTable = 16;
+  static constexpr int kLongTable = 32;
   static constexpr int kCopies = 4;
+  static constexpr int kFineBits = 4;
   static constexpr int kMaxReach = 8;
 
+  // Tiles are copied to rows this far apart, with a margin that keeps their pixels aligned.
+  static constexpr int kTileWidth = 256;
+  static constexpr int kMargin = 32;
+  static constexpr int kPitch = kTileWidth + 2 * kMargin;
+
   struct Pair {
-    alignas(kEntries) std::array<std::uint8_t, kEntries> weights;  // Both kernels together.
-    int dx;
-    int dy;
+    alignas(kShortTable) std::array<std::uint8_t, kLongTable> weights;  // Both kernels together.
+    std::ptrdiff_t offset;
   };
 
   // Nothing if the sums would overflow 16 bits or the weights would be too coarse.
@@ -34,6 +42,8 @@ struct ByteDirectPlan {
   int multiplier = 0;
 
   std::array<std::vector<Pair>, kCopies> pairs;  // By the copy that they read.
+  int entries = kShortTable;
+  int spare_bits = 0;  // Of a sample, below its level.
   int centre_weight = 0;
   int reach = 0;
 

@@ -33,7 +33,11 @@ std::vector<TapPair> tap_pairs(const PassSpec& spec, const TruncatedKernel& kern
 DirectPlan::DirectPlan(const PassSpec& spec)
     : pairs(tap_pairs(spec, spatial_kernel(spec))),
       centre_weight(static_cast<float>(spec.spatial_kernel(0) * spec.range_kernel(0))) {
-  for (const TapPair& pair : pairs) {
+  // Weights sum to under 1, so that no sum of floats overflows.
+  const float share = 0.5F / static_cast<float>(pairs.size() + 1);
+  centre_weight *= share;
+  for (TapPair& pair : pairs) {
+    pair.weight *= share;
     reach_x = std::max(reach_x, std::abs(pair.dx));
     reach_y = std::max(reach_y, pair.dy);
   }

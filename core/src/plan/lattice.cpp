@@ -29,9 +29,11 @@ struct Axis {
 // Gaussian cells in sigmas. The lattice's error grows with the range sigma and with the square of
 // this, while its cost falls with both; past a few pixels it costs little either way.
 double gaussian_cell(const PassSpec& spec, double sigma) {
+  if (spec.sharp_targets) return sigma < 6 ? 0.5 : 0.35;
   const double levels = spec.integer() ? spec.sigma_range * 255 / spec.span : 255;
-  const double for_range = levels <= 24 ? 1.0 : 0.8;
-  return std::min(for_range, std::max(0.5, 2.5 / std::sqrt(sigma)));
+  // The fewer pixels a window holds, the more each one's misplacement within its cell counts.
+  const bool narrow = levels <= (sigma < 6 ? 24 : 32);
+  return std::clamp((narrow ? 3.1 : 2.0) / std::sqrt(sigma), 0.5, narrow ? 1.0 : 0.8);
 }
 
 // The widest cell in sigmas that the Haar terms, or else the kernel's own detail, call for.
@@ -43,8 +45,7 @@ double widest_cell(const PassSpec& spec, const TruncatedKernel& kernel, double s
     return kernel.radius / std::bit_ceil(std::max(bins, kFewestBins));
   }
   if (spec.pure_gaussian(kernel.kernel)) return gaussian_cell(spec, sigma);
-  const std::size_t bins = CosineApproximation(kernel, 12, 0.01).terms().size();
-  return kernel.radius / static_cast<double>(std::max<std::size_t>(bins, kFewestBins));
+  return kernel.radius / std::max<double>(terms_to_resolve(kernel, 12), kFewestBins);
 }
 
 Axis make_axis(const PassSpec& spec, const TruncatedKernel& kernel, double pixel_sigma) {
@@ -125,16 +126,16 @@ Quadrant fit(const TruncatedKernel& kernel, bool pure_gaussian, Axis x, Axis y) 
 
 Lattice make_lattice(const PassSpec& spec) {
   const bool gaussian = spec.pure_gaussian(spec.spatial_kernel);
-  const TruncatedKernel kernel = truncate(spec.spatial_kernel, spec.epsilon(gaussian ? 0.01 : 0.002));
+  const TruncatedKernel kernel =
+      truncate(spec.spatial_kernel, spec.epsilon(gaussian ? 0.01 : 0.002));
   const Axis x = make_axis(spec, kernel, spec.sigma_x);
   const Axis y = make_axis(spec, kernel, spec.sigma_y);
 
   // Left to choose, a Gaussian keeps every term: its boxes are then separable, which is faster.
   const bool automatic = spec.spatial_terms == 0;
-  HaarApproximation haar =
-      approximate_by_haar(fit(kernel, gaussian, x, y),
-                          automatic ? 4 * kMaxBins * kMaxBins : spec.spatial_terms,
-                          automatic && !gaussian ? 0.06 : 0);
+  HaarApproximation haar = approximate_by_haar(
+      fit(kernel, gaussian, x, y), automatic ? 4 * kMaxBins * kMaxBins : spec.spatial_terms,
+      automatic && !gaussian ? 0.06 : 0);
   return {x.cell, y.cell, std::move(haar.kernel), haar.terms};
 }
 

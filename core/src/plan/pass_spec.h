@@ -24,6 +24,10 @@ struct PassSpec {
   int height = 0;
   int targets = 0;  // Other planes that take their weights from the guide; 0 filters the guide.
 
+  // The targets may have steps of their whole range where the guide has none, as a mask does and
+  // chroma does not. The lattice's error is in proportion to such steps.
+  bool sharp_targets = false;
+
   // Only the size, samples and bounds of `guide` are used.
   static PassSpec make(const Options& options, const Image& guide, int targets = 0);
 

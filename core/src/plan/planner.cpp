@@ -102,15 +102,14 @@ Plan Planner::choose(const PassSpec& spec) {
 
 int reach(const Plan& plan) {
   return std::visit(
-      Overloaded{[](const SatPlan& sat) {
-                   return std::max((sat.reach_x() + 1) * sat.lattice.cell_width,
-                                   (sat.reach_y() + 1) * sat.lattice.cell_height);
-                 },
-                 [](const SatFullPlan& full) {
-                   return std::max(full.reach_x, full.tiers.back().reach);
-                 },
-                 [](const DirectPlan& direct) { return std::max(direct.reach_x, direct.reach_y); },
-                 [](const ByteDirectPlan& direct) { return direct.reach; }},
+      Overloaded{
+          [](const SatPlan& sat) {
+            return std::max((sat.reach_x() + 1) * sat.lattice.cell_width,
+                            (sat.reach_y() + 1) * sat.lattice.cell_height);
+          },
+          [](const SatFullPlan& full) { return std::max(full.reach_x, full.tiers.back().reach); },
+          [](const DirectPlan& direct) { return std::max(direct.reach_x, direct.reach_y); },
+          [](const ByteDirectPlan& direct) { return direct.reach; }},
       plan);
 }
 

@@ -86,8 +86,8 @@ float widen_to_resolvable(PassSpec& spec) {
     return 1;
   }
   require_within_limit(spec.integer(), "sigma_range ", spec.sigma_range,
-                       " is too small for samples that span about ", spec.span,
-                       ": the least is ", least_sigma, ", unless the method is direct");
+                       " is too small for samples that span about ", spec.span, ": the least is ",
+                       least_sigma, ", unless the method is direct");
   return static_cast<float>(std::exchange(spec.sigma_range, least_sigma) / least_sigma);
 }
 
@@ -112,7 +112,11 @@ RangeTables sampled_tables(const PassSpec& spec, double spacing, double radius,
 
 // A Gaussian is the convolution of two narrower ones, so V and U need no fit and no truncation.
 RangeTables closed_form_tables(const PassSpec& spec, double slice_sigma, int terms) {
-  const double spacing = slice_spacing(kGaussianRadius, terms) * slice_sigma;
+  // Slices that only pad the last group are put to use: 8% closer cuts aliasing to a third.
+  // Closer still, the window would lose the kernel's tail.
+  const double widest = slice_spacing(kGaussianRadius, terms) * slice_sigma;
+  const int gaps = round_up(static_cast<int>(spec.span / widest), kSliceGroup);
+  const double spacing = std::clamp(spec.span / (gaps + 0.9), 0.92 * widest, widest);
   const double variance = std::pow(spec.sigma_range / spacing, 2);
   const double v_variance = std::pow(slice_sigma / spacing, 2) / 2;
   const double u_variance = variance - v_variance;
@@ -139,16 +143,14 @@ RangeTables fitted_tables(const PassSpec& spec, double spacing, const RangeFit& 
   });
 }
 
-// The terms that bring the cosine series within 1% of the kernel, raised to fill the last vector
-// of the window. A kernel with a step never gets there.
+// Raised to fill the last vector of the window.
 int automatic_terms(const TruncatedKernel& kernel) {
   constexpr int kMostTerms = 23;
-  const auto terms = static_cast<int>(CosineApproximation(kernel, kMostTerms, 0.01).terms().size());
-  return round_up(2 * terms + 2, kSliceGroup) / 2 - 1;
+  return round_up(2 * terms_to_resolve(kernel, kMostTerms) + 2, kSliceGroup) / 2 - 1;
 }
 
 RangeTables resolvable_sparse_tables(const PassSpec& spec, std::optional<RangeFit>& fit) {
-  const TruncatedKernel kernel = spec.truncated_range_kernel(0.002);
+  const TruncatedKernel kernel = spec.truncated_range_kernel(spec.range_terms == 0 ? 2e-4 : 0.01);
   // Under four terms the closed form aliases, and the fit is better.
   const bool closed_form = spec.pure_gaussian(spec.range_kernel) &&
                            (spec.range_terms == 0 || spec.range_terms >= kGaussianTerms);
@@ -186,9 +188,9 @@ RangeTables dense_range_tables(PassSpec spec) {
 
   // Terms cost nothing here, so the automatic choice follows the kernel far into its tail.
   const bool automatic = spec.range_terms == 0;
-  const CosineApproximation cosines(spec.truncated_range_kernel(automatic ? 1e-4 : 0.002),
-                                    automatic ? kMaxRangeTerms : spec.range_terms,
-                                    automatic ? 1e-4 : 0);
+  const CosineApproximation cosines(
+      spec.truncated_range_kernel(automatic ? 2e-5 : 0.002),
+      automatic ? CosineApproximation::kFrequencies : spec.range_terms, automatic ? 1e-4 : 0);
   RangeTables tables = sampled_tables(spec, spacing, cosines.radius(), cosines);
   tables.gain = gain;
   return tables;

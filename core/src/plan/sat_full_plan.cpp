@@ -27,7 +27,8 @@ double centre(const HalfAxis& axis, int bin) {
 
 HaarApproximation full_resolution_haar(const PassSpec& spec) {
   const bool gaussian = spec.pure_gaussian(spec.spatial_kernel);
-  const TruncatedKernel kernel = truncate(spec.spatial_kernel, spec.epsilon(gaussian ? 0.01 : 0.002));
+  const TruncatedKernel kernel =
+      truncate(spec.spatial_kernel, spec.epsilon(gaussian ? 0.01 : 0.002));
   Quadrant window(make_axis(kernel.radius * spec.sigma_x), make_axis(kernel.radius * spec.sigma_y));
   for (int j = 0; j < window.y.bins(); ++j) {
     for (int i = 0; i < window.x.bins(); ++i) {
@@ -36,7 +37,9 @@ HaarApproximation full_resolution_haar(const PassSpec& spec) {
     }
   }
   if (spec.spatial_terms > 0) return approximate_by_haar(window, spec.spatial_terms);
-  return approximate_by_haar(window, kMaxSpatialTerms, 0.15);
+  // A small window can have all its terms for what a large one's coarse terms cost.
+  constexpr std::size_t kFewBins = 25;
+  return approximate_by_haar(window, kMaxSpatialTerms, window.values.size() <= kFewBins ? 0 : 0.15);
 }
 
 SatFullPlan::SatFullPlan(const PassSpec& spec) : range(dense_range_tables(spec)) {

@@ -20,6 +20,7 @@ constexpr double kLeastCellScale = 1024;
 SatPlan::SatPlan(const PassSpec& spec, Lattice lattice_in, RangeTables range_in)
     : lattice(std::move(lattice_in)),
       range(std::move(range_in)),
+      levels(spec, range),
       node_size(range.slices * (1 + spec.targets)) {
   const Quadrant& kernel = lattice.kernel;
   const double row_pixels =
@@ -30,8 +31,8 @@ SatPlan::SatPlan(const PassSpec& spec, Lattice lattice_in, RangeTables range_in)
     factors->y.push_back(0);
     double rows = 0;
     for (int j = 0; j < reach_y(); ++j) {
-      const long step = std::lround(factors->y[j] * kWeightScale) -
-                        std::lround(factors->y[j + 1] * kWeightScale);
+      const long step =
+          std::lround(factors->y[j] * kWeightScale) - std::lround(factors->y[j + 1] * kWeightScale);
       weights_y.push_back(static_cast<std::int32_t>(step));
       rows += static_cast<double>(step) * kernel.y.span(j + 1);
     }

@@ -5,6 +5,7 @@
 
 #include "approximation/boxes.h"
 #include "plan/lattice.h"
+#include "plan/level_profiles.h"
 #include "plan/range_tables.h"
 #include "plan/tiles.h"
 
@@ -16,6 +17,7 @@ struct SatPlan {
 
   Lattice lattice;
   RangeTables range;
+  LevelProfiles levels;
   int node_size;  // Floats in a cell or node: the slices of the weight, then of each target.
 
   // Turns a cell's sums into integers so small that no box sum overflows. The table itself may

@@ -1,0 +1,114 @@
+# shellcheck shell=bash
+# ./dev package and check-install
+
+version() { sed -n "s/^  version: '\(.*\)',/\1/p" "$ROOT/meson.build"; }
+
+# Packs the last commit.
+command_package() {
+  need "${BUILD_PACKAGES[@]}" git build-essential debhelper fakeroot
+  local name out=$BUILD/package work
+  name=fastbilateral-$(version)
+  rm -rf "$out"
+  work=$out/work
+  mkdir -p "$work"
+  git -C "$ROOT" archive --prefix="$name/" --output="$out/$name.tar.gz" HEAD
+  tar -xf "$out/$name.tar.gz" -C "$work"
+  cp -r "$work/$name/packaging/debian" "$work/$name/"
+  cp "$work/$name/LICENSE" "$work/$name/debian/copyright"
+  cat >"$work/$name/debian/changelog" <<CHANGELOG
+fastbilateral ($(version)) unstable; urgency=medium
+
+  * Release $(version).
+
+ -- $(sed -n 's/^Maintainer: //p' "$work/$name/debian/control")  $(git -C "$ROOT" log -1 --format=%cD)
+CHANGELOG
+  (cd "$work/$name" && dpkg-buildpackage --build=binary --no-sign >"$out/log.txt" 2>&1) || die "$(tail -30 "$out/log.txt")"
+  mv "$work"/fastbilateral_*.deb "$out"
+  rm -r "$work"
+  ls "$out"/*.tar.gz "$out"/*.deb
+}
+
+# check_plugin PREFIX: the plugin must come from there, and change a real clip.
+check_plugin() {
+  local element
+  gst-inspect-1.0 fastbilateral | grep "Filename *$1/" || die "the plugin is not found under $1"
+  for element in identity fastbilateral fastcartoon; do
+    gst-launch-1.0 -q filesrc location=clip.mp4 ! decodebin ! videoconvert ! identity eos-after=20 ! \
+      "$element" ! filesink location="$element.raw"
+  done
+  changed identity.raw fastbilateral.raw
+  changed identity.raw fastcartoon.raw
+}
+
+changed() {
+  [[ -s $2 && $(wc -c <"$1") == "$(wc -c <"$2")" ]] || die "$2 is not the size of $1"
+  ! cmp -s "$1" "$2" || die "$2 is unchanged"
+}
+
+# check_program PROGRAM
+check_program() {
+  rm -f smooth.pgm
+  "$1" camera.pgm smooth.pgm
+  changed camera.pgm smooth.pgm
+}
+
+check_library() {
+  local flags
+  read -ra flags < <(pkg-config --cflags --libs fastbilateral)
+  cc -std=c99 smooth_pgm.c -o smooth_pgm "${flags[@]}"
+  check_program ./smooth_pgm
+}
+
+check_debian_package() (
+  trap 'as_root dpkg --purge fastbilateral >/dev/null' EXIT
+  apt_install ./fastbilateral_*.deb
+  check_plugin /usr/lib
+  check_library
+)
+
+check_tarball() (
+  tar -xf fastbilateral-*.tar.gz
+  meson setup tarball-build fastbilateral-*/ --prefix="$PWD/prefix" --libdir=lib >/dev/null
+  meson install -C tarball-build >/dev/null
+  rm -r tarball-build fastbilateral-*/
+  export GST_PLUGIN_PATH=$PWD/prefix/lib/gstreamer-1.0 LD_LIBRARY_PATH=$PWD/prefix/lib PKG_CONFIG_PATH=$PWD/prefix/lib/pkgconfig
+  check_plugin "$PWD/prefix"
+  check_library
+)
+
+check_subproject() {
+  mkdir -p consumer/subprojects
+  cp smooth_pgm.c consumer
+  printf '[wrap-git]\nurl = file://%s\nrevision = HEAD\n\n[provide]\ndependency_names = fastbilateral\n' \
+    "$PWD/repository" >consumer/subprojects/fastbilateral.wrap
+  cat >consumer/meson.build <<'MESON'
+project('consumer', 'c')
+fastbilateral = dependency('fastbilateral', default_options: ['gstreamer=disabled'])
+executable('smooth_pgm', 'smooth_pgm.c', dependencies: fastbilateral)
+MESON
+  meson setup consumer/build consumer >/dev/null
+  ninja -C consumer/build >/dev/null
+  check_program consumer/build/smooth_pgm
+}
+
+# Everything runs in a temporary folder, on copies, after the folders that built it are gone.
+command_check_install() {
+  ! installed fastbilateral || die "the package fastbilateral is installed; remove it first"
+  need "${PLAY_PACKAGES[@]}"
+  command_package
+  local clip
+  clip=$(media python3-imageio cockatoo.mp4)
+  SCRATCH=$(mktemp -d)
+  trap 'rm -rf "$SCRATCH"' EXIT
+  chmod 755 "$SCRATCH"
+  cp "$BUILD"/package/*.{deb,tar.gz} "$ROOT/examples/smooth_pgm.c" "$ROOT/tests/data/camera.pgm" "$SCRATCH"
+  cp "$clip" "$SCRATCH/clip.mp4"
+  git clone -q --bare "$ROOT" "$SCRATCH/repository"
+  cd "$SCRATCH" || exit
+  unset GST_PLUGIN_PATH GST_PLUGIN_PATH_1_0
+  export GST_REGISTRY=$SCRATCH/registry.bin
+  check_debian_package
+  check_tarball
+  check_subproject
+  echo "The Debian package, the tarball and the subproject all work."
+}

@@ -1,0 +1,148 @@
+#include <cmath>
+#include <cstring>
+#include <memory>
+#include <opencv2/imgproc.hpp>
+#include <stdexcept>
+#include <tuple>
+
+extern "C" {
+#include <libavfilter/buffersink.h>
+#include <libavfilter/buffersrc.h>
+#include <libavutil/imgutils.h>
+}
+
+#include "base/error.h"
+#include "bench/subjects.h"
+
+namespace fbl::test {
+namespace {
+
+// Times work(input, output) on frames that were just written, as the element's are.
+template <typename Work>
+Subject out_of_place(const Clip& clip, Work work) {
+  const auto input = std::make_shared<Video>(clip[0]);
+  const auto output = std::make_shared<Video>(clip[0]);
+  return {[=, &clip, frame = std::size_t{0}]() mutable {
+            input->bytes = clip[++frame % clip.size()].bytes;
+            return seconds_for([&] { work(input->plane(0), output->plane(0)); });
+          },
+          [=, &clip] {
+            work(clip[0].plane(0), output->plane(0));
+            return output->get();
+          }};
+}
+
+void check(int status) {
+  if (status < 0) throw std::runtime_error(join("FFmpeg failed with ", status));
+}
+
+class FfmpegBilateral {
+ public:
+  FfmpegBilateral(const Plane& shape, double sigma_s, double sigma_r) {
+    source_ = add("buffer", join("video_size=", shape.width, "x", shape.height,
+                                 ":pix_fmt=gray:time_base=1/30"));
+    AVFilterContext* filter = add("bilateral", join("sigmaS=", sigma_s, ":sigmaR=", sigma_r));
+    sink_ = add("buffersink", "");
+    check(avfilter_link(source_, 0, filter, 0));
+    check(avfilter_link(filter, 0, sink_, 0));
+    check(avfilter_graph_config(graph_.get(), nullptr));
+    input_->format = AV_PIX_FMT_GRAY8;
+    input_->width = shape.width;
+    input_->height = shape.height;
+    check(av_frame_get_buffer(input_.get(), 0));
+  }
+
+  double filter(const Plane& plane) {
+    av_image_copy_plane(input_->data[0], input_->linesize[0],
+                        reinterpret_cast<const uint8_t*>(plane.data),
+                        static_cast<int>(plane.stride), plane.width, plane.height);
+    av_frame_unref(output_.get());
+    return seconds_for([&] {
+      check(av_buffersrc_write_frame(source_, input_.get()));
+      check(av_buffersink_get_frame(sink_, output_.get()));
+    });
+  }
+
+  [[nodiscard]] Picture output() const {
+    return read_plane({reinterpret_cast<std::byte*>(output_->data[0]), output_->width,
+                       output_->height, output_->linesize[0]});
+  }
+
+ private:
+  struct Free {
+    void operator()(AVFilterGraph* graph) const { avfilter_graph_free(&graph); }
+    void operator()(AVFrame* frame) const { av_frame_free(&frame); }
+  };
+
+  AVFilterContext* add(const char* name, const std::string& arguments) {
+    AVFilterContext* context = nullptr;
+    check(avfilter_graph_create_filter(&context, avfilter_get_by_name(name), name,
+                                       arguments.empty() ? nullptr : arguments.c_str(), nullptr,
+                                       graph_.get()));
+    return context;
+  }
+
+  std::unique_ptr<AVFilterGraph, Free> graph_{avfilter_graph_alloc()};
+  std::unique_ptr<AVFrame, Free> input_{av_frame_alloc()};
+  std::unique_ptr<AVFrame, Free> output_{av_frame_alloc()};
+  AVFilterContext* source_;
+  AVFilterContext* sink_;
+};
+
+}  // namespace
+
+Subject copy(const Clip& clip) {
+  return out_of_place(clip, [](const Plane& input, const Plane& output) {
+    std::memcpy(output.data, input.data, input.stride * input.height);
+  });
+}
+
+Subject opencv(const Clip& clip, double sigma_s, double sigma_r) {
+  return out_of_place(clip, [=](const Plane& input, const Plane& output) {
+    const auto wrap = [](const Plane& plane) {
+      return cv::Mat(plane.height, plane.width, CV_8U, plane.data, plane.stride);
+    };
+    // Its automatic window of 1.5 sigma is another filter.
+    cv::bilateralFilter(wrap(input), wrap(output), 2 * static_cast<int>(std::ceil(3 * sigma_s)) + 1,
+                        sigma_r, sigma_s);
+  });
+}
+
+Subject ffmpeg(const Clip& clip, double sigma_s, double sigma_r) {
+  const auto peer = std::make_shared<FfmpegBilateral>(clip[0].plane(0), sigma_s, sigma_r);
+  return {[=, &clip, frame = std::size_t{0}]() mutable {
+            return peer->filter(clip[++frame % clip.size()].plane(0));
+          },
+          [=, &clip] {
+            peer->filter(clip[0].plane(0));
+            return peer->output();
+          },
+          {{"sigmaS", sigma_s}, {"sigmaR", sigma_r}}};
+}
+
+Subject best_ffmpeg(const Clip& clip, double sigma_s, double sigma_r, const Picture& exact) {
+  const auto psnr = [&](double s, double r) {
+    return s > 512 || r > 1 ? 0 : compare(ffmpeg(clip, s, r).output(), exact).psnr;
+  };
+  double s = sigma_s;
+  double r = sigma_r / 255;
+  double best = psnr(s, r);
+  for (const double step : {2.0, 1.4, 1.15}) {
+    for (bool improved = true; improved;) {
+      improved = false;
+      for (const auto& [next_s, next_r] : {std::pair{s * step, r},
+                                           {s / step, r},
+                                           {s, r * step},
+                                           {s, r / step},
+                                           {s * step, r / step},
+                                           {s / step, r * step}}) {
+        const double score = psnr(next_s, next_r);
+        if (score <= best + 0.01) continue;
+        std::tie(best, s, r, improved) = std::tuple{score, next_s, next_r, true};
+      }
+    }
+  }
+  return ffmpeg(clip, s, r);
+}
+
+}  // namespace fbl::test

@@ -1,0 +1,172 @@
+#include <cmath>
+#include <cstring>
+#include <future>
+
+#include "fastbilateral.hpp"
+#include "support/checks.h"
+#include "support/samples.h"
+
+namespace fbl::test {
+namespace {
+
+using fastbilateral::default_options;
+
+fbl_plane view(const Packed& packed) {
+  const Plane& plane = packed.plane();
+  return {plane.data, plane.stride, plane.width, plane.height, static_cast<int>(plane.type), 0, 0,
+          0};
+}
+
+fbl_frame gray_frame(const Packed& packed) {
+  return {{view(packed), {}, {}}, FBL_COLOR_GRAY, 0, 0, 0};
+}
+
+class CApi : public testing::Test {
+ protected:
+  testing::AssertionResult refused(fbl_status status, const std::string& cause) {
+    if (status != FBL_ERROR_INVALID_ARGUMENT)
+      return testing::AssertionFailure() << "status " << status;
+    return mentions(fbl_filter_error(filter_.get()), cause);
+  }
+
+  Picture picture_ = photograph("camera.pgm").cropped({60, 40, 160, 120});
+  Packed source_{picture_};
+  Packed output_{flat(100, 80, 0)};
+  fastbilateral::Filter filter_;
+};
+
+TEST_F(CApi, EachWayOfFilteringMatchesTheExactFilter) {
+  const Picture exact = Exact{}(picture_);
+  const auto check = [&](const std::function<void()>& call) {
+    write_plane(picture_, output_.plane());
+    call();
+    return accurate(compare(output_.picture(), exact), 53);
+  };
+  EXPECT_TRUE(check([&] { filter_.plane(view(source_), view(output_)); }));
+  EXPECT_TRUE(check([&] { filter_.joint(view(source_), {view(source_)}, {view(output_)}); }));
+  EXPECT_TRUE(check([&] { filter_.frame(gray_frame(output_)); }));
+  filter_.prepare(view(source_));
+  EXPECT_TRUE(check([&] { filter_.prepared(view(output_)); }));
+  EXPECT_EQ(source_.picture(), picture_);
+}
+
+TEST_F(CApi, DrawsASketchOnWhite) {
+  fbl_cartoon_options options = fastbilateral::default_cartoon_options();
+  options.style = FBL_STYLE_SKETCH;
+  filter_.cartoon(options, gray_frame(source_));
+  const std::vector<double> samples = source_.picture().samples;
+  EXPECT_GT(std::ranges::count(samples, 255), samples.size() / 2);
+  EXPECT_LT(std::ranges::min(samples), 10);
+}
+
+TEST_F(CApi, CallsTheCallersKernelWithItsData) {
+  double width = 2;
+  fbl_options options = default_options();
+  options.range_function = [](double u, void* data) {
+    return std::max(0.0, 1 - u / *static_cast<double*>(data));
+  };
+  options.user_data = &width;
+  filter_.set_options(options);
+  width = NAN;
+  filter_.plane(view(source_), view(output_));
+  EXPECT_TRUE(accurate(compare(output_.picture(), Exact{.range = "triangle"}(picture_)), 50));
+
+  options.range_function = [](double, void*) -> double { throw 1; };
+  EXPECT_EQ(fbl_filter_set_options(filter_.get(), &options), FBL_ERROR_SYSTEM);
+}
+
+TEST_F(CApi, AnOlderShorterStructGetsDefaultsForTheRest) {
+  // On the heap and of its exact size, so that AddressSanitizer sees any access past it.
+  const std::size_t size = offsetof(fbl_options, amount);
+  std::vector<std::byte> old(size);
+  auto* options = reinterpret_cast<fbl_options*>(old.data());
+  fbl_options_init(options, size);
+  const double sigma = 7;
+  std::memcpy(&old[offsetof(fbl_options, sigma_spatial)], &sigma, sizeof sigma);
+  ASSERT_EQ(fbl_filter_set_options(filter_.get(), options), FBL_OK);
+  filter_.plane(view(source_), view(output_));
+  EXPECT_TRUE(accurate(compare(output_.picture(), Exact{.sigma_s = 7}(picture_)), 53));
+}
+
+TEST_F(CApi, StructsKeepTheirReleasedLayout) {
+  if (sizeof(void*) != 8) GTEST_SKIP();
+  EXPECT_EQ(offsetof(fbl_options, method), 40);
+  EXPECT_EQ(offsetof(fbl_options, user_data), 88);
+  EXPECT_EQ(offsetof(fbl_cartoon_options, saturation), 48);
+  EXPECT_EQ(sizeof(fbl_plane), 40);
+  EXPECT_EQ(sizeof(fbl_frame), 136);
+}
+
+TEST_F(CApi, NullArgumentsAreErrors) {
+  fbl_filter* filter = filter_.get();
+  const fbl_plane plane = view(source_);
+  const fbl_frame frame = gray_frame(source_);
+  EXPECT_EQ(fbl_filter_plane(nullptr, &plane, &plane), FBL_ERROR_INVALID_ARGUMENT);
+  EXPECT_TRUE(mentions(fbl_filter_error(nullptr), "null"));
+  EXPECT_TRUE(refused(fbl_filter_set_options(filter, nullptr), "null"));
+  EXPECT_TRUE(refused(fbl_filter_plane(filter, nullptr, &plane), "source is null"));
+  EXPECT_TRUE(refused(fbl_filter_plane(filter, &plane, nullptr), "output is null"));
+  EXPECT_TRUE(refused(fbl_filter_joint(filter, nullptr, &plane, &plane, 1), "guide is null"));
+  EXPECT_TRUE(refused(fbl_filter_joint(filter, &plane, nullptr, &plane, 2), "sources is null"));
+  EXPECT_TRUE(refused(fbl_filter_frame(filter, nullptr), "null"));
+  EXPECT_TRUE(refused(fbl_filter_prepare(filter, nullptr, 0), "null"));
+  EXPECT_TRUE(refused(fbl_filter_prepared(filter, nullptr), "null"));
+  EXPECT_TRUE(refused(fbl_filter_cartoon(filter, nullptr, &frame), "null"));
+  fbl_options_init(nullptr, sizeof(fbl_options));
+  fbl_filter_destroy(nullptr);
+  EXPECT_EQ(source_.picture(), picture_);
+}
+
+TEST_F(CApi, InvalidArgumentsAreErrorsAndChangeNothing) {
+  const auto setting = [&](auto fbl_options::*field, auto value) {
+    fbl_options options = default_options();
+    options.sigma_spatial = 0;
+    options.*field = value;
+    return fbl_filter_set_options(filter_.get(), &options);
+  };
+  EXPECT_TRUE(refused(setting(&fbl_options::size, 0), "init function"));
+  EXPECT_TRUE(refused(setting(&fbl_options::size, 4096), "older than the header"));
+  EXPECT_TRUE(refused(setting(&fbl_options::method, 9), "method"));
+  EXPECT_TRUE(refused(setting(&fbl_options::range_kernel, -1), "range_kernel"));
+  EXPECT_TRUE(refused(setting(&fbl_options::threads, -1), "threads"));
+  EXPECT_TRUE(refused(setting(&fbl_options::sigma_range, NAN), "sigma_range"));
+
+  fbl_frame frame{{view(source_), view(output_), view(output_)}, FBL_COLOR_RGB, 0, 0, 0};
+  EXPECT_TRUE(refused(fbl_filter_frame(filter_.get(), &frame), "3 or 4 bytes"));
+  frame = {{view(source_), view(output_), view(output_)}, FBL_COLOR_YUV, 0, 1, 1};
+  EXPECT_TRUE(refused(fbl_filter_frame(filter_.get(), &frame), "chroma plane is 100x80"));
+  fbl_cartoon_options cartoon = fastbilateral::default_cartoon_options();
+  cartoon.line_width = 0;
+  EXPECT_TRUE(fails_naming("line_width", [&] { filter_.cartoon(cartoon, gray_frame(source_)); }));
+
+  filter_.plane(view(source_), view(output_));
+  EXPECT_STREQ(fbl_filter_error(filter_.get()), "");
+  EXPECT_TRUE(accurate(compare(output_.picture(), Exact{}(picture_)), 53));
+}
+
+TEST_F(CApi, ALimitHasItsOwnStatus) {
+  fbl_options options = default_options();
+  options.method = FBL_METHOD_DIRECT;
+  options.sigma_spatial = 256;
+  filter_.set_options(options);
+  const Packed large(flat(1000, 1000, 0));
+  const fbl_plane plane = view(large);
+  EXPECT_EQ(fbl_filter_plane(filter_.get(), &plane, &plane), FBL_ERROR_LIMIT_EXCEEDED);
+  EXPECT_STREQ(fbl_status_string(FBL_ERROR_LIMIT_EXCEEDED), "limit exceeded");
+  EXPECT_STREQ(fbl_version(), FBL_VERSION);
+}
+
+TEST_F(CApi, SeparateFiltersWorkAtOnce) {
+  const auto run = [&] {
+    const Packed output(picture_);
+    fastbilateral::Filter filter;
+    for (int i = 0; i < 20; ++i) filter.plane(view(source_), view(output));
+    return output.picture();
+  };
+  auto other = std::async(std::launch::async, run);
+  const Picture own = run();
+  EXPECT_EQ(own, other.get());
+}
+
+}  // namespace
+}  // namespace fbl::test

@@ -1,0 +1,93 @@
+#include <cmath>
+
+#include "support/checks.h"
+#include "support/filtering.h"
+#include "support/simd_targets.h"
+
+namespace fbl::test {
+namespace {
+
+std::vector<Picture> joint(const Picture& guide, const std::vector<Picture>& targets,
+                           const Options& options) {
+  const std::vector<Packed> packed(targets.begin(), targets.end());
+  std::vector<Plane> planes;
+  std::ranges::transform(packed, std::back_inserter(planes), &Packed::plane);
+  Filter filter;
+  filter.set_threads(2);
+  filter.set_options(options);
+  filter.filter_joint(Packed(guide).plane(), planes, planes);
+  std::vector<Picture> results;
+  std::ranges::transform(packed, std::back_inserter(results), &Packed::picture);
+  return results;
+}
+
+class Joint : public OnEveryTarget {};
+
+TEST_P(Joint, MatchesTheExactJointFilterForTargetsOfEveryType) {
+  const Rect area{70, 50, 181, 150};
+  const std::vector<Picture> rgb = color_photograph("astronaut.ppm");
+  const Picture luma = luma_of(rgb).cropped(area);
+  const Picture noisy = with_noise(rgb[2].cropped(area), 10, 1);
+  const Picture mask =
+      Picture::make(luma.width, luma.height, [](int x, int y) { return x > y ? 255 : 0; });
+  const std::vector targets{rgb[0].cropped(area), noisy.at_depth(65535), mask, noisy,
+                            noisy.as_floats(1, -90)};
+  for (const Options& options : {sigmas(1, 10), sigmas(4, 20), sigmas(6, 30, Method::kSatFull),
+                                 sigmas(3, 20, Method::kDirect), sigmas(16, 10)}) {
+    for (const Picture& guide : {luma, luma.as_floats()}) {
+      const std::vector<Picture> results = joint(guide, targets, options);
+      for (std::size_t i = 0; i < targets.size(); ++i) {
+        EXPECT_GE(compare(results[i], exact_for(options, 23).joint(luma, targets[i])).psnr, 50)
+            << options.sigma_spatial << ", target " << i;
+      }
+    }
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Filter, Joint, every_target(), target_name);
+
+TEST(JointFilter, AHoleInOneTargetSpreadsNowhere) {
+  const Picture guide = photograph("camera.pgm").cropped({50, 50, 120, 100});
+  Picture depth = guide.as_floats(0.5);
+  depth.at(30, 20) = NAN;
+  for (const Method method : {Method::kSat, Method::kDirect}) {
+    const Options options = sigmas(3, 20, method);
+    const std::vector<Picture> results = joint(guide, {depth, guide}, options);
+    EXPECT_TRUE(std::isnan(results[0].at(30, 20)));
+    EXPECT_TRUE(accurate(compare(results[0], exact_for(options).joint(guide, depth)), 55));
+    EXPECT_EQ(results[1], joint(guide, {guide}, options)[0]);
+  }
+}
+
+TEST(JointFilter, RefusesMismatchedPlanes) {
+  EXPECT_TRUE(fails_naming("the guide is 8x8", [] { joint(flat(8, 8, 0), {flat(9, 8, 0)}, {}); }));
+  EXPECT_TRUE(fails_naming("at least one", [] { joint(flat(8, 8, 0), {}, {}); }));
+}
+
+TEST(Chroma, MatchesTheExactJointFilterAtEverySubsampling) {
+  std::vector<Picture> rgb = color_photograph("astronaut.ppm");
+  for (Picture& channel : rgb)
+    channel = with_noise(channel.cropped({0, 40, 201, 255}), 6, &channel - rgb.data());
+  for (const auto& [shift_x, shift_y] : {std::pair{0, 0}, {1, 0}, {1, 1}}) {
+    const std::vector<Picture> yuv = yuv_of(rgb, shift_x, shift_y);
+    for (Options options : {sigmas(1.5, 10), sigmas(4, 20), sigmas(12, 40)}) {
+      options.chroma = true;
+      const PackedFrame packed(yuv);
+      Filter filter;
+      filter.set_options(options);
+      filter.filter_frame(packed.frame);
+      EXPECT_EQ(packed.planes[0].picture(), filtered(yuv[0], options));
+      Exact exact = exact_for(options, 11);
+      exact.sigma_s /= 1 << shift_x;
+      exact.aspect = 1 << (shift_x - shift_y);
+      for (const int i : {1, 2}) {
+        EXPECT_TRUE(accurate(compare(packed.planes[i].picture(),
+                                     exact.joint(subsampled(yuv[0], shift_x, shift_y), yuv[i])),
+                             52));
+      }
+    }
+  }
+}
+
+}  // namespace
+}  // namespace fbl::test

@@ -1,0 +1,44 @@
+#include "support/allocations.h"
+#include "support/checks.h"
+#include "support/filtering.h"
+
+namespace fbl::test {
+namespace {
+
+TEST(Prepared, StaysAccurateAsTheSigmasChange) {
+  for (const Picture& picture : {photograph("grass.pgm"), photograph("coffee16.pgm"),
+                                 photograph("hubble.pgm").as_floats()}) {
+    Filter filter;
+    filter.prepare(Packed(picture).plane());
+    const Packed output(picture);
+    int differences = 0;
+    for (const double sigma_s : {1.0, 4.0, 7.0, 20.0}) {
+      for (const double sigma_r : {3.0, 7.7, 12.6, 20.0, 25.0, 50.0, 150.0}) {
+        filter.set_options(sigmas(sigma_s, sigma_r));
+        filter.filter_prepared(output.plane());
+        const Exact exact =
+            exact_for(sigmas(sigma_s, sigma_r), 3 + static_cast<int>(sigma_s * sigma_s / 4));
+        EXPECT_GE(compare(output.picture(), exact(picture)).psnr, 50) << sigma_s << ", " << sigma_r;
+        differences += output.picture() == filtered(picture, sigmas(sigma_s, sigma_r)) ? 0 : 1;
+      }
+    }
+    EXPECT_GT(differences, 8) << "the prepared cells were not used";
+  }
+}
+
+TEST(Prepared, KeepsToItsBudgetAndStillFilters) {
+  const Picture picture = photograph("camera.pgm");
+  const Packed packed(picture);
+  Filter filter;
+  const std::size_t before = allocated_bytes();
+  filter.prepare(packed.plane(), 200000);
+  EXPECT_LT(allocated_bytes() - before, 200000 + 2 * picture.samples.size());
+  filter.filter_prepared(packed.plane());
+  EXPECT_EQ(packed.picture(), filtered(picture, {}));
+  EXPECT_TRUE(
+      fails_naming("differs", [&] { filter.filter_prepared(Packed(flat(8, 8, 0)).plane()); }));
+  EXPECT_TRUE(fails_naming("no picture", [&] { Filter().filter_prepared(packed.plane()); }));
+}
+
+}  // namespace
+}  // namespace fbl::test

@@ -1,0 +1,20 @@
+core_tests = executable(
+  'core-tests',
+  allocations,
+  files(
+    'api/c_api_test.cpp',
+    'approximation/approximation_test.cpp',
+    'base/threads_test.cpp',
+    'effects/cartoon_test.cpp',
+    'effects/depth_test.cpp',
+    'effects/filter_test.cpp',
+    'effects/joint_test.cpp',
+    'effects/prepared_test.cpp',
+    'engines/accuracy_test.cpp',
+    'engines/sat_full_test.cpp',
+    'engines/summed_area_table_test.cpp',
+  ),
+  dependencies: [support_dep, fastbilateral_dep, gtest],
+  override_options: test_options,
+)
+test('core', core_tests, suite: 'core', protocol: 'gtest', timeout: 600)

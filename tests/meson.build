@@ -1,0 +1,42 @@
+# The tests' own code gains little from more than this, and takes much longer to compile.
+test_options = ['cpp_std=c++20', 'optimization=1']
+
+test_data = meson.current_source_dir() / 'data'
+support_dep = declare_dependency(
+  link_with: static_library(
+    'support',
+    files('support/exact_filter.cpp', 'support/picture.cpp', 'support/samples.cpp', 'support/threads.cpp'),
+    cpp_args: '-DFBL_TEST_DATA="@0@"'.format(test_data),
+    dependencies: core_dep,
+    override_options: build_options,
+  ),
+  include_directories: include_directories('.'),
+  dependencies: core_dep,
+)
+
+if gst_video.found()
+  gst_check = dependency('gstreamer-check-1.0')
+  harness_dep = declare_dependency(
+    link_with: static_library(
+      'harness',
+      files('support/harness.cpp', 'support/video.cpp'),
+      cpp_args: '-DFBL_PLUGIN_FILE="@0@"'.format(plugin.full_path()),
+      dependencies: [support_dep, gst_video, gst_check],
+      override_options: test_options,
+    ),
+    dependencies: [support_dep, gst_video, gst_check],
+  )
+endif
+
+if get_option('tests')
+  gtest = dependency('gtest', main: true)
+  allocations = files('support/allocations.cpp')
+  subdir('core')
+  if gst_video.found()
+    subdir('plugin')
+  endif
+  subdir('programs')
+endif
+if get_option('benchmarks')
+  subdir('bench')
+endif

@@ -1,0 +1,16 @@
+plugin_tests = executable(
+  'plugin-tests',
+  allocations,
+  files(
+    'formats_test.cpp',
+    'geometry_test.cpp',
+    'limits_test.cpp',
+    'live_test.cpp',
+    'pictures_test.cpp',
+    'regions_test.cpp',
+    'stream_test.cpp',
+  ),
+  dependencies: [harness_dep, gtest, dependency('gstreamer-controller-1.0')],
+  override_options: test_options,
+)
+test('plugin', plugin_tests, suite: 'plugin', protocol: 'gtest', depends: plugin, timeout: 600)

@@ -1,0 +1,107 @@
+#include <cmath>
+
+#include "base/error.h"
+#include "support/checks.h"
+#include "support/filtering.h"
+#include "support/harness.h"
+
+namespace fbl::test {
+namespace {
+
+Video with_faces(const std::string& properties, const Video& input,
+                 const std::vector<Rect>& faces) {
+  Owned<GstBuffer> buffer = input.buffer();
+  gst_buffer_add_video_region_of_interest_meta(buffer.get(), "car", 0, 0, 999, 999);
+  for (const Rect& face : faces) {
+    gst_buffer_add_video_region_of_interest_meta(buffer.get(), "face", face.left, face.top,
+                                                 face.width(), face.height());
+  }
+  return Harness("fastbilateral roi-type=face " + properties).process(input, std::move(buffer));
+}
+
+double distance_to(const std::vector<Rect>& faces, int x, int y) {
+  double nearest = HUGE_VAL;
+  for (const Rect& face : faces) {
+    nearest = std::min(nearest, std::hypot(std::max({face.left - x, x - face.right + 1, 0}),
+                                           std::max({face.top - y, y - face.bottom + 1, 0})));
+  }
+  return nearest;
+}
+
+// Apart, overlapping, and past two edges.
+std::vector<Rect> faces() {
+  return {{31, 21, 70, 55},
+          {60, 40, 95, 81},
+          {220, 231, 300, 290},
+          {-10, 180, 21, 200},
+          {200, 20, 203, 23}};
+}
+
+void expect_only_regions_filtered(const Video& input, const std::string& properties, int feather) {
+  const Video whole = through("fastbilateral " + properties, input);
+  const Video output = with_faces(join(properties, " roi-feather=", feather), input, faces());
+  for (const int c : {0, 1, 2}) {
+    const Picture before = input.get(c);
+    const Picture after = output.get(c);
+    const Picture full = whole.get(c);
+    const int scale = input.info.width / before.width;
+    for (int y = 0; y < before.height; ++y) {
+      for (int x = 0; x < before.width; ++x) {
+        const double furthest =
+            std::max({distance_to(faces(), x * scale, y * scale),
+                      distance_to(faces(), (x + 1) * scale - 1, (y + 1) * scale - 1)});
+        const auto [low, high] = std::minmax({before.at(x, y), full.at(x, y)});
+        const double sample = after.at(x, y);
+        ASSERT_TRUE(furthest <= feather || sample == before.at(x, y))
+            << c << ": " << x << ", " << y;
+        ASSERT_TRUE(furthest > 0 || std::abs(sample - full.at(x, y)) <= (c == 0 ? 0 : 1))
+            << c << ": " << x << ", " << y;
+        ASSERT_TRUE(sample >= low - 1 && sample <= high + 1) << c << ": " << x << ", " << y;
+      }
+    }
+  }
+}
+
+TEST(Regions, AreFilteredAsTheWholeFrameWouldBeAndNothingBeyondTheFeatherIs) {
+  const Picture picture = with_noise(photograph("camera.pgm"), 5, 1);
+  for (const int feather : {0, 9}) {
+    for (const char* properties :
+         {"sigma-s=1.5", "sigma-s=6 iterations=2", "chroma=true", "method=sat-full"}) {
+      SCOPED_TRACE(join(properties, ", feather ", feather));
+      expect_only_regions_filtered(Video(GST_VIDEO_FORMAT_NV12, picture), properties, feather);
+    }
+    expect_only_regions_filtered(Video(GST_VIDEO_FORMAT_BGRx, picture), "", feather);
+  }
+}
+
+TEST(Regions, TheFeatherFadesSmoothly) {
+  // The filter takes each row of these stripes to their mean, so the output shows the mask.
+  const Video input(GST_VIDEO_FORMAT_GRAY8,
+                    Picture::make(120, 64, [](int, int y) { return y % 2 * 100 + 50; }));
+  const Picture output = with_faces("sigma-r=255 roi-feather=20", input, {{0, 0, 40, 64}}).get();
+  EXPECT_GT(output.at(39, 32), 95);
+  for (int x = 40; x < 60; ++x) {
+    EXPECT_LE(output.at(x, 32), output.at(x - 1, 32));
+    EXPECT_LE(output.at(x - 1, 32) - output.at(x, 32), 4);
+  }
+  EXPECT_EQ(output.at(60, 32), 50);
+}
+
+TEST(Regions, OutsideTheFrameOrEmptyDoNothing) {
+  const Video input(GST_VIDEO_FORMAT_I420, 64, 48);
+  EXPECT_TRUE(
+      with_faces("", input,
+                 {{64, 0, 90, 20}, {10, 10, 10, 30}, {1 << 30, 1 << 30, G_MAXINT, G_MAXINT}}) ==
+      input);
+}
+
+TEST(Regions, FollowTheFieldsOfInterlacedVideo) {
+  const Video input(GST_VIDEO_FORMAT_I420, 90, 94, GST_VIDEO_INTERLACE_MODE_INTERLEAVED);
+  const Rect face{20, 31, 50, 94};
+  Video expected = input;
+  write_plane(through("fastbilateral", input).get().cropped(face), expected.plane(0).cropped(face));
+  EXPECT_EQ(with_faces("roi-feather=0 chroma=true", input, {face}).get(), expected.get());
+}
+
+}  // namespace
+}  // namespace fbl::test

@@ -1,0 +1,105 @@
+"""Runs each example, and checks what it makes."""
+
+import os
+import re
+import struct
+import sys
+import unittest
+
+from common import CAMERA, DATA, ROOT, ProgramTest, roughness
+
+EXAMPLES = ROOT / "examples"
+
+
+class SmoothPgm(ProgramTest):
+    def test_smooths_a_photograph(self):
+        self.run_program(os.environ["SMOOTH_PGM"], DATA / "camera.pgm", "out.pgm")
+        before, after = (DATA / "camera.pgm").read_bytes(), (self.folder / "out.pgm").read_bytes()
+        self.assertEqual(len(after), len(before))
+        self.assertLess(roughness(after), 0.8 * roughness(before))
+
+    def test_refuses_another_format(self):
+        output = self.run_program(os.environ["SMOOTH_PGM"], DATA / "astronaut.ppm", "out.pgm", succeeds=False)
+        self.assertIn("not a whole 8-bit binary PGM", output)
+
+
+class ToneMap(ProgramTest):
+    def test_keeps_texture_on_both_sides_of_a_bright_edge_without_a_halo(self):
+        row = [(1000 if x >= 100 else 0.1) * (1.2 if x % 2 else 1) for x in range(200)]
+        samples = [value for value in row for _ in range(3)] * 40
+        (self.folder / "in.pfm").write_bytes(b"PF\n200 40\n-1\n" + struct.pack(f"<{len(samples)}f", *samples))
+        self.run_program(os.environ["TONE_MAP"], "in.pfm", "out.ppm")
+        result = (self.folder / "out.ppm").read_bytes()[-600::3]
+        for side in (result[:100], result[100:]):
+            self.assertGreater(min(side[1::2]), max(side[::2]) + 2)
+            self.assertLessEqual(max(side[::2]) - min(side[::2]), 1)
+        self.assertGreater(min(result), 40)
+
+
+class Animate(ProgramTest):
+    def test_noise_falls_as_sigma_rises(self):
+        noise = [float(value) for value in re.findall(r"noise (\S+)", self.run_program(os.environ["ANIMATE"]))]
+        self.assertEqual(len(noise), 10)
+        self.assertEqual(noise, sorted(noise, reverse=True))
+        self.assertLess(noise[-1], noise[0] / 5)
+
+
+class Stylise(ProgramTest):
+    def test_draws_each_style(self):
+        self.launch(f"filesrc location={DATA / 'astronaut.ppm'} ! decodebin ! videoconvert ! pngenc ! filesink location=in.png")
+        self.run_program(sys.executable, EXAMPLES / "stylise.py", "in.png", "out")
+        light = {style: sum(self.decode(f"out/{style}.png")) for style in ("cartoon", "painting", "sketch")}
+        self.assertEqual(sorted(light, key=light.get), ["cartoon", "painting", "sketch"])
+
+    def test_names_a_missing_file(self):
+        self.assertIn("gone.png", self.run_program(sys.executable, EXAMPLES / "stylise.py", "gone.png", "out", succeeds=False))
+
+
+class Recipes(ProgramTest):
+    def recipe(self, *arguments, camera=CAMERA):
+        """Returns the luma that reached the screen or the virtual camera, if any."""
+        sink = "videoconvert ! video/x-raw,format=GRAY8 ! filesink location=screen.raw"
+        (self.folder / "screen.raw").touch()
+        self.run_program("bash", EXAMPLES / "recipes.sh", *arguments, CAMERA=camera, SCREEN=sink, LOOPBACK=sink)
+        return (self.folder / "screen.raw").read_bytes()
+
+    def test_files_come_out_smoother_and_one_keeps_its_sound(self):
+        self.make_clip("in.mp4")
+        before = self.decode("in.mp4")
+        for name in ("file", "denoise"):
+            self.recipe(name, "in.mp4", f"{name}.mp4")
+            after = self.decode(f"{name}.mp4")
+            self.assertEqual(len(after), len(before))
+            self.assertLess(roughness(after[:9000]), 0.7 * roughness(before[:9000]))
+        self.assertGreater(len(self.decode("file.mp4", "audio/x-raw,format=S16LE,channels=1")), 80000)
+
+    def test_cameras_may_be_raw_or_mjpeg(self):
+        for camera in (CAMERA, f"{CAMERA} ! jpegenc"):
+            for name in ("webcam", "virtual-camera"):
+                self.assertGreaterEqual(len(self.recipe(name, camera=camera)), 320 * 240)
+
+    def test_only_the_face_is_smoothed(self):
+        photograph = DATA / "astronaut.ppm"
+        before = self.decode(photograph)
+        after = self.recipe("faces", camera=f"filesrc location={photograph}")
+        cheek = slice(115 * 256 + 100, 115 * 256 + 160)
+        self.assertLess(roughness(after[cheek]), 0.9 * roughness(before[cheek]))
+        self.assertEqual(after[220 * 256 :], before[220 * 256 :])
+
+
+class Webcam(ProgramTest):
+    def test_says_so_when_there_is_no_camera_or_file(self):
+        self.assertIn("no camera or file at gone", self.run_program(os.environ["WEBCAM"], "gone", succeeds=False))
+
+    def test_shows_an_mjpeg_clip_until_it_is_stopped(self):
+        self.launch(f"{CAMERA} ! jpegenc ! avimux ! filesink location=in.avi")
+        output = self.run_program("xvfb-run", "-a", "timeout", "--preserve-status", "6", os.environ["WEBCAM"], "in.avi", NO_AT_BRIDGE="1")
+        self.assertRegex(output, r"showed [1-9]\d* frames")
+
+    def test_names_a_file_that_is_not_video(self):
+        (self.folder / "notes.txt").write_text("not video\n" * 100)
+        self.assertIn("notes.txt: ", self.run_program("xvfb-run", "-a", os.environ["WEBCAM"], "notes.txt", succeeds=False, NO_AT_BRIDGE="1"))
+
+
+if __name__ == "__main__":
+    unittest.main()

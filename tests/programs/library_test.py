@@ -1,0 +1,36 @@
+"""The installed face of the library: its headers and its symbols."""
+
+import os
+import re
+import unittest
+
+from common import ROOT, ProgramTest
+
+INCLUDE = ROOT / "core" / "include"
+
+
+class Library(ProgramTest):
+    def test_each_header_compiles_alone(self):
+        for compiler, language, standard, header in (
+            ("cc", "c", "c99", "fastbilateral.h"),
+            ("c++", "c++", "c++11", "fastbilateral.h"),
+            ("c++", "c++", "c++11", "fastbilateral.hpp"),
+        ):
+            strict = ("-pedantic", "-Wall", "-Wextra", "-Werror", "-fsyntax-only")
+            self.run_program(compiler, "-x", language, f"-std={standard}", *strict, INCLUDE / header)
+
+    def test_exports_the_headers_functions_and_nothing_else(self):
+        declared = re.findall(r"^FBL_API [^(]*?(\w+)\(", (INCLUDE / "fastbilateral.h").read_text(), re.M)
+        listing = self.run_program("nm", "-D", "--defined-only", os.environ["LIBRARY"])
+        exported = re.findall(r"^\w+ [^A] (\w+)", listing, re.M)
+        self.assertGreater(len(declared), 10)
+        self.assertEqual(sorted(exported), sorted(declared))
+
+    def test_is_versioned_and_needs_no_gstreamer(self):
+        dynamic = self.run_program("readelf", "-d", os.environ["LIBRARY"])
+        self.assertIn("[libfastbilateral.so.1]", dynamic)
+        self.assertNotRegex(dynamic, "libgst|libglib")
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,24 @@
+# Debian's GObject bindings are for Debian's Python, which need not be the first on the path.
+python = find_program('/usr/bin/python3', 'python3')
+
+programs = {'PYTHONDONTWRITEBYTECODE': '1', 'LIBRARY': library.full_path()}
+cases = {'library_test': ['Library']}
+if gst_video.found()
+  programs += {'GST_PLUGIN_PATH': plugin_dir}
+  cases += {'manual_test': ['Properties', 'Pipelines', 'Links']}
+  if get_option('examples')
+    foreach name, program : examples
+      programs += {name.to_upper(): program.full_path()}
+    endforeach
+    cases += {'examples_test': ['SmoothPgm', 'ToneMap', 'Animate', 'Stylise', 'Recipes']}
+    if examples.has_key('webcam')
+      cases += {'examples_test': cases['examples_test'] + 'Webcam'}
+    endif
+  endif
+endif
+
+foreach file, names : cases
+  foreach name : names
+    test(name, python, args: [files(file + '.py'), name], env: programs, suite: 'programs', timeout: 300)
+  endforeach
+endforeach

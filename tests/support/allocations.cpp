@@ -1,0 +1,66 @@
+#include "support/allocations.h"
+
+#include <malloc.h>
+
+#include <algorithm>
+#include <atomic>
+#include <cstdint>
+#include <cstdlib>
+#include <new>
+
+namespace {
+
+std::atomic<std::size_t> count = 0;
+std::atomic<std::size_t> live_bytes = 0;
+std::atomic<std::size_t> failing_size = SIZE_MAX;
+
+void* try_allocate(std::size_t size, std::size_t alignment) {
+  void* block = nullptr;
+  if (size >= failing_size ||
+      posix_memalign(&block, alignment, std::max<std::size_t>(size, 1)) != 0) {
+    return nullptr;
+  }
+  ++count;
+  live_bytes += malloc_usable_size(block);
+  return block;
+}
+
+void* allocate(std::size_t size, std::size_t alignment) {
+  if (void* block = try_allocate(size, alignment)) return block;
+  throw std::bad_alloc();
+}
+
+void release(void* block) {
+  live_bytes -= malloc_usable_size(block);
+  std::free(block);
+}
+
+constexpr std::size_t kAlignment = alignof(std::max_align_t);
+
+}  // namespace
+
+#pragma GCC visibility push(default)
+void* operator new(std::size_t size) { return allocate(size, kAlignment); }
+void* operator new(std::size_t size, const std::nothrow_t& /*tag*/) noexcept {
+  return try_allocate(size, kAlignment);
+}
+void* operator new(std::size_t size, std::align_val_t alignment) {
+  return allocate(size, std::max(static_cast<std::size_t>(alignment), kAlignment));
+}
+void operator delete(void* block) noexcept { release(block); }
+void operator delete(void* block, std::size_t /*size*/) noexcept { release(block); }
+void operator delete(void* block, std::align_val_t /*alignment*/) noexcept { release(block); }
+void operator delete(void* block, std::size_t /*size*/, std::align_val_t /*alignment*/) noexcept {
+  release(block);
+}
+#pragma GCC visibility pop
+
+namespace fbl::test {
+
+std::size_t allocation_count() { return count; }
+std::size_t allocated_bytes() { return live_bytes; }
+
+FailingAllocations::FailingAllocations(std::size_t size) { failing_size = size; }
+FailingAllocations::~FailingAllocations() { failing_size = SIZE_MAX; }
+
+}  // namespace fbl::test

@@ -1,0 +1,80 @@
+#include "support/harness.h"
+
+#include <stdexcept>
+
+namespace fbl::test {
+namespace {
+
+std::string take_message(GError* error) {
+  std::string text = error->message;
+  g_error_free(error);
+  return text;
+}
+
+}  // namespace
+
+void load_plugin() {
+  if (gst_is_initialized()) return;
+  gst_init(nullptr, nullptr);
+  g_log_set_always_fatal(G_LOG_LEVEL_CRITICAL);
+  GError* error = nullptr;
+  const Owned<GstPlugin> plugin(gst_plugin_load_file(FBL_PLUGIN_FILE, &error));
+  if (!plugin) throw std::runtime_error(take_message(error));
+}
+
+std::vector<GstVideoFormat> advertised_formats() {
+  const Harness harness("fastbilateral");
+  const Owned<GstPad> pad(gst_element_get_static_pad(harness.element(), "sink"));
+  const Owned<GstCaps> caps(gst_pad_get_pad_template_caps(pad.get()));
+  const GValue* list = gst_structure_get_value(gst_caps_get_structure(caps.get(), 0), "format");
+  std::vector<GstVideoFormat> formats;
+  for (guint i = 0; i < gst_value_list_get_size(list); ++i) {
+    formats.push_back(
+        gst_video_format_from_string(g_value_get_string(gst_value_list_get_value(list, i))));
+  }
+  return formats;
+}
+
+Harness::Harness(const std::string& launch) {
+  load_plugin();
+  GError* error = nullptr;
+  GstElement* parsed = gst_parse_launch(launch.c_str(), &error);
+  if (error != nullptr) throw std::runtime_error(take_message(error));
+  const Owned<GstElement> element(GST_ELEMENT(gst_object_ref_sink(parsed)));
+  bus_.reset(gst_bus_new());
+  gst_element_set_bus(element.get(), bus_.get());
+  harness_ = gst_harness_new_with_element(element.get(), "sink", "src");
+}
+
+void Harness::set(const char* property, const std::string& value) const {
+  gst_util_set_object_arg(G_OBJECT(element()), property, value.c_str());
+}
+
+void Harness::negotiate(const Video& format) {
+  Owned<GstCaps> caps = format.caps();
+  if (caps_ && gst_caps_is_equal(caps.get(), caps_.get())) return;
+  gst_harness_set_src_caps(harness_, gst_caps_ref(caps.get()));
+  caps_ = std::move(caps);
+}
+
+Owned<GstBuffer> Harness::push(Owned<GstBuffer> buffer) {
+  gst_harness_push(harness_, buffer.release());
+  return Owned<GstBuffer>(gst_harness_try_pull(harness_));
+}
+
+Video Harness::process(const Video& video, Owned<GstBuffer> buffer) {
+  negotiate(video);
+  const Owned<GstBuffer> output = push(buffer ? std::move(buffer) : video.buffer());
+  if (!output) throw std::runtime_error("no frame came out: " + error());
+  return video.with_bytes_of(output.get());
+}
+
+std::string Harness::error() {
+  const Owned<GstMessage> message(gst_bus_pop_filtered(bus_.get(), GST_MESSAGE_ERROR));
+  if (!message) return "";
+  GError* error = nullptr;
+  gst_message_parse_error(message.get(), &error, nullptr);
+  return take_message(error);
+}
+
+}  // namespace fbl::test

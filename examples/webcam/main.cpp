@@ -27,7 +27,7 @@ int main(int argc, char** argv) try {
     if (failure.empty()) failure = path + ": " + message;
     gtk_main_quit();
   });
-  const GSourceFunc quit = [](gpointer) {
+  const GSourceFunc quit = [](gpointer) -> gboolean {
     gtk_main_quit();
     return G_SOURCE_CONTINUE;
   };

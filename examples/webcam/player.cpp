@@ -54,7 +54,7 @@ Player::Player(const std::string& path, std::function<void(const char*)> on_erro
       this);
   gst_bus_add_watch(
       GST_ELEMENT_BUS(pipeline_),
-      [](GstBus*, GstMessage* message, gpointer self) {
+      [](GstBus*, GstMessage* message, gpointer self) -> gboolean {
         static_cast<Player*>(self)->handle(message);
         return G_SOURCE_CONTINUE;
       },

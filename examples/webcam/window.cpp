@@ -89,7 +89,7 @@ GtkWidget* frame_rate_label(const Player& player) {
     int frames;
   };
   auto* meter = new Meter{player, gtk_label_new("Starting"), 0};
-  const GSourceFunc update = [](gpointer data) {
+  const GSourceFunc update = [](gpointer data) -> gboolean {
     auto& [source, label, counted] = *static_cast<Meter*>(data);
     const int frames = source.frames();
     gtk_label_set_text(GTK_LABEL(label),

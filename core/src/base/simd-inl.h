@@ -87,6 +87,15 @@ inline void load_row(const Image& image, int x, int y, int count, float* HWY_RES
   });
 }
 
+// Has a running sum computed here, in a register. Left free, GCC regroups long sums of integers
+// and spills their addresses, which doubles the work.
+template <typename Vector>
+HWY_INLINE void settle([[maybe_unused]] Vector& sum) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
+  asm volatile("" : "+x"(sum.raw));
+#endif
+}
+
 // Tiles are too narrow for the hardware to see the next rows coming.
 HWY_INLINE void prefetch_row(const Image& image, int x, int y, int count) {
   if (y >= image.height) return;

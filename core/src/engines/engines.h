@@ -12,6 +12,7 @@ namespace fbl {
 void run_pass(const Plan& plan, const Pass& pass, Team& team, Buffer& shared);
 
 void run_sat(const SatPlan& plan, const Pass& pass, Team& team, Buffer& shared);
+void run_compact_sat(const CompactSatPlan& plan, const Pass& pass, Team& team);
 void run_sat_full(const SatFullPlan& plan, const Pass& pass, Team& team);
 void run_direct(const DirectPlan& plan, const Pass& pass, Team& team);
 void run_byte_direct(const ByteDirectPlan& plan, const Pass& pass, Team& team);

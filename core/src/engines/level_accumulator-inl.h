@@ -68,20 +68,19 @@ class LevelAccumulator {
       const int height = std::min(rows, area.bottom - top);
       float* sums = cells;
       for (int x = area.left, left = cell; x < area.right; x += kWidth) {
-        hn::Vec<decltype(tag)> patch[kRow / kStep];
-        for (auto& part : patch) part = hn::Zero(tag);
+        hn::Vec<decltype(tag)> patch[2][kRow / kStep];  // Two, to halve the chains of additions.
+        for (int k = 0; k < kRow / kStep; ++k) patch[0][k] = patch[1][k] = hn::Zero(tag);
         for (int y = 0; y < height; ++y) {
           const std::uint8_t* pixels = first_row + y * stride + x;
-          for (int k = 0; k < kRow / kStep; ++k) {
-            const auto part = [&](int i) HWY_ATTR {
-              return hn::Load(tag, table + pixels[i] * kRow + k * kStep);
-            };
-            auto row = part(0);
-            for (int i = 1; i < kWidth; ++i) row += part(i);
-            patch[k] += row;
+          for (int i = 0; i < kWidth; ++i) {
+            const T* profile = table + pixels[i] * kRow;
+            for (int k = 0; k < kRow / kStep; ++k) {
+              patch[i % 2][k] += hn::Load(tag, profile + k * kStep);
+              settle(patch[i % 2][k]);
+            }
           }
         }
-        for (int k = 0; k < kRow / kStep; ++k) add_to(patch[k], k * kStep, slices, sums);
+        for (int k = 0; k < kRow / kStep; ++k) add_to(patch[0][k] + patch[1][k], k * kStep, slices, sums);
         left -= kWidth;
         if (left > 0) continue;
         left = cell;

@@ -34,6 +34,35 @@ inline void load_guide_row(const Pass& pass, int x, int y, int count, float* HWY
   for (int i = 0; i < pass.targets(); ++i) mark(pass.channels[i].source);
 }
 
+#if HWY_TARGET == HWY_AVX2
+// The usual case of write_row, 32 pixels at a time. Returns how many it wrote.
+HWY_INLINE int write_bytes(const Channel& channel, const std::uint8_t* source, int count,
+                           const float* changes, std::uint8_t* output) {
+  const __m256i low = _mm256_set1_epi8(static_cast<char>(static_cast<int>(channel.source.low)));
+  const __m256i high = _mm256_set1_epi8(static_cast<char>(static_cast<int>(channel.source.high)));
+  // Packing works within 128-bit blocks, which shuffles groups of four pixels like this.
+  const __m256i shuffled = _mm256_setr_epi32(0, 2, 4, 6, 1, 3, 5, 7);
+  const __m256i in_order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
+  const __m256i zero = _mm256_setzero_si256();
+  int x = 0;
+  for (; x + 32 <= count; x += 32) {
+    const auto change = [&](int first) HWY_ATTR {
+      return _mm256_packs_epi32(_mm256_cvtps_epi32(_mm256_load_ps(changes + x + first)),
+                                _mm256_cvtps_epi32(_mm256_load_ps(changes + x + first + 8)));
+    };
+    const __m256i samples = _mm256_permutevar8x32_epi32(
+        _mm256_loadu_si256(reinterpret_cast<const __m256i*>(source + x)), shuffled);
+    const __m256i changed =
+        _mm256_packus_epi16(_mm256_adds_epi16(_mm256_unpacklo_epi8(samples, zero), change(0)),
+                            _mm256_adds_epi16(_mm256_unpackhi_epi8(samples, zero), change(16)));
+    const __m256i bounded = _mm256_min_epu8(_mm256_max_epu8(changed, low), high);
+    _mm256_storeu_si256(reinterpret_cast<__m256i*>(output + x),
+                        _mm256_permutevar8x32_epi32(bounded, in_order));
+  }
+  return x;
+}
+#endif
+
 // Writes `count` pixels from (x, y), given by how much the filter changes each. A float change that
 // is NaN, or a source that is not finite, leaves the source as it is.
 inline void write_row(const Channel& channel, int x, int y, int count,
@@ -54,6 +83,18 @@ inline void write_row(const Channel& channel, int x, int y, int count,
         return bounded;
       }
     };
+#if HWY_TARGET == HWY_AVX2
+    if constexpr (sizeof(T) == 1) {
+      if (channel.amount == 1) {
+        const int done = write_bytes(channel, source, count, changes, output);
+        // The rest must round as those did, wherever a tile happens to end.
+        return store_row(output + done, count - done, [&](int i) HWY_ATTR {
+          const Floats change = hn::Round(hn::Load(kFloat, changes + done + i));
+          return hn::Min(hn::Max(load_floats(source + done + i) + change, low), high);
+        });
+      }
+    }
+#endif
     if (channel.amount == 1) return store_row(output, count, filtered);
 
     const T* bases = channel.base.row<T>(y) + x;

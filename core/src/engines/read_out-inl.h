@@ -8,40 +8,12 @@
 
 #include <algorithm>
 
+#include "engines/lane_sums-inl.h"
 #include "engines/slices-inl.h"
 #include "plan/sat_plan.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
-
-// Lane i of each 128-bit block is the sum of that block of part(first + i).
-template <typename Part>
-HWY_INLINE Floats block_sums(const Part& part, int first = 0) {
-#if HWY_TARGET == HWY_SCALAR
-  return part(first);
-#else
-  const auto pair_sums = [](Floats a, Floats b) HWY_ATTR {
-    return hn::InterleaveLower(kFloat, a, b) + hn::InterleaveUpper(kFloat, a, b);
-  };
-  const hn::Repartition<std::uint64_t, FloatTag> wide;
-  const auto ab = hn::BitCast(wide, pair_sums(part(first), part(first + 1)));
-  const auto cd = hn::BitCast(wide, pair_sums(part(first + 2), part(first + 3)));
-  return hn::BitCast(kFloat, hn::InterleaveLower(wide, ab, cd)) +
-         hn::BitCast(kFloat, hn::InterleaveUpper(wide, ab, cd));
-#endif
-}
-
-// Lane i is the sum of the lanes of part(i).
-template <typename Part>
-HWY_INLINE Floats lane_sums(const Part& part) {
-#if HWY_TARGET == HWY_AVX2
-  const Floats low = block_sums(part, 0);
-  const Floats high = block_sums(part, 4);
-  return hn::ConcatLowerLower(kFloat, high, low) + hn::ConcatUpperUpper(kFloat, high, low);
-#else
-  return block_sums(part);
-#endif
-}
 
 // Only the ratios of a pixel's slices matter, so interpolation between nodes A and B is
 // A + B * t / (1 - t), which is one multiply-add.
@@ -169,10 +141,9 @@ class ReadOut {
         for (int k = kSliceGroup; k < window; k += kSliceGroup) sum += group(k);
         return sum;
       };
-      const Floats low = block_sums(parts, 0);
-      const Floats high = block_sums(parts, 4);
-      const Floats divisor = hn::ConcatLowerLower(kFloat, high, low);
-      const Floats dividend = hn::ConcatUpperUpper(kFloat, high, low);
+      Floats divisor;
+      Floats dividend;
+      half_sums(parts, divisor, dividend);
       hn::Store(quotient(dividend, divisor) * scale, kFloat, changes + x);
     }
   }

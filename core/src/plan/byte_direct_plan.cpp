@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 
+#include "base/error.h"
 #include "plan/direct_plan.h"
 
 namespace fbl {
@@ -116,6 +117,12 @@ double ByteDirectPlan::cost() const {
   double count = 0;
   for (const auto& dealt : pairs) count += static_cast<double>(dealt.size());
   return 3.5 + count * (0.24 + (spare_bits > 0 ? 0.1 : 0) + (entries == kLongTable ? 0.09 : 0));
+}
+
+Footprint ByteDirectPlan::footprint() const { return {reach, 1}; }
+
+std::string ByteDirectPlan::description() const {
+  return join("method direct, in bytes, reach ", reach);
 }
 
 }  // namespace fbl

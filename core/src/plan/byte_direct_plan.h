@@ -4,8 +4,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
+#include "plan/footprint.h"
 #include "plan/pass_spec.h"
 
 namespace fbl {
@@ -48,6 +50,8 @@ struct ByteDirectPlan {
   int reach = 0;
 
   [[nodiscard]] double cost() const;
+  [[nodiscard]] Footprint footprint() const;
+  [[nodiscard]] std::string description() const;
 };
 
 }  // namespace fbl

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "base/error.h"
+
 namespace fbl {
 namespace {
 
@@ -60,6 +62,12 @@ double DirectPlan::cost(const PassSpec& spec) {
                       (2 * reach(kernel, spec.sigma_y, spec.height) + 1);
   const double per_tap = (spec.pure_gaussian(spec.range_kernel) ? 0.65 : 1.5) + 0.1 * spec.targets;
   return 2 + taps * per_tap;
+}
+
+Footprint DirectPlan::footprint() const { return {std::max(reach_x, reach_y), 1}; }
+
+std::string DirectPlan::description() const {
+  return join("method direct, in floats, reach ", footprint().reach);
 }
 
 }  // namespace fbl

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
+#include "plan/footprint.h"
 #include "plan/pass_spec.h"
 
 namespace fbl {
@@ -32,6 +34,9 @@ struct DirectPlan {
   // the kernel is the Gaussian 2^-(difference * scale)^2.
   std::vector<float> table;
   float scale = 0;
+
+  [[nodiscard]] Footprint footprint() const;
+  [[nodiscard]] std::string description() const;
 };
 
 }  // namespace fbl

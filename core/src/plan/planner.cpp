@@ -1,8 +1,6 @@
 #include "plan/planner.h"
 
-#include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "base/error.h"
 
@@ -13,13 +11,6 @@ namespace {
 // on two cores, and more per pixel and pass than kAlwaysAffordable, which large frames stay under.
 constexpr double kMaxFrameCost = 6e10;
 constexpr double kAlwaysAffordable = 400;
-
-template <typename... Visitors>
-struct Overloaded : Visitors... {
-  using Visitors::operator()...;
-};
-template <typename... Visitors>
-Overloaded(Visitors...) -> Overloaded<Visitors...>;
 
 bool affordable(const PassSpec& spec, double cost) {
   return cost <= kAlwaysAffordable ||
@@ -32,27 +23,6 @@ void require_affordable(const PassSpec& spec, double cost, const char* method, c
                        spec.sigma_y, ": ", advice);
 }
 
-std::string describe(const Plan& plan) {
-  return std::visit(
-      Overloaded{[](const SatPlan& sat) {
-                   return join("method sat, cells ", sat.lattice.cell_width, "x",
-                               sat.lattice.cell_height, ", slices ", sat.range.slices, ", window ",
-                               sat.range.window, ", Haar terms ", sat.lattice.terms,
-                               sat.separable() ? " (separable)" : "");
-                 },
-                 [](const SatFullPlan& full) {
-                   return join("method sat-full, cells 1x1, slices ", full.range.slices,
-                               ", window ", full.range.window, ", Haar terms ", full.terms);
-                 },
-                 [](const DirectPlan& direct) {
-                   return join("method direct, floats, taps ", 2 * direct.pairs.size() + 1);
-                 },
-                 [](const ByteDirectPlan& direct) {
-                   return join("method direct, bytes, reach ", direct.reach);
-                 }},
-      plan);
-}
-
 }  // namespace
 
 const Plan& Planner::plan(const PassSpec& spec) {
@@ -60,9 +30,12 @@ const Plan& Planner::plan(const PassSpec& spec) {
     plan_.reset();
     plan_.emplace(choose(spec));
     spec_ = spec;
-    description_ = describe(*plan_);
   }
   return *plan_;
+}
+
+std::string Planner::description() const {
+  return plan_ ? std::visit([](const auto& chosen) { return chosen.description(); }, *plan_) : "";
 }
 
 Plan Planner::choose(const PassSpec& spec) {
@@ -86,6 +59,10 @@ Plan Planner::choose(const PassSpec& spec) {
   if (spec.method != Method::kDirect) {
     try {
       SatPlan sat(spec, make_lattice(spec), sparse_range_tables(spec, fit_));
+      if (auto compact = CompactSatPlan::make(spec, sat);
+          compact && compact->cost() <= direct_cost) {
+        return *std::move(compact);
+      }
       if (sat.cost() <= direct_cost) {
         require_affordable(spec, sat.cost(), "sat", kFewerTerms);
         return sat;
@@ -100,22 +77,8 @@ Plan Planner::choose(const PassSpec& spec) {
   return DirectPlan(spec);
 }
 
-int reach(const Plan& plan) {
-  return std::visit(
-      Overloaded{
-          [](const SatPlan& sat) {
-            return std::max((sat.reach_x() + 1) * sat.lattice.cell_width,
-                            (sat.reach_y() + 1) * sat.lattice.cell_height);
-          },
-          [](const SatFullPlan& full) { return std::max(full.reach_x, full.tiers.back().reach); },
-          [](const DirectPlan& direct) { return std::max(direct.reach_x, direct.reach_y); },
-          [](const ByteDirectPlan& direct) { return direct.reach; }},
-      plan);
-}
-
-int alignment(const Plan& plan) {
-  const auto* sat = std::get_if<SatPlan>(&plan);
-  return sat == nullptr ? 1 : std::lcm(sat->lattice.cell_width, sat->lattice.cell_height);
+Footprint footprint(const Plan& plan) {
+  return std::visit([](const auto& chosen) { return chosen.footprint(); }, plan);
 }
 
 }  // namespace fbl

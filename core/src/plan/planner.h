@@ -5,13 +5,14 @@
 #include <variant>
 
 #include "plan/byte_direct_plan.h"
+#include "plan/compact_sat_plan.h"
 #include "plan/direct_plan.h"
 #include "plan/sat_full_plan.h"
 #include "plan/sat_plan.h"
 
 namespace fbl {
 
-using Plan = std::variant<SatPlan, SatFullPlan, DirectPlan, ByteDirectPlan>;
+using Plan = std::variant<SatPlan, CompactSatPlan, SatFullPlan, DirectPlan, ByteDirectPlan>;
 
 // Chooses the engine for a pass, and keeps its plan for as long as the spec stays the same.
 class Planner {
@@ -20,7 +21,7 @@ class Planner {
   const Plan& plan(const PassSpec& spec);
 
   // The last plan in words, for logs. Empty before the first.
-  [[nodiscard]] const std::string& description() const { return description_; }
+  [[nodiscard]] std::string description() const;
 
  private:
   Plan choose(const PassSpec& spec);
@@ -28,13 +29,8 @@ class Planner {
   PassSpec spec_;
   std::optional<Plan> plan_;
   std::optional<RangeFit> fit_;
-  std::string description_;
 };
 
-// How many pixels away a sample can still change the result.
-int reach(const Plan& plan);
-
-// Part of a frame is filtered as the whole would be if its corner is at multiples of this.
-int alignment(const Plan& plan);
+Footprint footprint(const Plan& plan);
 
 }  // namespace fbl

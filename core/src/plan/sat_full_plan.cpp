@@ -5,6 +5,7 @@
 #include <map>
 
 #include "approximation/boxes.h"
+#include "base/error.h"
 
 namespace fbl {
 namespace {
@@ -68,6 +69,13 @@ double SatFullPlan::cost() const {
   double boxes = 0;
   for (const Tier& tier : tiers) boxes += static_cast<double>(tier.boxes.size());
   return boxes * (range.phases() > 1 ? 14 : 7) + 2.0 * range.slices / kSliceGroup;
+}
+
+Footprint SatFullPlan::footprint() const { return {std::max(reach_x, tiers.back().reach), 1}; }
+
+std::string SatFullPlan::description() const {
+  return join("method sat-full, cells 1x1, slices ", range.slices - range.window, ", window ",
+              range.window, ", Haar terms ", terms);
 }
 
 }  // namespace fbl

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <vector>
 
 #include "approximation/haar_approximation.h"
+#include "plan/footprint.h"
 #include "plan/range_tables.h"
 
 namespace fbl {
@@ -31,6 +33,8 @@ struct SatFullPlan {
   int terms = 0;
 
   [[nodiscard]] double cost() const;
+  [[nodiscard]] Footprint footprint() const;
+  [[nodiscard]] std::string description() const;
 };
 
 // The spatial kernel on the pixels of its window, as its best Haar approximation.

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
+
+#include "base/error.h"
 
 namespace fbl {
 namespace {
@@ -74,6 +77,16 @@ double SatPlan::cost() const {
   const double per_node_vector = 3 + box_reads + lattice.cell_height;
   return 1 + per_pixel +
          per_node_vector * node_size / (kSliceGroup * lattice.cell_width * lattice.cell_height);
+}
+
+Footprint SatPlan::footprint() const {
+  return {std::max((reach_x() + 1) * lattice.cell_width, (reach_y() + 1) * lattice.cell_height),
+          std::lcm(lattice.cell_width, lattice.cell_height)};
+}
+
+std::string SatPlan::description() const {
+  return join("method sat, cells ", lattice.cell_width, "x", lattice.cell_height, ", slices ",
+              range.slices, " in 32 bits, window ", range.window, ", Haar terms ", lattice.terms);
 }
 
 }  // namespace fbl

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <vector>
 
 #include "approximation/boxes.h"
+#include "plan/footprint.h"
 #include "plan/lattice.h"
 #include "plan/level_profiles.h"
 #include "plan/range_tables.h"
@@ -41,6 +43,8 @@ struct SatPlan {
 
   // A rough count of CPU cycles per pixel, to compare engines by.
   [[nodiscard]] double cost() const;
+  [[nodiscard]] Footprint footprint() const;
+  [[nodiscard]] std::string description() const;
 };
 
 }  // namespace fbl

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "plan/footprint.h"
+#include "plan/sat_plan.h"
+
+namespace fbl {
+
+// The `sat` engine's plan again in 16-bit lanes, which halves the work on the lattice. It serves
+// 8-bit pictures and separable kernels, while the window is small enough that a lone pixel still
+// counts for many units beside a full one.
+//
+// Sixteen bits cannot hold a 2-D box sum. But summing across and reading the boxes across commutes
+// with doing so downwards, so each axis is finished, and scaled down, before the next.
+struct CompactSatPlan {
+  static constexpr int kPlaneSlices = 16;  // Slices are kept in planes of one 256-bit vector.
+  static constexpr int kRows = 257;        // One for each level, and zeros for outside the frame.
+  static constexpr int kLeastReach = 3;
+  static constexpr int kMaxReach = 6;
+  static constexpr int kMaxCell = 12;
+  static constexpr int kMaxTileWidth = 648;  // Pixels.
+
+  // The rows of a cell that are summed at full precision before they are scaled down.
+  static constexpr int patch_rows(int cell) { return cell <= 6 ? cell : cell == 8 ? 4 : 3; }
+
+  // What to add to a sum so that its product with `factor` is rounded, as far as there is room.
+  static constexpr int kHeadroom = 1000;
+  static constexpr std::uint16_t half_unit(int factor) {
+    return factor * kHeadroom < 32768 ? kHeadroom : 32767 / factor;
+  }
+
+  static std::optional<CompactSatPlan> make(const PassSpec& spec, const SatPlan& plan);
+
+  int cell = 0;
+  int reach = 0;
+  int planes = 0;
+  int terms = 0;
+
+  // The first slice of a level's window is level * slice_scale / 2^16.
+  std::uint16_t slice_scale = 0;
+  AlignedVector<std::uint16_t> profiles;  // V, by plane, level and slice.
+  AlignedVector<std::int16_t> weights;    // A window of U and one of W for each level.
+  float spacing = 0;
+
+  // Factors in units of 2^-16: for a patch, and for the nested boxes from the smallest.
+  std::uint16_t patch_scale = 0;
+  std::vector<std::uint16_t> weights_x;
+  std::vector<std::uint16_t> weights_y;
+
+  [[nodiscard]] Tiles tiles(int columns, int rows, int threads) const;
+  [[nodiscard]] double cost() const;
+  [[nodiscard]] Footprint footprint() const;
+  [[nodiscard]] std::string description() const;
+};
+
+}  // namespace fbl

@@ -79,6 +79,12 @@ HWY_INLINE void for_sample_type(SampleType type, const Function& function) {
   return function(float{});
 }
 
+// Calls `function` with whichever of the constants equals `value`.
+template <int... kValues, typename Function>
+HWY_INLINE void with_constant(int value, const Function& function) {
+  ((value == kValues ? function(std::integral_constant<int, kValues>()) : void()), ...);
+}
+
 // Converts `count` samples, rounded up to whole vectors, from (x, y) onwards.
 inline void load_row(const Image& image, int x, int y, int count, float* HWY_RESTRICT row) {
   for_sample_type(image.type, [&]<typename T>(T) HWY_ATTR {

@@ -6,8 +6,10 @@
 #include <atomic>
 #include <chrono>
 #include <condition_variable>
+#include <cstdint>
 #include <mutex>
 #include <thread>
+#include <vector>
 
 #include "base/cpu_count.h"
 
@@ -15,7 +17,7 @@ namespace fbl {
 
 class Team::Helpers {
  public:
-  explicit Helpers(int count) : leader_([this, count] { lead(count); }) {}
+  explicit Helpers(int count) : shares_(count + 1), leader_([this, count] { lead(count); }) {}
 
   ~Helpers() {
     stopping_ = true;
@@ -32,13 +34,25 @@ class Team::Helpers {
   void run(const Job& job) {
     job_ = job;
     unfinished_ = job.count;
-    unclaimed_ = job.count;
+    const int members = static_cast<int>(shares_.size());
+    for (int member = 0; member < members; ++member) {
+      shares_[member].tasks = {job.count * member / members, job.count * (member + 1) / members};
+    }
+    ++posted_;
     notify(work_posted_);
     work(0);
     wait(work_done_, [this] { return unfinished_ == 0; });
   }
 
  private:
+  struct alignas(std::uint64_t) Tasks {
+    int begin;
+    int end;
+  };
+  struct alignas(kCacheLine) Share {
+    std::atomic<Tasks> tasks = Tasks{0, 0};
+  };
+
   // Long enough to bridge the gap between two stages of a frame, but not that between frames.
   static constexpr std::chrono::microseconds kSpinTime{60};
 
@@ -47,8 +61,9 @@ class Team::Helpers {
 #pragma omp parallel num_threads(count)
     {
       const int member = omp_get_thread_num() + 1;
-      while (!stopping_) {
-        wait(work_posted_, [this] { return stopping_ || unclaimed_ > 0; });
+      for (unsigned seen = 0; !stopping_;) {
+        wait(work_posted_, [&] { return stopping_ || posted_ != seen; });
+        seen = posted_;
         work(member);
       }
       ++departed_;
@@ -57,13 +72,19 @@ class Team::Helpers {
     departed_.load();
   }
 
+  // A member does its own share from the front, and so meets the same part of the picture, in its
+  // own cache, in every stage of a frame. Then it takes what is left of the others' from the back.
   void work(int member) {
-    for (int left = unclaimed_; left > 0;) {
-      if (!unclaimed_.compare_exchange_weak(left, left - 1)) continue;
-      // The job cannot be replaced while a claimed task is unfinished.
-      job_.call(job_.task, job_.count - left, job_.scratch + member * job_.scratch_size);
-      if (--unfinished_ == 0) notify(work_done_);
-      left = unclaimed_;
+    for (std::size_t other = 0; other < shares_.size(); ++other) {
+      std::atomic<Tasks>& share = shares_[(member + other) % shares_.size()].tasks;
+      for (Tasks left = share; left.begin < left.end;) {
+        const Tasks rest = other == 0 ? Tasks{left.begin + 1, left.end} : Tasks{left.begin, left.end - 1};
+        if (!share.compare_exchange_weak(left, rest)) continue;
+        // The job cannot be replaced while a claimed task is unfinished.
+        job_.call(job_.task, other == 0 ? left.begin : rest.end, job_.scratch + member * job_.scratch_size);
+        if (--unfinished_ == 0) notify(work_done_);
+        left = share;
+      }
     }
   }
 
@@ -84,7 +105,8 @@ class Team::Helpers {
   }
 
   Job job_;
-  std::atomic<int> unclaimed_ = 0;
+  std::vector<Share> shares_;
+  std::atomic<unsigned> posted_ = 0;
   std::atomic<int> unfinished_ = 0;
   std::atomic<int> departed_ = 0;
   std::atomic<bool> stopping_ = false;

@@ -18,13 +18,60 @@ namespace {
 
 constexpr int kMargin = ByteDirectPlan::kMargin;
 
+// Fills the levels and fine bits of a row. The loop is plain enough for compilers to vectorise.
+template <typename T>
+HWY_INLINE void split_samples(const T* HWY_RESTRICT samples, int count, int spare_bits,
+                              std::int8_t* HWY_RESTRICT levels) {
+  for (int x = 0; x < count; ++x) {
+    if constexpr (sizeof(T) == 1) {
+      levels[x] = static_cast<std::int8_t>(samples[x] ^ 0x80);
+    } else {
+      const auto scaled =
+          static_cast<std::uint16_t>(samples[x] * static_cast<std::uint16_t>(256 >> spare_bits));
+      levels[x] = static_cast<std::int8_t>((scaled >> 8) ^ 0x80);
+      levels[BytePlanes::kFine + x] =
+          static_cast<std::int8_t>((scaled & 0xFF) >> (8 - ByteDirectPlan::kFineBits));
+    }
+  }
+}
+
+template <typename T>
+void split_row(const ByteDirectPlan& plan, const T* samples, int width, std::int8_t* levels) {
+  const int count = round_up(width, kRowPadding);
+  split_samples(samples, count, plan.spare_bits, levels);
+  const auto multiplier = static_cast<std::uint16_t>(plan.multiplier);
+  for (int copy = 0; copy < plan.copies; ++copy) {
+    // Levels are 128 low here, and so is the result.
+    const auto offset =
+        static_cast<std::uint16_t>(128 * multiplier + 0x8000 + plan.threshold(copy));
+    std::int8_t* HWY_RESTRICT coarse = levels + BytePlanes::coarse(copy);
+#if HWY_TARGET == HWY_SCALAR
+    for (int x = 0; x < count; ++x)
+      coarse[x] = static_cast<std::int8_t>((levels[x] * multiplier + offset) >> 8);
+#else
+    // Even and odd bytes are worked on where they lie, so nothing needs packing.
+    const Wide factor = hn::Set(kWide, static_cast<std::int16_t>(multiplier));
+    const Wide bias = hn::Set(kWide, static_cast<std::int16_t>(offset));
+    const hn::RebindToUnsigned<decltype(kWide)> words;
+    for (int x = 0; x < count; x += kPixels) {
+      const Wide pairs = hn::BitCast(kWide, hn::LoadU(kSigned, levels + x));
+      const auto even =
+          hn::BitCast(words, hn::ShiftRight<8>(hn::ShiftLeft<8>(pairs)) * factor + bias);
+      const auto odd = hn::BitCast(words, hn::ShiftRight<8>(pairs) * factor + bias);
+      hn::StoreU(hn::BitCast(kSigned, hn::ShiftRight<8>(even) | (odd & hn::Set(words, 0xFF00))),
+                 kSigned, coarse + x);
+    }
+#endif
+  }
+}
+
 template <typename T, int kEntries>
 class ByteDirectTile {
  public:
   ByteDirectTile(const ByteDirectPlan& plan, const Pass& pass, Arena& arena)
       : plan_(plan),
         pass_(pass),
-        planes_(arena.take<std::int8_t>(BytePlanes::coarse(ByteDirectPlan::kCopies))),
+        planes_(arena.take<std::int8_t>(BytePlanes::coarse(ByteDirectPlan::kMaxCopies))),
         changes_(arena.take<float>(ByteDirectPlan::kTileWidth)) {}
 
   void filter(const Rect& tile) {
@@ -66,37 +113,10 @@ class ByteDirectTile {
     }
   }
 
-  void load(const Rect& tile, const Rect& area, int y) {
-    const hn::CappedTag<std::uint16_t, 16> wide;
-    const hn::Rebind<std::uint8_t, decltype(wide)> narrow;
-    constexpr int kStep = static_cast<int>(hn::MaxLanes(wide));
-    const auto multiplier = hn::Set(wide, static_cast<std::uint16_t>(plan_.multiplier));
-    const int unused_bits = 8 - plan_.spare_bits;
-    // Stores the high byte of each lane.
-    const auto store = [&](auto values, std::int8_t* to) HWY_ATTR {
-      const auto bytes =
-          hn::BitCast(hn::RebindToSigned<decltype(wide)>(), hn::ShiftRight<8>(values));
-      hn::StoreU(hn::DemoteTo(narrow, bytes), narrow, reinterpret_cast<std::uint8_t*>(to));
-    };
+  HWY_NOINLINE void load(const Rect& tile, const Rect& area, int y) {
     const T* source = pass_.guide.row<T>(y) + area.left;
-    std::int8_t* row = pixel(tile, area.left, y);
     prefetch_row(pass_.guide, area.left, y + 2, area.width());
-    for (int x = 0, width = area.width(); x < width; x += kStep) {
-      auto samples = hn::Zero(wide);
-      if constexpr (kDeep) {
-        samples = hn::ShiftLeftSame(hn::LoadU(wide, source + x), unused_bits);
-        store(hn::ShiftLeft<ByteDirectPlan::kFineBits>(samples & hn::Set(wide, 0xFF)),
-              row + BytePlanes::kFine + x);
-      } else {
-        samples = hn::ShiftLeft<8>(hn::PromoteTo(wide, hn::LoadU(narrow, source + x)));
-      }
-      store(samples ^ hn::Set(wide, 0x8000), row + x);
-      const auto scaled = hn::ShiftRight<8>(samples) * multiplier;
-      for (int copy = 0; copy < ByteDirectPlan::kCopies; ++copy) {
-        const auto offset = static_cast<std::uint16_t>(0x8000 + ByteDirectPlan::threshold(copy));
-        store(scaled + hn::Set(wide, offset), row + BytePlanes::coarse(copy) + x);
-      }
-    }
+    split_row(plan_, source, area.width(), pixel(tile, area.left, y));
   }
 
   const ByteDirectPlan& plan_;

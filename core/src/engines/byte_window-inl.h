@@ -34,12 +34,12 @@ HWY_INLINE void sum_window(const ByteDirectPlan& plan, const std::int8_t* pixel,
   constexpr int kFineRange = 1 << ByteDirectPlan::kFineBits;
   int pulls = 0;
   int weights = plan.centre_weight;
-  for (int copy = 0; copy < ByteDirectPlan::kCopies; ++copy) {
+  for (int copy = 0; copy < plan.copies; ++copy) {
     const auto apart = [&](std::ptrdiff_t plane, std::ptrdiff_t tap) {
       return pixel[plane + tap] - pixel[plane];
     };
     for (const ByteDirectPlan::Pair& pair : plan.pairs[copy]) {
-      for (const std::ptrdiff_t tap : {pair.offset, -pair.offset}) {
+      for (const std::ptrdiff_t tap : {pair.ahead, pair.behind}) {
         if (kNearBorder && pixel[BytePlanes::kInsideMask + tap] == 0) continue;
         const int entry = std::abs(apart(BytePlanes::coarse(copy), tap));
         const int weight = entry < kEntries ? pair.weights[entry] : 0;
@@ -97,13 +97,15 @@ struct WidePixels {
   Wide lower;
   Wide upper;
 
-  // Adds the weighted bytes at pixels + offset and pixels - offset.
+  // Adds the weighted bytes of a pair.
   HWY_INLINE void add(Unsigned lower_weights, Unsigned upper_weights, const std::int8_t* pixels,
-                      std::ptrdiff_t offset) {
-    const Signed ahead = hn::LoadU(kSigned, pixels + offset);
-    const Signed behind = hn::LoadU(kSigned, pixels - offset);
+                      const ByteDirectPlan::Pair& pair) {
+    const Signed ahead = hn::LoadU(kSigned, pixels + pair.ahead);
+    const Signed behind = hn::LoadU(kSigned, pixels + pair.behind);
     lower += multiply_pairs(lower_weights, hn::InterleaveLower(kSigned, ahead, behind));
     upper += multiply_pairs(upper_weights, hn::InterleaveUpper(kSigned, ahead, behind));
+    settle(lower);
+    settle(upper);
   }
 
   // Adds (sums - weights * pixels) / 2^kShift. The sums may have wrapped, but what is left fits.
@@ -138,10 +140,10 @@ template <bool kDeep, int kEntries, bool kNearBorder>
 HWY_INLINE void sum_window(const ByteDirectPlan& plan, const std::int8_t* pixels, float* changes) {
   constexpr int kHalf = ByteDirectPlan::kShortTable;
   constexpr int kCopyBits = 2;  // Each copy's pulls fit 16 bits, so their mean does.
-  static_assert(ByteDirectPlan::kCopies == 1 << kCopyBits);
+  static_assert(ByteDirectPlan::kMaxCopies == 1 << kCopyBits);
   WidePixels all_weights(plan.centre_weight);
   WidePixels pulls(0);
-  for (int copy = 0; copy < ByteDirectPlan::kCopies; ++copy) {
+  for (int copy = 0; copy < plan.copies; ++copy) {
     const std::int8_t* coarse = pixels + BytePlanes::coarse(copy);
     const Signed centre = hn::Load(kSigned, coarse);
     WidePixels weights(0);
@@ -161,14 +163,16 @@ HWY_INLINE void sum_window(const ByteDirectPlan& plan, const std::int8_t* pixels
         return weight &
                hn::BitCast(kUnsigned, hn::LoadU(kSigned, pixels + BytePlanes::kInsideMask + tap));
       };
-      const Unsigned ahead = weigh(pair.offset);
-      const Unsigned behind = weigh(-pair.offset);
+      const Unsigned ahead = weigh(pair.ahead);
+      const Unsigned behind = weigh(pair.behind);
       const Unsigned lower = hn::InterleaveLower(kUnsigned, ahead, behind);
       const Unsigned upper = hn::InterleaveUpper(kUnsigned, ahead, behind);
       weights.lower += multiply_pairs(lower, hn::Set(kSigned, 1));
       weights.upper += multiply_pairs(upper, hn::Set(kSigned, 1));
-      levels.add(lower, upper, pixels, pair.offset);
-      if constexpr (kDeep) fine.add(lower, upper, pixels + BytePlanes::kFine, pair.offset);
+      settle(weights.lower);
+      settle(weights.upper);
+      levels.add(lower, upper, pixels, pair);
+      if constexpr (kDeep) fine.add(lower, upper, pixels + BytePlanes::kFine, pair);
     }
     all_weights.lower += weights.lower;
     all_weights.upper += weights.upper;
@@ -183,7 +187,7 @@ HWY_INLINE void sum_window(const ByteDirectPlan& plan, const std::int8_t* pixels
   alignas(kCacheLine) std::int16_t divisors[kPixels];
   pulls.store(dividends);
   all_weights.store(divisors);
-  const Floats scale = all(static_cast<float>(ByteDirectPlan::kCopies << plan.spare_bits));
+  const Floats scale = all(static_cast<float>(ByteDirectPlan::kMaxCopies << plan.spare_bits));
   for (int x = 0; x < kPixels; x += kLanes) {
     hn::Store(load_floats(dividends + x) * scale / load_floats(divisors + x), kFloat, changes + x);
   }

@@ -33,7 +33,7 @@ class CellAccumulator {
     left_ = first * grid_.cell_width;
     width_ = std::min(end * grid_.cell_width, pass_.guide.width) - left_;
     floats_ = (end - first) * grid_.node_size;
-    if (!levels_.empty()) return;
+    if (!levels_.rows.empty()) return;
     for (int x = 0; x < round_up(width_, kLanes); ++x) {
       origins_[x] = x / grid_.cell_width * grid_.node_size + range_.profile_offset();
     }
@@ -44,9 +44,11 @@ class CellAccumulator {
     std::fill_n(cells, floats_, 0.0F);
     const int bottom = std::min((j + 1) * grid_.cell_height, pass_.guide.height);
     const int top = j * grid_.cell_height;
-    for (int y = top; y < bottom; ++y)
-      prefetch_row(pass_.guide, left_, y + grid_.cell_height, width_);
-    if (!levels_.empty()) {
+    if (levels_.starts.empty()) {
+      for (int y = top; y < bottom; ++y)
+        prefetch_row(pass_.guide, left_, y + grid_.cell_height, width_);
+    }
+    if (!levels_.rows.empty()) {
       return LevelAccumulator(grid_, levels_, pass_.guide)
           .add({left_, top, left_ + width_, bottom}, cells);
     }

@@ -25,12 +25,6 @@ HWY_INLINE Shorts load_levels(const std::uint8_t* pixels) {
   return hn::PromoteTo(kShort, hn::LoadU(hn::Rebind<std::uint8_t, ShortTag>(), pixels));
 }
 
-// Calls `function` with whichever of the constants equals `value`.
-template <int... kValues, typename Function>
-HWY_INLINE void with_constant(int value, const Function& function) {
-  ((value == kValues ? function(std::integral_constant<int, kValues>()) : void()), ...);
-}
-
 // Every running sum here may wrap, as in SummedAreaTable.
 class CompactLattice {
  public:
@@ -106,7 +100,8 @@ class CompactLattice {
 
   // Entry i of each plane becomes the sum of the cells left of cell i.
   template <int kCell, int kPlanes>
-  HWY_NOINLINE void sum_cells(const std::uint16_t* profiles, std::uint16_t* HWY_RESTRICT entry) const {
+  HWY_NOINLINE void sum_cells(const std::uint16_t* profiles,
+                              std::uint16_t* HWY_RESTRICT entry) const {
     constexpr int kPatchRows = CompactSatPlan::patch_rows(kCell);
     const Shorts scale = hn::Set(kShort, plan_.patch_scale);
     const Shorts half = hn::Set(kShort, CompactSatPlan::half_unit(plan_.patch_scale));
@@ -123,7 +118,8 @@ class CompactLattice {
         for (int p = 0; p < kPlanes; ++p) patch[p] = half;
         HWY_UNROLL(36)
         for (int i = 0; i < kPatchRows * kCell; ++i) {
-          const std::uint16_t* profile = profiles + indices[(top + i / kCell) * kIndexPitch + i % kCell];
+          const std::uint16_t* profile =
+              profiles + indices[(top + i / kCell) * kIndexPitch + i % kCell];
           for (int p = 0; p < kPlanes; ++p) {
             patch[p] += hn::Load(kShort, profile + p * kPlaneSize);
             settle(patch[p]);
@@ -172,7 +168,8 @@ class CompactLattice {
                              hn::Load(kShort, centre + i - k * kPlaneSlices);
           newest += scaled(box, weights_x[k - 1], halves_x[k - 1]);
         }
-        Shorts sum = scaled(newest - hn::Load(kShort, rows.back() + i), weights_y[kReach - 1], halves_y[kReach - 1]);
+        Shorts sum = scaled(newest - hn::Load(kShort, rows.back() + i), weights_y[kReach - 1],
+                            halves_y[kReach - 1]);
         for (int k = 1; k < kReach; ++k) {
           const Shorts box =
               hn::Load(kShort, rows[kReach - k] + i) - hn::Load(kShort, rows[kReach + k] + i);

@@ -19,10 +19,9 @@ namespace {
 
 constexpr hn::RebindToSigned<ShortTag> kSignedShort;
 
-// A cell's pixels lie at fractions of 2^15 between its nodes.
-std::int16_t fraction(int offset, int cell) {
-  return static_cast<std::int16_t>((2 * offset + 1) * 16384 / cell);
-}
+// Pixels are weighed in runs of this many: a multiple of every cell and vector.
+constexpr int kRun = 24;
+constexpr int kRowCapacity = CompactSatPlan::kMaxTileWidth + kRun;
 
 class CompactSatTile {
  public:
@@ -34,23 +33,19 @@ class CompactSatTile {
         above_(arena.take<std::uint16_t>((columns + 1) * node_size_)),
         below_(arena.take<std::uint16_t>((columns + 1) * node_size_)),
         row_(arena.take<std::int16_t>((columns + 1) * node_size_)),
-        fractions_(arena.take<std::int16_t>(kPeriod * kShortLanes)),
-        origins_(arena.take<std::uint16_t>(CompactSatPlan::kMaxTileWidth)),
-        starts_(arena.take<std::uint16_t>(CompactSatPlan::kMaxTileWidth)),
-        tables_(arena.take<std::uint16_t>(CompactSatPlan::kMaxTileWidth)),
-        changes_(arena.take<float>(CompactSatPlan::kMaxTileWidth)) {}
+        origins_(arena.take<std::uint16_t>(kRowCapacity)),
+        starts_(arena.take<std::uint16_t>(kRowCapacity)),
+        tables_(arena.take<std::uint16_t>(kRowCapacity)),
+        sums_(arena.take<std::int32_t>(std::size_t{2} * kRowCapacity)),
+        changes_(arena.take<float>(kRowCapacity)) {}
 
   // `tile` is in cells.
   void filter(const Rect& tile) {
     const int cell = plan_.cell;
     left_ = tile.left * cell;
     width_ = std::min(tile.right * cell, pass_.guide.width) - left_;
-    for (int x = 0; x < round_up(width_, kShortLanes); ++x) {
+    for (int x = 0; x < round_up(width_ + kRun, kShortLanes); ++x) {
       origins_[x] = static_cast<std::uint16_t>(std::min(x, width_ - 1) / cell * node_size_);
-    }
-    for (std::ptrdiff_t x = 0; x < kPeriod; ++x) {
-      std::fill_n(fractions_ + x * kShortLanes, kShortLanes,
-                  fraction(static_cast<int>(x) % cell, cell));
     }
 
     lattice_.start(tile.left, tile.width() + 1);
@@ -60,20 +55,21 @@ class CompactSatTile {
       if (j < tile.top) continue;
       for (int y = j * cell; y < std::min((j + 1) * cell, pass_.guide.height); ++y) {
         prefetch_row(pass_.channels[0].output, left_, y + 2, width_);
-        interpolate(fraction(y - j * cell, cell), (tile.width() + 1) * node_size_);
+        interpolate((2 * (y - j * cell) + 1) * 8192 / cell, (tile.width() + 1) * node_size_);
         locate(y);
-        weigh();
+        with_constant<2, 3, 4, 6, 8, 12>(cell, [&](auto side) HWY_ATTR { weigh<side>(); });
+        divide();
         write_row(pass_.channels[0], left_, y, width_, changes_);
       }
     }
   }
 
  private:
-  static constexpr std::ptrdiff_t kPeriod = 24;  // A multiple of every cell and vector.
-
-  HWY_NOINLINE void interpolate(std::int16_t down, std::ptrdiff_t count) {
-    const auto lower = hn::Set(kSignedShort, down);
-    const auto upper = hn::Set(kSignedShort, static_cast<std::int16_t>(32768 - down));
+  // The row lies `down` / 2^14 of the way between the nodes. It gets half their scale, which leaves
+  // room for the interpolation across.
+  HWY_NOINLINE void interpolate(int down, std::ptrdiff_t count) {
+    const auto lower = hn::Set(kSignedShort, static_cast<std::int16_t>(down));
+    const auto upper = hn::Set(kSignedShort, static_cast<std::int16_t>(16384 - down));
     const auto* above = reinterpret_cast<const std::int16_t*>(above_);
     const auto* below = reinterpret_cast<const std::int16_t*>(below_);
     std::int16_t* HWY_RESTRICT row = row_;
@@ -91,7 +87,7 @@ class CompactSatTile {
     const std::uint16_t* origins = origins_;
     std::uint16_t* HWY_RESTRICT starts = starts_;
     std::uint16_t* HWY_RESTRICT tables = tables_;
-    const std::ptrdiff_t width = width_;
+    const std::ptrdiff_t width = round_up(width_, kRun);
     HWY_UNROLL(2)
     for (std::ptrdiff_t x = 0; x < width; x += kShortLanes) {
       const Shorts levels = load_levels(pixels + x);
@@ -100,47 +96,61 @@ class CompactSatTile {
     }
   }
 
-  // (W.H) / (U.H) for each pixel: half of the engine's time.
+  // U.H and W.H for each pixel: half of the engine's time. Only the ratios of a pixel's slices
+  // matter, so it takes its nearer node whole and a constant share of the other.
+  template <int kCell>
   HWY_NOINLINE void weigh() {
     const std::int16_t* left_nodes = row_;
     const std::int16_t* right_nodes = row_ + node_size_;
     const std::int16_t* weights = plan_.weights.data();
     const std::uint16_t* starts = starts_;
     const std::uint16_t* tables = tables_;
-    const std::int16_t* fractions = fractions_;
-    const std::int16_t* period_end = fractions_ + kPeriod * kShortLanes;
+    std::int32_t* HWY_RESTRICT sums = sums_;
+    // Parts of the dot product of pixel i's slices from k with its table from `entry`.
+    const auto products = [&](int i, int k, int entry) HWY_ATTR {
+      const int to_left = 2 * (i % kCell) + 1;
+      const int to_right = 2 * kCell - to_left;
+      const int share = 32767 * std::min(to_left, to_right) / std::max(to_left, to_right);
+      const auto near = window((to_left < to_right ? left_nodes : right_nodes) + starts[i] + k);
+      const auto far = window((to_left < to_right ? right_nodes : left_nodes) + starts[i] + k);
+      return multiply_pairs(
+          near + hn::MulFixedPoint15(far, hn::Set(kSignedShort, static_cast<std::int16_t>(share))),
+          hn::Load(kSignedShort, weights + tables[i] + entry));
+    };
+    for (int left = width_; left > 0; left -= kRun, starts += kRun, tables += kRun) {
+#if HWY_TARGET == HWY_AVX2
+      // The window is in both halves of the vector, against U in one and W in the other.
+      HWY_UNROLL(6)
+      for (int first = 0; first < kRun; first += kBlockLanes, sums += kLanes) {
+        hn::Store(block_sums([&](int i) HWY_ATTR { return products(i, 0, 0); }, first), kInt, sums);
+      }
+#else
+      HWY_UNROLL(6)
+      for (int first = 0; first < kRun; first += kLanes) {
+        for (int table = 0; table <= kSliceGroup; table += kSliceGroup, sums += kLanes) {
+          const auto dot = [&](int i) HWY_ATTR {
+            Ints sum = products(i, 0, table);
+            for (int k = kShortLanes; k < kSliceGroup; k += kShortLanes)
+              sum += products(i, k, table + k);
+            return sum;
+          };
+          hn::Store(block_sums(dot, first), kInt, sums);
+        }
+      }
+#endif
+    }
+  }
+
+  // A loop of its own, since the division's latency would stall the one above.
+  HWY_NOINLINE void divide() {
+    const std::int32_t* sums = sums_;
     const Floats spacing = all(plan_.spacing);
     float* HWY_RESTRICT changes = changes_;
     for (std::ptrdiff_t x = 0, width = width_; x < width; x += kLanes) {
-      // The dot products of pixel i's slices from k with its table from `entry`, in parts.
-      const auto products = [&](int i, int k, int entry) HWY_ATTR {
-        const auto left = window(left_nodes + starts[x + i] + k);
-        const auto rise = window(right_nodes + starts[x + i] + k) - left;
-        const auto t = hn::Load(kSignedShort, fractions + std::ptrdiff_t{i} * kShortLanes);
-        return multiply_pairs(left + hn::MulFixedPoint15(rise, t),
-                              hn::Load(kSignedShort, weights + tables[x + i] + entry));
-      };
-      Ints divisor;
-      Ints dividend;
-#if HWY_TARGET == HWY_AVX2
-      // The window is in both halves of the vector, against U in one and W in the other.
-      half_sums([&](int i) HWY_ATTR { return products(i, 0, 0); }, divisor, dividend);
-#else
-      const auto dot = [&](int table) HWY_ATTR {
-        return lane_sums([&](int i) HWY_ATTR {
-          Ints sum = products(i, 0, table);
-          for (int k = kShortLanes; k < kSliceGroup; k += kShortLanes)
-            sum += products(i, k, table + k);
-          return sum;
-        });
-      };
-      divisor = dot(0);
-      dividend = dot(kSliceGroup);
-#endif
-      const Floats positive = hn::ConvertTo(kFloat, divisor | hn::Set(kInt, 1));
-      hn::Store(hn::ConvertTo(kFloat, dividend) * spacing / positive, kFloat, changes + x);
-      fractions += std::ptrdiff_t{kLanes} * kShortLanes;
-      if (fractions == period_end) fractions -= kPeriod * kShortLanes;
+      const Floats divisor =
+          hn::ConvertTo(kFloat, load_blocks(kInt, sums + 2 * x) | hn::Set(kInt, 1));
+      const Floats dividend = hn::ConvertTo(kFloat, load_blocks(kInt, sums + 2 * x + kBlockLanes));
+      hn::Store(dividend * spacing / divisor, kFloat, changes + x);
     }
   }
 
@@ -171,10 +181,10 @@ class CompactSatTile {
   std::uint16_t* above_;
   std::uint16_t* below_;
   std::int16_t* row_;
-  std::int16_t* fractions_;  // A vector for each pixel of a period.
-  std::uint16_t* origins_;   // For each pixel: its left node,
-  std::uint16_t* starts_;    // its window in that node,
-  std::uint16_t* tables_;    // and its row of weights.
+  std::uint16_t* origins_;  // For each pixel: its left node,
+  std::uint16_t* starts_;   // its window in that node,
+  std::uint16_t* tables_;   // and its row of weights.
+  std::int32_t* sums_;      // A block of divisors, then one of dividends, and so on.
   float* changes_;
   int left_ = 0;
   int width_ = 0;

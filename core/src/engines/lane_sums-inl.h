@@ -11,6 +11,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
+inline constexpr int kBlockLanes = kLanes < 4 ? kLanes : 4;
+
 // Lane i of each 128-bit block is the sum of that block of part(first + i). Lanes have 32 bits.
 template <typename Part>
 HWY_INLINE auto block_sums(const Part& part, int first = 0) {
@@ -31,25 +33,24 @@ HWY_INLINE auto block_sums(const Part& part, int first = 0) {
 #endif
 }
 
+// A vector of every other block from `blocks` onwards.
+template <typename Tag, typename T>
+HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, const T* blocks) {
 #if HWY_TARGET == HWY_AVX2
-// Lane i of `low` is the sum of the low block of part(i), and likewise `high`.
-template <typename Part, typename Vector>
-HWY_INLINE void half_sums(const Part& part, Vector& low, Vector& high) {
-  const Vector first = block_sums(part, 0);
-  const Vector second = block_sums(part, 4);
-  low = hn::ConcatLowerLower(hn::DFromV<Vector>(), second, first);
-  high = hn::ConcatUpperUpper(hn::DFromV<Vector>(), second, first);
-}
+  const hn::Half<Tag> half;
+  return hn::Combine(tag, hn::Load(half, blocks + kLanes), hn::Load(half, blocks));
+#else
+  return hn::Load(tag, blocks);
 #endif
+}
 
 // Lane i is the sum of the lanes of part(i).
 template <typename Part>
-HWY_INLINE auto lane_sums(const Part& part) {
+HWY_INLINE Floats lane_sums(const Part& part) {
 #if HWY_TARGET == HWY_AVX2
-  decltype(part(0)) low;
-  decltype(part(0)) high;
-  half_sums(part, low, high);
-  return low + high;
+  const Floats first = block_sums(part, 0);
+  const Floats second = block_sums(part, kBlockLanes);
+  return hn::ConcatLowerLower(kFloat, second, first) + hn::ConcatUpperUpper(kFloat, second, first);
 #else
   return block_sums(part);
 #endif

@@ -1,5 +1,4 @@
-// First stage of the `sat` engine for 8-bit pictures with few slices. Each level has a row with
-// all its slices, so a cell is summed in registers.
+// First stage of the `sat` engine for 8-bit pictures, whose few levels allow two short cuts.
 #if defined(FBL_ENGINES_LEVEL_ACCUMULATOR_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef FBL_ENGINES_LEVEL_ACCUMULATOR_INL_H
 #undef FBL_ENGINES_LEVEL_ACCUMULATOR_INL_H
@@ -8,6 +7,7 @@
 #endif
 
 #include <algorithm>
+#include <array>
 
 #include "base/simd-inl.h"
 #include "engines/engines.h"
@@ -22,93 +22,89 @@ class LevelAccumulator {
 
   // Adds the pixels of `area`, which is part of one row of cells, to `cells`.
   void add(const Rect& area, float* cells) const {
-    const int groups = grid_.node_size / kSliceGroup;
-    if (!profiles_.precise.empty()) {
-      if (groups == 1) return add<1>(profiles_.precise.data(), area, cells);
-      if (groups == 2) return add<2>(profiles_.precise.data(), area, cells);
-      return add<3>(profiles_.precise.data(), area, cells);
-    }
-    if (groups <= 2) return add<1>(profiles_.compact.data(), area, cells);
-    if (groups <= 4) return add<2>(profiles_.compact.data(), area, cells);
-    add<3>(profiles_.compact.data(), area, cells);
+    if (!profiles_.starts.empty()) return add_histograms(area, cells);
+    with_constant<1, 2, LevelProfiles::kMaxDenseGroups>(
+        grid_.node_size / kSliceGroup,
+        [&](auto groups) HWY_ATTR { add_dense<groups * kSliceGroup>(area, cells); });
   }
 
  private:
-  template <int kBlocks, typename T>
-  void add(const T* table, Rect area, float* cells) const {
-    const int cell = grid_.cell_width;
-    const int whole = area.width() / cell;
-    const Rect last{area.left + whole * cell, area.top, area.right, area.bottom};
-    area.right = last.left;
-    if (cell % 4 == 0) {
-      add_strips<kBlocks, 4>(table, area, cell, cells);
-    } else if (cell % 3 == 0) {
-      add_strips<kBlocks, 3>(table, area, cell, cells);
-    } else if (cell == 2) {
-      add_strips<kBlocks, 2>(table, area, cell, cells);
-    } else {
-      add_strips<kBlocks, 1>(table, area, cell, cells);
-    }
-    add_strips<kBlocks, 1>(table, last, cell, cells + std::ptrdiff_t{whole} * grid_.node_size);
-  }
+  // Cells that are counted side by side, so that a run of one level is no chain of increments.
+  static constexpr int kAbreast = 8;
+  using Histogram = std::array<std::uint32_t, 256 + 16>;  // Padded, to use different cache sets.
 
-  // Sums patches that are kWidth pixels wide, and no larger than 16-bit lanes can hold.
-  template <int kBlocks, int kWidth, typename T>
-  HWY_NOINLINE void add_strips(const T* table, const Rect area, int cell, float* cells) const {
-    constexpr bool kCompact = std::is_same_v<T, std::uint16_t>;
-    constexpr std::ptrdiff_t kRow = kBlocks * LevelProfiles::kBlockSize / sizeof(T);
-    const hn::CappedTag<T, LevelProfiles::kBlockSize / sizeof(T)> tag;
-    constexpr std::ptrdiff_t kStep = hn::MaxLanes(tag);
-    const std::ptrdiff_t stride = picture_.stride;
-    const int slices = grid_.node_size;
-    const int rows = kCompact ? LevelProfiles::kMaxPixels / kWidth : area.height();
-
-    for (int top = area.top; top < area.bottom; top += rows) {
-      const std::uint8_t* first_row = picture_.row<std::uint8_t>(top);
-      const int height = std::min(rows, area.bottom - top);
-      float* sums = cells;
-      for (int x = area.left, left = cell; x < area.right; x += kWidth) {
-        hn::Vec<decltype(tag)> patch[2][kRow / kStep];  // Two, to halve the chains of additions.
-        for (int k = 0; k < kRow / kStep; ++k) patch[0][k] = patch[1][k] = hn::Zero(tag);
-        for (int y = 0; y < height; ++y) {
-          const std::uint8_t* pixels = first_row + y * stride + x;
-          for (int i = 0; i < kWidth; ++i) {
-            const T* profile = table + pixels[i] * kRow;
-            for (int k = 0; k < kRow / kStep; ++k) {
-              patch[i % 2][k] += hn::Load(tag, profile + k * kStep);
-              settle(patch[i % 2][k]);
-            }
-          }
+  // With few slices, a cell is summed in registers.
+  template <int kSlices>
+  HWY_NOINLINE void add_dense(const Rect area, float* HWY_RESTRICT cells) const {
+    constexpr int kVectors = kSlices / kLanes;
+    const float* table = profiles_.rows.data();
+    for (int left = area.left; left < area.right; left += grid_.cell_width, cells += kSlices) {
+      const int width = std::min(grid_.cell_width, area.right - left);
+      Floats sums[kVectors];
+      for (Floats& sum : sums) sum = hn::Zero(kFloat);
+      for (int y = area.top; y < area.bottom; ++y) {
+        const std::uint8_t* pixels = picture_.row<std::uint8_t>(y) + left;
+        const auto part = [&](int x, int k) HWY_ATTR {
+          return hn::Load(kFloat, table + pixels[x] * std::ptrdiff_t{kSlices} + k * kLanes);
+        };
+        int x = 0;
+        for (; x + 1 < width; x += 2) {
+          for (int k = 0; k < kVectors; ++k) sums[k] += part(x, k) + part(x + 1, k);
         }
-        for (int k = 0; k < kRow / kStep; ++k) add_to(patch[0][k] + patch[1][k], k * kStep, slices, sums);
-        left -= kWidth;
-        if (left > 0) continue;
-        left = cell;
-        sums += slices;
+        if (x == width) continue;
+        for (int k = 0; k < kVectors; ++k) sums[k] += part(x, k);
       }
+      for (int k = 0; k < kVectors; ++k) hn::Store(sums[k], kFloat, cells + k * kLanes);
     }
   }
 
-  // Adds a vector to sums[first...], as far as there are slices.
-  template <typename Vector>
-  static HWY_INLINE void add_to(Vector part, int first, int slices, float* sums) {
-    const auto add = [&](int slice, Floats values) HWY_ATTR {
-      if (slice < slices) hn::Store(hn::Load(kFloat, sums + slice) + values, kFloat, sums + slice);
-    };
-    if constexpr (std::is_same_v<Vector, Floats>) {
-      add(first, part);
-    } else {
-      const auto widen = [](auto half) HWY_ATTR {
-        return hn::ConvertTo(kFloat, hn::PromoteTo(kInt, half)) *
-               all(1 / LevelProfiles::kCompactUnit);
-      };
-#if HWY_TARGET == HWY_SCALAR
-      add(first, widen(part));
-#else
-      const hn::Rebind<std::uint16_t, FloatTag> half;
-      add(first, widen(hn::LowerHalf(half, part)));
-      add(first + kLanes, widen(hn::UpperHalf(half, part)));
-#endif
+  // With large cells, each level's profile is added once, times its count.
+  HWY_NOINLINE void add_histograms(const Rect area, float* cells) const {
+    const int cell = grid_.cell_width;
+    for (int left = area.left; left < area.right; left += kAbreast * cell) {
+      const int width = std::min(kAbreast * cell, area.right - left);
+      alignas(kCacheLine) std::array<Histogram, kAbreast> counts{};
+      for (int y = area.top; y < area.bottom; ++y) {
+        const std::uint8_t* pixels = picture_.row<std::uint8_t>(y) + left;
+        prefetch_row(picture_, left, y + 3, width);
+        if (width < kAbreast * cell) {
+          for (int x = 0; x < cell; ++x) {
+            for (int i = 0; i * cell + x < width; ++i) ++counts[i][pixels[i * cell + x]];
+          }
+          continue;
+        }
+        for (const std::uint8_t* pixel = pixels; pixel < pixels + cell; ++pixel) {
+          HWY_UNROLL(8)
+          for (std::ptrdiff_t i = 0; i < kAbreast; ++i) ++counts[i][pixel[i * cell]];
+        }
+      }
+      const int count = divide_up(width, cell);
+      add_profiles(counts, count, cells);
+      cells += std::ptrdiff_t{count} * grid_.node_size;
+    }
+  }
+
+  void add_profiles(const std::array<Histogram, kAbreast>& counts, int count, float* cells) const {
+    alignas(kCacheLine) std::array<std::array<float, 256>, kAbreast> weights;
+    for (int i = 0; i < kAbreast; ++i) {
+      for (int level = 0; level < 256; ++level)
+        weights[i][level] = static_cast<float>(static_cast<int>(counts[i][level]));
+    }
+    for (int lane = 0; lane < kSliceGroup; lane += kLanes) {
+      for (int level = 0; level < 256;) {
+        const int start = profiles_.starts[level];
+        Floats sums[kAbreast];
+        for (Floats& sum : sums) sum = hn::Zero(kFloat);
+        for (; level < 256 && profiles_.starts[level] == start; ++level) {
+          const Floats profile = hn::Load(kFloat, &profiles_.rows[level * kSliceGroup + lane]);
+          for (int i = 0; i < kAbreast; ++i)
+            sums[i] = hn::MulAdd(profile, all(weights[i][level]), sums[i]);
+        }
+        for (std::ptrdiff_t i = 0; i < kAbreast && i < count; ++i) {
+          float* slices = cells + i * grid_.node_size + start + lane;
+          hn::StoreU(hn::LoadU(kFloat, slices) + sums[i], kFloat, slices);
+        }
+      }
     }
   }
 

@@ -6,6 +6,8 @@
 #define FBL_ENGINES_PASS_ROWS_INL_H
 #endif
 
+#include <algorithm>
+
 #include "base/simd-inl.h"
 #include "engines/pass.h"
 
@@ -35,8 +37,8 @@ inline void load_guide_row(const Pass& pass, int x, int y, int count, float* HWY
 }
 
 #if HWY_TARGET == HWY_AVX2
-// The usual case of write_row, 32 pixels at a time. Returns how many it wrote.
-HWY_INLINE int write_bytes(const Channel& channel, const std::uint8_t* source, int count,
+// The usual case of write_row, for at least 32 pixels. The last vector overlaps the one before.
+HWY_INLINE void write_bytes(const Channel& channel, const std::uint8_t* source, int count,
                            const float* changes, std::uint8_t* output) {
   const __m256i low = _mm256_set1_epi8(static_cast<char>(static_cast<int>(channel.source.low)));
   const __m256i high = _mm256_set1_epi8(static_cast<char>(static_cast<int>(channel.source.high)));
@@ -44,11 +46,11 @@ HWY_INLINE int write_bytes(const Channel& channel, const std::uint8_t* source, i
   const __m256i shuffled = _mm256_setr_epi32(0, 2, 4, 6, 1, 3, 5, 7);
   const __m256i in_order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
   const __m256i zero = _mm256_setzero_si256();
-  int x = 0;
-  for (; x + 32 <= count; x += 32) {
+  for (std::ptrdiff_t next = 0; next < count; next += 32) {
+    const std::ptrdiff_t x = std::min<std::ptrdiff_t>(next, count - 32);
     const auto change = [&](int first) HWY_ATTR {
-      return _mm256_packs_epi32(_mm256_cvtps_epi32(_mm256_load_ps(changes + x + first)),
-                                _mm256_cvtps_epi32(_mm256_load_ps(changes + x + first + 8)));
+      return _mm256_packs_epi32(_mm256_cvtps_epi32(_mm256_loadu_ps(changes + x + first)),
+                                _mm256_cvtps_epi32(_mm256_loadu_ps(changes + x + first + 8)));
     };
     const __m256i samples = _mm256_permutevar8x32_epi32(
         _mm256_loadu_si256(reinterpret_cast<const __m256i*>(source + x)), shuffled);
@@ -59,7 +61,6 @@ HWY_INLINE int write_bytes(const Channel& channel, const std::uint8_t* source, i
     _mm256_storeu_si256(reinterpret_cast<__m256i*>(output + x),
                         _mm256_permutevar8x32_epi32(bounded, in_order));
   }
-  return x;
 }
 #endif
 
@@ -86,11 +87,11 @@ inline void write_row(const Channel& channel, int x, int y, int count,
 #if HWY_TARGET == HWY_AVX2
     if constexpr (sizeof(T) == 1) {
       if (channel.amount == 1) {
-        const int done = write_bytes(channel, source, count, changes, output);
-        // The rest must round as those did, wherever a tile happens to end.
-        return store_row(output + done, count - done, [&](int i) HWY_ATTR {
-          const Floats change = hn::Round(hn::Load(kFloat, changes + done + i));
-          return hn::Min(hn::Max(load_floats(source + done + i) + change, low), high);
+        if (count >= 32) return write_bytes(channel, source, count, changes, output);
+        // Rounds as that does, so that a pixel does not depend on the width of its tile.
+        return store_row(output, count, [&](int i) HWY_ATTR {
+          const Floats change = hn::Round(hn::Load(kFloat, changes + i));
+          return hn::Min(hn::Max(load_floats(source + i) + change, low), high);
         });
       }
     }

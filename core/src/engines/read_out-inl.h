@@ -26,7 +26,7 @@ class ReadOut {
         locator_(plan.range, pass, max_cells * plan.lattice.cell_width, arena),
         origins_(arena.take<std::int32_t>(max_cells * plan.lattice.cell_width)),
         ratios_(arena.take<float>(max_cells * plan.lattice.cell_width)),
-        divisors_(arena.take<float>(max_cells * plan.lattice.cell_width)),
+        divisors_(arena.take<float>(2 * (max_cells * plan.lattice.cell_width + kLanes))),
         samples_(arena.take<float>(max_cells * plan.lattice.cell_width)),
         changes_(arena.take<float>(max_cells * plan.lattice.cell_width)),
         nodes_(arena.take<float>(std::size_t{1} * (max_cells + 1) * plan.node_size)) {}
@@ -127,6 +127,7 @@ class ReadOut {
   HWY_NOINLINE void weigh_both(Window window, Floats scale) {
     const Row pixels = row(0);
     const float* tables = range_.uw.data();
+    float* HWY_RESTRICT sums = divisors_;
     float* HWY_RESTRICT changes = changes_;
     const std::ptrdiff_t width = width_;
     for (std::ptrdiff_t x = 0; x < width; x += kLanes) {
@@ -141,10 +142,13 @@ class ReadOut {
         for (int k = kSliceGroup; k < window; k += kSliceGroup) sum += group(k);
         return sum;
       };
-      Floats divisor;
-      Floats dividend;
-      half_sums(parts, divisor, dividend);
-      hn::Store(quotient(dividend, divisor) * scale, kFloat, changes + x);
+      hn::Store(block_sums(parts, 0), kFloat, sums + 2 * x);
+      hn::Store(block_sums(parts, kBlockLanes), kFloat, sums + 2 * x + kLanes);
+    }
+    // Apart, since the division's latency would stall the loop above.
+    for (std::ptrdiff_t x = 0; x < width; x += kLanes) {
+      const Floats dividend = load_blocks(kFloat, sums + 2 * x + kBlockLanes);
+      hn::Store(quotient(dividend, load_blocks(kFloat, sums + 2 * x)) * scale, kFloat, changes + x);
     }
   }
 #endif

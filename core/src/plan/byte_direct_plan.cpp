@@ -13,6 +13,7 @@ namespace {
 constexpr int kLargestWeight = 127;  // Two products with a signed byte must fit 16 bits.
 constexpr int kLargestSum = 32767;
 constexpr double kLeastCentreWeight = 80;
+constexpr std::size_t kFewPairs = 14;
 constexpr double kTableReach = 4;  // Sigmas.
 
 // The error is in proportion to the levels that an entry spans.
@@ -22,24 +23,25 @@ constexpr double kLargestSigma = 64;
 constexpr double kFineRange = 1 << ByteDirectPlan::kFineBits;
 
 // A Gaussian's window is cut tightly, and its outer ring takes the variance of what was dropped.
-std::vector<TapPair> gaussian_pairs(const PassSpec& spec) {
+std::vector<TapPair> gaussian_pairs(const PassSpec& spec, double levels) {
   const auto moment = [](const TapPair& pair) {
     return double{pair.weight} * (pair.dx * pair.dx + pair.dy * pair.dy);
   };
-  constexpr double kKept = 0.04;
-  constexpr double kOuterRing = 0.2;
+  const bool tight = spec.method != Method::kDirect && spec.sigma_x > 1.5 && levels <= kLargestSigmaForShortTable;
+  const double kept = tight ? 0.08 : 0.04;
+  const double outer_ring = tight ? 0.25 : 0.2;
   std::vector<TapPair> pairs = tap_pairs(spec, truncate(spec.spatial_kernel, 0.002));
   double nearest = 0;
   for (const TapPair& pair : pairs) nearest = std::max<double>(nearest, pair.weight);
   double dropped = 0;
   double ring = 0;
   for (const TapPair& pair : pairs) {
-    if (pair.weight < kOuterRing * nearest)
-      (pair.weight < kKept * nearest ? dropped : ring) += moment(pair);
+    if (pair.weight < outer_ring * nearest)
+      (pair.weight < kept * nearest ? dropped : ring) += moment(pair);
   }
-  std::erase_if(pairs, [&](const TapPair& pair) { return pair.weight < kKept * nearest; });
+  std::erase_if(pairs, [&](const TapPair& pair) { return pair.weight < kept * nearest; });
   for (TapPair& pair : pairs) {
-    if (pair.weight < kOuterRing * nearest)
+    if (pair.weight < outer_ring * nearest)
       pair.weight *= static_cast<float>(1 + 0.7 * dropped / ring);
   }
   return pairs;
@@ -58,11 +60,12 @@ double quantise(const std::vector<TapPair>& pairs, double sigma, double unit,
   }
 
   std::array<double, ByteDirectPlan::kLongTable> owed{};
-  std::array<double, ByteDirectPlan::kCopies> dealt{};
-  std::array<double, ByteDirectPlan::kCopies> largest_sums{};
+  std::array<double, ByteDirectPlan::kMaxCopies> dealt{};
+  std::array<double, ByteDirectPlan::kMaxCopies> largest_sums{};
   plan.pairs = {};
   for (const TapPair& tap : pairs) {
-    ByteDirectPlan::Pair pair{.weights = {}, .offset = tap.dy * ByteDirectPlan::kPitch + tap.dx};
+    const int offset = tap.dy * ByteDirectPlan::kPitch + tap.dx;
+    ByteDirectPlan::Pair pair{.weights = {}, .ahead = offset, .behind = -offset};
     double largest_pull = 0;
     for (int i = 0; i < plan.entries; ++i) {
       owed[i] += unit * tap.weight * range[i];
@@ -71,7 +74,7 @@ double quantise(const std::vector<TapPair>& pairs, double sigma, double unit,
       pair.weights[i] = static_cast<std::uint8_t>(weight);
       largest_pull = std::max(largest_pull, weight * std::clamp((i + 1) * step, kFineRange, 255.0));
     }
-    const auto copy = std::min_element(dealt.begin(), dealt.end()) - dealt.begin();
+    const auto copy = std::min_element(dealt.begin(), dealt.begin() + plan.copies) - dealt.begin();
     largest_sums[copy] += 2 * largest_pull;
     dealt[copy] += tap.weight;
     plan.pairs[copy].push_back(pair);
@@ -91,7 +94,7 @@ std::optional<ByteDirectPlan> ByteDirectPlan::make(const PassSpec& spec) {
   const TruncatedKernel kernel = truncate(spec.spatial_kernel, gaussian ? 0.04 : 0.002);
   if (kernel.radius * std::max(spec.sigma_x, spec.sigma_y) >= kMaxReach) return std::nullopt;
 
-  std::vector<TapPair> pairs = gaussian ? gaussian_pairs(spec) : tap_pairs(spec, kernel);
+  std::vector<TapPair> pairs = gaussian ? gaussian_pairs(spec, sigma) : tap_pairs(spec, kernel);
   std::stable_sort(pairs.begin(), pairs.end(),
                    [](const TapPair& a, const TapPair& b) { return a.weight > b.weight; });
   ByteDirectPlan plan;
@@ -101,6 +104,8 @@ std::optional<ByteDirectPlan> ByteDirectPlan::make(const PassSpec& spec) {
   const double step = std::max(1.0, kTableReach * sigma / plan.entries);
   plan.multiplier = static_cast<int>(std::lround(256 / step));
   plan.spare_bits = spare_bits;
+  // Each copy costs as much as two pairs, and few taps with fine steps need little dither.
+  if (pairs.size() <= kFewPairs && step <= 3 && spec.method != Method::kDirect) plan.copies = 2;
   for (const TapPair& pair : pairs) plan.reach = std::max({plan.reach, std::abs(pair.dx), pair.dy});
 
   double unit = kLargestWeight / std::max<double>(pairs.empty() ? 0 : pairs[0].weight, 0.125);
@@ -116,7 +121,8 @@ std::optional<ByteDirectPlan> ByteDirectPlan::make(const PassSpec& spec) {
 double ByteDirectPlan::cost() const {
   double count = 0;
   for (const auto& dealt : pairs) count += static_cast<double>(dealt.size());
-  return 3.5 + count * (0.24 + (spare_bits > 0 ? 0.1 : 0) + (entries == kLongTable ? 0.09 : 0));
+  return 1.5 + 0.4 * copies +
+         count * (0.21 + (spare_bits > 0 ? 0.1 : 0) + (entries == kLongTable ? 0.09 : 0));
 }
 
 Footprint ByteDirectPlan::footprint() const { return {reach, 1}; }

@@ -22,7 +22,7 @@ namespace fbl {
 struct ByteDirectPlan {
   static constexpr int kShortTable = 16;
   static constexpr int kLongTable = 32;
-  static constexpr int kCopies = 4;
+  static constexpr int kMaxCopies = 4;
   static constexpr int kFineBits = 4;
   static constexpr int kMaxReach = 8;
 
@@ -33,17 +33,19 @@ struct ByteDirectPlan {
 
   struct Pair {
     alignas(kShortTable) std::array<std::uint8_t, kLongTable> weights;  // Both kernels together.
-    std::ptrdiff_t offset;
+    std::ptrdiff_t ahead;
+    std::ptrdiff_t behind;
   };
 
   // Nothing if the sums would overflow 16 bits or the weights would be too coarse.
   static std::optional<ByteDirectPlan> make(const PassSpec& spec);
 
   // Copy k holds (level * multiplier + threshold(k)) / 256.
-  static constexpr int threshold(int copy) { return (2 * copy + 1) * 128 / kCopies; }
+  [[nodiscard]] int threshold(int copy) const { return (2 * copy + 1) * 128 / copies; }
+  int copies = kMaxCopies;
   int multiplier = 0;
 
-  std::array<std::vector<Pair>, kCopies> pairs;  // By the copy that they read.
+  std::array<std::vector<Pair>, kMaxCopies> pairs;  // By the copy that they read.
   int entries = kShortTable;
   int spare_bits = 0;  // Of a sample, below its level.
   int centre_weight = 0;

@@ -96,8 +96,8 @@ std::optional<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const S
 }
 
 Tiles CompactSatPlan::tiles(int columns, int rows, int threads) const {
-  // Three rows of nodes and the tables should fit the first cache.
-  constexpr int kRowVectors = 170;
+  // Wider rows leave the first cache, and narrower ones spend more on their margins.
+  constexpr int kRowVectors = 256;
   const int tile_columns =
       std::min(std::max(kRowVectors / planes, 12 * reach), kMaxTileWidth / cell);
   return Tiles::tall(columns, rows, tile_columns, 2 * reach, threads);

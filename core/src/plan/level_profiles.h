@@ -1,28 +1,22 @@
 #pragma once
 
-#include <cstdint>
+#include <vector>
 
 #include "plan/range_tables.h"
 
 namespace fbl {
 
-// V again, for an 8-bit picture: a row for each level, with all slices, padded to whole blocks.
-// Both tables are empty where rows would be too long for this to pay.
+// V again, with a row for each level of an 8-bit picture. Empty where it would not pay.
 struct LevelProfiles {
   LevelProfiles() = default;
-  LevelProfiles(const PassSpec& spec, const RangeTables& range);
+  LevelProfiles(const PassSpec& spec, const RangeTables& range, int cell_width);
 
-  static constexpr int kBlockSize = 32;  // Bytes.
-  static constexpr int kMaxBlocks = 3;
+  static constexpr int kMaxDenseGroups = 3;
 
-  // In 16 bits, if that is precise enough. So many pixels can be summed without overflow.
-  static constexpr int kMaxPixels = 18;
-  static constexpr float kCompactUnit = 3640;
-  AlignedVector<std::uint16_t> compact;
-
-  AlignedVector<float> precise;
-
-  [[nodiscard]] bool empty() const { return compact.empty() && precise.empty(); }
+  // For large cells, which are counted into a histogram first: a group for each level, and the
+  // slice that it begins at. For others there are no starts, and rows hold all the slices.
+  AlignedVector<float> rows;
+  std::vector<int> starts;
 };
 
 }  // namespace fbl

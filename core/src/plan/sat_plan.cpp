@@ -23,7 +23,7 @@ constexpr double kLeastCellScale = 1024;
 SatPlan::SatPlan(const PassSpec& spec, Lattice lattice_in, RangeTables range_in)
     : lattice(std::move(lattice_in)),
       range(std::move(range_in)),
-      levels(spec, range),
+      levels(spec, range, lattice.cell_width),
       node_size(range.slices * (1 + spec.targets)) {
   const Quadrant& kernel = lattice.kernel;
   const double row_pixels =

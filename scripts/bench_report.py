@@ -52,7 +52,14 @@ def peers(results: Results) -> str:
         ]
         for at in ours
     ]
-    header = ["sigma-s, sigma-r", "fastbilateral", "times FFmpeg's speed", "FFmpeg", "its sigmaS, sigmaR", "OpenCV"]
+    header = [
+        "sigma-s, sigma-r",
+        "fastbilateral",
+        "times FFmpeg's speed",
+        "FFmpeg",
+        "its sigmaS, sigmaR",
+        "OpenCV",
+    ]
     return (
         f"Each cell is the time, the PSNR and the worst pixel in levels.\n\n{table(header, rows)}\n\n"
         f"Geometric mean: **{geometric_mean(gains.values()):.1f} times** FFmpeg's speed. "
@@ -63,35 +70,79 @@ def peers(results: Results) -> str:
 def scaling(results: Results) -> str:
     rows = []
     for at, ours in results["grid/ours"].items():
-        cases = {key: results[f"scale/{key}"][at] for key in ("one-thread", "16-bit", "noise", "8K")}
-        ratios = [case["ms"] / ours["ms"] / (16 if key == "8K" else 1) for key, case in cases.items()]
+        cases = {
+            key: results[f"scale/{key}"][at] for key in ("one-thread", "16-bit", "noise", "8K")
+        }
+        ratios = [
+            case["ms"] / ours["ms"] / (16 if key == "8K" else 1) for key, case in cases.items()
+        ]
         memory = [ours["megabytes"], cases["8K"]["megabytes"]]
-        rows.append([name(at), *(f"{ratio:.2f}" for ratio in ratios), *(f"{size:.1f}" for size in memory)])
-    return table(["sigma-s, sigma-r", "one thread", "16 bits", "noise", "8K, per pixel", "MB at 1080p", "MB at 8K"], rows)
+        rows.append(
+            [name(at), *(f"{ratio:.2f}" for ratio in ratios), *(f"{size:.1f}" for size in memory)]
+        )
+    return table(
+        [
+            "sigma-s, sigma-r",
+            "one thread",
+            "16 bits",
+            "noise",
+            "8K, per pixel",
+            "MB at 1080p",
+            "MB at 8K",
+        ],
+        rows,
+    )
 
 
 def features(results: Results) -> str:
     gray = results["feature/GRAY8"][DEFAULT]["ms"]
-    times = {key.split("/")[1]: cases[DEFAULT]["ms"] for key, cases in results.items() if key.startswith("feature/")}
-    return table(["case", "ms", "times GRAY8's time"], ([key, f"{ms:.1f}", f"{ms / gray:.2f}"] for key, ms in times.items()))
+    times = {
+        key.split("/")[1]: cases[DEFAULT]["ms"]
+        for key, cases in results.items()
+        if key.startswith("feature/")
+    }
+    return table(
+        ["case", "ms", "times GRAY8's time"],
+        ([key, f"{ms:.1f}", f"{ms / gray:.2f}"] for key, ms in times.items()),
+    )
 
 
 def conditions(results: Results) -> str:
     pairs = [
-        ("both sigmas change on every frame", "condition/animated", "neither does", "feature/GRAY8"),
+        (
+            "both sigmas change on every frame",
+            "condition/animated",
+            "neither does",
+            "feature/GRAY8",
+        ),
         ("CPU time at a live 30 fps", "condition/cpu-live", "flat out", "condition/cpu-flat-out"),
-        ("two threads, one core busy", "condition/busy-two-threads", "one thread", "condition/busy-one-thread"),
+        (
+            "two threads, one core busy",
+            "condition/busy-two-threads",
+            "one thread",
+            "condition/busy-one-thread",
+        ),
     ]
     return table(
         ["condition", "ms", "against", "ms"],
-        ([a, f"{results[x][DEFAULT]['ms']:.2f}", b, f"{results[y][DEFAULT]['ms']:.2f}"] for a, x, b, y in pairs),
+        (
+            [a, f"{results[x][DEFAULT]['ms']:.2f}", b, f"{results[y][DEFAULT]['ms']:.2f}"]
+            for a, x, b, y in pairs
+        ),
     )
 
 
 def terms(results: Results) -> str:
     cases = {"defaults": results["grid/ours"][MIDDLE]}
-    cases |= {f"`{key.split('/')[1]}`": case[MIDDLE] for key, case in results.items() if key.startswith("terms/")}
-    return table(["setting", "time, PSNR, worst pixel", "MB"], ([key, figures(case), f"{case['megabytes']:.1f}"] for key, case in cases.items()))
+    cases |= {
+        f"`{key.split('/')[1]}`": case[MIDDLE]
+        for key, case in results.items()
+        if key.startswith("terms/")
+    }
+    return table(
+        ["setting", "time, PSNR, worst pixel", "MB"],
+        ([key, figures(case), f"{case['megabytes']:.1f}"] for key, case in cases.items()),
+    )
 
 
 def prepared(results: Results) -> str:
@@ -99,7 +150,15 @@ def prepared(results: Results) -> str:
     for at, case in results["still/prepared"].items():
         afresh = results["still/afresh"][at]
         gain = f"{afresh['ms'] / case['ms']:.2f}"
-        rows.append([name(at), figures(afresh), figures(case), gain, f"{case['prepare_ms']:.0f} ms, {case['megabytes']:.0f} MB"])
+        rows.append(
+            [
+                name(at),
+                figures(afresh),
+                figures(case),
+                gain,
+                f"{case['prepare_ms']:.0f} ms, {case['megabytes']:.0f} MB",
+            ]
+        )
     return table(["sigma-s, sigma-r", "afresh", "prepared", "gain", "preparing"], rows)
 
 
@@ -113,18 +172,33 @@ def plot_radius(results: Results, folder: Path) -> None:
         "grid/opencv": ("OpenCV", "^-"),
     }
     for key, (text, style) in lines.items():
-        axes.plot([at[0] for at in results[key]], [case["ms"] for case in results[key].values()], style, label=text)
-    axes.axhline(results["grid/copy"][0, 0]["ms"], color="grey", linestyle="--", label="a plain copy")
+        axes.plot(
+            [at[0] for at in results[key]],
+            [case["ms"] for case in results[key].values()],
+            style,
+            label=text,
+        )
+    axes.axhline(
+        results["grid/copy"][0, 0]["ms"], color="grey", linestyle="--", label="a plain copy"
+    )
     label(axes, "sigma-s", "ms per 1080p frame", log_x=True, log_y=True)
     figure.savefig(folder / "time-by-radius.png")
 
 
 def plot_accuracy(results: Results, folder: Path) -> None:
     figure, axes = new_plot()
-    for key, text, style in (("ours", "fastbilateral", "C0o"), ("ffmpeg", "FFmpeg", "C3s"), ("opencv", "OpenCV", "C4^")):
+    for key, text, style in (
+        ("ours", "fastbilateral", "C0o"),
+        ("ffmpeg", "FFmpeg", "C3s"),
+        ("opencv", "OpenCV", "C4^"),
+    ):
         cases = results[f"grid/{key}"].values()
-        axes.plot([case["ms"] for case in cases], [case["psnr"] for case in cases], style, label=text)
-    axes.axvline(results["grid/copy"][0, 0]["ms"], color="grey", linestyle="--", label="a plain copy")
+        axes.plot(
+            [case["ms"] for case in cases], [case["psnr"] for case in cases], style, label=text
+        )
+    axes.axvline(
+        results["grid/copy"][0, 0]["ms"], color="grey", linestyle="--", label="a plain copy"
+    )
     axes.axhline(58.9, color="grey", linestyle=":", label="the limit of 8-bit output")
     label(axes, "ms per 1080p frame", "PSNR against the exact filter, dB", log_x=True)
     figure.savefig(folder / "accuracy-by-time.png")
@@ -135,7 +209,10 @@ def main() -> None:
     machine, results = read(folder / "results.json")
     sections = {"machine": machine, "peers": peers(results)}
     if "radius/auto" in results:
-        sections |= {make.__name__: make(results) for make in (scaling, features, conditions, terms, prepared)}
+        sections |= {
+            make.__name__: make(results)
+            for make in (scaling, features, conditions, terms, prepared)
+        }
         plot_radius(results, folder)
     plot_accuracy(results, folder)
     publish(sections, folder, "performance.md" if "--update-docs" in sys.argv else None)

@@ -31,24 +31,43 @@ def quality(row: Row) -> str:
     return f"{float(row['psnr']):.1f}, {float(row['ssim']):.4f}"
 
 
-def by_terms(rows: list[Row], experiment: str, key: str, title: str, published: dict[str, str]) -> str:
-    found = {method: {row[key]: quality(row) for row in select(rows, experiment=experiment, method=method)} for method in METHODS}
+def by_terms(
+    rows: list[Row], experiment: str, key: str, title: str, published: dict[str, str]
+) -> str:
+    found = {
+        method: {
+            row[key]: quality(row) for row in select(rows, experiment=experiment, method=method)
+        }
+        for method in METHODS
+    }
     columns = {"the paper": published, **found}
     counts = sorted({*published, *found["sat"]}, key=int)
-    return table([title, *columns], ([count, *(column.get(count, "") for column in columns.values())] for count in counts))
+    return table(
+        [title, *columns],
+        ([count, *(column.get(count, "") for column in columns.values())] for count in counts),
+    )
 
 
 def grid(rows: list[Row]) -> str:
     return table(
         ["method", "sigma-s", *(f"sigma-r {r}" for r in SIGMAS_R)],
-        ([method, s, *map(quality, select(rows, experiment="grid", method=method, sigma_s=s))] for method in METHODS for s in SIGMAS_S),
+        (
+            [method, s, *map(quality, select(rows, experiment="grid", method=method, sigma_s=s))]
+            for method in METHODS
+            for s in SIGMAS_S
+        ),
     )
 
 
 def times(rows: list[Row], experiment: str, key: str) -> str:
     runs = {method: select(rows, experiment=experiment, method=method) for method in METHODS}
-    published = ["the paper", *(f"{1000 * seconds:.0f}" for seconds in PUBLISHED_SECONDS[experiment])]
-    ours = [[method, *(f"{float(row['ms']):.1f}" for row in found)] for method, found in runs.items()]
+    published = [
+        "the paper",
+        *(f"{1000 * seconds:.0f}" for seconds in PUBLISHED_SECONDS[experiment]),
+    ]
+    ours = [
+        [method, *(f"{float(row['ms']):.1f}" for row in found)] for method, found in runs.items()
+    ]
     return table([key.replace("_", "-"), *(row[key] for row in runs["sat"])], [published, *ours])
 
 
@@ -64,11 +83,21 @@ def plot_curves(rows: list[Row], folder: Path) -> None:
     for axes, (experiment, x, y, title) in zip(panels.flat, curves):
         for method in (*METHODS, "direct"):
             if found := select(rows, experiment=experiment, method=method):
-                axes.plot([float(row[x]) for row in found], [float(row[y]) for row in found], "o-", label=method)
+                axes.plot(
+                    [float(row[x]) for row in found],
+                    [float(row[y]) for row in found],
+                    "o-",
+                    label=method,
+                )
         label(axes, title, "ms per megapixel" if y == "ms" else "PSNR, dB", log_y=y == "ms")
     for s in SIGMAS_S:
         found = select(rows, experiment="grid", method="sat-full", sigma_s=s)
-        panels[1, 2].plot([int(r) for r in SIGMAS_R], [float(row["ssim"]) for row in found], "o-", label=f"sigma-s {s}")
+        panels[1, 2].plot(
+            [int(r) for r in SIGMAS_R],
+            [float(row["ssim"]) for row in found],
+            "o-",
+            label=f"sigma-s {s}",
+        )
     label(panels[1, 2], "sigma-r", "SSIM of sat-full")
     figure.savefig(folder / "paper-curves.png", dpi=85)
 

@@ -31,7 +31,10 @@ def new_plot(rows: int = 1, columns: int = 1, size: tuple[float, float] = (7, 4)
 
 def label(axes: Any, x: str, y: str, log_x: bool = False, log_y: bool = False) -> None:
     axes.set(xlabel=x, ylabel=y)
-    for is_log, set_scale, axis in ((log_x, axes.set_xscale, axes.xaxis), (log_y, axes.set_yscale, axes.yaxis)):
+    for is_log, set_scale, axis in (
+        (log_x, axes.set_xscale, axes.xaxis),
+        (log_y, axes.set_yscale, axes.yaxis),
+    ):
         if is_log:
             set_scale("log")
             axis.set_major_formatter("{x:g}")

@@ -156,7 +156,7 @@ class RandomVideo : public testing::Test {
   }
 
  private:
-  std::mt19937 random_{2016};  // NOLINT(cert-msc51-cpp): the same cases on every run.
+  std::mt19937 random_{2016};
 };
 
 TEST_F(RandomVideo, StaysInBoundsKeepsOtherBytesAndIgnoresThreads) {

@@ -44,9 +44,20 @@ class ProgramTest(unittest.TestCase):
             f" audiotestsrc num-buffers=43 ! avenc_aac ! queue ! mux. mp4mux name=mux ! filesink location={name}"
         )
 
+    def make_portrait(self, name):
+        (self.folder / "portrait.raw").write_bytes(
+            (DATA / "astronaut.ppm").read_bytes()[-256 * 256 * 3 :]
+        )
+        self.launch(
+            "filesrc location=portrait.raw ! rawvideoparse format=rgb width=256 height=256"
+            f" ! pngenc ! filesink location={name}"
+        )
+
     def decode(self, name, caps="video/x-raw,format=GRAY8"):
         convert = "videoconvert" if caps.startswith("video") else "audioconvert"
-        self.launch(f"filesrc location={name} ! decodebin ! {convert} ! {caps} ! filesink location=decoded.raw")
+        self.launch(
+            f"filesrc location={name} ! decodebin ! {convert} ! {caps} ! filesink location=decoded.raw"
+        )
         return (self.folder / "decoded.raw").read_bytes()
 
 

@@ -19,7 +19,9 @@ class SmoothPgm(ProgramTest):
         self.assertLess(roughness(after), 0.8 * roughness(before))
 
     def test_refuses_another_format(self):
-        output = self.run_program(os.environ["SMOOTH_PGM"], DATA / "astronaut.ppm", "out.pgm", succeeds=False)
+        output = self.run_program(
+            os.environ["SMOOTH_PGM"], DATA / "astronaut.ppm", "out.pgm", succeeds=False
+        )
         self.assertIn("not a whole 8-bit binary PGM", output)
 
 
@@ -27,7 +29,9 @@ class ToneMap(ProgramTest):
     def test_keeps_texture_on_both_sides_of_a_bright_edge_without_a_halo(self):
         row = [(1000 if x >= 100 else 0.1) * (1.2 if x % 2 else 1) for x in range(200)]
         samples = [value for value in row for _ in range(3)] * 40
-        (self.folder / "in.pfm").write_bytes(b"PF\n200 40\n-1\n" + struct.pack(f"<{len(samples)}f", *samples))
+        (self.folder / "in.pfm").write_bytes(
+            b"PF\n200 40\n-1\n" + struct.pack(f"<{len(samples)}f", *samples)
+        )
         self.run_program(os.environ["TONE_MAP"], "in.pfm", "out.ppm")
         result = (self.folder / "out.ppm").read_bytes()[-600::3]
         for side in (result[:100], result[100:]):
@@ -38,7 +42,10 @@ class ToneMap(ProgramTest):
 
 class Animate(ProgramTest):
     def test_noise_falls_as_sigma_rises(self):
-        noise = [float(value) for value in re.findall(r"noise (\S+)", self.run_program(os.environ["ANIMATE"]))]
+        noise = [
+            float(value)
+            for value in re.findall(r"noise (\S+)", self.run_program(os.environ["ANIMATE"]))
+        ]
         self.assertEqual(len(noise), 10)
         self.assertEqual(noise, sorted(noise, reverse=True))
         self.assertLess(noise[-1], noise[0] / 5)
@@ -46,13 +53,21 @@ class Animate(ProgramTest):
 
 class Stylise(ProgramTest):
     def test_draws_each_style(self):
-        self.launch(f"filesrc location={DATA / 'astronaut.ppm'} ! decodebin ! videoconvert ! pngenc ! filesink location=in.png")
+        self.make_portrait("in.png")
         self.run_program(sys.executable, EXAMPLES / "stylise.py", "in.png", "out")
-        light = {style: sum(self.decode(f"out/{style}.png")) for style in ("cartoon", "painting", "sketch")}
+        light = {
+            style: sum(self.decode(f"out/{style}.png"))
+            for style in ("cartoon", "painting", "sketch")
+        }
         self.assertEqual(sorted(light, key=light.get), ["cartoon", "painting", "sketch"])
 
     def test_names_a_missing_file(self):
-        self.assertIn("gone.png", self.run_program(sys.executable, EXAMPLES / "stylise.py", "gone.png", "out", succeeds=False))
+        self.assertIn(
+            "gone.png",
+            self.run_program(
+                sys.executable, EXAMPLES / "stylise.py", "gone.png", "out", succeeds=False
+            ),
+        )
 
 
 class Recipes(ProgramTest):
@@ -60,7 +75,9 @@ class Recipes(ProgramTest):
         """Returns the luma that reached the screen or the virtual camera, if any."""
         sink = "videoconvert ! video/x-raw,format=GRAY8 ! filesink location=screen.raw"
         (self.folder / "screen.raw").touch()
-        self.run_program("bash", EXAMPLES / "recipes.sh", *arguments, CAMERA=camera, SCREEN=sink, LOOPBACK=sink)
+        self.run_program(
+            "bash", EXAMPLES / "recipes.sh", *arguments, CAMERA=camera, SCREEN=sink, LOOPBACK=sink
+        )
         return (self.folder / "screen.raw").read_bytes()
 
     def test_files_come_out_smoother_and_one_keeps_its_sound(self):
@@ -71,7 +88,9 @@ class Recipes(ProgramTest):
             after = self.decode(f"{name}.mp4")
             self.assertEqual(len(after), len(before))
             self.assertLess(roughness(after[:9000]), 0.7 * roughness(before[:9000]))
-        self.assertGreater(len(self.decode("file.mp4", "audio/x-raw,format=S16LE,channels=1")), 80000)
+        self.assertGreater(
+            len(self.decode("file.mp4", "audio/x-raw,format=S16LE,channels=1")), 80000
+        )
 
     def test_cameras_may_be_raw_or_mjpeg(self):
         for camera in (CAMERA, f"{CAMERA} ! jpegenc"):
@@ -79,9 +98,9 @@ class Recipes(ProgramTest):
                 self.assertGreaterEqual(len(self.recipe(name, camera=camera)), 320 * 240)
 
     def test_only_the_face_is_smoothed(self):
-        photograph = DATA / "astronaut.ppm"
-        before = self.decode(photograph)
-        after = self.recipe("faces", camera=f"filesrc location={photograph}")
+        self.make_portrait("in.png")
+        before = self.decode("in.png")
+        after = self.recipe("faces", camera="filesrc location=in.png")
         cheek = slice(115 * 256 + 100, 115 * 256 + 160)
         self.assertLess(roughness(after[cheek]), 0.9 * roughness(before[cheek]))
         self.assertEqual(after[220 * 256 :], before[220 * 256 :])
@@ -89,16 +108,38 @@ class Recipes(ProgramTest):
 
 class Webcam(ProgramTest):
     def test_says_so_when_there_is_no_camera_or_file(self):
-        self.assertIn("no camera or file at gone", self.run_program(os.environ["WEBCAM"], "gone", succeeds=False))
+        self.assertIn(
+            "no camera or file at gone",
+            self.run_program(os.environ["WEBCAM"], "gone", succeeds=False),
+        )
 
     def test_shows_an_mjpeg_clip_until_it_is_stopped(self):
         self.launch(f"{CAMERA} ! jpegenc ! avimux ! filesink location=in.avi")
-        output = self.run_program("xvfb-run", "-a", "timeout", "--preserve-status", "6", os.environ["WEBCAM"], "in.avi", NO_AT_BRIDGE="1")
+        output = self.run_program(
+            "xvfb-run",
+            "-a",
+            "timeout",
+            "--preserve-status",
+            "6",
+            os.environ["WEBCAM"],
+            "in.avi",
+            NO_AT_BRIDGE="1",
+        )
         self.assertRegex(output, r"showed [1-9]\d* frames")
 
     def test_names_a_file_that_is_not_video(self):
         (self.folder / "notes.txt").write_text("not video\n" * 100)
-        self.assertIn("notes.txt: ", self.run_program("xvfb-run", "-a", os.environ["WEBCAM"], "notes.txt", succeeds=False, NO_AT_BRIDGE="1"))
+        self.assertIn(
+            "notes.txt: ",
+            self.run_program(
+                "xvfb-run",
+                "-a",
+                os.environ["WEBCAM"],
+                "notes.txt",
+                succeeds=False,
+                NO_AT_BRIDGE="1",
+            ),
+        )
 
 
 if __name__ == "__main__":

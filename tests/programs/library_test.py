@@ -17,10 +17,14 @@ class Library(ProgramTest):
             ("c++", "c++", "c++11", "fastbilateral.hpp"),
         ):
             strict = ("-pedantic", "-Wall", "-Wextra", "-Werror", "-fsyntax-only")
-            self.run_program(compiler, "-x", language, f"-std={standard}", *strict, INCLUDE / header)
+            self.run_program(
+                compiler, "-x", language, f"-std={standard}", *strict, INCLUDE / header
+            )
 
     def test_exports_the_headers_functions_and_nothing_else(self):
-        declared = re.findall(r"^FBL_API [^(]*?(\w+)\(", (INCLUDE / "fastbilateral.h").read_text(), re.M)
+        declared = re.findall(
+            r"^FBL_API [^(]*?(\w+)\(", (INCLUDE / "fastbilateral.h").read_text(), re.M
+        )
         listing = self.run_program("nm", "-D", "--defined-only", os.environ["LIBRARY"])
         exported = re.findall(r"^\w+ [^A] (\w+)", listing, re.M)
         self.assertGreater(len(declared), 10)

@@ -16,16 +16,28 @@ def plain(value):
 class Properties(ProgramTest):
     def inspected(self, element):
         """{name: (values, default)}, as the manual writes them."""
-        text = self.run_program("gst-inspect-1.0", "--no-colors", element).split("Element Properties:")[1]
+        text = self.run_program("gst-inspect-1.0", "--no-colors", element).split(
+            "Element Properties:"
+        )[1]
         found = {}
-        for name, body in re.findall(r"^  ([a-z-]+) *: (.*?)(?=^  [a-z-]+ *: |\Z)", text, re.M | re.S):
+        for name, body in re.findall(
+            r"^  ([a-z-]+) *: (.*?)(?=^  [a-z-]+ *: |\Z)", text, re.M | re.S
+        ):
             default = re.search(r'Default: (?:\d+, "(.*)"|(\S+))', body)
             if limits := re.search(r"Range: +(\S+) - +(\S+)", body):
-                values = f"{plain(limits[1])} to {plain(limits[2])}".replace("to 2.14748e+09", "or more")
+                values = f"{plain(limits[1])} to {plain(limits[2])}".replace(
+                    "to 2.14748e+09", "or more"
+                )
             else:
-                values = ", ".join(re.findall(r"\(\d\): (\S+)", body)) or re.search(r"(\w+)\. Default|$", body)[1]
+                values = (
+                    ", ".join(re.findall(r"\(\d\): (\S+)", body))
+                    or re.search(r"(\w+)\. Default|$", body)[1]
+                )
             if name not in ("name", "parent", "qos"):
-                found[name] = (values.lower(), plain(default[1] or default[2]).replace("null", "unset"))
+                found[name] = (
+                    values.lower(),
+                    plain(default[1] or default[2]).replace("null", "unset"),
+                )
         return found
 
     def test_the_tables_match_gst_inspect(self):
@@ -33,18 +45,18 @@ class Properties(ProgramTest):
         for element in ("fastbilateral", "fastcartoon"):
             section = manual.split(f"\n## {element}\n")[1].split("\n## ")[0].replace("`", "")
             rows = re.findall(r"^\| ([a-z-]+) \| (.*?) \| (.*?) \| .* \|$", section, re.M)
-            documented = {name: (values, default) for name, values, default in rows if name != "property"}
+            documented = {
+                name: (values, default) for name, values, default in rows if name != "property"
+            }
             self.assertEqual(documented, self.inspected(element))
 
 
 class Pipelines(ProgramTest):
     def test_every_pipeline_runs(self):
         self.make_clip("in.mp4")
-        pipelines = [
-            line
-            for page in PAGES
-            for line in re.findall(r"^(?:\S+ )*?(gst-launch-1\.0 .*)$", "\n".join(re.findall(r"```sh\n(.*?)```", page.read_text(), re.S)).replace("\\\n", " "), re.M)
-        ]
+        text = "".join(page.read_text() for page in PAGES).replace("\\\n", " ")
+        commands = "".join(re.findall(r"```sh\n(.*?)```", text, re.S))
+        pipelines = re.findall(r"gst-launch-1\.0 .*", commands)
         self.assertGreater(len(pipelines), 4)
         for pipeline in pipelines:
             with self.subTest(pipeline):

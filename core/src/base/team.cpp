@@ -78,10 +78,12 @@ class Team::Helpers {
     for (std::size_t other = 0; other < shares_.size(); ++other) {
       std::atomic<Tasks>& share = shares_[(member + other) % shares_.size()].tasks;
       for (Tasks left = share; left.begin < left.end;) {
-        const Tasks rest = other == 0 ? Tasks{left.begin + 1, left.end} : Tasks{left.begin, left.end - 1};
+        const Tasks rest =
+            other == 0 ? Tasks{left.begin + 1, left.end} : Tasks{left.begin, left.end - 1};
         if (!share.compare_exchange_weak(left, rest)) continue;
         // The job cannot be replaced while a claimed task is unfinished.
-        job_.call(job_.task, other == 0 ? left.begin : rest.end, job_.scratch + member * job_.scratch_size);
+        job_.call(job_.task, other == 0 ? left.begin : rest.end,
+                  job_.scratch + member * job_.scratch_size);
         if (--unfinished_ == 0) notify(work_done_);
         left = share;
       }

@@ -139,8 +139,7 @@ void Filter::filter_prepared(const Plane& output) {
 
   const Channel channel{image, output_for(image, writable_view(output), loaded_.guide), image,
                         static_cast<float>(options_.amount)};
-  if (prepared_->filter(options_, smoother_.plan_guide(options_, image), channel,
-                        smoother_.team())) {
+  if (prepared_->filter(options_, channel, smoother_.team())) {
     store_plane(channel.output, output, smoother_.team());
   } else {
     filter_image(image, output);

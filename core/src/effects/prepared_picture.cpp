@@ -45,30 +45,41 @@ PreparedPicture::PreparedPicture(const Plane& plane, std::size_t budget, Team& t
       Buffer memory;
       auto* sums = reinterpret_cast<float*>(memory.reserve(grid.bytes()));
       accumulate_cells(grid, ladder[rung], {}, {image_, {&channel, 1}}, team, sums);
-      lattices_.push_back({*side, rung, sums, std::move(memory)});
+      lattices_.push_back({grid, rung, sums, std::move(memory)});
     }
   }
 }
 
-bool PreparedPicture::filter(const Options& options, const Plan& plan, const Channel& channel,
-                             Team& team) {
+bool PreparedPicture::filter(const Options& options, const Channel& channel, Team& team) {
   const PassSpec spec = PassSpec::make(options, image_);
-  const auto* sat = std::get_if<SatPlan>(&plan);
-  if (sat == nullptr || !spec.pure_gaussian(spec.range_kernel) || spec.range_terms != 0 ||
-      spec.iterations != 1) {
-    return false;
+  if (spec != spec_) replan(spec);
+  if (cells_ == nullptr) return false;
+  const Pass pass{image_, {&channel, 1}};
+  if (compact_plan_) {
+    filter_from_cells(*compact_plan_, pass, team, {&cells_->grid, cells_->sums});
+  } else if (plan_) {
+    filter_from_cells(*plan_, pass, team, cells_->sums);
   }
-  const int rung = nearest_rung(spec);
-  const auto cells = std::ranges::find_if(lattices_, [&](const Cells& candidate) {
-    return candidate.side == sat->lattice.cell_width && candidate.rung == rung;
-  });
-  if (cells == lattices_.end()) return false;
-  if (!plan_ || spec != spec_) {
-    plan_.emplace(spec, sat->lattice, gaussian_range_tables(spec, rung_sigma(spec, rung)));
-    spec_ = spec;
-  }
-  filter_from_cells(*plan_, {image_, {&channel, 1}}, team, cells->sums);
   return true;
+}
+
+void PreparedPicture::replan(const PassSpec& spec) {
+  spec_ = {};
+  cells_ = nullptr;
+  if ((spec.method == Method::kAuto || spec.method == Method::kSat) &&
+      spec.pure_gaussian(spec.range_kernel) && spec.range_terms == 0 && spec.iterations == 1) {
+    Lattice lattice = make_lattice(spec);
+    const int rung = nearest_rung(spec);
+    const auto found = std::ranges::find_if(lattices_, [&](const Cells& cells) {
+      return cells.grid.cell_width == lattice.cell_width && cells.rung == rung;
+    });
+    if (found != lattices_.end()) {
+      plan_.emplace(spec, std::move(lattice), gaussian_range_tables(spec, rung_sigma(spec, rung)));
+      compact_plan_ = CompactSatPlan::make(spec, *plan_);
+      cells_ = &*found;
+    }
+  }
+  spec_ = spec;
 }
 
 }  // namespace fbl

@@ -18,22 +18,27 @@ class PreparedPicture {
 
   [[nodiscard]] const Image& image() const { return image_; }
 
-  // Does what `plan` would, if the cells for it are at hand, and returns whether they were.
-  bool filter(const Options& options, const Plan& plan, const Channel& channel, Team& team);
+  // Filters the channel, whose source is image(), and returns true, if it has cells for the
+  // options.
+  bool filter(const Options& options, const Channel& channel, Team& team);
 
  private:
   struct Cells {
-    int side;
+    CellGrid grid;
     int rung;
     const float* sums;
     Buffer memory;
   };
 
+  void replan(const PassSpec& spec);
+
   ImageBuffer buffer_;
   Image image_;
   std::vector<Cells> lattices_;
   PassSpec spec_;
+  const Cells* cells_ = nullptr;
   std::optional<SatPlan> plan_;
+  std::optional<CompactSatPlan> compact_plan_;
 };
 
 }  // namespace fbl

@@ -10,7 +10,7 @@
 #include <array>
 
 #include "base/simd-inl.h"
-#include "plan/compact_sat_plan.h"
+#include "engines/engines.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -28,9 +28,12 @@ HWY_INLINE Shorts load_levels(const std::uint8_t* pixels) {
 // Every running sum here may wrap, as in SummedAreaTable.
 class CompactLattice {
  public:
-  CompactLattice(const CompactSatPlan& plan, const Image& picture, int max_nodes, Arena& arena)
+  // Sums the picture's pixels itself, unless `ready` has cells.
+  CompactLattice(const CompactSatPlan& plan, const Image& picture, const FrameCells& ready,
+                 int max_nodes, Arena& arena)
       : plan_(plan),
         picture_(picture),
+        ready_(ready),
         depth_(2 * plan.reach + 1),
         pitch_((max_nodes + 2 * plan.reach) * kPlaneSlices),
         indices_(arena.take<std::uint16_t>(kIndexPitch * plan.cell)),
@@ -49,6 +52,9 @@ class CompactLattice {
   void advance(int j, std::uint16_t* nodes) {
     if (j < 0 || j * plan_.cell >= picture_.height) {
       std::fill_n(across_, pitch_ * plan_.planes, 0);
+    } else if (ready_.sums != nullptr) {
+      for (int slice = 0; slice < plan_.planes * kPlaneSlices; slice += kLanes)
+        sum_ready_cells(j, slice);
     } else {
       for (int y = 0; y < plan_.cell; ++y)
         index_row(j * plan_.cell + y, indices_ + y * kIndexPitch);
@@ -132,6 +138,27 @@ class CompactLattice {
     }
   }
 
+  // As sum_cells, for the slices from `slice` of cells that were accumulated beforehand.
+  HWY_NOINLINE void sum_ready_cells(int j, int slice) const {
+    const hn::Rebind<std::uint16_t, FloatTag> tag;
+    const CellGrid grid = *ready_.grid;
+    const Floats scale = all(plan_.cell_scale);
+    const int first = left_ / plan_.cell;
+    const int columns = slice < grid.node_size ? grid.columns : 0;
+    const float* row = ready_.sums + j * grid.row_size() + slice;
+    std::uint16_t* HWY_RESTRICT entry =
+        across_ + slice / kPlaneSlices * pitch_ + slice % kPlaneSlices;
+    auto sum = hn::Zero(tag);
+    hn::Store(sum, tag, entry);
+    for (std::ptrdiff_t i = first, end = first + cells(); i < end; ++i) {
+      if (i >= 0 && i < columns) {
+        sum += hn::DemoteTo(tag, round_to_ints(hn::Load(kFloat, row + i * grid.node_size) * scale));
+      }
+      entry += kPlaneSlices;
+      hn::Store(sum, tag, entry);
+    }
+  }
+
   // Reads the boxes across, adds that to the running sums downwards, and reads the boxes down.
   template <int kReach>
   HWY_NOINLINE void read_boxes(int plane, std::uint16_t* HWY_RESTRICT nodes) {
@@ -183,6 +210,7 @@ class CompactLattice {
 
   const CompactSatPlan& plan_;
   const Image& picture_;
+  const FrameCells& ready_;
   int depth_;
   std::ptrdiff_t pitch_;
   std::uint16_t* indices_;

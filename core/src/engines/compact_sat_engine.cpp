@@ -25,11 +25,12 @@ constexpr int kRowCapacity = CompactSatPlan::kMaxTileWidth + kRun;
 
 class CompactSatTile {
  public:
-  CompactSatTile(const CompactSatPlan& plan, const Pass& pass, int columns, Arena& arena)
+  CompactSatTile(const CompactSatPlan& plan, const Pass& pass, const FrameCells& cells, int columns,
+                 Arena& arena)
       : plan_(plan),
         pass_(pass),
         node_size_(plan.planes * kPlaneSlices),
-        lattice_(plan, pass.guide, columns + 1, arena),
+        lattice_(plan, pass.guide, cells, columns + 1, arena),
         above_(arena.take<std::uint16_t>((columns + 1) * node_size_)),
         below_(arena.take<std::uint16_t>((columns + 1) * node_size_)),
         row_(arena.take<std::int16_t>((columns + 1) * node_size_)),
@@ -192,11 +193,13 @@ class CompactSatTile {
 
 }  // namespace
 
-void filter_compact_sat(const CompactSatPlan& plan, const Pass& pass, Team& team) {
+void filter_compact_sat(const CompactSatPlan& plan, const Pass& pass, Team& team,
+                        const FrameCells& cells) {
   const Tiles tiles = plan.tiles(divide_up(pass.guide.width, plan.cell),
                                  divide_up(pass.guide.height, plan.cell), team.size());
-  const auto make = [&](Arena& arena)
-                        HWY_ATTR { return CompactSatTile(plan, pass, tiles.tile_width(), arena); };
+  const auto make = [&](Arena& arena) HWY_ATTR {
+    return CompactSatTile(plan, pass, cells, tiles.tile_width(), arena);
+  };
   run_tiles(team, tiles, make,
             [](CompactSatTile& worker, const Rect& tile) HWY_ATTR { worker.filter(tile); });
 }
@@ -210,7 +213,12 @@ namespace fbl {
 HWY_EXPORT(filter_compact_sat);
 
 void run_compact_sat(const CompactSatPlan& plan, const Pass& pass, Team& team) {
-  HWY_DYNAMIC_DISPATCH(filter_compact_sat)(plan, pass, team);
+  filter_from_cells(plan, pass, team, {});
+}
+
+void filter_from_cells(const CompactSatPlan& plan, const Pass& pass, Team& team,
+                       const FrameCells& cells) {
+  HWY_DYNAMIC_DISPATCH(filter_compact_sat)(plan, pass, team, cells);
 }
 
 }  // namespace fbl

@@ -17,7 +17,7 @@ void run_sat_full(const SatFullPlan& plan, const Pass& pass, Team& team);
 void run_direct(const DirectPlan& plan, const Pass& pass, Team& team);
 void run_byte_direct(const ByteDirectPlan& plan, const Pass& pass, Team& team);
 
-// The two halves of run_sat, for callers that keep a frame's cells and read them many times.
+// A frame's cells as floats, for callers that accumulate them once and read them many times.
 struct CellGrid {
   int cell_width;
   int cell_height;
@@ -35,9 +35,17 @@ struct CellGrid {
   [[nodiscard]] std::size_t row_size() const { return std::size_t{1} * columns * node_size; }
   [[nodiscard]] std::size_t bytes() const { return row_size() * rows * sizeof(float); }
 };
+
+struct FrameCells {
+  const CellGrid* grid = nullptr;
+  const float* sums = nullptr;
+};
+
 void accumulate_cells(const CellGrid& grid, const RangeTables& range, const LevelProfiles& levels,
                       const Pass& pass, Team& team, float* cells);
 void filter_from_cells(const SatPlan& plan, const Pass& pass, Team& team, const float* cells);
+void filter_from_cells(const CompactSatPlan& plan, const Pass& pass, Team& team,
+                       const FrameCells& cells);
 
 // Calls work(worker, tile) for every tile. make(arena) builds a worker on a thread's scratch
 // memory.

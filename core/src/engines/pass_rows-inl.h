@@ -39,7 +39,7 @@ inline void load_guide_row(const Pass& pass, int x, int y, int count, float* HWY
 #if HWY_TARGET == HWY_AVX2
 // The usual case of write_row, for at least 32 pixels. The last vector overlaps the one before.
 HWY_INLINE void write_bytes(const Channel& channel, const std::uint8_t* source, int count,
-                           const float* changes, std::uint8_t* output) {
+                            const float* changes, std::uint8_t* output) {
   const __m256i low = _mm256_set1_epi8(static_cast<char>(static_cast<int>(channel.source.low)));
   const __m256i high = _mm256_set1_epi8(static_cast<char>(static_cast<int>(channel.source.high)));
   // Packing works within 128-bit blocks, which shuffles groups of four pixels like this.

@@ -27,7 +27,8 @@ std::vector<TapPair> gaussian_pairs(const PassSpec& spec, double levels) {
   const auto moment = [](const TapPair& pair) {
     return double{pair.weight} * (pair.dx * pair.dx + pair.dy * pair.dy);
   };
-  const bool tight = spec.method != Method::kDirect && spec.sigma_x > 1.5 && levels <= kLargestSigmaForShortTable;
+  const bool tight =
+      spec.method != Method::kDirect && spec.sigma_x > 1.5 && levels <= kLargestSigmaForShortTable;
   const double kept = tight ? 0.08 : 0.04;
   const double outer_ring = tight ? 0.25 : 0.2;
   std::vector<TapPair> pairs = tap_pairs(spec, truncate(spec.spatial_kernel, 0.002));

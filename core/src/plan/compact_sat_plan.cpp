@@ -1,7 +1,6 @@
 #include "plan/compact_sat_plan.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstdlib>
 #include <functional>
@@ -30,32 +29,21 @@ std::vector<std::uint16_t> box_weights(const std::vector<double>& kernel, double
   return weights;
 }
 
-// The closed form for a Gaussian, as in range_tables.cpp but at each level's exact place.
-void tabulate(const PassSpec& spec, double unit, CompactSatPlan& plan) {
+void tabulate(const RangeTables& range, double unit, CompactSatPlan& plan) {
   constexpr int kPlaneSize = CompactSatPlan::kRows * CompactSatPlan::kPlaneSlices;
-  const double variance = std::pow(spec.sigma_range / plan.spacing, 2);
   plan.profiles.assign(std::size_t{1} * plan.planes * kPlaneSize, 0);
   plan.weights.assign(std::size_t{2} * CompactSatPlan::kRows * kSliceGroup, 0);
   for (int level = 0; level < 256; ++level) {
     const int first = level * plan.slice_scale >> 16;
-    std::array<double, kSliceGroup> z{};
-    std::array<double, kSliceGroup> u{};
-    double own_weight = 0;
-    double own_pull = 0;
-    for (int k = 0; k < kSliceGroup; ++k) {
-      z[k] = slice_distance(kSliceGroup, level * plan.slice_scale / kOne - first, k);
-      u[k] = std::exp(-z[k] * z[k] / variance);
-      own_weight += u[k] * u[k];
-      own_pull += u[k] * u[k] * z[k];
-    }
+    const long exact = std::lround((level / range.spacing - first) * range.phases());
+    const long row = std::clamp(exact, 0L, range.phases() - 1L) * kSliceGroup;
     for (int k = 0; k < kSliceGroup; ++k) {
       const auto [plane, lane] = std::div(first + k, CompactSatPlan::kPlaneSlices);
       plan.profiles[plane * kPlaneSize + level * CompactSatPlan::kPlaneSlices + lane] =
-          static_cast<std::uint16_t>(std::lrint(u[k] * unit));
-      const double w = 2 * u[k] * (z[k] - own_pull / own_weight);
-      const int entry = level * 2 * kSliceGroup + k;
-      plan.weights[entry] = static_cast<std::int16_t>(std::lrint(u[k] * kWeightUnit));
-      plan.weights[entry + kSliceGroup] = static_cast<std::int16_t>(std::lrint(w * kWeightUnit));
+          static_cast<std::uint16_t>(std::lrint(range.v[row + k] * unit));
+      std::int16_t* weights = &plan.weights[level * 2 * kSliceGroup + k];
+      weights[0] = static_cast<std::int16_t>(std::lrint(range.u[row + k] * kWeightUnit));
+      weights[kSliceGroup] = static_cast<std::int16_t>(std::lrint(range.w[row + k] * kWeightUnit));
     }
   }
 }
@@ -90,8 +78,9 @@ std::optional<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const S
   plan.weights_x = box_weights(factors->y, 1 / mass);
   plan.weights_y = box_weights(factors->y, down);
   plan.slice_scale = static_cast<std::uint16_t>(kOne / sat.range.spacing);
-  plan.spacing = static_cast<float>(kOne / plan.slice_scale);
-  tabulate(spec, unit, plan);
+  plan.spacing = static_cast<float>(sat.range.spacing);
+  plan.cell_scale = static_cast<float>(lone_in_cell);
+  tabulate(sat.range, unit, plan);
   return plan;
 }
 

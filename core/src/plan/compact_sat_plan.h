@@ -45,6 +45,7 @@ struct CompactSatPlan {
   AlignedVector<std::uint16_t> profiles;  // V, by plane, level and slice.
   AlignedVector<std::int16_t> weights;    // A window of U and one of W for each level.
   float spacing = 0;
+  float cell_scale = 0;  // What a pixel adds to a cell, at the peak of its profile.
 
   // Factors in units of 2^-16: for a patch, and for the nested boxes from the smallest.
   std::uint16_t patch_scale = 0;

@@ -30,6 +30,7 @@ struct Axis {
 // this, while its cost falls with both; past a few pixels it costs little either way.
 double gaussian_cell(const PassSpec& spec, double sigma) {
   if (spec.sharp_targets) return sigma < 6 ? 0.5 : 0.35;
+  if (spec.targets > 0) return std::clamp(3.1 / std::sqrt(sigma), 0.75, 1.5);
   const double levels = spec.integer() ? spec.sigma_range * 255 / spec.span : 255;
   // The fewer pixels a window holds, the more each one's misplacement within its cell counts.
   const bool narrow = levels <= (sigma < 6 ? 24 : 32);
@@ -45,7 +46,8 @@ double widest_cell(const PassSpec& spec, const TruncatedKernel& kernel, double s
     return kernel.radius / std::bit_ceil(std::max(bins, kFewestBins));
   }
   if (spec.pure_gaussian(kernel.kernel)) return gaussian_cell(spec, sigma);
-  return kernel.radius / std::max<double>(terms_to_resolve(kernel, 12), kFewestBins);
+  const double sharpness = spec.sharp_targets ? 1 : 0.7;
+  return kernel.radius / std::max<double>(sharpness * terms_to_resolve(kernel, 12), kFewestBins);
 }
 
 Axis make_axis(const PassSpec& spec, const TruncatedKernel& kernel, double pixel_sigma) {

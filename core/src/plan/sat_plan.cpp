@@ -29,7 +29,10 @@ SatPlan::SatPlan(const PassSpec& spec, Lattice lattice_in, RangeTables range_in)
   const double row_pixels =
       static_cast<double>(lattice.cell_width) * lattice.cell_height * kernel.x.span(reach_x());
 
-  if (auto factors = separate(kernel)) {
+  // Two 1-D passes read a box for each bin of each axis, even one of no weight.
+  boxes = to_boxes(kernel);
+  auto factors = separate(kernel);
+  if (factors && 2 * static_cast<int>(boxes.size()) > reach_x() + reach_y()) {
     factors->x.push_back(0);
     factors->y.push_back(0);
     double rows = 0;
@@ -43,9 +46,11 @@ SatPlan::SatPlan(const PassSpec& spec, Lattice lattice_in, RangeTables range_in)
       weights_x.push_back(static_cast<float>(factors->x[i] - factors->x[i + 1]));
     }
     cell_scale = static_cast<float>(kLargestSum / (row_pixels * rows));
-    if (cell_scale >= kLeastCellScale) return;
+    if (cell_scale >= kLeastCellScale) {
+      boxes.clear();
+      return;
+    }
   }
-  boxes = to_boxes(kernel);
   cell_scale = static_cast<float>(kLargestSum / (row_pixels * kernel.y.span(reach_y())));
 }
 

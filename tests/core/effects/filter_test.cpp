@@ -137,7 +137,7 @@ class RandomPlanes : public OnEveryTarget {
   }
 
  private:
-  std::mt19937 random_{20161};  // NOLINT(cert-msc51-cpp): the same cases on every run.
+  std::mt19937 random_{20161};
 };
 
 TEST_P(RandomPlanes, StayInBoundsTouchNothingElseAndIgnoreLayoutAndThreads) {

@@ -160,9 +160,10 @@ TEST_P(SimdTargets, MatchTheExactFilterAtEveryWidthAndDepth) {
   const Picture photo = photograph("camera.pgm");
   for (int width = 1; width < 70; width += 1 + width / 40) {
     const Picture crop = photo.cropped({70, 60, 70 + width, 60 + 19});
-    for (Options options : {sigmas(1.5, 20, Method::kDirect), sigmas(2, 70, Method::kDirect),
-                            sigmas(1, 20, Method::kSat), sigmas(3, 8), sigmas(5, 20),
-                            sigmas(24, 30), sigmas(3, 20, Method::kSatFull)}) {
+    for (Options options :
+         {sigmas(1.5, 20, Method::kDirect), sigmas(2, 70, Method::kDirect),
+          sigmas(1, 20, Method::kSat), sigmas(3, 8), sigmas(5, 20), sigmas(24, 30), sigmas(40, 20),
+          sigmas(12, 12), sigmas(16, 50), sigmas(3, 20, Method::kSatFull)}) {
       if (width % 3 == 0) options.range_kernel = Kernel(KernelShape::kTukey);
       const Picture exact = exact_for(options)(crop);
       for (const Picture& picture : {crop, crop.at_depth(1023), crop.as_floats()}) {
@@ -175,8 +176,9 @@ TEST_P(SimdTargets, MatchTheExactFilterAtEveryWidthAndDepth) {
 
 TEST_P(SimdTargets, MatchTheExactFilterOnAPhotograph) {
   const Picture picture = photograph("astronaut.ppm");
-  for (const Options& options : {sigmas(1, 10), sigmas(4, 20), sigmas(16, 8)}) {
-    EXPECT_TRUE(accurate(error_of(picture, options, 31), 55)) << options.sigma_spatial;
+  for (const Options& options : {sigmas(1, 10), sigmas(4, 20), sigmas(16, 8), sigmas(3, 5),
+                                 sigmas(10, 50), sigmas(32, 25)}) {
+    EXPECT_TRUE(accurate(error_of(picture, options, 61), 55)) << options.sigma_spatial;
   }
 }
 

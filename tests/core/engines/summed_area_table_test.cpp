@@ -8,8 +8,12 @@
 namespace fbl::test {
 namespace {
 
+PassSpec spec_for(const Options& options) {
+  return PassSpec::make(options, {.width = 1920, .height = 1080, .max_value = 255});
+}
+
 SatPlan plan_for(const Options& options) {
-  const PassSpec spec = PassSpec::make(options, {.width = 1920, .height = 1080, .max_value = 255});
+  const PassSpec spec = spec_for(options);
   std::optional<RangeFit> fit;
   return {spec, make_lattice(spec), sparse_range_tables(spec, fit)};
 }
@@ -82,6 +86,10 @@ TEST(SatPlan, SplitsFullHdFinelyEnoughForSixteenCores) {
         plan.tiles(divide_up(1920, plan.lattice.cell_width),
                    divide_up(1080, plan.lattice.cell_height), plan.shares_cells(), 16);
     EXPECT_GE(tiles.count(), 2 * 16) << sigma;
+    if (const auto compact = CompactSatPlan::make(spec_for(sigmas(sigma, 20)), plan)) {
+      EXPECT_GE(compact->tiles(1920 / compact->cell, 1080 / compact->cell, 16).count(), 2 * 16)
+          << sigma;
+    }
   }
 }
 

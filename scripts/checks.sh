@@ -8,9 +8,16 @@ need_test_packages() {
 }
 
 command_test() {
+  local name=release
   need_test_packages
-  build release "${TEST_OPTIONS[@]}" -Dexamples=true
-  run_tests release "$@"
+  if [[ ${1:-} == --clang ]]; then
+    need clang libomp-dev
+    export CC=clang CXX=clang++
+    name=clang
+    shift
+  fi
+  build "$name" "${TEST_OPTIONS[@]}" -Dexamples=true
+  run_tests "$name" "$@"
 }
 
 # sources PATTERN...: the project's files, with or without git.
@@ -21,17 +28,19 @@ sources() {
   done
 }
 
-# clang-tidy reports Clang's warnings too, so this is also the check under a second compiler.
+# clang-tidy reports Clang's warnings too.
 command_lint() {
   need_test_packages
   need "${BENCH_PACKAGES[@]}" clang clang-format clang-tidy libomp-dev shellcheck mypy
   CC=clang CXX=clang++ configure lint "${TEST_OPTIONS[@]}" -Dexamples=true -Dbenchmarks=true
   cd "$ROOT" || exit
   sources '*.c' '*.cpp' '*.h' '*.hpp' | xargs clang-format --dry-run --Werror
-  sources '*.sh' | xargs shellcheck --external-sources dev .ci/run
+  shellcheck --external-sources --check-sourced dev .ci/run examples/*.sh
   sources '*.py' | grep -v '^tests/' |
     xargs mypy --strict --ignore-missing-imports --cache-dir="$BUILD/lint/mypy"
-  sources '*.c' '*.cpp' | xargs -P "$(nproc)" -n 1 clang-tidy -p "$BUILD/lint" --quiet 2>&1 |
+  # Skipping the templates that a file never uses saves a fifth of the time.
+  sources '*.c' '*.cpp' | xargs -P "$(nproc)" -n 1 clang-tidy -p "$BUILD/lint" --quiet \
+    --extra-arg=-fdelayed-template-parsing 2>&1 |
     { grep -v 'warnings\? generated' || true; }
   echo "Lint found nothing."
 }
@@ -43,7 +52,11 @@ command_sanitize() {
     address)
       build asan "${TEST_OPTIONS[@]}" -Db_sanitize=address,undefined -Doptimization=1 \
         -Dcpp_args='-g1 -fno-sanitize-recover=all'
-      LSAN_OPTIONS=suppressions=$ROOT/tests/leaks.supp run_tests asan --suite core --suite plugin
+      # The long sweeps of accuracy are left to ./dev test.
+      export GTEST_FILTER='-Accuracy.*:Accuracy/Photographs.*:Filter.FullHd*:Depth.AShallow*'
+      # GLib has no frame pointers, and the suppression needs to see through it.
+      ASAN_OPTIONS=fast_unwind_on_malloc=0:malloc_context_size=8 \
+        LSAN_OPTIONS=suppressions=$ROOT/tests/leaks.supp run_tests asan --suite core --suite plugin
       ;;
     thread)
       build tsan "${TEST_OPTIONS[@]}" -Db_sanitize=thread -Doptimization=1 -Dcpp_args=-g1

@@ -12,7 +12,7 @@ BENCH_PACKAGES=(libbenchmark-dev libavfilter-dev libopencv-imgproc-dev python3-m
 # Debian's Python modules are for Debian's Python, which need not be the first on the path.
 PYTHON=/usr/bin/python3
 [[ -x $PYTHON ]] || PYTHON=python3
-export PYTHONDONTWRITEBYTECODE=1
+export PYTHONDONTWRITEBYTECODE=1 MPLBACKEND=Agg
 
 die() {
   echo "dev: $*" >&2
@@ -93,5 +93,5 @@ run_tests() {
   local folder=$BUILD/$1 status=0
   shift
   meson test -C "$folder" --no-rebuild --print-errorlogs "$@" || status=$?
-  "$PYTHON" "$ROOT/scripts/count_tests.py" "$folder/meson-logs/testlog.junit.xml" && return "$status"
+  "$PYTHON" "$ROOT/scripts/count_tests.py" "$folder/meson-logs" && return "$status"
 }

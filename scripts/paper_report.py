@@ -4,9 +4,8 @@ import csv
 import sys
 from pathlib import Path
 
-from report import cpu_name, label, new_plot, publish, table
-
 from matplotlib import pyplot
+from report import cpu_name, label, new_plot, publish, table
 
 Row = dict[str, str]
 

@@ -9,6 +9,7 @@
 
 #include "fastbilateral.h"
 
+// NOLINTBEGIN(modernize-use-nodiscard): C++11 has none.
 namespace fastbilateral {
 
 class Error : public std::runtime_error {
@@ -81,5 +82,6 @@ class Filter {
 };
 
 }  // namespace fastbilateral
+// NOLINTEND(modernize-use-nodiscard)
 
 #endif

@@ -21,7 +21,6 @@ namespace {
 struct Sigmas {
   double s;
   double r;
-  auto operator<=>(const Sigmas&) const = default;
 };
 
 constexpr std::array<Sigmas, 8> kGrid{
@@ -161,7 +160,7 @@ class Suite {
 
   // At every pixel for small windows, and at fewer, down to 4,000, as the window grows.
   const Picture& exact(Sigmas at) {
-    Picture& picture = exact_[at];
+    Picture& picture = exact_[{at.s, at.r}];
     if (picture.samples.empty()) {
       picture = Exact{.sigma_s = at.s,
                       .sigma_r = at.r,
@@ -173,7 +172,7 @@ class Suite {
   Picture photograph_;
   Clip noise_ = make_clip(noise(1920, 1080, 1), GST_VIDEO_FORMAT_GRAY8, 1920, 1080);
   std::map<std::pair<GstVideoFormat, int>, Clip> clips_;
-  std::map<Sigmas, Picture> exact_;
+  std::map<std::pair<double, double>, Picture> exact_;
 };
 
 }  // namespace

@@ -98,9 +98,13 @@ TEST(Regions, OutsideTheFrameOrEmptyDoNothing) {
 TEST(Regions, FollowTheFieldsOfInterlacedVideo) {
   const Video input(GST_VIDEO_FORMAT_I420, 90, 94, GST_VIDEO_INTERLACE_MODE_INTERLEAVED);
   const Rect face{20, 31, 50, 94};
-  Video expected = input;
-  write_plane(through("fastbilateral", input).get().cropped(face), expected.plane(0).cropped(face));
-  EXPECT_EQ(with_faces("roi-feather=0 chroma=true", input, {face}).get(), expected.get());
+  const Picture before = input.get();
+  const Picture whole = through("fastbilateral", input).get();
+  const Picture expected = Picture::make(before.width, before.height, [&](int x, int y) {
+    const bool inside = x >= face.left && x < face.right && y >= face.top && y < face.bottom;
+    return (inside ? whole : before).at(x, y);
+  });
+  EXPECT_EQ(with_faces("roi-feather=0 chroma=true", input, {face}).get(), expected);
 }
 
 }  // namespace

@@ -1,11 +1,12 @@
 #include "base/cpu_count.h"
 
-#include <omp.h>
+#include <sched.h>
 
 #include <algorithm>
 #include <cmath>
 #include <fstream>
 #include <string>
+#include <thread>
 
 namespace fbl {
 namespace {
@@ -24,6 +25,15 @@ std::optional<int> quota_in(const fs::path& group) {
   }
   if (quota <= 0 || period <= 0) return std::nullopt;
   return static_cast<int>(std::min(std::ceil(quota / period), 1e6));
+}
+
+// Not omp_get_num_procs, which in LLVM's OpenMP misses changes to the mask.
+int allowed_cpus() {
+#ifdef __linux__
+  cpu_set_t mask;
+  if (sched_getaffinity(0, sizeof mask, &mask) == 0) return CPU_COUNT(&mask);
+#endif
+  return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
 }
 
 }  // namespace
@@ -48,7 +58,7 @@ std::optional<int> cgroup_cpu_quota(const fs::path& root) {
 }
 
 int usable_cpus() {
-  const int allowed = std::max(1, omp_get_num_procs());
+  const int allowed = allowed_cpus();
   return std::min(allowed, cgroup_cpu_quota("/").value_or(allowed));
 }
 

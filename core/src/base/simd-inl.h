@@ -105,10 +105,11 @@ HWY_INLINE void settle([[maybe_unused]] Vector& sum) {
 // Tiles are too narrow for the hardware to see the next rows coming.
 HWY_INLINE void prefetch_row(const Image& image, int x, int y, int count) {
   if (y >= image.height) return;
+  constexpr auto kLine = static_cast<std::ptrdiff_t>(kCacheLine);
   const std::ptrdiff_t size = sample_size(image.type);
   const std::byte* samples = image.row<std::byte>(y) + x * size;
-  for (std::size_t i = 0; i < count * size + kCacheLine - 1; i += kCacheLine) {
-    hwy::Prefetch(samples + std::min<std::ptrdiff_t>(i, count * size));
+  for (std::ptrdiff_t i = 0; i < count * size + kLine - 1; i += kLine) {
+    hwy::Prefetch(samples + std::min(i, count * size));
   }
 }
 

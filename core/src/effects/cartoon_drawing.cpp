@@ -29,7 +29,7 @@ class Patch {
         pitch_(round_up(tiles.tile_width(), kLanes) + 2 * side_ + kLanes),
         samples_(arena.take<float>(pitch_ * (tiles.tile_height() + 2 * margin))) {}
 
-  void load(const Image& image, const Rect& tile) {
+  void load(const Image& image, const Rect& tile) const {
     const int left = std::max(tile.left - side_, 0);
     const int right = std::min(tile.right + side_, image.width);
     for (int y = -margin_; y < tile.height() + margin_; ++y) {

@@ -97,7 +97,7 @@ class CompactSatTile {
     }
   }
 
-  // U.H and W.H for each pixel: half of the engine's time. Only the ratios of a pixel's slices
+  // U.H and W.H for each pixel: the engine's largest cost. Only the ratios of a pixel's slices
   // matter, so it takes its nearer node whole and a constant share of the other.
   template <int kCell>
   HWY_NOINLINE void weigh() {

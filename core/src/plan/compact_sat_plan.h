@@ -33,7 +33,7 @@ struct CompactSatPlan {
     return factor * kHeadroom < 32768 ? kHeadroom : 32767 / factor;
   }
 
-  static std::optional<CompactSatPlan> make(const PassSpec& spec, const SatPlan& plan);
+  static std::optional<CompactSatPlan> make(const PassSpec& spec, const SatPlan& sat);
 
   int cell = 0;
   int reach = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <map>
 
 #include "approximation/boxes.h"
@@ -51,17 +52,17 @@ SatFullPlan::SatFullPlan(const PassSpec& spec) : range(dense_range_tables(spec))
   const double scale = std::min(65536.0, 1.0e9 / (haar.kernel.mass() * range.phases()));
   for (double& value : haar.kernel.values) value = std::round(value * scale);
 
-  std::map<int, Tier> by_reach;
+  std::map<int, Tier, std::greater<>> by_reach;
   for (const Box& box : to_boxes(haar.kernel)) {
     by_reach[box.reach_y].boxes.push_back({box.reach_x, static_cast<std::int32_t>(box.weight)});
     reach_x = std::max(reach_x, box.reach_x);
   }
   std::map<int, std::int32_t> row;
-  for (auto tier = by_reach.rbegin(); tier != by_reach.rend(); ++tier) {
-    tier->second.reach = tier->first;
-    for (const Run& box : tier->second.boxes) row[box.reach] += box.weight;
-    for (const auto& [reach, weight] : row) tier->second.row.push_back({reach, weight});
-    tiers.insert(tiers.begin(), tier->second);
+  for (auto& [reach_y, tier] : by_reach) {
+    tier.reach = reach_y;
+    for (const Run& box : tier.boxes) row[box.reach] += box.weight;
+    for (const auto& [reach, weight] : row) tier.row.push_back({reach, weight});
+    tiers.insert(tiers.begin(), tier);
   }
 }
 

@@ -1,0 +1,13 @@
+# shellcheck shell=bash
+# ./dev pictures
+
+command_pictures() {
+  need python3-matplotlib
+  build_plugin
+  build release -Dexamples=true
+  local portrait cat room
+  portrait=$(media python3-imageio astronaut.png)
+  cat=$(media python3-imageio chelsea.png)
+  room=$(media libjxl-testdata hdr_room.png)
+  "$PYTHON" "$ROOT/scripts/pictures.py" "$portrait" "$cat" "$room" "$BUILD/release/examples/tone_map"
+}

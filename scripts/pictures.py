@@ -1,0 +1,83 @@
+"""Draws the manual's pictures with the product: pictures.py PORTRAIT CAT HDR_ROOM TONE_MAP"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy
+from matplotlib import pyplot
+from report import DOCS, new_plot
+
+
+def decode(path: str, elements: str, caps: str, sample: str) -> Any:
+    height, width = pyplot.imread(path).shape[:2]
+    rest = (
+        f"! pngdec ! videoconvert ! {elements} ! videoconvert ! video/x-raw,format={caps} ! fdsink"
+    )
+    command = ["gst-launch-1.0", "-q", "filesrc", f"location={path}", *rest.split()]
+    raw = subprocess.run(command, check=True, capture_output=True).stdout
+    return numpy.frombuffer(raw, sample).reshape(height, width, 4)[..., 1:]
+
+
+def through(path: str, element: str) -> Any:
+    return decode(path, element, "ARGB", "u1")
+
+
+def sheet(name: str, rows: list[dict[str, Any]], width: float) -> None:
+    shapes = [next(iter(row.values())).shape for row in rows]
+    heights = [width / len(rows[0]) * shape[0] / shape[1] + 0.3 for shape in shapes]
+    figure, panels = new_plot(len(rows), len(rows[0]), (width, sum(heights)))
+    panels.flat[0].get_gridspec().set_height_ratios(heights)
+    for axes, (title, picture) in zip(panels.flat, (item for row in rows for item in row.items())):
+        axes.imshow(picture)
+        axes.set_title(title, fontsize=10)
+        axes.axis("off")
+    figure.savefig(DOCS / "images" / name, pil_kwargs={"quality": 90})
+
+
+def tone_mapped(room: str, program: str) -> dict[str, Any]:
+    # The picture is in HLG (ITU-R BT.2100); this undoes that, to scene light.
+    signal = decode(room, "identity", "ARGB64", "<u2") / 65535
+    bright = (numpy.exp((signal - 0.55991073) / 0.17883277) + 0.28466892) / 12
+    light = numpy.where(signal <= 0.5, signal**2 / 3, bright)
+    with tempfile.TemporaryDirectory() as folder:
+        source, result = Path(folder, "in.pfm"), Path(folder, "out.ppm")
+        header = f"PF\n{light.shape[1]} {light.shape[0]}\n-1\n"
+        source.write_bytes(header.encode() + light[::-1].astype("<f4").tobytes())
+        subprocess.run([program, source, result], check=True)
+        return {"gamma alone": light.clip(0, 1) ** (1 / 2.2), "tone_map": pyplot.imread(result)}
+
+
+def main() -> None:
+    portrait, cat, room, tone_map = sys.argv[1:]
+    smooth = "fastbilateral sigma-s=6 sigma-r=25"
+    hero = {"input": "identity", smooth: smooth, "fastcartoon": "fastcartoon"}
+    sheet(
+        "before-after.jpg", [{k: through(portrait, v)[:300, 60:400] for k, v in hero.items()}], 11
+    )
+
+    styles = [
+        "fastbilateral amount=-2",
+        "fastcartoon",
+        "fastcartoon style=painting",
+        "fastcartoon style=sketch",
+    ]
+    sheet(
+        "gallery.jpg",
+        [{style: through(path, style) for style in styles} for path in (portrait, cat)],
+        12,
+    )
+
+    settings = [[f"sigma-s={s} sigma-r={r}" for r in (8, 20, 50, 120)] for s in (2, 6, 24)]
+    faces = [
+        {key: through(portrait, f"fastbilateral {key}")[20:240, 115:335] for key in row}
+        for row in settings
+    ]
+    sheet("sigmas.jpg", faces, 9.5)
+    sheet("tone-map.jpg", [tone_mapped(room, tone_map)], 13)
+
+
+if __name__ == "__main__":
+    main()

@@ -17,7 +17,7 @@
 namespace fbl::gst {
 namespace {
 
-struct Settings {
+struct BilateralSettings {
   Options options;
   KernelShape spatial_kernel = KernelShape::kGaussian;
   KernelShape range_kernel = KernelShape::kGaussian;
@@ -41,75 +41,75 @@ constexpr GEnumValue kLorentz = choice(KernelShape::kLorentz, "lorentz", "1 / (1
 constexpr std::array kSpatialKernels{kGaussian, kBox, kLaplace, kTukey, GEnumValue{}};
 constexpr std::array kRangeKernels{kGaussian, kBox, kLaplace, kTukey, kLorentz, GEnumValue{}};
 
-void add_strength(Properties<Settings>& table) {
+void add_strength(Properties<BilateralSettings>& table) {
   table.add_double(
       {"sigma-s", "Spatial sigma",
        "How far smoothing reaches, in pixels. Raising it costs no time; 0 passes "
        "frames through"},
-      0, Options::kMaxSigmaSpatial, [](Settings & s) -> auto& { return s.options.sigma_spatial; });
+      0, Options::kMaxSigmaSpatial, [](auto& s) -> auto& { return s.options.sigma_spatial; });
   table.add_double(
       {"sigma-r", "Range sigma",
        "Differences well above this are edges, and stay. In 8-bit levels at every bit "
        "depth: 5-15 removes noise, 20-40 flattens texture; 0 passes frames through"},
-      0, 255, [](Settings & s) -> auto& { return s.options.sigma_range; });
+      0, 255, [](auto& s) -> auto& { return s.options.sigma_range; });
   table.add_uint(
       {"iterations", "Iterations",
        "Passes of the filter. Each flattens further, and takes as long again"},
-      1, Options::kMaxIterations, [](Settings & s) -> auto& { return s.options.iterations; });
+      1, Options::kMaxIterations, [](auto& s) -> auto& { return s.options.iterations; });
   table.add_double(
       {"amount", "Amount",
        "Output = input + amount x (filtered - input). Under 1 blends, negative lifts "
        "detail, and 0 passes frames through"},
-      Options::kMinAmount, 1, [](Settings & s) -> auto& { return s.options.amount; });
+      Options::kMinAmount, 1, [](auto& s) -> auto& { return s.options.amount; });
   table.add_bool(
       {"chroma", "Chroma", "Also smooth colour, with the edges of the luma"},
-      [](Settings & s) -> auto& { return s.options.chroma; });
+      [](auto& s) -> auto& { return s.options.chroma; });
   table.add_string(
       {"roi-type", "Region type",
        "Filter only inside region-of-interest metas of this type, such as \"face\". "
        "Unset filters the whole frame"},
-      [](Settings & s) -> auto& { return s.roi_type; });
+      [](auto& s) -> auto& { return s.roi_type; });
   table.add_uint(
       {"roi-feather", "Region feather", "Pixels outside a region over which the effect fades away"},
-      0, kMaxFeather, [](Settings & s) -> auto& { return s.roi_feather; });
+      0, kMaxFeather, [](auto& s) -> auto& { return s.roi_feather; });
 }
 
-void add_method(Properties<Settings>& table) {
+void add_method(Properties<BilateralSettings>& table) {
   table.add_enum<Method>(
       {"method", "Method", "How the filter is computed"},
       g_enum_register_static("GstFastBilateralMethod", kMethods.data()),
-      [](Settings & s) -> auto& { return s.options.method; });
+      [](auto& s) -> auto& { return s.options.method; });
   table.add_uint(
       {"range-terms", "Range terms",
        "Cosine terms for the range kernel, the constant among them. More is closer and "
        "slower; 0 chooses. If set, method auto means sat"},
-      0, kMaxRangeTerms, [](Settings & s) -> auto& { return s.options.range_terms; });
+      0, kMaxRangeTerms, [](auto& s) -> auto& { return s.options.range_terms; });
   table.add_uint(
       {"spatial-terms", "Spatial terms",
        "2-D Haar terms for the spatial kernel, rounded up to a symmetric set. More is "
        "closer and slower; 0 chooses. If set, method auto means sat"},
-      0, kMaxSpatialTerms, [](Settings & s) -> auto& { return s.options.spatial_terms; });
+      0, kMaxSpatialTerms, [](auto& s) -> auto& { return s.options.spatial_terms; });
   table.add_enum<KernelShape>(
       {"spatial-kernel", "Spatial kernel",
        "Weight by distance, with u = distance / sigma-s. The box is a square"},
       g_enum_register_static("GstFastBilateralSpatialKernel", kSpatialKernels.data()),
-      [](Settings & s) -> auto& { return s.spatial_kernel; });
+      [](auto& s) -> auto& { return s.spatial_kernel; });
   table.add_enum<KernelShape>(
       {"range-kernel", "Range kernel",
        "Weight by difference in level, with u = difference / sigma-r"},
       g_enum_register_static("GstFastBilateralRangeKernel", kRangeKernels.data()),
-      [](Settings & s) -> auto& { return s.range_kernel; });
+      [](auto& s) -> auto& { return s.range_kernel; });
   table.add_double(
       {"truncation", "Truncation", "Both kernels are cut where they fall under this; 0 chooses"}, 0,
-      Options::kMaxTruncation, [](Settings & s) -> auto& { return s.options.truncation; });
+      Options::kMaxTruncation, [](auto& s) -> auto& { return s.options.truncation; });
 }
 
-const Properties<Settings>& properties() {
-  static const Properties<Settings> kTable = [] {
-    Properties<Settings> table;
+const Properties<BilateralSettings>& bilateral_properties() {
+  static const Properties<BilateralSettings> kTable = [] {
+    Properties<BilateralSettings> table;
     add_strength(table);
     add_method(table);
-    table.add_threads([](Settings & s) -> auto& { return s.threads; });
+    table.add_threads([](auto& s) -> auto& { return s.threads; });
     return table;
   }();
   return kTable;
@@ -125,9 +125,9 @@ void for_each_region(GstBuffer* buffer, GQuark type, const Visit& visit) {
   }
 }
 
-class BilateralEffect final : public EffectWith<Settings, Filter> {
+class BilateralEffect final : public EffectWith<BilateralSettings, Filter> {
  public:
-  BilateralEffect() : EffectWith(properties()) {}
+  BilateralEffect() : EffectWith(bilateral_properties()) {}
 
   bool begin(GstBuffer* buffer) override {
     latch_settings();
@@ -156,17 +156,17 @@ class BilateralEffect final : public EffectWith<Settings, Filter> {
   std::vector<Rect> regions_;
 };
 
-constexpr EffectInfo kInfo{
+constexpr EffectInfo kBilateralInfo{
     .type_name = "GstFastBilateral",
     .long_name = "Fast bilateral filter",
     .description = "Smooths video and keeps its edges, in time that does not grow with the radius",
-    .install_properties = [](GObjectClass* object) { properties().install(object); },
+    .install_properties = [](GObjectClass* object) { bilateral_properties().install(object); },
     .create = []() -> std::unique_ptr<VideoEffect> { return std::make_unique<BilateralEffect>(); }};
 
 }  // namespace
 
 GType bilateral_element_type() {
-  static const GType kType = register_effect(kInfo);
+  static const GType kType = register_effect(kBilateralInfo);
   return kType;
 }
 

@@ -12,7 +12,7 @@
 namespace fbl::gst {
 namespace {
 
-struct Settings {
+struct CartoonSettings {
   CartoonOptions options;
   int threads = 0;
 };
@@ -22,45 +22,45 @@ constexpr std::array kStyles{choice(CartoonStyle::kCartoon, "cartoon", "Bands an
                              choice(CartoonStyle::kSketch, "sketch", "Lines on white"),
                              GEnumValue{}};
 
-Properties<Settings> make_properties() {
-  Properties<Settings> table;
+Properties<CartoonSettings> make_properties() {
+  Properties<CartoonSettings> table;
   table.add_enum<CartoonStyle>(
       {"style", "Style", "What is drawn"},
       g_enum_register_static("GstFastCartoonStyle", kStyles.data()),
-      [](Settings & s) -> auto& { return s.options.style; });
+      [](auto& s) -> auto& { return s.options.style; });
   table.add_double(
       {"smoothing", "Smoothing", "How much texture and noise is flattened first"}, 0, 1,
-      [](Settings & s) -> auto& { return s.options.smoothing; });
+      [](auto& s) -> auto& { return s.options.smoothing; });
   table.add_uint(
       {"bands", "Bands", "Steps of lightness from black to white; 0 keeps smooth shading"}, 0,
-      CartoonOptions::kMaxBands, [](Settings & s) -> auto& { return s.options.bands; });
+      CartoonOptions::kMaxBands, [](auto& s) -> auto& { return s.options.bands; });
   table.add_double(
       {"band-sharpness", "Band sharpness",
        "How hard the steps between bands are. Hard steps flicker more on noise"},
-      0, 1, [](Settings & s) -> auto& { return s.options.band_sharpness; });
+      0, 1, [](auto& s) -> auto& { return s.options.band_sharpness; });
   table.add_double(
       {"line-width", "Line width",
        "Width of the lines, relative to one that suits the frame's size"},
       CartoonOptions::kMinLineWidth, CartoonOptions::kMaxLineWidth,
-      [](Settings & s) -> auto& { return s.options.line_width; });
+      [](auto& s) -> auto& { return s.options.line_width; });
   table.add_double(
       {"line-strength", "Line strength", "Darkness of the lines, from none to black"}, 0, 1,
-      [](Settings & s) -> auto& { return s.options.line_strength; });
+      [](auto& s) -> auto& { return s.options.line_strength; });
   table.add_double(
       {"saturation", "Saturation", "Strength of colour: 0 is grey, and 1 as it came"}, 0,
-      CartoonOptions::kMaxSaturation, [](Settings & s) -> auto& { return s.options.saturation; });
-  table.add_threads([](Settings & s) -> auto& { return s.threads; });
+      CartoonOptions::kMaxSaturation, [](auto& s) -> auto& { return s.options.saturation; });
+  table.add_threads([](auto& s) -> auto& { return s.threads; });
   return table;
 }
 
-const Properties<Settings>& properties() {
-  static const Properties<Settings> kTable = make_properties();
+const Properties<CartoonSettings>& cartoon_properties() {
+  static const Properties<CartoonSettings> kTable = make_properties();
   return kTable;
 }
 
-class CartoonEffect final : public EffectWith<Settings, Cartoon> {
+class CartoonEffect final : public EffectWith<CartoonSettings, Cartoon> {
  public:
-  CartoonEffect() : EffectWith(properties()) {}
+  CartoonEffect() : EffectWith(cartoon_properties()) {}
 
   bool begin(GstBuffer* /*buffer*/) override {
     latch_settings();
@@ -74,17 +74,17 @@ class CartoonEffect final : public EffectWith<Settings, Cartoon> {
   }
 };
 
-constexpr EffectInfo kInfo{
+constexpr EffectInfo kCartoonInfo{
     .type_name = "GstFastCartoon",
     .long_name = "Fast cartoon",
     .description = "Makes video look drawn, with flat colours, soft bands and ink lines",
-    .install_properties = [](GObjectClass* object) { properties().install(object); },
+    .install_properties = [](GObjectClass* object) { cartoon_properties().install(object); },
     .create = []() -> std::unique_ptr<VideoEffect> { return std::make_unique<CartoonEffect>(); }};
 
 }  // namespace
 
 GType cartoon_element_type() {
-  static const GType kType = register_effect(kInfo);
+  static const GType kType = register_effect(kCartoonInfo);
   return kType;
 }
 

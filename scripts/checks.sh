@@ -2,9 +2,10 @@
 # ./dev test, lint, sanitize and arm
 
 TEST_OPTIONS=(-Dgstreamer=enabled -Dtests=true -Dwerror=true)
+SANITISER_FLAGS='-g1 -fno-sanitize-recover=all'
 
 need_test_packages() {
-  need "${BUILD_PACKAGES[@]}" "${PLAY_PACKAGES[@]}" "${EXAMPLE_PACKAGES[@]}" libgtest-dev
+  need "${BUILD_PACKAGES[@]}" "${PLAY_PACKAGES[@]}" "${EXAMPLE_PACKAGES[@]}" libgtest-dev "$@"
 }
 
 command_test() {
@@ -28,43 +29,59 @@ sources() {
   done
 }
 
-# clang-tidy reports Clang's warnings too.
+# One translation unit for each program, with one SIMD target, takes a fraction of the time to check.
+UNITY_OPTIONS=(-Dunity=on -Dunity_size=100)
+ONE_TARGET=-DHWY_COMPILE_ONLY_STATIC
+if grep -qsw avx2 /proc/cpuinfo; then ONE_TARGET+=' -march=haswell -maes'; fi
+
+# The core is checked twice, for its portable branches too. clang-tidy reports Clang's warnings.
+tidy() {
+  {
+    echo --extra-arg=-UHWY_COMPILE_ONLY_STATIC --extra-arg=-DHWY_COMPILE_ONLY_SCALAR lint/core/*core.a.p/*-unity0.cpp
+    find lint -name '*-unity0.c*'
+  } | xargs -P "$(nproc)" -L 1 clang-tidy -p lint --config-file="$ROOT/.clang-tidy" --quiet 2>&1 |
+    { grep -v 'warnings\? generated' || true; }
+}
+
 command_lint() {
-  need_test_packages
-  need "${BENCH_PACKAGES[@]}" clang clang-format clang-tidy libomp-dev shellcheck mypy
-  CC=clang CXX=clang++ configure lint "${TEST_OPTIONS[@]}" -Dexamples=true -Dbenchmarks=true
+  need_test_packages "${BENCH_PACKAGES[@]}" clang clang-format clang-tidy libomp-dev shellcheck mypy
+  CC=clang CXX=clang++ configure lint "${TEST_OPTIONS[@]}" -Dexamples=true -Dbenchmarks=true \
+    "${UNITY_OPTIONS[@]}" -Dcpp_args="$ONE_TARGET"
   cd "$ROOT" || exit
   sources '*.c' '*.cpp' '*.h' '*.hpp' | xargs clang-format --dry-run --Werror
   shellcheck --external-sources --check-sourced dev .ci/run examples/*.sh
   sources '*.py' | grep -v '^tests/' |
-    xargs mypy --strict --ignore-missing-imports --cache-dir="$BUILD/lint/mypy"
-  # Skipping the templates that a file never uses saves a fifth of the time.
-  sources '*.c' '*.cpp' | xargs -P "$(nproc)" -n 1 clang-tidy -p "$BUILD/lint" --quiet \
-    --extra-arg=-fdelayed-template-parsing 2>&1 |
-    { grep -v 'warnings\? generated' || true; }
+    xargs mypy --strict --ignore-missing-imports --no-site-packages --cache-dir="$BUILD/lint/mypy"
+  cd "$BUILD" || exit
+  tidy
   echo "Lint found nothing."
 }
 
+# build_element_tests NAME SANITISERS
+build_element_tests() {
+  configure "$1" "${TEST_OPTIONS[@]}" "${UNITY_OPTIONS[@]}" -Doptimization=1 -Db_sanitize="$2" \
+    -Dcpp_args="$SANITISER_FLAGS $ONE_TARGET"
+  meson compile -C "$BUILD/$1" gstfastbilateral plugin-tests
+}
+
 command_sanitize() {
-  local kind=${1:-address}
   need "${BUILD_PACKAGES[@]}" "${PLAY_PACKAGES[@]}" libgtest-dev
-  case $kind in
-    address)
-      build asan "${TEST_OPTIONS[@]}" -Db_sanitize=address,undefined -Doptimization=1 \
-        -Dcpp_args='-g1 -fno-sanitize-recover=all'
-      # The long sweeps of accuracy are left to ./dev test.
-      export GTEST_FILTER='-Accuracy.*:Accuracy/Photographs.*:Filter.FullHd*:Depth.AShallow*'
-      # GLib has no frame pointers, and the suppression needs to see through it.
-      ASAN_OPTIONS=fast_unwind_on_malloc=0:malloc_context_size=8 \
-        LSAN_OPTIONS=suppressions=$ROOT/tests/leaks.supp run_tests asan --suite core --suite plugin
+  case ${1:-} in
+    '')
+      build asan "${TEST_OPTIONS[@]}" -Doptimization=1 -Db_sanitize=address,undefined -Dcpp_args="$SANITISER_FLAGS"
+      run_tests asan --suite core --suite plugin --timeout-multiplier 3
+      ;;
+    elements)
+      build_element_tests asan-elements address,undefined
+      run_tests asan-elements --suite plugin
       ;;
     thread)
-      build tsan "${TEST_OPTIONS[@]}" -Db_sanitize=thread -Doptimization=1 -Dcpp_args=-g1
+      build_element_tests tsan thread
       # GLib's locks are invisible to ThreadSanitizer, so only what our own code does is watched.
       TSAN_OPTIONS='halt_on_error=1 ignore_noninstrumented_modules=1' setarch -R \
         "$BUILD/tsan/tests/plugin/plugin-tests" --gtest_filter='Live.Properties*:Live.Several*:Pictures.Bytes*'
       ;;
-    *) die "sanitize takes address or thread" ;;
+    *) die "sanitize takes elements, thread or nothing" ;;
   esac
 }
 

@@ -7,7 +7,7 @@ PLAY_PACKAGES=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins
   gstreamer1.0-plugins-ugly gstreamer1.0-libav)
 EXAMPLE_PACKAGES=(libgtk-3-dev gstreamer1.0-gtk3 gstreamer1.0-opencv opencv-data xvfb xauth
   python3-gi gir1.2-gstreamer-1.0)
-BENCH_PACKAGES=(libbenchmark-dev libavfilter-dev libopencv-imgproc-dev python3-matplotlib)
+BENCH_PACKAGES=(libbenchmark-dev libavfilter-dev libopencv-imgproc-dev)
 
 # Debian's Python modules are for Debian's Python, which need not be the first on the path.
 PYTHON=/usr/bin/python3

@@ -2,7 +2,7 @@
 # ./dev bench and paper
 
 build_benchmarks() {
-  need "${BUILD_PACKAGES[@]}" "${BENCH_PACKAGES[@]}"
+  need "${BUILD_PACKAGES[@]}" "${BENCH_PACKAGES[@]}" python3-matplotlib
   build release -Dgstreamer=enabled -Dbenchmarks=true
 }
 

@@ -1,5 +1,5 @@
-# The tests' own code gains little from more than this, and takes much longer to compile.
-test_options = ['cpp_std=c++20', 'optimization=1']
+# The tests take longer to compile than to run.
+test_options = ['cpp_std=c++20', 'optimization=1', 'unity=on', 'unity_size=100']
 
 test_data = meson.current_source_dir() / 'data'
 support_dep = declare_dependency(
@@ -30,7 +30,9 @@ endif
 
 if get_option('tests')
   gtest = dependency('gtest', main: true)
-  allocations = files('support/allocations.cpp')
+  allocations_dep = declare_dependency(
+    link_whole: static_library('allocations', 'support/allocations.cpp', override_options: test_options),
+  )
   subdir('core')
   if gst_video.found()
     subdir('plugin')

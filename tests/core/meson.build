@@ -1,6 +1,5 @@
 core_tests = executable(
   'core-tests',
-  allocations,
   files(
     'api/c_api_test.cpp',
     'approximation/approximation_test.cpp',
@@ -14,7 +13,7 @@ core_tests = executable(
     'engines/sat_full_test.cpp',
     'engines/summed_area_table_test.cpp',
   ),
-  dependencies: [support_dep, fastbilateral_dep, gtest],
+  dependencies: [allocations_dep, support_dep, fastbilateral_dep, gtest],
   override_options: test_options,
 )
 test('core', core_tests, suite: 'core', protocol: 'gtest', timeout: 600)

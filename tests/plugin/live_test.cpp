@@ -15,7 +15,7 @@ namespace {
 
 constexpr const char* kSource =
     "videotestsrc pattern=zone-plate kx2=20 ky2=20 ! video/x-raw,format=GRAY8,width=320,height=96";
-constexpr const char* kSink = "appsink sync=false async=false max-buffers=2";
+constexpr const char* kSink = "appsink sync=false max-buffers=2";
 
 Picture source_picture() { return Pipeline(join(kSource, " ! ", kSink, " name=out")).pull("out"); }
 
@@ -93,20 +93,24 @@ TEST(Live, TwoHundredStartsAndStopsDoNotGrow) {
   const Pipeline pipeline(join(kSource, " ! fastbilateral n-threads=3 ! fastcartoon n-threads=2 ! ",
                                kSink, " name=out"));
   const Picture expected = pipeline.pull("out");
+  // Returns the least heap seen, since GStreamer holds a frame or two after some stops.
   const auto cycle = [&](int count) {
+    std::size_t least = SIZE_MAX;
     for (int i = 0; i < count; ++i) {
       pipeline.set_state(GST_STATE_PLAYING);
-      ASSERT_EQ(pipeline.pull("out"), expected);
+      EXPECT_EQ(pipeline.pull("out"), expected);
       pipeline.set_state(GST_STATE_NULL);
+      least = std::min(least, heap_in_use());
     }
+    return least;
   };
   cycle(10);
+  const std::size_t heap = cycle(20);
   const std::size_t bytes = allocated_bytes();
-  const std::size_t heap = heap_in_use();
   const int threads = thread_count();
-  cycle(200);
+  cycle(180);
+  EXPECT_LE(cycle(20), heap + 65536);
   EXPECT_LE(allocated_bytes(), bytes + 4096);
-  EXPECT_LE(heap_in_use(), heap + 65536);
   EXPECT_TRUE(thread_count_falls_to(threads));
 }
 

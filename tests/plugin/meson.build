@@ -1,6 +1,5 @@
 plugin_tests = executable(
   'plugin-tests',
-  allocations,
   files(
     'formats_test.cpp',
     'geometry_test.cpp',
@@ -10,7 +9,7 @@ plugin_tests = executable(
     'regions_test.cpp',
     'stream_test.cpp',
   ),
-  dependencies: [harness_dep, gtest, dependency('gstreamer-controller-1.0')],
+  dependencies: [allocations_dep, harness_dep, gtest, dependency('gstreamer-controller-1.0')],
   override_options: test_options,
 )
 test('plugin', plugin_tests, suite: 'plugin', protocol: 'gtest', depends: plugin, timeout: 600)

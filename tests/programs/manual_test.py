@@ -23,7 +23,7 @@ class Properties(ProgramTest):
         for name, body in re.findall(
             r"^  ([a-z-]+) *: (.*?)(?=^  [a-z-]+ *: |\Z)", text, re.M | re.S
         ):
-            default = re.search(r'Default: (?:\d+, "(.*)"|(\S+))', body)
+            default = re.search(r'Default: +(?:\d+, "(.*)"|(\S+))', body)
             if limits := re.search(r"Range: +(\S+) - +(\S+)", body):
                 values = f"{plain(limits[1])} to {plain(limits[2])}".replace(
                     "to 2.14748e+09", "or more"

@@ -8,6 +8,10 @@
 #include <cstdlib>
 #include <new>
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
+
 namespace {
 
 std::atomic<std::size_t> count = 0;
@@ -38,6 +42,13 @@ void release(void* block) {
 constexpr std::size_t kAlignment = alignof(std::max_align_t);
 
 }  // namespace
+
+#ifdef __SANITIZE_ADDRESS__
+// GLib abandons a table that it made while it was loaded. So leaks count only from when the program
+// itself starts, which is after every library's constructor.
+[[gnu::used, gnu::section(".preinit_array")]] void (*const kBeforeLibraries)() = __lsan_disable;
+[[gnu::used, gnu::section(".init_array")]] void (*const kAfterLibraries)() = __lsan_enable;
+#endif
 
 #pragma GCC visibility push(default)
 void* operator new(std::size_t size) { return allocate(size, kAlignment); }

@@ -11,7 +11,7 @@ namespace fbl {
 namespace {
 
 constexpr int kLargestWeight = 127;  // Two products with a signed byte must fit 16 bits.
-constexpr int kLargestSum = 32767;
+constexpr int kLargestByteSum = 32767;
 constexpr double kLeastCentreWeight = 80;
 constexpr std::size_t kFewPairs = 14;
 constexpr double kTableReach = 4;  // Sigmas.
@@ -113,8 +113,8 @@ std::optional<ByteDirectPlan> ByteDirectPlan::make(const PassSpec& spec) {
   while (unit >= kLeastCentreWeight) {
     const double largest_sum = quantise(pairs, sigma, unit, plan);
     plan.centre_weight = static_cast<int>(std::ceil(unit * spec.spatial_kernel(0)));
-    if (largest_sum <= kLargestSum) return plan;
-    unit = std::floor(unit * 0.98 * kLargestSum / largest_sum);
+    if (largest_sum <= kLargestByteSum) return plan;
+    unit = std::floor(unit * 0.98 * kLargestByteSum / largest_sum);
   }
   return std::nullopt;
 }

@@ -12,12 +12,12 @@ namespace fbl {
 namespace {
 
 // Finer Haar functions than these bins allow are never among the first kMaxSpatialTerms.
-constexpr int kMaxBins = 32;
+constexpr int kMaxPixelBins = 32;
 
 HalfAxis make_axis(double radius) {
   const int pixels = static_cast<int>(radius) + 1;
-  HalfAxis axis = HalfAxis::uniform(std::min(pixels, kMaxBins), true);
-  for (int& edge : axis.edges) edge = divide_up(edge * pixels, std::min(pixels, kMaxBins));
+  HalfAxis axis = HalfAxis::uniform(std::min(pixels, kMaxPixelBins), true);
+  for (int& edge : axis.edges) edge = divide_up(edge * pixels, std::min(pixels, kMaxPixelBins));
   return axis;
 }
 

@@ -10,7 +10,7 @@
 namespace fbl {
 namespace {
 
-constexpr double kLargestSum = 2.0e9;  // Under 2^31, with room for rounding.
+constexpr double kLargestBoxSum = 2.0e9;  // Under 2^31, with room for rounding.
 
 // The vertical weights are integers of up to this size, which takes bits from the cells.
 constexpr double kWeightScale = 256;
@@ -45,13 +45,13 @@ SatPlan::SatPlan(const PassSpec& spec, Lattice lattice_in, RangeTables range_in)
     for (int i = 0; i < reach_x(); ++i) {
       weights_x.push_back(static_cast<float>(factors->x[i] - factors->x[i + 1]));
     }
-    cell_scale = static_cast<float>(kLargestSum / (row_pixels * rows));
+    cell_scale = static_cast<float>(kLargestBoxSum / (row_pixels * rows));
     if (cell_scale >= kLeastCellScale) {
       boxes.clear();
       return;
     }
   }
-  cell_scale = static_cast<float>(kLargestSum / (row_pixels * kernel.y.span(reach_y())));
+  cell_scale = static_cast<float>(kLargestBoxSum / (row_pixels * kernel.y.span(reach_y())));
 }
 
 bool SatPlan::shares_cells() const {

@@ -7,7 +7,7 @@
 namespace fbl::test {
 namespace {
 
-constexpr std::array kMethods{Method::kSat, Method::kSatFull, Method::kDirect};
+constexpr std::array kExplicitMethods{Method::kSat, Method::kSatFull, Method::kDirect};
 
 class Photographs : public testing::TestWithParam<const char*> {};
 
@@ -106,7 +106,7 @@ TEST(Accuracy, EveryKernelInEveryMethod) {
         Options options = sigmas(sigma_s, sigma_r);
         options.*role = kernel;
         const Picture exact = exact_for(options, 5)(picture);
-        for (const Method method : kMethods) {
+        for (const Method method : kExplicitMethods) {
           options.method = method;
           EXPECT_GE(compare(filtered(picture, options), exact).psnr, 48)
               << name_of(options.spatial_kernel.shape()) << " by "
@@ -122,7 +122,7 @@ TEST(Accuracy, TruncationCutsBothKernelsInEveryMethod) {
   // Epsilon 0.5 is at 1.18 sigma: the step in level is beyond that, and so is a pixel 6 away.
   const Picture high_step = Picture::make(64, 16, [](int x, int) { return x < 32 ? 100 : 140; });
   const Picture low_step = Picture::make(64, 16, [](int x, int) { return x < 32 ? 100 : 130; });
-  for (const Method method : kMethods) {
+  for (const Method method : kExplicitMethods) {
     Options options = sigmas(4, 20, method);
     Options wide = sigmas(4, 200, method);
     EXPECT_GE(filtered(high_step, options).at(31, 8), 103);

@@ -1,9 +1,11 @@
 #include "bench/subjects.h"
 
 #include <malloc.h>
+#include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <array>
 #include <csignal>
 #include <ctime>
 #include <memory>
@@ -50,7 +52,10 @@ Subject element(const std::string& launch, const Clip& clip, Drive drive) {
   harness->negotiate(clip[0]);
   const auto run = [=, &clip, frame = std::size_t{0}]() mutable {
     const Video& video = clip[++frame % clip.size()];
-    Owned<GstBuffer> buffer = video.buffer();
+    // A helper's time is booked only when it sleeps, which may be during the next frame's copy.
+    double cpu_before = cpu_seconds();
+    Owned<GstBuffer> buffer;
+    cpu_before += seconds_for([&] { buffer = video.buffer(); });
     if (drive.face) {
       gst_buffer_add_video_region_of_interest_meta(buffer.get(), "face", 700, 300,
                                                    video.info.width / 4, video.info.height / 4);
@@ -59,7 +64,6 @@ Subject element(const std::string& launch, const Clip& clip, Drive drive) {
       const double drift = 1e-4 * static_cast<double>(frame % 100);
       g_object_set(harness->element(), "sigma-s", 4 + drift, "sigma-r", 20 + drift, nullptr);
     }
-    const double cpu_before = cpu_seconds();
     const double elapsed = seconds_for([&] { buffer = harness->push(std::move(buffer)); });
     if (!buffer) throw std::runtime_error(harness->error());
     if (drive.live) std::this_thread::sleep_for(std::chrono::duration<double>(1.0 / 30 - elapsed));
@@ -95,11 +99,14 @@ Subject still(const Clip& clip, double sigma_s, double sigma_r, bool prepared) {
   return subject;
 }
 
-BusyCore::BusyCore() : child_(fork()) {
-  if (child_ < 0) throw std::runtime_error("cannot start a process");
-  if (child_ > 0) return;
-  alarm(30);  // Ends it even if the benchmark dies.
-  for (volatile bool spinning = true; spinning;) {
+// Spawned, since after a fork every page of ours would fault when next written, in some other case.
+BusyCore::BusyCore() {
+  std::string shell = "sh";
+  std::string flag = "-c";
+  std::string loop = "while kill -0 $PPID; do :; done";
+  const std::array<char*, 4> arguments{shell.data(), flag.data(), loop.data()};
+  if (posix_spawnp(&child_, "sh", nullptr, nullptr, arguments.data(), environ) != 0) {
+    throw std::runtime_error("cannot start a process");
   }
 }
 

@@ -49,7 +49,7 @@ class BusyCore {
   BusyCore& operator=(const BusyCore&) = delete;
 
  private:
-  int child_;
+  int child_ = 0;
 };
 
 // The peers take GRAY8 clips.

@@ -30,8 +30,9 @@ CHANGELOG
 
 # check_plugin PREFIX: the plugin must come from there, and change a real clip.
 check_plugin() {
-  local element
-  gst-inspect-1.0 fastbilateral | grep "Filename *$1/" || die "the plugin is not found under $1"
+  local element file
+  file=$(gst-inspect-1.0 fastbilateral | sed -n 's/^ *Filename *//p')
+  [[ $(realpath "$file") == "$(realpath "$1")"/* ]] || die "the plugin is $file, which is not under $1"
   for element in identity fastbilateral fastcartoon; do
     gst-launch-1.0 -q filesrc location=clip.mp4 ! decodebin ! videoconvert ! identity eos-after=20 ! \
       "$element" ! filesink location="$element.raw"

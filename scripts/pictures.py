@@ -7,22 +7,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy
+import png
 from matplotlib import pyplot
 from report import DOCS, new_plot
 
 
-def decode(path: str, elements: str, caps: str, sample: str) -> Any:
+def through(path: str, element: str) -> Any:
     height, width = pyplot.imread(path).shape[:2]
-    rest = (
-        f"! pngdec ! videoconvert ! {elements} ! videoconvert ! video/x-raw,format={caps} ! fdsink"
-    )
+    rest = f"! pngdec ! videoconvert ! {element} ! videoconvert ! video/x-raw,format=RGBx ! fdsink"
     command = ["gst-launch-1.0", "-q", "filesrc", f"location={path}", *rest.split()]
     raw = subprocess.run(command, check=True, capture_output=True).stdout
-    return numpy.frombuffer(raw, sample).reshape(height, width, 4)[..., 1:]
-
-
-def through(path: str, element: str) -> Any:
-    return decode(path, element, "ARGB", "u1")
+    return numpy.frombuffer(raw, "u1").reshape(height, width, 4)[..., :3]
 
 
 def sheet(name: str, rows: list[dict[str, Any]], width: float) -> None:
@@ -38,13 +33,14 @@ def sheet(name: str, rows: list[dict[str, Any]], width: float) -> None:
 
 
 def tone_mapped(room: str, program: str) -> dict[str, Any]:
+    width, height, rows, _ = png.Reader(filename=room).asRGB()
+    signal = numpy.array(list(rows)).reshape(height, width, 3) / 65535
     # The picture is in HLG (ITU-R BT.2100); this undoes that, to scene light.
-    signal = decode(room, "identity", "ARGB64", "<u2") / 65535
     bright = (numpy.exp((signal - 0.55991073) / 0.17883277) + 0.28466892) / 12
     light = numpy.where(signal <= 0.5, signal**2 / 3, bright)
     with tempfile.TemporaryDirectory() as folder:
         source, result = Path(folder, "in.pfm"), Path(folder, "out.ppm")
-        header = f"PF\n{light.shape[1]} {light.shape[0]}\n-1\n"
+        header = f"PF\n{width} {height}\n-1\n"
         source.write_bytes(header.encode() + light[::-1].astype("<f4").tobytes())
         subprocess.run([program, source, result], check=True)
         return {"gamma alone": light.clip(0, 1) ** (1 / 2.2), "tone_map": pyplot.imread(result)}

@@ -2,7 +2,7 @@
 # ./dev pictures
 
 command_pictures() {
-  need python3-matplotlib
+  need python3-matplotlib python3-png
   build_plugin
   build release -Dexamples=true
   local portrait cat room

@@ -2,9 +2,8 @@ public_headers = include_directories('include')
 core_headers = include_directories('include', 'src')
 core_needs = [dependency('libhwy', version: '>= 1.0'), dependency('openmp'), dependency('threads')]
 
-# The kernels are laid out for vectors of at most 256 bits and of a size known when compiling.
-# Machines with AVX-512 or SVE run the AVX2 or NEON code.
-simd_targets = '-DHWY_DISABLED_TARGETS=~(HWY_AVX2|HWY_SSE4|HWY_SSSE3|HWY_NEON|HWY_EMU128|HWY_SCALAR)'
+# The kernels need vectors of a size known when compiling, so machines with SVE run the NEON code.
+simd_targets = '-DHWY_DISABLED_TARGETS=~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_SSSE3|HWY_NEON|HWY_EMU128|HWY_SCALAR)'
 
 core = static_library(
   'fastbilateral-core',

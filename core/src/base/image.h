@@ -10,7 +10,7 @@ namespace fbl {
 
 // Rows of an ImageBuffer may be read and written up to a multiple of this many samples, and read
 // for as many again from any sample.
-inline constexpr int kRowPadding = 32;
+inline constexpr int kRowPadding = 64;
 
 // The planes that one guided pass can filter.
 inline constexpr int kMaxTargets = 3;

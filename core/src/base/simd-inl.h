@@ -15,12 +15,16 @@
 
 #include "base/image.h"
 
+// Whether the target is AVX2 or AVX-512, for which a few loops have a version of their own.
+#define FBL_AVX (HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3)
+
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-using FloatTag = hn::CappedTag<float, 8>;
+// The widest vectors, for work along a row.
+using FloatTag = hn::CappedTag<float, kCacheLine / sizeof(float)>;
 using IntTag = hn::RebindToSigned<FloatTag>;
 using Floats = hn::Vec<FloatTag>;
 using Ints = hn::Vec<IntTag>;
@@ -41,9 +45,14 @@ HWY_INLINE Floats load_floats(const T* samples) {
 }
 
 // To the nearest integer, for values that are known to fit. Highway's own also saturates.
-HWY_INLINE Ints round_to_ints(Floats values) {
-#if HWY_TARGET == HWY_AVX2
-  return Ints{_mm256_cvtps_epi32(values.raw)};
+template <typename Vector>
+HWY_INLINE hn::Vec<hn::RebindToSigned<hn::DFromV<Vector>>> round_to_ints(Vector values) {
+#if FBL_AVX
+  if constexpr (sizeof(values) == 32) {
+    return {_mm256_cvtps_epi32(values.raw)};
+  } else {
+    return {_mm512_cvtps_epi32(values.raw)};
+  }
 #else
   return hn::NearestInt(values);
 #endif
@@ -85,6 +94,15 @@ HWY_INLINE void with_constant(int value, const Function& function) {
   ((value == kValues ? function(std::integral_constant<int, kValues>()) : void()), ...);
 }
 
+// Calls `function` with each constant below kCount.
+template <int kCount, typename Function>
+HWY_INLINE void for_constants(const Function& function) {
+  if constexpr (kCount > 0) {
+    for_constants<kCount - 1>(function);
+    function(std::integral_constant<int, kCount - 1>());
+  }
+}
+
 // Converts `count` samples, rounded up to whole vectors, from (x, y) onwards.
 inline void load_row(const Image& image, int x, int y, int count, float* HWY_RESTRICT row) {
   for_sample_type(image.type, [&]<typename T>(T) HWY_ATTR {
@@ -98,18 +116,35 @@ inline void load_row(const Image& image, int x, int y, int count, float* HWY_RES
 template <typename Vector>
 HWY_INLINE void settle([[maybe_unused]] Vector& sum) {
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
-  asm volatile("" : "+x"(sum.raw));
+  asm volatile("" : "+v"(sum.raw));
 #endif
 }
 
+// Takes the line from the other cores' caches too, which a store would otherwise wait for.
+HWY_INLINE void prefetch_to_write(const std::byte* address) {
+#if FBL_AVX
+  asm volatile("prefetchw (%0)" : : "r"(address));
+#else
+  __builtin_prefetch(address, 1);
+#endif
+}
+
+enum class Access { kRead, kWrite };
+
 // Tiles are too narrow for the hardware to see the next rows coming.
+template <Access kAccess = Access::kRead>
 HWY_INLINE void prefetch_row(const Image& image, int x, int y, int count) {
   if (y >= image.height) return;
   constexpr auto kLine = static_cast<std::ptrdiff_t>(kCacheLine);
   const std::ptrdiff_t size = sample_size(image.type);
   const std::byte* samples = image.row<std::byte>(y) + x * size;
   for (std::ptrdiff_t i = 0; i < count * size + kLine - 1; i += kLine) {
-    hwy::Prefetch(samples + std::min(i, count * size));
+    const std::byte* address = samples + std::min(i, count * size);
+    if constexpr (kAccess == Access::kWrite) {
+      prefetch_to_write(address);
+    } else {
+      hwy::Prefetch(address);
+    }
   }
 }
 

@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <mutex>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #include "base/cpu_count.h"
@@ -34,6 +35,7 @@ class Team::Helpers {
   void run(const Job& job) {
     job_ = job;
     unfinished_ = job.count;
+    for (Share& share : shares_) share.next = -1;
     const int members = static_cast<int>(shares_.size());
     for (int member = 0; member < members; ++member) {
       shares_[member].tasks = {job.count * member / members, job.count * (member + 1) / members};
@@ -51,6 +53,7 @@ class Team::Helpers {
   };
   struct alignas(kCacheLine) Share {
     std::atomic<Tasks> tasks = Tasks{0, 0};
+    int next = -1;  // After the member's last task of this job.
   };
 
   // Long enough to bridge the gap between two stages of a frame, but not that between frames.
@@ -82,8 +85,9 @@ class Team::Helpers {
             other == 0 ? Tasks{left.begin + 1, left.end} : Tasks{left.begin, left.end - 1};
         if (!share.compare_exchange_weak(left, rest)) continue;
         // The job cannot be replaced while a claimed task is unfinished.
-        job_.call(job_.task, other == 0 ? left.begin : rest.end,
-                  job_.scratch + member * job_.scratch_size);
+        const int index = other == 0 ? left.begin : rest.end;
+        const bool follows = std::exchange(shares_[member].next, index + 1) == index;
+        job_.call(job_.task, {index, job_.scratch + member * job_.scratch_size, follows});
         if (--unfinished_ == 0) notify(work_done_);
         left = share;
       }
@@ -138,12 +142,19 @@ void Team::dismiss() {
   helpers_.reset();
 }
 
-void Team::dispatch(const Job& job) {
+void Team::dispatch(Job job) {
+  // Scratch memory begins on a page, since a vector that straddles two is many times slower.
+  constexpr std::size_t kPage = 4096;
+  job.scratch_size = (job.scratch_size + kPage - 1) / kPage * kPage;
+  job.scratch = scratch_.reserve(job.scratch_size * size_ + kPage);
+  job.scratch += kPage - reinterpret_cast<std::uintptr_t>(job.scratch) % kPage;
+
   if (size_ > 1 && job.count > 1) {
     if (!helpers_) helpers_ = std::make_unique<Helpers>(size_ - 1);
     if (helpers_->alive()) return helpers_->run(job);
   }
-  for (int index = 0; index < job.count; ++index) job.call(job.task, index, job.scratch);
+  for (int index = 0; index < job.count; ++index)
+    job.call(job.task, {index, job.scratch, index > 0});
 }
 
 }  // namespace fbl

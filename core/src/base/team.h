@@ -27,24 +27,29 @@ class Team {
   void resize(int threads);
   [[nodiscard]] int size() const { return size_; }
 
-  // Calls task(index, scratch) for each index below `count`, and returns when all have finished.
-  // `scratch` is `scratch_size` bytes that no other running task has. A task must not throw.
+  struct Turn {
+    int index;
+    std::byte* scratch;  // No other running task has it.
+    bool follows;        // The scratch memory is as the task before this index left it.
+  };
+
+  // Calls task(turn) for each index below `count`, and returns when all have finished. A task must
+  // not throw.
   template <typename Task>
   void run(int count, std::size_t scratch_size, const Task& task) {
     dispatch({.count = count,
-              .scratch = scratch_.reserve(scratch_size * size_),
               .scratch_size = scratch_size,
               .task = &task,
-              .call = [](const void* erased, int index, std::byte* scratch) noexcept {
-                (*static_cast<const Task*>(erased))(index, scratch);
+              .call = [](const void* erased, const Turn& turn) noexcept {
+                (*static_cast<const Task*>(erased))(turn);
               }});
   }
 
   // Calls task(top, bottom) for bands of rows that cover a picture.
   template <typename Task>
   void run_bands(int height, const Task& task) {
-    run(band_count(height), 0, [&](int band, std::byte* /*scratch*/) {
-      task(band * kBandHeight, std::min(height, (band + 1) * kBandHeight));
+    run(band_count(height), 0, [&](const Turn& turn) {
+      task(turn.index * kBandHeight, std::min(height, (turn.index + 1) * kBandHeight));
     });
   }
 
@@ -54,14 +59,14 @@ class Team {
 
   struct Job {
     int count = 0;
-    std::byte* scratch = nullptr;
     std::size_t scratch_size = 0;
+    std::byte* scratch = nullptr;
     const void* task = nullptr;
-    void (*call)(const void* task, int index, std::byte* scratch) noexcept = nullptr;
+    void (*call)(const void* task, const Turn& turn) noexcept = nullptr;
   };
   class Helpers;
 
-  void dispatch(const Job& job);
+  void dispatch(Job job);
   void dismiss();
 
   int requested_ = 1;

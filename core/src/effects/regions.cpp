@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engines/engines.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "effects/regions.cpp"
 #include <hwy/foreach_target.h>
@@ -55,12 +57,9 @@ class RegionMask {
 };
 
 void fade(const RegionMask& mask, const Image& original, const Image& filtered, Team& team) {
-  constexpr int kRows = 32;
-  Arena measure;
-  measure.take<float>(original.width);
-  const auto band = [&](int index, std::byte* scratch) HWY_ATTR {
-    auto* shares = Arena(scratch).take<float>(original.width);
-    for (int y = index * kRows; y < std::min((index + 1) * kRows, original.height); ++y) {
+  const auto make = [&](Arena& arena) { return arena.take<float>(original.width); };
+  const auto fade_band = [&](float* shares, const Rect& band) HWY_ATTR {
+    for (int y = band.top; y < band.bottom; ++y) {
       mask.fill(y, original.width, shares);
       for_sample_type(original.type, [&]<typename T>(T) HWY_ATTR {
         const T* before = original.row<T>(y);
@@ -72,7 +71,7 @@ void fade(const RegionMask& mask, const Image& original, const Image& filtered, 
       });
     }
   };
-  team.run(divide_up(original.height, kRows), measure.used(), band);
+  run_tiles(team, Tiles(original.width, original.height, original.width, 32), make, fade_band);
 }
 
 }  // namespace

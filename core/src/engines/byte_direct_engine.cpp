@@ -37,7 +37,7 @@ HWY_INLINE void split_samples(const T* HWY_RESTRICT samples, int count, int spar
 
 template <typename T>
 void split_row(const ByteDirectPlan& plan, const T* samples, int width, std::int8_t* levels) {
-  const int count = round_up(width, kRowPadding);
+  const int count = round_up(width, kPixels);
   split_samples(samples, count, plan.spare_bits, levels);
   const auto multiplier = static_cast<std::uint16_t>(plan.multiplier);
   for (int copy = 0; copy < plan.copies; ++copy) {
@@ -84,6 +84,7 @@ class ByteDirectTile {
       // A row ahead, so that its stores have drained before they are read unaligned.
       for (; loaded < std::min(y + plan_.reach + 2, area.bottom); ++loaded)
         load(tile, area, loaded);
+      prefetch_row<Access::kWrite>(pass_.channels[0].output, tile.left, y + 2, tile.width());
       const std::int8_t* row = pixel(tile, tile.left, y);
       for (int i = 0; i < tile.width(); i += kPixels) {
         const int x = tile.left + i;
@@ -114,9 +115,9 @@ class ByteDirectTile {
   }
 
   HWY_NOINLINE void load(const Rect& tile, const Rect& area, int y) {
-    const T* source = pass_.guide.row<T>(y) + area.left;
-    prefetch_row(pass_.guide, area.left, y + 2, area.width());
-    split_row(plan_, source, area.width(), pixel(tile, area.left, y));
+    const int left = area.left / kPixels * kPixels;  // So that no store straddles two cache lines.
+    prefetch_row(pass_.guide, left, y + 2, area.right - left);
+    split_row(plan_, pass_.guide.row<T>(y) + left, area.right - left, pixel(tile, left, y));
   }
 
   const ByteDirectPlan& plan_;

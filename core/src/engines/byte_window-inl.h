@@ -1,4 +1,4 @@
-// The inner loop of the `direct` engine in byte lanes: a shuffle looks up 32 weights at once.
+// The inner loop of the `direct` engine in byte lanes: a shuffle looks up a vector of weights.
 #if defined(FBL_ENGINES_BYTE_WINDOW_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef FBL_ENGINES_BYTE_WINDOW_INL_H
 #undef FBL_ENGINES_BYTE_WINDOW_INL_H
@@ -55,7 +55,7 @@ HWY_INLINE void sum_window(const ByteDirectPlan& plan, const std::int8_t* pixel,
 
 #else
 
-inline constexpr hn::CappedTag<std::int8_t, 32> kSigned;
+inline constexpr hn::CappedTag<std::int8_t, ByteDirectPlan::kMargin> kSigned;
 inline constexpr hn::RebindToUnsigned<decltype(kSigned)> kUnsigned;
 inline constexpr hn::Repartition<std::int16_t, decltype(kSigned)> kWide;
 inline constexpr int kPixels = static_cast<int>(hn::MaxLanes(kSigned));
@@ -65,7 +65,9 @@ using Wide = hn::Vec<decltype(kWide)>;
 
 // Multiplies lane by lane, and adds each two neighbouring products. Weights are under 128.
 HWY_INLINE Wide multiply_pairs(Unsigned weights, Signed levels) {
-#if HWY_TARGET == HWY_AVX2
+#if HWY_TARGET == HWY_AVX3
+  return Wide{_mm512_maddubs_epi16(weights.raw, levels.raw)};
+#elif HWY_TARGET == HWY_AVX2
   return Wide{_mm256_maddubs_epi16(weights.raw, levels.raw)};
 #elif HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
   return Wide{_mm_maddubs_epi16(weights.raw, levels.raw)};
@@ -125,7 +127,13 @@ struct WidePixels {
 
   // Interleaving works within 128-bit blocks; this puts the pixels back in order.
   HWY_INLINE void store(std::int16_t* pixels) const {
-#if HWY_TARGET == HWY_AVX2
+#if HWY_TARGET == HWY_AVX3
+    const __m512i first = _mm512_setr_epi64(0, 1, 8, 9, 2, 3, 10, 11);
+    const __m512i second = _mm512_setr_epi64(4, 5, 12, 13, 6, 7, 14, 15);
+    _mm512_store_si512(pixels, _mm512_permutex2var_epi64(lower.raw, first, upper.raw));
+    _mm512_store_si512(pixels + kPixels / 2,
+                       _mm512_permutex2var_epi64(lower.raw, second, upper.raw));
+#elif HWY_TARGET == HWY_AVX2
     hn::Store(hn::ConcatLowerLower(kWide, upper, lower), kWide, pixels);
     hn::Store(hn::ConcatUpperUpper(kWide, upper, lower), kWide, pixels + kPixels / 2);
 #else

@@ -10,6 +10,7 @@
 
 #include "engines/engines.h"
 #include "engines/level_accumulator-inl.h"
+#include "engines/slice_groups-inl.h"
 #include "engines/slices-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -84,10 +85,11 @@ class CellAccumulator {
         for (std::ptrdiff_t x = first; x < width; x += cell_width) {
           const float* profile = profiles + phases[x];
           float* sums = slices + starts[x];
-          for (int k = 0; k < kSliceGroup; k += kLanes) {
-            const Floats v = hn::Load(kFloat, profile + k);
-            const Floats sum = hn::LoadU(kFloat, sums + k);
-            hn::StoreU(kWeighted ? hn::MulAdd(v, all(values[x]), sum) : v + sum, kFloat, sums + k);
+          for (int k = 0; k < kSliceGroup; k += kGroupLanes) {
+            const Group v = hn::Load(kGroup, profile + k);
+            const Group sum = hn::LoadU(kGroup, sums + k);
+            hn::StoreU(kWeighted ? hn::MulAdd(v, hn::Set(kGroup, values[x]), sum) : v + sum, kGroup,
+                       sums + k);
           }
         }
       }

@@ -9,21 +9,12 @@
 #include <algorithm>
 #include <array>
 
-#include "base/simd-inl.h"
+#include "engines/compact_row-inl.h"
 #include "engines/engines.h"
+#include "engines/slice_groups-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
-
-using ShortTag = hn::CappedTag<std::uint16_t, CompactSatPlan::kPlaneSlices>;
-using Shorts = hn::Vec<ShortTag>;
-inline constexpr ShortTag kShort;
-inline constexpr int kShortLanes = static_cast<int>(hn::MaxLanes(kShort));
-inline constexpr std::ptrdiff_t kPlaneSlices = CompactSatPlan::kPlaneSlices;
-
-HWY_INLINE Shorts load_levels(const std::uint8_t* pixels) {
-  return hn::PromoteTo(kShort, hn::LoadU(hn::Rebind<std::uint8_t, ShortTag>(), pixels));
-}
 
 // Every running sum here may wrap, as in SummedAreaTable.
 class CompactLattice {
@@ -35,138 +26,142 @@ class CompactLattice {
         picture_(picture),
         ready_(ready),
         depth_(2 * plan.reach + 1),
-        pitch_((max_nodes + 2 * plan.reach) * kPlaneSlices),
+        pitch_(round_up((max_nodes + 2 * plan.reach) * plan.node_size, kShortLanes)),
         indices_(arena.take<std::uint16_t>(kIndexPitch * plan.cell)),
-        across_(arena.take<std::uint16_t>(pitch_ * plan.planes)),
-        down_(arena.take<std::uint16_t>(pitch_ * plan.planes * depth_)) {}
+        across_(arena.take<std::uint16_t>(pitch_)),
+        down_(arena.take<std::uint16_t>(pitch_ * depth_)) {}
 
   // Chooses the nodes from the left edge of cell `first`.
-  void start(int first, int nodes) {
+  void start(int first, int nodes, bool continues) {
+    if (!continues) std::fill_n(down_, pitch_ * depth_, 0);
     left_ = (first - plan_.reach) * plan_.cell;
     nodes_ = nodes;
-    newest_ = 0;
-    std::fill_n(down_, pitch_ * plan_.planes, 0);
   }
 
   // Adds row `j` of cells, and gives the nodes that lie `reach` rows of cells above its bottom.
   void advance(int j, std::uint16_t* nodes) {
     if (j < 0 || j * plan_.cell >= picture_.height) {
-      std::fill_n(across_, pitch_ * plan_.planes, 0);
+      std::fill_n(across_, pitch_, 0);
     } else if (ready_.sums != nullptr) {
-      for (int slice = 0; slice < plan_.planes * kPlaneSlices; slice += kLanes)
-        sum_ready_cells(j, slice);
+      for (int slice = 0; slice < plan_.node_size; slice += kGroupLanes) sum_ready_cells(j, slice);
     } else {
       for (int y = 0; y < plan_.cell; ++y)
         index_row(j * plan_.cell + y, indices_ + y * kIndexPitch);
-      for (int plane = 0; plane < plan_.planes; plane += kBatch) sum_across(plane);
+      for (int slice = 0; slice < plan_.node_size; slice += kBatch * kShortLanes) sum_across(slice);
     }
-    newest_ = (newest_ + 1) % depth_;
+    newest_ = (j + depth_) % depth_;
     with_constant<3, 4, 5, 6>(plan_.reach, [&](auto reach) HWY_ATTR {
-      for (int plane = 0; plane < plan_.planes; ++plane) read_boxes<reach>(plane, nodes);
+      with_constant<1, 2, 3, 4, 5, CompactSatPlan::kMaxNodeUnits>(
+          plan_.node_size / CompactSatPlan::kNodeUnit, [&](auto units) HWY_ATTR {
+            read_boxes<decltype(reach)::value, units * CompactSatPlan::kNodeUnit>(nodes);
+          });
     });
   }
 
  private:
-  static constexpr std::ptrdiff_t kPlaneSize = CompactSatPlan::kRows * kPlaneSlices;
-  static constexpr int kBatch = 3;  // Planes that one sweep over the pixels sums.
+  static constexpr int kBatch = 3;  // Vectors of slices that one sweep over the pixels sums.
   static constexpr std::ptrdiff_t kIndexPitch =
-      CompactSatPlan::kMaxTileWidth + 2 * CompactSatPlan::kMaxReach * CompactSatPlan::kMaxCell + 24;
+      CompactSatPlan::kMaxTileWidth + 2 * CompactSatPlan::kMaxReach * CompactSatPlan::kMaxCell + 40;
 
   [[nodiscard]] int cells() const { return nodes_ - 1 + 2 * plan_.reach; }
 
-  // Where each pixel's profile lies in a plane of the table.
+  // Where each pixel's profile lies in the table.
   void index_row(int y, std::uint16_t* HWY_RESTRICT indices) const {
-    constexpr auto kOutside = static_cast<std::uint16_t>(256 * kPlaneSlices);
+    const auto pitch = static_cast<std::uint16_t>(plan_.profile_pitch / CompactSatPlan::kIndexUnit);
     const int width = cells() * plan_.cell;
     const int begin = std::max(0, -left_);
     const int end = y < picture_.height ? std::min(width, picture_.width - left_) : begin;
     if (begin < end) {
-      const std::uint8_t* pixels = picture_.row<std::uint8_t>(y) + (left_ + begin);
       prefetch_row(picture_, left_ + begin, y + plan_.cell, end - begin);
-      HWY_UNROLL(2)
-      for (std::ptrdiff_t x = 0; x < end - begin; x += kShortLanes) {
-        hn::StoreU(hn::ShiftLeft<4>(load_levels(pixels + x)), kShort, indices + begin + x);
-      }
+      for_levels(plan_, picture_, left_ + begin, y, end - begin,
+                 [=](std::ptrdiff_t x, Shorts levels) HWY_ATTR {
+                   hn::StoreU(levels * hn::Set(kShort, pitch), kShort, indices + begin + x);
+                 });
     }
-    std::fill(indices, indices + begin, kOutside);
-    std::fill(indices + end, indices + width, kOutside);
+    const auto outside = static_cast<std::uint16_t>(plan_.levels() * pitch);
+    std::fill(indices, indices + begin, outside);
+    std::fill(indices + end, indices + width, outside);
   }
 
-  void sum_across(int plane) {
-    const int batch = std::min(kBatch, plan_.planes - plane);
+  void sum_across(int slice) {
+    const int batch = std::min(kBatch, divide_up(plan_.node_size - slice, kShortLanes));
     with_constant<2, 3, 4, 6, 8, 12>(plan_.cell, [&](auto cell) HWY_ATTR {
-      with_constant<1, 2, kBatch>(batch, [&](auto planes) HWY_ATTR {
-        for (int lane = 0; lane < kPlaneSlices; lane += kShortLanes) {
-          sum_cells<decltype(cell)::value, planes>(&plan_.profiles[plane * kPlaneSize + lane],
-                                                   across_ + plane * pitch_ + lane);
-        }
+      with_constant<1, 2, kBatch>(batch, [&](auto vectors) HWY_ATTR {
+        sum_cells<decltype(cell)::value, vectors>(&plan_.profiles[slice], across_ + slice);
       });
     });
   }
 
-  // Entry i of each plane becomes the sum of the cells left of cell i.
-  template <int kCell, int kPlanes>
+  // Entry i becomes the sum of the cells left of cell i. A vector that is wider than what is left
+  // of a node runs into the next entry, which is stored after it.
+  template <int kCell, int kVectors>
   HWY_NOINLINE void sum_cells(const std::uint16_t* profiles,
                               std::uint16_t* HWY_RESTRICT entry) const {
     constexpr int kPatchRows = CompactSatPlan::patch_rows(kCell);
+    // Sums that grow side by side, to hide the latency of each addition.
+    constexpr int kChains = kCell > 2 ? 4 / kVectors : 1;
     const Shorts scale = hn::Set(kShort, plan_.patch_scale);
     const Shorts half = hn::Set(kShort, CompactSatPlan::half_unit(plan_.patch_scale));
-    const std::ptrdiff_t pitch = pitch_;
+    const std::ptrdiff_t node_size = plan_.node_size;
     const std::uint16_t* indices = indices_;
-    Shorts sums[kPlanes];
-    for (int p = 0; p < kPlanes; ++p) {
-      sums[p] = hn::Zero(kShort);
-      hn::Store(sums[p], kShort, entry + p * pitch);
+    Shorts sums[kVectors];
+    for (std::ptrdiff_t v = 0; v < kVectors; ++v) {
+      sums[v] = hn::Zero(kShort);
+      hn::StoreU(sums[v], kShort, entry + v * kShortLanes);
     }
     for (int left = cells(); left > 0; --left, indices += kCell) {
       for (int top = 0; top < kCell; top += kPatchRows) {
-        Shorts patch[kPlanes];
-        for (int p = 0; p < kPlanes; ++p) patch[p] = half;
+        Shorts patch[kChains][kVectors];
+        for (int v = 0; v < kChains * kVectors; ++v)
+          patch[v / kVectors][v % kVectors] = v < kVectors ? half : hn::Zero(kShort);
         HWY_UNROLL(36)
         for (int i = 0; i < kPatchRows * kCell; ++i) {
-          const std::uint16_t* profile =
-              profiles + indices[(top + i / kCell) * kIndexPitch + i % kCell];
-          for (int p = 0; p < kPlanes; ++p) {
-            patch[p] += hn::Load(kShort, profile + p * kPlaneSize);
-            settle(patch[p]);
+          const std::ptrdiff_t index =
+              index_at(indices + (top + i / kCell) * kIndexPitch, i % kCell);
+          const std::uint16_t* profile = profiles + index * CompactSatPlan::kIndexUnit;
+          for (std::ptrdiff_t v = 0; v < kVectors; ++v) {
+            patch[i % kChains][v] += hn::Load(kShort, profile + v * kShortLanes);
+            settle(patch[i % kChains][v]);
           }
         }
-        for (int p = 0; p < kPlanes; ++p) sums[p] += hn::MulHigh(patch[p], scale);
+        for (int v = 0; v < kVectors; ++v) {
+          for (int chain = 1; chain < kChains; ++chain) patch[0][v] += patch[chain][v];
+          sums[v] += hn::MulHigh(patch[0][v], scale);
+        }
       }
-      entry += kPlaneSlices;
-      for (int p = 0; p < kPlanes; ++p) hn::Store(sums[p], kShort, entry + p * pitch);
+      entry += node_size;
+      for (std::ptrdiff_t v = 0; v < kVectors; ++v)
+        hn::StoreU(sums[v], kShort, entry + v * kShortLanes);
     }
   }
 
   // As sum_cells, for the slices from `slice` of cells that were accumulated beforehand.
   HWY_NOINLINE void sum_ready_cells(int j, int slice) const {
-    const hn::Rebind<std::uint16_t, FloatTag> tag;
+    const hn::Rebind<std::uint16_t, GroupTag> tag;
     const CellGrid grid = *ready_.grid;
-    const Floats scale = all(plan_.cell_scale);
+    const Group scale = hn::Set(kGroup, plan_.cell_scale);
     const int first = left_ / plan_.cell;
     const int columns = slice < grid.node_size ? grid.columns : 0;
     const float* row = ready_.sums + j * grid.row_size() + slice;
-    std::uint16_t* HWY_RESTRICT entry =
-        across_ + slice / kPlaneSlices * pitch_ + slice % kPlaneSlices;
+    std::uint16_t* HWY_RESTRICT entry = across_ + slice;
+    const std::ptrdiff_t node_size = plan_.node_size;
     auto sum = hn::Zero(tag);
     hn::Store(sum, tag, entry);
     for (std::ptrdiff_t i = first, end = first + cells(); i < end; ++i) {
       if (i >= 0 && i < columns) {
-        sum += hn::DemoteTo(tag, round_to_ints(hn::Load(kFloat, row + i * grid.node_size) * scale));
+        sum += hn::DemoteTo(tag, round_to_ints(hn::Load(kGroup, row + i * grid.node_size) * scale));
       }
-      entry += kPlaneSlices;
+      entry += node_size;
       hn::Store(sum, tag, entry);
     }
   }
 
   // Reads the boxes across, adds that to the running sums downwards, and reads the boxes down.
-  template <int kReach>
-  HWY_NOINLINE void read_boxes(int plane, std::uint16_t* HWY_RESTRICT nodes) {
+  template <int kReach, std::ptrdiff_t kNodeSize>
+  HWY_NOINLINE void read_boxes(std::uint16_t* HWY_RESTRICT nodes) {
     std::array<std::uint16_t*, 2 * kReach + 1> rows{};  // By age.
     for (int age = 0; age <= 2 * kReach; ++age) {
-      rows[age] =
-          down_ +
-          ((newest_ + 2 * kReach + 1 - age) % (2 * kReach + 1) * plan_.planes + plane) * pitch_;
+      rows[age] = down_ + (newest_ + 2 * kReach + 1 - age) % (2 * kReach + 1) * pitch_;
     }
     Shorts weights_x[kReach];
     Shorts weights_y[kReach];
@@ -182,29 +177,23 @@ class CompactLattice {
     const auto scaled = [](Shorts box, Shorts weight, Shorts half) HWY_ATTR {
       return hn::MulHigh(kReach > CompactSatPlan::kLeastReach ? box + half : box, weight);
     };
-    const std::uint16_t* centre = across_ + plane * pitch_ + kReach * kPlaneSlices;
-    const std::ptrdiff_t node_size = plan_.planes * kPlaneSlices;
-    const std::ptrdiff_t count = nodes_ * kPlaneSlices;
-    std::uint16_t* node = nodes + plane * kPlaneSlices;
-    for (std::ptrdiff_t first = 0; first < count; first += kPlaneSlices, node += node_size) {
-      for (std::ptrdiff_t lane = 0; lane < kPlaneSlices; lane += kShortLanes) {
-        const std::ptrdiff_t i = first + lane;
-        Shorts newest = hn::Load(kShort, rows[1] + i);
-        for (int k = 1; k <= kReach; ++k) {
-          const Shorts box = hn::Load(kShort, centre + i + k * kPlaneSlices) -
-                             hn::Load(kShort, centre + i - k * kPlaneSlices);
-          newest += scaled(box, weights_x[k - 1], halves_x[k - 1]);
-        }
-        Shorts sum = scaled(newest - hn::Load(kShort, rows.back() + i), weights_y[kReach - 1],
-                            halves_y[kReach - 1]);
-        for (int k = 1; k < kReach; ++k) {
-          const Shorts box =
-              hn::Load(kShort, rows[kReach - k] + i) - hn::Load(kShort, rows[kReach + k] + i);
-          sum += scaled(box, weights_y[k - 1], halves_y[k - 1]);
-        }
-        hn::Store(newest, kShort, rows[0] + i);
-        hn::Store(sum, kShort, node + lane);
+    const std::uint16_t* centre = across_ + kReach * kNodeSize;
+    for (std::ptrdiff_t i = 0, count = nodes_ * kNodeSize; i < count; i += kShortLanes) {
+      Shorts newest = hn::Load(kShort, rows[1] + i);
+      for (int k = 1; k <= kReach; ++k) {
+        const Shorts box = hn::LoadU(kShort, centre + i + k * kNodeSize) -
+                           hn::LoadU(kShort, centre + i - k * kNodeSize);
+        newest += scaled(box, weights_x[k - 1], halves_x[k - 1]);
       }
+      Shorts sum = scaled(newest - hn::Load(kShort, rows.back() + i), weights_y[kReach - 1],
+                          halves_y[kReach - 1]);
+      for (int k = 1; k < kReach; ++k) {
+        const Shorts box =
+            hn::Load(kShort, rows[kReach - k] + i) - hn::Load(kShort, rows[kReach + k] + i);
+        sum += scaled(box, weights_y[k - 1], halves_y[k - 1]);
+      }
+      hn::Store(newest, kShort, rows[0] + i);
+      hn::Store(sum, kShort, nodes + i);
     }
   }
 

@@ -1,7 +1,7 @@
 // The `sat` engine in 16-bit lanes: the steps of sat_engine.cpp. See CompactSatPlan.
 
 #include <algorithm>
-#include <utility>
+#include <array>
 
 #include "engines/engines.h"
 
@@ -10,18 +10,13 @@
 #include <hwy/foreach_target.h>
 
 #include "engines/compact_lattice-inl.h"
-#include "engines/lane_sums-inl.h"
+#include "engines/compact_read_out-inl.h"
 #include "engines/pass_rows-inl.h"
+#include "engines/permuted_read_out-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 namespace {
-
-constexpr hn::RebindToSigned<ShortTag> kSignedShort;
-
-// Pixels are weighed in runs of this many: a multiple of every cell and vector.
-constexpr int kRun = 24;
-constexpr int kRowCapacity = CompactSatPlan::kMaxTileWidth + kRun;
 
 class CompactSatTile {
  public:
@@ -29,166 +24,57 @@ class CompactSatTile {
                  Arena& arena)
       : plan_(plan),
         pass_(pass),
-        node_size_(plan.planes * kPlaneSlices),
         lattice_(plan, pass.guide, cells, columns + 1, arena),
-        above_(arena.take<std::uint16_t>((columns + 1) * node_size_)),
-        below_(arena.take<std::uint16_t>((columns + 1) * node_size_)),
-        row_(arena.take<std::int16_t>((columns + 1) * node_size_)),
-        origins_(arena.take<std::uint16_t>(kRowCapacity)),
-        starts_(arena.take<std::uint16_t>(kRowCapacity)),
-        tables_(arena.take<std::uint16_t>(kRowCapacity)),
-        sums_(arena.take<std::int32_t>(std::size_t{2} * kRowCapacity)),
-        changes_(arena.take<float>(kRowCapacity)) {}
+        read_out_(plan, columns, arena),
+        nodes_{arena.take<std::int16_t>(node_row_size(columns)),
+               arena.take<std::int16_t>(node_row_size(columns))},
+        starts_(arena.take<std::uint16_t>(CompactRow::kCapacity)),
+        tables_(arena.take<std::uint16_t>(CompactRow::kCapacity)),
+        changes_(arena.take<float>(CompactRow::kCapacity)) {}
 
   // `tile` is in cells.
-  void filter(const Rect& tile) {
+  void filter(const Tile& tile) {
     const int cell = plan_.cell;
-    left_ = tile.left * cell;
-    width_ = std::min(tile.right * cell, pass_.guide.width) - left_;
-    for (int x = 0; x < round_up(width_ + kRun, kShortLanes); ++x) {
-      origins_[x] = static_cast<std::uint16_t>(std::min(x, width_ - 1) / cell * node_size_);
-    }
-
-    lattice_.start(tile.left, tile.width() + 1);
-    for (int j = tile.top - 2 * plan_.reach; j < tile.bottom; ++j) {
-      std::swap(above_, below_);
-      lattice_.advance(j + plan_.reach, below_);
+    const int left = tile.left * cell;
+    const int width = std::min(tile.right * cell, pass_.guide.width) - left;
+    std::fill_n(starts_ + width, CompactRow::kLongestRun, 0);
+    std::fill_n(tables_ + width, CompactRow::kLongestRun, 0);
+    read_out_.start(width);
+    lattice_.start(tile.left, tile.width() + 1, tile.continues);
+    for (int j = tile.top - (tile.continues ? 0 : 2 * plan_.reach); j < tile.bottom; ++j) {
+      const std::int16_t* above = nodes_[j & 1];
+      std::int16_t* below = nodes_[(j + 1) & 1];
+      lattice_.advance(j + plan_.reach, reinterpret_cast<std::uint16_t*>(below));
       if (j < tile.top) continue;
       for (int y = j * cell; y < std::min((j + 1) * cell, pass_.guide.height); ++y) {
-        prefetch_row(pass_.channels[0].output, left_, y + 2, width_);
-        interpolate((2 * (y - j * cell) + 1) * 8192 / cell, (tile.width() + 1) * node_size_);
-        locate(y);
-        with_constant<2, 3, 4, 6, 8, 12>(cell, [&](auto side) HWY_ATTR { weigh<side>(); });
-        divide();
-        write_row(pass_.channels[0], left_, y, width_, changes_);
+        prefetch_row<Access::kWrite>(pass_.channels[0].output, left, y + 2, width);
+        const int down = (2 * (y - j * cell) + 1) * 8192 / cell;
+        find_changes({pass_.guide, left, y, width, above, below, down, starts_, tables_});
+        write_row(pass_.channels[0], left, y, width, changes_);
       }
     }
   }
 
  private:
-  // The row lies `down` / 2^14 of the way between the nodes. It gets half their scale, which leaves
-  // room for the interpolation across.
-  HWY_NOINLINE void interpolate(int down, std::ptrdiff_t count) {
-    const auto lower = hn::Set(kSignedShort, static_cast<std::int16_t>(down));
-    const auto upper = hn::Set(kSignedShort, static_cast<std::int16_t>(16384 - down));
-    const auto* above = reinterpret_cast<const std::int16_t*>(above_);
-    const auto* below = reinterpret_cast<const std::int16_t*>(below_);
-    std::int16_t* HWY_RESTRICT row = row_;
-    HWY_UNROLL(4)
-    for (std::ptrdiff_t i = 0; i < count; i += kShortLanes) {
-      hn::Store(hn::MulFixedPoint15(hn::Load(kSignedShort, above + i), upper) +
-                    hn::MulFixedPoint15(hn::Load(kSignedShort, below + i), lower),
-                kSignedShort, row + i);
-    }
+  [[nodiscard]] std::size_t node_row_size(int columns) const {
+    return std::size_t{1} * (columns + 1 + CompactRow::kLongestRun / plan_.cell) * plan_.node_size;
   }
 
-  HWY_NOINLINE void locate(int y) {
-    const std::uint8_t* pixels = pass_.guide.row<std::uint8_t>(y) + left_;
-    const Shorts scale = hn::Set(kShort, plan_.slice_scale);
-    const std::uint16_t* origins = origins_;
-    std::uint16_t* HWY_RESTRICT starts = starts_;
-    std::uint16_t* HWY_RESTRICT tables = tables_;
-    const std::ptrdiff_t width = round_up(width_, kRun);
-    HWY_UNROLL(2)
-    for (std::ptrdiff_t x = 0; x < width; x += kShortLanes) {
-      const Shorts levels = load_levels(pixels + x);
-      hn::Store(hn::MulHigh(levels, scale) + hn::Load(kShort, origins + x), kShort, starts + x);
-      hn::Store(hn::ShiftLeft<4>(levels), kShort, tables + x);
-    }
-  }
-
-  // U.H and W.H for each pixel: the engine's largest cost. Only the ratios of a pixel's slices
-  // matter, so it takes its nearer node whole and a constant share of the other.
-  template <int kCell>
-  HWY_NOINLINE void weigh() {
-    const std::int16_t* left_nodes = row_;
-    const std::int16_t* right_nodes = row_ + node_size_;
-    const std::int16_t* weights = plan_.weights.data();
-    const std::uint16_t* starts = starts_;
-    const std::uint16_t* tables = tables_;
-    std::int32_t* HWY_RESTRICT sums = sums_;
-    // Parts of the dot product of pixel i's slices from k with its table from `entry`.
-    const auto products = [&](int i, int k, int entry) HWY_ATTR {
-      const int to_left = 2 * (i % kCell) + 1;
-      const int to_right = 2 * kCell - to_left;
-      const int share = 32767 * std::min(to_left, to_right) / std::max(to_left, to_right);
-      const auto near = window((to_left < to_right ? left_nodes : right_nodes) + starts[i] + k);
-      const auto far = window((to_left < to_right ? right_nodes : left_nodes) + starts[i] + k);
-      return multiply_pairs(
-          near + hn::MulFixedPoint15(far, hn::Set(kSignedShort, static_cast<std::int16_t>(share))),
-          hn::Load(kSignedShort, weights + tables[i] + entry));
-    };
-    for (int left = width_; left > 0; left -= kRun, starts += kRun, tables += kRun) {
-#if HWY_TARGET == HWY_AVX2
-      // The window is in both halves of the vector, against U in one and W in the other.
-      HWY_UNROLL(6)
-      for (int first = 0; first < kRun; first += kBlockLanes, sums += kLanes) {
-        hn::Store(block_sums([&](int i) HWY_ATTR { return products(i, 0, 0); }, first), kInt, sums);
-      }
-#else
-      HWY_UNROLL(6)
-      for (int first = 0; first < kRun; first += kLanes) {
-        for (int table = 0; table <= kSliceGroup; table += kSliceGroup, sums += kLanes) {
-          const auto dot = [&](int i) HWY_ATTR {
-            Ints sum = products(i, 0, table);
-            for (int k = kShortLanes; k < kSliceGroup; k += kShortLanes)
-              sum += products(i, k, table + k);
-            return sum;
-          };
-          hn::Store(block_sums(dot, first), kInt, sums);
-        }
-      }
+  void find_changes(const CompactRow& row) {
+#if HWY_TARGET == HWY_AVX3
+    if (PermutedReadOut::suits(plan_)) return PermutedReadOut::find_changes(plan_, row, changes_);
 #endif
-    }
-  }
-
-  // A loop of its own, since the division's latency would stall the one above.
-  HWY_NOINLINE void divide() {
-    const std::int32_t* sums = sums_;
-    const Floats spacing = all(plan_.spacing);
-    float* HWY_RESTRICT changes = changes_;
-    for (std::ptrdiff_t x = 0, width = width_; x < width; x += kLanes) {
-      const Floats divisor =
-          hn::ConvertTo(kFloat, load_blocks(kInt, sums + 2 * x) | hn::Set(kInt, 1));
-      const Floats dividend = hn::ConvertTo(kFloat, load_blocks(kInt, sums + 2 * x + kBlockLanes));
-      hn::Store(dividend * spacing / divisor, kFloat, changes + x);
-    }
-  }
-
-  static HWY_INLINE hn::Vec<decltype(kSignedShort)> window(const std::int16_t* slices) {
-#if HWY_TARGET == HWY_AVX2
-    return {_mm256_broadcastsi128_si256(_mm_loadu_si128(reinterpret_cast<const __m128i*>(slices)))};
-#else
-    return hn::LoadU(kSignedShort, slices);
-#endif
-  }
-
-  // Each product is added into one of the lanes.
-  template <typename Vector>
-  static HWY_INLINE Ints multiply_pairs(Vector a, Vector b) {
-#if HWY_TARGET == HWY_SCALAR
-    return hn::PromoteTo(kInt, a) * hn::PromoteTo(kInt, b);
-#else
-    Ints others = hn::Zero(kInt);
-    const Ints some = hn::ReorderWidenMulAccumulate(kInt, a, b, hn::Zero(kInt), others);
-    return some + others;
-#endif
+    read_out_.find_changes(row, changes_);
   }
 
   const CompactSatPlan& plan_;
   const Pass& pass_;
-  std::ptrdiff_t node_size_;
   CompactLattice lattice_;
-  std::uint16_t* above_;
-  std::uint16_t* below_;
-  std::int16_t* row_;
-  std::uint16_t* origins_;  // For each pixel: its left node,
-  std::uint16_t* starts_;   // its window in that node,
-  std::uint16_t* tables_;   // and its row of weights.
-  std::int32_t* sums_;      // A block of divisors, then one of dividends, and so on.
+  CompactReadOut read_out_;
+  std::array<std::int16_t*, 2> nodes_;  // The even rows and the odd.
+  std::uint16_t* starts_;
+  std::uint16_t* tables_;
   float* changes_;
-  int left_ = 0;
-  int width_ = 0;
 };
 
 }  // namespace
@@ -201,7 +87,7 @@ void filter_compact_sat(const CompactSatPlan& plan, const Pass& pass, Team& team
     return CompactSatTile(plan, pass, cells, tiles.tile_width(), arena);
   };
   run_tiles(team, tiles, make,
-            [](CompactSatTile& worker, const Rect& tile) HWY_ATTR { worker.filter(tile); });
+            [](CompactSatTile& worker, const Tile& tile) HWY_ATTR { worker.filter(tile); });
 }
 
 }  // namespace fbl::HWY_NAMESPACE

@@ -53,10 +53,10 @@ template <typename Make, typename Work>
 void run_tiles(Team& team, const Tiles& tiles, const Make& make, const Work& work) {
   Arena measure;
   make(measure);
-  team.run(tiles.count(), measure.used(), [&](int index, std::byte* scratch) {
-    Arena arena(scratch);
+  team.run(tiles.count(), measure.used(), [&](const Team::Turn& turn) {
+    Arena arena(turn.scratch);
     auto worker = make(arena);
-    work(worker, tiles[index]);
+    work(worker, tiles.at(turn.index, turn.follows));
   });
 }
 

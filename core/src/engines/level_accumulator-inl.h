@@ -9,8 +9,8 @@
 #include <algorithm>
 #include <array>
 
-#include "base/simd-inl.h"
 #include "engines/engines.h"
+#include "engines/slice_groups-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -36,16 +36,16 @@ class LevelAccumulator {
   // With few slices, a cell is summed in registers.
   template <int kSlices>
   HWY_NOINLINE void add_dense(const Rect area, float* HWY_RESTRICT cells) const {
-    constexpr int kVectors = kSlices / kLanes;
+    constexpr int kVectors = kSlices / kGroupLanes;
     const float* table = profiles_.rows.data();
     for (int left = area.left; left < area.right; left += grid_.cell_width, cells += kSlices) {
       const int width = std::min(grid_.cell_width, area.right - left);
-      Floats sums[kVectors];
-      for (Floats& sum : sums) sum = hn::Zero(kFloat);
+      Group sums[kVectors];
+      for (Group& sum : sums) sum = hn::Zero(kGroup);
       for (int y = area.top; y < area.bottom; ++y) {
         const std::uint8_t* pixels = picture_.row<std::uint8_t>(y) + left;
         const auto part = [&](int x, int k) HWY_ATTR {
-          return hn::Load(kFloat, table + pixels[x] * std::ptrdiff_t{kSlices} + k * kLanes);
+          return hn::Load(kGroup, table + pixels[x] * std::ptrdiff_t{kSlices} + k * kGroupLanes);
         };
         int x = 0;
         for (; x + 1 < width; x += 2) {
@@ -54,7 +54,7 @@ class LevelAccumulator {
         if (x == width) continue;
         for (int k = 0; k < kVectors; ++k) sums[k] += part(x, k);
       }
-      for (int k = 0; k < kVectors; ++k) hn::Store(sums[k], kFloat, cells + k * kLanes);
+      for (int k = 0; k < kVectors; ++k) hn::Store(sums[k], kGroup, cells + k * kGroupLanes);
     }
   }
 
@@ -90,19 +90,19 @@ class LevelAccumulator {
       for (int level = 0; level < 256; ++level)
         weights[i][level] = static_cast<float>(static_cast<int>(counts[i][level]));
     }
-    for (int lane = 0; lane < kSliceGroup; lane += kLanes) {
+    for (int lane = 0; lane < kSliceGroup; lane += kGroupLanes) {
       for (int level = 0; level < 256;) {
         const int start = profiles_.starts[level];
-        Floats sums[kAbreast];
-        for (Floats& sum : sums) sum = hn::Zero(kFloat);
+        Group sums[kAbreast];
+        for (Group& sum : sums) sum = hn::Zero(kGroup);
         for (; level < 256 && profiles_.starts[level] == start; ++level) {
-          const Floats profile = hn::Load(kFloat, &profiles_.rows[level * kSliceGroup + lane]);
+          const Group profile = hn::Load(kGroup, &profiles_.rows[level * kSliceGroup + lane]);
           for (int i = 0; i < kAbreast; ++i)
-            sums[i] = hn::MulAdd(profile, all(weights[i][level]), sums[i]);
+            sums[i] = hn::MulAdd(profile, hn::Set(kGroup, weights[i][level]), sums[i]);
         }
         for (std::ptrdiff_t i = 0; i < kAbreast && i < count; ++i) {
           float* slices = cells + i * grid_.node_size + start + lane;
-          hn::StoreU(hn::LoadU(kFloat, slices) + sums[i], kFloat, slices);
+          hn::StoreU(hn::LoadU(kGroup, slices) + sums[i], kGroup, slices);
         }
       }
     }

@@ -36,7 +36,7 @@ inline void load_guide_row(const Pass& pass, int x, int y, int count, float* HWY
   for (int i = 0; i < pass.targets(); ++i) mark(pass.channels[i].source);
 }
 
-#if HWY_TARGET == HWY_AVX2
+#if FBL_AVX
 // The usual case of write_row, for at least 32 pixels. The last vector overlaps the one before.
 HWY_INLINE void write_bytes(const Channel& channel, const std::uint8_t* source, int count,
                             const float* changes, std::uint8_t* output) {
@@ -84,7 +84,7 @@ inline void write_row(const Channel& channel, int x, int y, int count,
         return bounded;
       }
     };
-#if HWY_TARGET == HWY_AVX2
+#if FBL_AVX
     if constexpr (sizeof(T) == 1) {
       if (channel.amount == 1) {
         if (count >= 32) return write_bytes(channel, source, count, changes, output);

@@ -8,7 +8,7 @@
 
 #include <algorithm>
 
-#include "engines/lane_sums-inl.h"
+#include "engines/slice_groups-inl.h"
 #include "engines/slices-inl.h"
 #include "plan/sat_plan.h"
 
@@ -48,7 +48,7 @@ class ReadOut {
     const int cell = plan_.lattice.cell_height;
     for (int y = j * cell; y < std::min((j + 1) * cell, pass_.guide.height); ++y) {
       prefetch_row(pass_.guide, left_, y + 2, width_);
-      prefetch_row(pass_.channels[0].output, left_, y + 2, width_);
+      prefetch_row<Access::kWrite>(pass_.channels[0].output, left_, y + 2, width_);
       interpolate(above, below, ratio(y - j * cell, cell));
       if (pass_.guided) {
         filter_targets(y);
@@ -83,10 +83,10 @@ class ReadOut {
     const float* ratios;
 
     // Pixel x's window, from slice k onwards.
-    [[nodiscard]] HWY_INLINE Floats slices(std::ptrdiff_t x, int k) const {
+    [[nodiscard]] HWY_INLINE Group slices(std::ptrdiff_t x, int k) const {
       const std::ptrdiff_t first = starts[x];
-      return hn::MulAdd(hn::LoadU(kFloat, right_nodes + first + k), all(ratios[x]),
-                        hn::LoadU(kFloat, left_nodes + first + k));
+      return hn::MulAdd(hn::LoadU(kGroup, right_nodes + first + k), hn::Set(kGroup, ratios[x]),
+                        hn::LoadU(kGroup, left_nodes + first + k));
     }
   };
 
@@ -105,7 +105,7 @@ class ReadOut {
   // (W.H) / (U.H) for each pixel: most of the engine's time.
   void filter_guide(int y) {
     const Floats scale = all(static_cast<float>(range_.spacing) * range_.gain);
-#if HWY_TARGET == HWY_AVX2
+#if FBL_AVX
     locator_.locate(left_, y, width_, origins_, 2 * range_.window);
     with_window([&](auto window) HWY_ATTR { weigh_both(window, scale); });
 #else
@@ -121,7 +121,7 @@ class ReadOut {
     write_row(pass_.channels[0], left_, y, width_, changes_);
   }
 
-#if HWY_TARGET == HWY_AVX2
+#if FBL_AVX
   // Gathers parts of U.H in the low block and of W.H in the high, so one reduction serves both.
   template <typename Window>
   HWY_NOINLINE void weigh_both(Window window, Floats scale) {
@@ -130,25 +130,27 @@ class ReadOut {
     float* HWY_RESTRICT sums = divisors_;
     float* HWY_RESTRICT changes = changes_;
     const std::ptrdiff_t width = width_;
-    for (std::ptrdiff_t x = 0; x < width; x += kLanes) {
+    for (std::ptrdiff_t x = 0; x < width; x += kGroupLanes) {
       const auto parts = [&](int i) HWY_ATTR {
         const float* table = tables + pixels.phases[x + i];
         const auto group = [&](int k) HWY_ATTR {
-          const Floats h = pixels.slices(x + i, k);
-          return hn::MulAdd(hn::SwapAdjacentBlocks(h), hn::Load(kFloat, table + k + k + kLanes),
-                            h * hn::Load(kFloat, table + k + k));
+          const Group h = pixels.slices(x + i, k);
+          return hn::MulAdd(hn::SwapAdjacentBlocks(h),
+                            hn::Load(kGroup, table + k + k + kGroupLanes),
+                            h * hn::Load(kGroup, table + k + k));
         };
-        Floats sum = group(0);
+        Group sum = group(0);
         for (int k = kSliceGroup; k < window; k += kSliceGroup) sum += group(k);
         return sum;
       };
-      hn::Store(block_sums(parts, 0), kFloat, sums + 2 * x);
-      hn::Store(block_sums(parts, kBlockLanes), kFloat, sums + 2 * x + kLanes);
+      hn::Store(block_sums(parts, 0), kGroup, sums + 2 * x);
+      hn::Store(block_sums(parts, kBlockLanes), kGroup, sums + 2 * x + kGroupLanes);
     }
     // Apart, since the division's latency would stall the loop above.
     for (std::ptrdiff_t x = 0; x < width; x += kLanes) {
-      const Floats dividend = load_blocks(kFloat, sums + 2 * x + kBlockLanes);
-      hn::Store(quotient(dividend, load_blocks(kFloat, sums + 2 * x)) * scale, kFloat, changes + x);
+      const Floats dividend = load_blocks<1>(kFloat, sums + 2 * x);
+      hn::Store(quotient(dividend, load_blocks<0>(kFloat, sums + 2 * x)) * scale, kFloat,
+                changes + x);
     }
   }
 #endif
@@ -181,16 +183,16 @@ class ReadOut {
   HWY_NOINLINE void weigh(const Row pixels, Window window, const float* tables,
                           float* HWY_RESTRICT sums) const {
     const std::ptrdiff_t width = width_;
-    for (std::ptrdiff_t x = 0; x < width; x += kLanes) {
+    for (std::ptrdiff_t x = 0; x < width; x += kGroupLanes) {
       const auto parts = [&](int i) HWY_ATTR {
         const float* table = tables + pixels.phases[x + i];
-        Floats sum = pixels.slices(x + i, 0) * hn::Load(kFloat, table);
-        for (int k = kLanes; k < window; k += kLanes) {
-          sum = hn::MulAdd(pixels.slices(x + i, k), hn::Load(kFloat, table + k), sum);
+        Group sum = pixels.slices(x + i, 0) * hn::Load(kGroup, table);
+        for (int k = kGroupLanes; k < window; k += kGroupLanes) {
+          sum = hn::MulAdd(pixels.slices(x + i, k), hn::Load(kGroup, table + k), sum);
         }
         return sum;
       };
-      hn::Store(lane_sums(parts), kFloat, sums + x);
+      hn::Store(lane_sums(parts), kGroup, sums + x);
     }
   }
 

@@ -2,7 +2,7 @@
 // down each tile with only a few rows of the lattice alive.
 
 #include <algorithm>
-#include <utility>
+#include <array>
 
 #include "engines/engines.h"
 #include "plan/tiles.h"
@@ -31,19 +31,20 @@ class SatTile {
         table_(plan, columns + 1, arena),
         read_out_(plan, pass, columns, arena),
         cells_(arena.take<float>(std::size_t{1} * (columns + 2 * plan.reach_x()) * plan.node_size)),
-        above_(arena.take<float>(std::size_t{1} * (columns + 1) * plan.node_size)),
-        below_(arena.take<float>(std::size_t{1} * (columns + 1) * plan.node_size)) {}
+        nodes_{arena.take<float>(std::size_t{1} * (columns + 1) * plan.node_size),
+               arena.take<float>(std::size_t{1} * (columns + 1) * plan.node_size)} {}
 
   // `tile` is in cells.
-  void filter(const Rect& tile) {
+  void filter(const Tile& tile) {
     const int margin = tile.left - plan_.reach_x();
     const int first = std::max(margin, 0);
     const int end = std::min(tile.right + plan_.reach_x(), grid_.columns);
     if (frame_cells_ == nullptr) accumulator_.start(first, end);
-    table_.start(tile.width() + 1);
+    const int top = tile.continues ? tile.top + plan_.reach_y() : tile.top - plan_.reach_y();
+    table_.start(tile.width() + 1, top, tile.continues);
     read_out_.start(tile.left, tile.right);
 
-    for (int j = tile.top - plan_.reach_y(); j < tile.bottom + plan_.reach_y(); ++j) {
+    for (int j = top; j < tile.bottom + plan_.reach_y(); ++j) {
       if (j < 0 || j >= grid_.rows) {
         table_.append(cells_, 0, 0);
       } else {
@@ -51,9 +52,10 @@ class SatTile {
       }
       const int node_row = j + 1 - plan_.reach_y();
       if (node_row < tile.top) continue;
-      std::swap(above_, below_);
-      table_.read(below_);
-      if (node_row > tile.top) read_out_.filter(node_row - 1, above_, below_);
+      const float* above = nodes_[(node_row + 1) % 2];
+      float* below = nodes_[node_row % 2];
+      table_.read(below);
+      if (node_row > tile.top) read_out_.filter(node_row - 1, above, below);
     }
   }
 
@@ -73,8 +75,7 @@ class SatTile {
   SummedAreaTable table_;
   ReadOut read_out_;
   float* cells_;
-  float* above_;
-  float* below_;
+  std::array<float*, 2> nodes_;  // The even rows and the odd.
 };
 
 }  // namespace
@@ -105,7 +106,7 @@ void filter_frame(const SatPlan& plan, const Pass& pass, Team& team, const float
     return SatTile(plan, grid, pass, cells, tiles.tile_width(), arena);
   };
   run_tiles(team, tiles, make,
-            [](SatTile& worker, const Rect& tile) HWY_ATTR { worker.filter(tile); });
+            [](SatTile& worker, const Tile& tile) HWY_ATTR { worker.filter(tile); });
 }
 
 const char* target_name() { return hwy::TargetName(HWY_TARGET); }

@@ -14,6 +14,7 @@
 #define HWY_TARGET_INCLUDE "engines/sat_full_engine.cpp"
 #include <hwy/foreach_target.h>
 
+#include "engines/slice_groups-inl.h"
 #include "engines/slices-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -35,22 +36,13 @@ class SatFullTile {
         sums_(arena.take<std::uint32_t>(range_.slices + 2 * kSliceGroup)),
         changes_(arena.take<float>(width)) {}
 
-  void filter(const Rect& tile) {
+  void filter(const Tile& tile) {
     tile_ = tile;
-    std::fill_n(zeros_, round_up(capacity_, kLanes), 0);
-    std::fill_n(steps_, std::ptrdiff_t{tile.width()} * pitch_, 0U);
-    int distance = 0;
-    for (const SatFullPlan::Tier& tier : plan_.tiers) {
-      for (; distance < tier.reach; ++distance) {
-        add_row(tile.top + distance, tier.row, 1);
-        if (distance > 0) add_row(tile.top - distance, tier.row, 1);
-      }
-    }
-    read_row(tile.top);
-    for (int y = tile.top + 1; y < tile.bottom; ++y) {
-      for (const SatFullPlan::Tier& tier : plan_.tiers) {
-        add_row(y + tier.reach - 1, tier.boxes, 1);
-        add_row(y - tier.reach, tier.boxes, -1);
+    for (int y = tile.top; y < tile.bottom; ++y) {
+      if (y == tile.top && !tile.continues) {
+        add_window(y);
+      } else {
+        move_window_down(y);
       }
       read_row(y);
     }
@@ -58,6 +50,25 @@ class SatFullTile {
 
  private:
   using Runs = std::span<const SatFullPlan::Run>;
+
+  void add_window(int y) {
+    std::fill_n(zeros_, round_up(capacity_, kLanes), 0);
+    std::fill_n(steps_, std::ptrdiff_t{tile_.width()} * pitch_, 0U);
+    int distance = 0;
+    for (const SatFullPlan::Tier& tier : plan_.tiers) {
+      for (; distance < tier.reach; ++distance) {
+        add_row(y + distance, tier.row, 1);
+        if (distance > 0) add_row(y - distance, tier.row, 1);
+      }
+    }
+  }
+
+  void move_window_down(int y) {
+    for (const SatFullPlan::Tier& tier : plan_.tiers) {
+      add_row(y + tier.reach - 1, tier.boxes, 1);
+      add_row(y - tier.reach, tier.boxes, -1);
+    }
+  }
 
   void add_row(int y, Runs runs, int sign) {
     if (y < 0 || y >= pass_.guide.height) return;
@@ -110,7 +121,7 @@ class SatFullTile {
   // The box along z. By shiftability the cosine terms of a pixel and of a slice combine into one
   // weight for their difference, which the tables hold.
   HWY_NOINLINE void read_row(int y) {
-    const hn::RebindToUnsigned<FloatTag> unsigned_tag;
+    const hn::RebindToUnsigned<GroupTag> unsigned_tag;
     const int width = tile_.width();
     const int levels = levels_;
     const int middle = range_.window / 2 - 1;
@@ -120,7 +131,7 @@ class SatFullTile {
     for (int x = 0; x < width; ++x) {
       const std::uint32_t* steps = steps_ + std::ptrdiff_t{x} * pitch_;
       HWY_UNROLL(4)
-      for (int z = 0; z < levels; z += kLanes) {
+      for (int z = 0; z < levels; z += kGroupLanes) {
         hn::StoreU(hn::LoadU(unsigned_tag, sums + z) + hn::Load(unsigned_tag, steps + z),
                    unsigned_tag, sums + z);
       }
@@ -136,17 +147,17 @@ class SatFullTile {
     const float* w = range_.w.data() + row;
     const int begin = std::max(0, -lowest) / kSliceGroup * kSliceGroup;
     const int end = std::min(range_.window, levels_ - lowest);
-    Floats divisor = hn::Zero(kFloat);
-    Floats dividend = hn::Zero(kFloat);
-    for (int k = begin; k < end; k += kLanes) {
-      const auto counts = hn::LoadU(hn::RebindToUnsigned<FloatTag>(), sums + lowest + k);
-      const Floats h = hn::ConvertTo(kFloat, hn::BitCast(kInt, counts));
-      divisor = hn::MulAdd(h, hn::Load(kFloat, u + k), divisor);
-      dividend = hn::MulAdd(h, hn::Load(kFloat, w + k), dividend);
+    Group divisor = hn::Zero(kGroup);
+    Group dividend = hn::Zero(kGroup);
+    for (int k = begin; k < end; k += kGroupLanes) {
+      const auto counts = hn::LoadU(hn::RebindToUnsigned<GroupTag>(), sums + lowest + k);
+      const Group h = hn::ConvertTo(kGroup, hn::BitCast(hn::RebindToSigned<GroupTag>(), counts));
+      divisor = hn::MulAdd(h, hn::Load(kGroup, u + k), divisor);
+      dividend = hn::MulAdd(h, hn::Load(kGroup, w + k), dividend);
     }
-    const Floats change =
-        quotient(hn::SumOfLanes(kFloat, dividend), hn::SumOfLanes(kFloat, divisor));
-    return hn::GetLane(change) * static_cast<float>(range_.spacing) * range_.gain;
+    const float weight = hn::GetLane(hn::SumOfLanes(kGroup, divisor));
+    const float pull = hn::GetLane(hn::SumOfLanes(kGroup, dividend));
+    return weight > 0 ? pull / weight * static_cast<float>(range_.spacing) * range_.gain : 0;
   }
 
   const SatFullPlan& plan_;
@@ -160,19 +171,19 @@ class SatFullTile {
   std::uint32_t* steps_;
   std::uint32_t* sums_;
   float* changes_;
-  Rect tile_;
+  Tile tile_;
 };
 
 }  // namespace
 
 void filter_sat_full(const SatFullPlan& plan, const Pass& pass, Team& team) {
   const Tiles tiles =
-      Tiles::tall(pass.guide.width, pass.guide.height, std::max(128, 2 * plan.reach_x),
-                  plan.tiers.back().reach, team.size());
+      Tiles::stacked(pass.guide.width, pass.guide.height, std::max(128, 2 * plan.reach_x),
+                     plan.tiers.back().reach, team.size());
   const auto make = [&](Arena& arena)
                         HWY_ATTR { return SatFullTile(plan, pass, tiles.tile_width(), arena); };
   run_tiles(team, tiles, make,
-            [](SatFullTile& worker, const Rect& tile) HWY_ATTR { worker.filter(tile); });
+            [](SatFullTile& worker, const Tile& tile) HWY_ATTR { worker.filter(tile); });
 }
 
 }  // namespace fbl::HWY_NAMESPACE

@@ -1,16 +1,21 @@
-// Sums across the lanes of several vectors at once, by transposing as it adds.
-#if defined(FBL_ENGINES_LANE_SUMS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef FBL_ENGINES_LANE_SUMS_INL_H
-#undef FBL_ENGINES_LANE_SUMS_INL_H
+// Vectors that hold a group of slices, and sums across the lanes of several such at once.
+#if defined(FBL_ENGINES_SLICE_GROUPS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_ENGINES_SLICE_GROUPS_INL_H
+#undef FBL_ENGINES_SLICE_GROUPS_INL_H
 #else
-#define FBL_ENGINES_LANE_SUMS_INL_H
+#define FBL_ENGINES_SLICE_GROUPS_INL_H
 #endif
 
 #include "base/simd-inl.h"
+#include "plan/range_tables.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
+using GroupTag = hn::CappedTag<float, kSliceGroup>;
+using Group = hn::Vec<GroupTag>;
+inline constexpr GroupTag kGroup;
+inline constexpr int kGroupLanes = static_cast<int>(hn::MaxLanes(kGroup));
 inline constexpr int kBlockLanes = kLanes < 4 ? kLanes : 4;
 
 // Lane i of each 128-bit block is the sum of that block of part(first + i). Lanes have 32 bits.
@@ -33,24 +38,29 @@ HWY_INLINE auto block_sums(const Part& part, int first = 0) {
 #endif
 }
 
-// A vector of every other block from `blocks` onwards.
-template <typename Tag, typename T>
+// Every other block of two vectors, from the first block or the second.
+template <int kFirst, typename Tag, typename T>
 HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, const T* blocks) {
-#if HWY_TARGET == HWY_AVX2
+#if HWY_TARGET == HWY_AVX3
+  const auto load = [&](int i)
+                        HWY_ATTR { return hn::BitCast(kInt, hn::Load(tag, blocks + i)).raw; };
+  return hn::BitCast(tag, Ints{_mm512_shuffle_i32x4(load(0), load(kLanes), 0x88 + kFirst * 0x55)});
+#elif HWY_TARGET == HWY_AVX2
   const hn::Half<Tag> half;
-  return hn::Combine(tag, hn::Load(half, blocks + kLanes), hn::Load(half, blocks));
+  const T* first = blocks + kFirst * kBlockLanes;
+  return hn::Combine(tag, hn::Load(half, first + kLanes), hn::Load(half, first));
 #else
-  return hn::Load(tag, blocks);
+  return hn::Load(tag, blocks + kFirst * kBlockLanes);
 #endif
 }
 
 // Lane i is the sum of the lanes of part(i).
 template <typename Part>
-HWY_INLINE Floats lane_sums(const Part& part) {
-#if HWY_TARGET == HWY_AVX2
-  const Floats first = block_sums(part, 0);
-  const Floats second = block_sums(part, kBlockLanes);
-  return hn::ConcatLowerLower(kFloat, second, first) + hn::ConcatUpperUpper(kFloat, second, first);
+HWY_INLINE Group lane_sums(const Part& part) {
+#if FBL_AVX
+  const Group first = block_sums(part, 0);
+  const Group second = block_sums(part, kBlockLanes);
+  return hn::ConcatLowerLower(kGroup, second, first) + hn::ConcatUpperUpper(kGroup, second, first);
 #else
   return block_sums(part);
 #endif

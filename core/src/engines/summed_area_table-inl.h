@@ -10,7 +10,7 @@
 #include <algorithm>
 #include <array>
 
-#include "base/simd-inl.h"
+#include "engines/slice_groups-inl.h"
 #include "plan/sat_plan.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -29,10 +29,11 @@ class SummedAreaTable {
         rows_(arena.take<std::uint32_t>(pitch_ * depth_)),
         strips_(arena.take<std::uint32_t>(pitch_)) {}
 
-  void start(int nodes) {
+  // The next row of cells is `j`, which is at least -reach_y.
+  void start(int nodes, int j, bool continues) {
     nodes_ = nodes;
-    newest_ = 0;
-    std::fill_n(row(0), entries() * node_size_, 0U);
+    newest_ = (j + depth_) % depth_;
+    if (!continues) std::fill_n(row(0), entries() * node_size_, 0U);
   }
 
   // Adds a row of cells. `cells` holds the columns [first, end), and the others are empty.
@@ -40,21 +41,22 @@ class SummedAreaTable {
     const std::uint32_t* above = row(0);
     newest_ = (newest_ + 1) % depth_;
     std::uint32_t* below = row(0);
-    const Floats scale = all(plan_.cell_scale);
+    const hn::RebindToUnsigned<GroupTag> tag;
+    const Group scale = hn::Set(kGroup, plan_.cell_scale);
     const std::ptrdiff_t size = node_size_;
     const std::ptrdiff_t begin = (first + 1) * size;
     const std::ptrdiff_t filled = (end + 1) * size;
     const std::ptrdiff_t total = entries() * size;
     std::copy_n(above, begin, below);
-    for (std::ptrdiff_t lane = 0; lane < size; lane += kLanes) {
-      Sums left = hn::Zero(kSum);
+    for (std::ptrdiff_t lane = 0; lane < size; lane += kGroupLanes) {
+      auto left = hn::Zero(tag);
       std::ptrdiff_t i = begin + lane;
       HWY_UNROLL(2)
       for (; i < filled; i += size) {
-        left += hn::BitCast(kSum, round_to_ints(hn::Load(kFloat, cells + (i - begin)) * scale));
-        hn::Store(left + hn::Load(kSum, above + i), kSum, below + i);
+        left += hn::BitCast(tag, round_to_ints(hn::Load(kGroup, cells + (i - begin)) * scale));
+        hn::Store(left + hn::Load(tag, above + i), tag, below + i);
       }
-      for (; i < total; i += size) hn::Store(left + hn::Load(kSum, above + i), kSum, below + i);
+      for (; i < total; i += size) hn::Store(left + hn::Load(tag, above + i), tag, below + i);
     }
   }
 
@@ -80,10 +82,7 @@ class SummedAreaTable {
 
   template <typename Sweep>
   static HWY_INLINE void in_batch(int left, const Sweep& sweep) {
-    if (left == 1) return sweep(std::integral_constant<int, 1>());
-    if (left == 2) return sweep(std::integral_constant<int, 2>());
-    if (left == 3) return sweep(std::integral_constant<int, 3>());
-    return sweep(std::integral_constant<int, kBatch>());
+    with_constant<1, 2, 3, kBatch>(std::min(left, kBatch), sweep);
   }
 
   static HWY_INLINE Floats to_floats(Sums sums) {
@@ -121,8 +120,8 @@ class SummedAreaTable {
       const std::uint32_t* top_left = top(box.reach_y) + left(box.reach_x);
       const Floats weight = all(static_cast<float>(box.weight));
       for (std::ptrdiff_t i = 0; i < count; i += kLanes) {
-        const Sums sum = hn::Load(kSum, bottom_right + i) - hn::Load(kSum, top_right + i) -
-                         hn::Load(kSum, bottom_left + i) + hn::Load(kSum, top_left + i);
+        const Sums sum = hn::LoadU(kSum, bottom_right + i) - hn::LoadU(kSum, top_right + i) -
+                         hn::LoadU(kSum, bottom_left + i) + hn::LoadU(kSum, top_left + i);
         hn::Store(hn::MulAdd(to_floats(sum), weight, hn::Load(kFloat, nodes + i)), kFloat,
                   nodes + i);
       }
@@ -143,9 +142,9 @@ class SummedAreaTable {
     std::uint32_t* HWY_RESTRICT strips = strips_;
     const std::ptrdiff_t count = entries() * node_size_;
     for (std::ptrdiff_t i = 0; i < count; i += kLanes) {
-      Sums sum = first == 0 ? hn::Zero(kSum) : hn::Load(kSum, strips + i);
+      Sums sum = first == 0 ? hn::Zero(kSum) : hn::LoadU(kSum, strips + i);
       for (int k = 0; k < kCount; ++k) {
-        sum += (hn::Load(kSum, bottoms[k] + i) - hn::Load(kSum, tops[k] + i)) * weights[k];
+        sum += (hn::LoadU(kSum, bottoms[k] + i) - hn::LoadU(kSum, tops[k] + i)) * weights[k];
       }
       hn::Store(sum, kSum, strips + i);
     }
@@ -166,7 +165,7 @@ class SummedAreaTable {
     for (std::ptrdiff_t i = 0; i < count; i += kLanes) {
       Floats sum = first == 0 ? hn::Zero(kFloat) : hn::Load(kFloat, nodes + i);
       for (int k = 0; k < kCount; ++k) {
-        const Sums box = hn::Load(kSum, rights[k] + i) - hn::Load(kSum, lefts[k] + i);
+        const Sums box = hn::LoadU(kSum, rights[k] + i) - hn::LoadU(kSum, lefts[k] + i);
         sum = hn::MulAdd(to_floats(box), weights[k], sum);
       }
       hn::Store(sum, kFloat, nodes + i);

@@ -27,8 +27,8 @@ struct ByteDirectPlan {
   static constexpr int kMaxReach = 8;
 
   // Tiles are copied to rows this far apart, with a margin that keeps their pixels aligned.
-  static constexpr int kTileWidth = 256;
-  static constexpr int kMargin = 32;
+  static constexpr int kTileWidth = 384;
+  static constexpr int kMargin = 64;
   static constexpr int kPitch = kTileWidth + 2 * kMargin;
 
   struct Pair {

@@ -1,8 +1,8 @@
 #include "plan/compact_sat_plan.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
-#include <cstdlib>
 #include <functional>
 #include <numeric>
 
@@ -15,7 +15,6 @@ constexpr double kOne = 65536;
 constexpr double kLargestSum = 65400 - CompactSatPlan::kHeadroom;
 constexpr double kLargestNode = 32700;
 constexpr double kWeightUnit = 16384;
-constexpr int kMaxPlanes = 6;
 
 // Rounding moves a lone pixel by a few times sigma_range / (the units that it counts for).
 constexpr double kLargestSigmaPerUnit = 1.25;
@@ -30,21 +29,27 @@ std::vector<std::uint16_t> box_weights(const std::vector<double>& kernel, double
 }
 
 void tabulate(const RangeTables& range, double unit, CompactSatPlan& plan) {
-  constexpr int kPlaneSize = CompactSatPlan::kRows * CompactSatPlan::kPlaneSlices;
-  plan.profiles.assign(std::size_t{1} * plan.planes * kPlaneSize, 0);
-  plan.weights.assign(std::size_t{2} * CompactSatPlan::kRows * kSliceGroup, 0);
-  for (int level = 0; level < 256; ++level) {
-    const int first = level * plan.slice_scale >> 16;
-    const long exact = std::lround((level / range.spacing - first) * range.phases());
-    const long row = std::clamp(exact, 0L, range.phases() - 1L) * kSliceGroup;
-    for (int k = 0; k < kSliceGroup; ++k) {
-      const auto [plane, lane] = std::div(first + k, CompactSatPlan::kPlaneSlices);
-      plan.profiles[plane * kPlaneSize + level * CompactSatPlan::kPlaneSlices + lane] =
-          static_cast<std::uint16_t>(std::lrint(range.v[row + k] * unit));
-      std::int16_t* weights = &plan.weights[level * 2 * kSliceGroup + k];
-      weights[0] = static_cast<std::int16_t>(std::lrint(range.u[row + k] * kWeightUnit));
-      weights[kSliceGroup] = static_cast<std::int16_t>(std::lrint(range.w[row + k] * kWeightUnit));
-    }
+  const std::size_t levels = plan.levels();
+  plan.profiles.assign((levels + 1) * plan.profile_pitch, 0);
+  plan.weights.resize(levels * 2 * kSliceGroup);
+  for (int level = 0; level < plan.levels(); ++level) {
+    const int first = level * plan.slice_scale >> (16 + plan.fraction_bits);
+    // Between the two nearest phases, so that no second rounding adds to the level's own.
+    const double phase = ((level << plan.dropped_bits) / range.spacing - first) * range.phases();
+    const int row = std::clamp(static_cast<int>(phase), 0, range.phases() - 2);
+    const auto between = static_cast<float>(phase - row);
+    const auto fill = [&](const AlignedVector<float>& table, double scale, auto* entries) {
+      const float* values = &table[std::size_t{kSliceGroup} * row];
+      for (int k = 0; k < kSliceGroup; ++k) {
+        const float value = values[k] + between * (values[k + kSliceGroup] - values[k]);
+        // The offset keeps it positive, where cutting it short is rounding down.
+        entries[k] = static_cast<std::int16_t>(
+            static_cast<int>(value * static_cast<float>(scale) + 32768.5F) - 32768);
+      }
+    };
+    fill(range.v, unit, &plan.profiles[level * plan.profile_pitch + first]);
+    fill(range.u, kWeightUnit, &plan.weights[std::size_t{2} * level * kSliceGroup]);
+    fill(range.w, kWeightUnit, &plan.weights[(std::size_t{2} * level + 1) * kSliceGroup]);
   }
 }
 
@@ -55,12 +60,12 @@ std::optional<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const S
   CompactSatPlan plan;
   plan.cell = sat.lattice.cell_width;
   plan.reach = sat.reach_x();
-  plan.planes = divide_up(sat.range.slices, kPlaneSlices);
+  plan.node_size = round_up(sat.range.slices, kNodeUnit);
   plan.terms = sat.lattice.terms;
-  if (spec.type != SampleType::kU8 || spec.targets > 0 || !spec.pure_gaussian(spec.range_kernel) ||
+  if (!spec.integer() || spec.targets > 0 || !spec.pure_gaussian(spec.range_kernel) ||
       spec.range_terms != 0 || !factors || !std::ranges::is_sorted(factors->y, std::greater()) ||
       plan.cell == 1 || plan.cell > kMaxCell || plan.reach < kLeastReach ||
-      plan.reach > kMaxReach || plan.planes > kMaxPlanes) {
+      plan.reach > kMaxReach || plan.node_size > kMaxNodeUnits * kNodeUnit) {
     return {};
   }
 
@@ -71,13 +76,18 @@ std::optional<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const S
   const double lone_in_cell = kLargestSum / (cells * pixels);
   const double lone_in_row = lone_in_cell / mass;
   const double down = std::min(1.0, kLargestNode / kLargestSum * cells / mass);
-  if (spec.sigma_range > kLargestSigmaPerUnit * lone_in_row * down) return {};
+  if (spec.sigma_range * 255 / spec.span > kLargestSigmaPerUnit * lone_in_row * down) return {};
+
+  const auto bits = static_cast<int>(std::bit_width(static_cast<unsigned>(spec.span)));
+  plan.dropped_bits = std::max(0, bits - kMaxLevelBits);
+  plan.fraction_bits = bits - plan.dropped_bits - 8;
+  plan.profile_pitch = round_up(plan.node_size, kCacheLine / sizeof(std::uint16_t));
 
   const double unit = std::floor(kLargestSum / (plan.cell * patch_rows(plan.cell)));
   plan.patch_scale = static_cast<std::uint16_t>(kOne * lone_in_cell / unit);
   plan.weights_x = box_weights(factors->y, 1 / mass);
   plan.weights_y = box_weights(factors->y, down);
-  plan.slice_scale = static_cast<std::uint16_t>(kOne / sat.range.spacing);
+  plan.slice_scale = static_cast<std::uint16_t>(kOne * (1 << (bits - 8)) / sat.range.spacing);
   plan.spacing = static_cast<float>(sat.range.spacing);
   plan.cell_scale = static_cast<float>(lone_in_cell);
   tabulate(sat.range, unit, plan);
@@ -86,20 +96,20 @@ std::optional<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const S
 
 Tiles CompactSatPlan::tiles(int columns, int rows, int threads) const {
   // Wider rows leave the first cache, and narrower ones spend more on their margins.
-  constexpr int kRowVectors = 256;
+  constexpr int kRowSlices = 4096;
   const int tile_columns =
-      std::min(std::max(kRowVectors / planes, 12 * reach), kMaxTileWidth / cell);
-  return Tiles::tall(columns, rows, tile_columns, 2 * reach, threads);
+      std::min(std::max(kRowSlices / node_size, 12 * reach), kMaxTileWidth / cell);
+  return Tiles::stacked(columns, rows, tile_columns, reach, threads);
 }
 
 double CompactSatPlan::cost() const {
-  return 5 + planes * (0.5 + 1.3 / cell + 3.5 * reach / (cell * cell));
+  return 5 + node_size * (0.5 + 1.3 / cell + 3.5 * reach / (cell * cell)) / kNodeUnit;
 }
 
 Footprint CompactSatPlan::footprint() const { return {(reach + 1) * cell, cell}; }
 
 std::string CompactSatPlan::description() const {
-  return join("method sat, cells ", cell, "x", cell, ", slices ", planes * kPlaneSlices,
+  return join("method sat, cells ", cell, "x", cell, ", slices ", node_size,
               " in 16 bits, Haar terms ", terms);
 }
 

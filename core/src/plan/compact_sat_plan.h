@@ -11,14 +11,16 @@
 namespace fbl {
 
 // The `sat` engine's plan again in 16-bit lanes, which halves the work on the lattice. It serves
-// 8-bit pictures and separable kernels, while the window is small enough that a lone pixel still
+// integer samples and separable kernels, while the window is small enough that a lone pixel still
 // counts for many units beside a full one.
 //
 // Sixteen bits cannot hold a 2-D box sum. But summing across and reading the boxes across commutes
 // with doing so downwards, so each axis is finished, and scaled down, before the next.
 struct CompactSatPlan {
-  static constexpr int kPlaneSlices = 16;  // Slices are kept in planes of one 256-bit vector.
-  static constexpr int kRows = 257;        // One for each level, and zeros for outside the frame.
+  static constexpr int kNodeUnit = 16;  // A node has a multiple of so many slices.
+  static constexpr int kMaxNodeUnits = 6;
+  static constexpr int kMaxLevelBits = 11;
+  static constexpr int kIndexUnit = 4;  // Slices; so that 16 bits can index any row of a table.
   static constexpr int kLeastReach = 3;
   static constexpr int kMaxReach = 6;
   static constexpr int kMaxCell = 12;
@@ -37,12 +39,18 @@ struct CompactSatPlan {
 
   int cell = 0;
   int reach = 0;
-  int planes = 0;
+  int node_size = 0;
   int terms = 0;
 
-  // The first slice of a level's window is level * slice_scale / 2^16.
+  // A sample's level is its top bits, which have `fraction_bits` more than a byte.
+  int dropped_bits = 0;
+  int fraction_bits = 0;
+  [[nodiscard]] int levels() const { return 256 << fraction_bits; }
+
+  // The first slice of a level's window is level * slice_scale / 2^(16 + fraction_bits).
   std::uint16_t slice_scale = 0;
-  AlignedVector<std::uint16_t> profiles;  // V, by plane, level and slice.
+  int profile_pitch = 0;
+  AlignedVector<std::uint16_t> profiles;  // V for each level, then zeros for outside the frame.
   AlignedVector<std::int16_t> weights;    // A window of U and one of W for each level.
   float spacing = 0;
   float cell_scale = 0;  // What a pixel adds to a cell, at the peak of its profile.

@@ -70,8 +70,8 @@ Tiles SatPlan::tiles(int columns, int rows, bool shared_cells, int threads) cons
   const int least_columns = shared_cells ? 4 : 8 * reach_x();
   const int tile_columns =
       std::max(least_columns, std::min(kRowFloats / node_size, kMaxPixels / lattice.cell_width));
-  const int least_rows = shared_cells ? 2 : 4 * reach_y();
-  return Tiles::tall(columns, rows, tile_columns, least_rows, threads);
+  const int least_rows = shared_cells ? 2 : 2 * reach_y();
+  return Tiles::stacked(columns, rows, tile_columns, least_rows, threads);
 }
 
 double SatPlan::cost() const {

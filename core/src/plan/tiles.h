@@ -6,6 +6,10 @@
 
 namespace fbl {
 
+struct Tile : Rect {
+  bool continues = false;  // The thread's last tile was the one above, and its memory is as it was.
+};
+
 // A grid of nearly equal tiles over an area. No engine's output depends on how it is cut, so the
 // cut may follow the number of threads.
 class Tiles {
@@ -19,24 +23,32 @@ class Tiles {
         tile_width_(divide_up(width, columns_)),
         tile_height_(divide_up(height, rows_)) {}
 
-  // For engines that pay for a margin around each tile: as tall as leaves every thread several
-  // tiles, but not lower than `least_height`.
-  static Tiles tall(int width, int height, int tile_width, int least_height, int threads) {
-    constexpr int kTilesPerThread = 8;
-    const int wanted = threads == 1 ? 1 : kTilesPerThread * threads;
-    const int rows = divide_up(wanted, divide_up(width, tile_width));
-    return {width, height, tile_width, std::max(least_height, divide_up(height, rows))};
+  // For engines that stream downwards, and pay for a margin above a tile unless it continues
+  // another. Tiles come a stack at a time, and are not cut lower than `least_height`. If the area
+  // is tall enough each thread has a band of stacks, as it has a band of rows in other stages.
+  static Tiles stacked(int width, int height, int tile_width, int least_height, int threads) {
+    constexpr int kTilesPerThread = 24;
+    Tiles tiles(width, height, tile_width, height);
+    const int most_rows = std::max(1, height / least_height);
+    const int bands = std::clamp(most_rows / 4, 1, threads);
+    tiles.stack_ =
+        std::min(most_rows / bands, divide_up(kTilesPerThread * threads, tiles.columns_ * bands));
+    tiles.rows_ = bands * tiles.stack_;
+    tiles.tile_height_ = divide_up(height, tiles.rows_);
+    return tiles;
   }
 
   [[nodiscard]] int count() const { return columns_ * rows_; }
   [[nodiscard]] int tile_width() const { return tile_width_; }
   [[nodiscard]] int tile_height() const { return tile_height_; }
 
-  [[nodiscard]] Rect operator[](int index) const {
-    const int column = index % columns_;
-    const int row = index / columns_;
-    return {column * width_ / columns_, row * height_ / rows_, (column + 1) * width_ / columns_,
-            (row + 1) * height_ / rows_};
+  // `follows` says that the thread's last tile was the one before.
+  [[nodiscard]] Tile at(int index, bool follows = false) const {
+    const int column = index / stack_ % columns_;
+    const int row = index / stack_ / columns_ * stack_ + index % stack_;
+    return {{column * width_ / columns_, row * height_ / rows_, (column + 1) * width_ / columns_,
+             (row + 1) * height_ / rows_},
+            follows && index % stack_ > 0};
   }
 
  private:
@@ -46,6 +58,7 @@ class Tiles {
   int rows_;
   int tile_width_;
   int tile_height_;
+  int stack_ = 1;
 };
 
 }  // namespace fbl

@@ -25,7 +25,7 @@ TEST(Team, RunsEachTaskOnce) {
     team.resize(threads);
     for (int count = 0; count < 200; ++count) {
       std::vector<int> runs(count);
-      team.run(count, 0, [&](int index, std::byte*) { ++runs[index]; });
+      team.run(count, 0, [&](const Team::Turn& turn) { ++runs[turn.index]; });
       ASSERT_EQ(runs, std::vector<int>(count, 1));
     }
   }
@@ -36,19 +36,36 @@ TEST(Team, RunsTasksAtOnceOnSeparateScratchMemory) {
   team.resize(4);
   std::latch all_running(4);
   std::vector<std::byte*> blocks(4);
-  team.run(4, 128, [&](int index, std::byte* scratch) {
-    blocks[index] = scratch;
+  team.run(4, 128, [&](const Team::Turn& turn) {
+    blocks[turn.index] = turn.scratch;
     all_running.arrive_and_wait();
   });
   std::ranges::sort(blocks);
   for (int i = 1; i < 4; ++i) EXPECT_GE(blocks[i] - blocks[i - 1], 128);
 }
 
+TEST(Team, SaysWhenATaskFollowsOnTheSameScratchMemory) {
+  Team team;
+  for (const int threads : {1, 2, 7}) {
+    team.resize(threads);
+    std::atomic<int> followers = 0;
+    for (int job = 0; job < 200; ++job) {
+      team.run(job, kCacheLine, [&](const Team::Turn& turn) {
+        int& last = *reinterpret_cast<int*>(turn.scratch);
+        EXPECT_TRUE(!turn.follows || last == 1000 * job + turn.index - 1);
+        followers += turn.follows ? 1 : 0;
+        last = 1000 * job + turn.index;
+      });
+    }
+    EXPECT_GT(followers, 0);
+  }
+}
+
 TEST(Team, LeavesNoThreadBehind) {
   const auto use_a_team = [] {
     Team team;
     team.resize(5);
-    team.run(50, 0, [](int, std::byte*) {});
+    team.run(50, 0, [](const Team::Turn&) {});
   };
   use_a_team();  // LLVM's OpenMP keeps a pool for the process.
   const int before = thread_count();
@@ -60,7 +77,7 @@ TEST(Team, WorksInAForkedChild) {
   auto team = std::make_unique<Team>();
   team->resize(3);
   std::atomic<int> runs = 0;
-  const auto task = [&](int, std::byte*) { ++runs; };
+  const auto task = [&](const Team::Turn&) { ++runs; };
   team->run(10, 0, task);
   const pid_t child = fork();
   if (child == 0) {
@@ -114,13 +131,13 @@ TEST_F(Cgroup, Version1IsFoundAtTheMountInsideAContainer) {
 
 TEST(Tiles, CoverTheAreaOnce) {
   for (const int width : {1, 17, 641}) {
-    const Tiles tiles = Tiles::tall(width, 97, 50, 4, 16);
+    const Tiles tiles = Tiles::stacked(width, 97, 50, 4, 16);
     int area = 0;
     for (int i = 0; i < tiles.count(); ++i) {
-      area += tiles[i].width() * tiles[i].height();
-      EXPECT_LE(tiles[i].width(), tiles.tile_width());
-      EXPECT_LE(tiles[i].height(), tiles.tile_height());
-      for (int j = 0; j < i; ++j) ASSERT_TRUE(tiles[i].clipped_to(tiles[j]).empty());
+      area += tiles.at(i).width() * tiles.at(i).height();
+      EXPECT_LE(tiles.at(i).width(), tiles.tile_width());
+      EXPECT_LE(tiles.at(i).height(), tiles.tile_height());
+      for (int j = 0; j < i; ++j) ASSERT_TRUE(tiles.at(i).clipped_to(tiles.at(j)).empty());
     }
     EXPECT_EQ(area, width * 97);
   }

@@ -37,7 +37,7 @@ void expect_box_sums(const SatPlan& plan) {
   Buffer memory;
   Arena arena(memory.reserve(measure.used()));
   HWY_NAMESPACE::SummedAreaTable table(plan, nodes, arena);
-  table.start(nodes);
+  table.start(nodes, 0, false);
   for (int j = 0; j < rows; ++j) table.append(cell(0, j), 0, columns);
   AlignedVector<float> sums(std::size_t{1} * nodes * plan.node_size);
   table.read(sums.data());

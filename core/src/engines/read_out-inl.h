@@ -15,8 +15,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-// Only the ratios of a pixel's slices matter, so interpolation between nodes A and B is
-// A + B * t / (1 - t), which is one multiply-add.
 class ReadOut {
  public:
   ReadOut(const SatPlan& plan, const Pass& pass, int max_cells, Arena& arena)
@@ -32,14 +30,15 @@ class ReadOut {
         nodes_(arena.take<float>(std::size_t{1} * (max_cells + 1) * plan.node_size)) {}
 
   // Chooses the columns [first, end) of cells.
-  void start(int first, int end) {
+  void start(int first, int end, bool continues) {
     const int cell = plan_.lattice.cell_width;
     left_ = first * cell;
     width_ = std::min(end * cell, pass_.guide.width) - left_;
     floats_ = (end - first + 1) * plan_.node_size;
+    if (continues) return;
     for (int x = 0; x < round_up(width_, kLanes); ++x) {
       origins_[x] = std::min(x, width_ - 1) / cell * plan_.node_size;
-      ratios_[x] = ratio(x % cell, cell);
+      ratios_[x] = SatPlan::node_ratio(x % cell, cell);
     }
   }
 
@@ -49,7 +48,7 @@ class ReadOut {
     for (int y = j * cell; y < std::min((j + 1) * cell, pass_.guide.height); ++y) {
       prefetch_row(pass_.guide, left_, y + 2, width_);
       prefetch_row<Access::kWrite>(pass_.channels[0].output, left_, y + 2, width_);
-      interpolate(above, below, ratio(y - j * cell, cell));
+      interpolate(above, below, SatPlan::node_ratio(y - j * cell, cell));
       if (pass_.guided) {
         filter_targets(y);
       } else {
@@ -59,11 +58,6 @@ class ReadOut {
   }
 
  private:
-  static float ratio(int offset, int cell) {
-    const float distance = static_cast<float>(offset) + 0.5F;
-    return cell == 1 ? 0 : distance / (static_cast<float>(cell) - distance);
-  }
-
   HWY_NOINLINE void interpolate(const float* above, const float* below, float ratio) {
     float* HWY_RESTRICT nodes = nodes_;
     const std::ptrdiff_t count = floats_;

@@ -12,6 +12,7 @@
 #include <hwy/foreach_target.h>
 
 #include "engines/cell_accumulator-inl.h"
+#include "engines/polynomial_read_out-inl.h"
 #include "engines/read_out-inl.h"
 #include "engines/summed_area_table-inl.h"
 
@@ -19,6 +20,7 @@ HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 namespace {
 
+template <typename Reader>
 class SatTile {
  public:
   // `frame_cells` may be null; then the tile accumulates its own, margin included.
@@ -42,7 +44,7 @@ class SatTile {
     if (frame_cells_ == nullptr) accumulator_.start(first, end);
     const int top = tile.continues ? tile.top + plan_.reach_y() : tile.top - plan_.reach_y();
     table_.start(tile.width() + 1, top, tile.continues);
-    read_out_.start(tile.left, tile.right);
+    read_out_.start(tile.left, tile.right, tile.continues);
 
     for (int j = top; j < tile.bottom + plan_.reach_y(); ++j) {
       if (j < 0 || j >= grid_.rows) {
@@ -73,10 +75,22 @@ class SatTile {
   const float* frame_cells_;
   CellAccumulator accumulator_;
   SummedAreaTable table_;
-  ReadOut read_out_;
+  Reader read_out_;
   float* cells_;
   std::array<float*, 2> nodes_;  // The even rows and the odd.
 };
+
+template <typename Reader>
+void filter_tiles(const SatPlan& plan, const Pass& pass, Team& team, const float* cells) {
+  const CellGrid grid(pass.guide, plan.lattice.cell_width, plan.lattice.cell_height,
+                      plan.node_size);
+  const Tiles tiles = plan.tiles(grid.columns, grid.rows, cells != nullptr, team.size());
+  const auto make = [&](Arena& arena) HWY_ATTR {
+    return SatTile<Reader>(plan, grid, pass, cells, tiles.tile_width(), arena);
+  };
+  run_tiles(team, tiles, make,
+            [](SatTile<Reader>& worker, const Tile& tile) HWY_ATTR { worker.filter(tile); });
+}
 
 }  // namespace
 
@@ -99,14 +113,11 @@ void accumulate_frame(const CellGrid& grid, const RangeTables& range, const Leve
 }
 
 void filter_frame(const SatPlan& plan, const Pass& pass, Team& team, const float* cells) {
-  const CellGrid grid(pass.guide, plan.lattice.cell_width, plan.lattice.cell_height,
-                      plan.node_size);
-  const Tiles tiles = plan.tiles(grid.columns, grid.rows, cells != nullptr, team.size());
-  const auto make = [&](Arena& arena) HWY_ATTR {
-    return SatTile(plan, grid, pass, cells, tiles.tile_width(), arena);
-  };
-  run_tiles(team, tiles, make,
-            [](SatTile& worker, const Tile& tile) HWY_ATTR { worker.filter(tile); });
+#if HWY_TARGET == HWY_AVX3
+  if (PolynomialReadOut::suits(plan, pass))
+    return filter_tiles<PolynomialReadOut>(plan, pass, team, cells);
+#endif
+  filter_tiles<ReadOut>(plan, pass, team, cells);
 }
 
 const char* target_name() { return hwy::TargetName(HWY_TARGET); }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <utility>
 #include <vector>
 
@@ -110,6 +111,34 @@ RangeTables sampled_tables(const PassSpec& spec, double spacing, double radius,
   });
 }
 
+// Variances are in slices squared.
+GaussianPolynomial gaussian_polynomial(double u_variance, double v_variance) {
+  const auto own_centroid = [&](double phase) {
+    double moment = 0;
+    double mass = 0;
+    for (int k = 0; k < kSliceGroup; ++k) {
+      const double z = slice_distance(kSliceGroup, phase, k);
+      const double weight = std::exp(-z * z / 2 * (1 / u_variance + 1 / v_variance));
+      moment += k * weight;
+      mass += weight;
+    }
+    return moment / mass;
+  };
+  GaussianPolynomial polynomial{.log2_ratio = static_cast<float>(std::numbers::log2e / u_variance),
+                                .pull = static_cast<float>(1 + v_variance / u_variance)};
+  for (int k = 0; k < kSliceGroup; ++k) {
+    const double z = slice_distance(kSliceGroup, 0, k);
+    polynomial.coefficients[k] = static_cast<float>(std::exp(-z * z / (2 * u_variance)));
+  }
+  constexpr double kStep = 1.0 / GaussianPolynomial::kPieces;
+  for (int i = 0; i < GaussianPolynomial::kPieces; ++i) {
+    const double slope = (own_centroid((i + 1) * kStep) - own_centroid(i * kStep)) / kStep;
+    polynomial.own_slopes[i] = static_cast<float>(slope);
+    polynomial.own_offsets[i] = static_cast<float>(own_centroid(i * kStep) - slope * i * kStep);
+  }
+  return polynomial;
+}
+
 // A Gaussian is the convolution of two narrower ones, so V and U need no fit and no truncation.
 RangeTables closed_form_tables(const PassSpec& spec, double slice_sigma, int terms) {
   // Slices that only pad the last group are put to use: 8% closer cuts aliasing to a third.
@@ -121,10 +150,11 @@ RangeTables closed_form_tables(const PassSpec& spec, double slice_sigma, int ter
   const double v_variance = std::pow(slice_sigma / spacing, 2) / 2;
   const double u_variance = variance - v_variance;
   const int window = round_up(2 * terms, kSliceGroup);
-  const RangeTables shape{.spacing = spacing,
-                          .window = window,
-                          .profile = window,
-                          .phase_bits = phase_bits(spec, spacing)};
+  RangeTables shape{.spacing = spacing,
+                    .window = window,
+                    .profile = window,
+                    .phase_bits = phase_bits(spec, spacing)};
+  if (window == kSliceGroup) shape.polynomial = gaussian_polynomial(u_variance, v_variance);
   return tabulate(spec, shape, [&](double phase, int k) {
     const double z = slice_distance(window, phase, k);
     const double u = std::exp(-z * z / (2 * u_variance));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "base/memory.h"
@@ -10,6 +11,18 @@ namespace fbl {
 
 // Tables hold slices in groups of this many: one AVX2 vector.
 inline constexpr int kSliceGroup = 8;
+
+// A Gaussian's U and W again, for a read-out that computes them. See PolynomialReadOut.
+struct GaussianPolynomial {
+  std::array<float, kSliceGroup> coefficients{};
+  float log2_ratio = 0;  // Of the weights of two slices, for each unit of phase.
+  float pull = 0;        // W / U, for each slice from the pixel's own centroid.
+
+  // The centroid of U V, as a line for each piece of the phase.
+  static constexpr int kPieces = 16;
+  std::array<float, kPieces> own_offsets{};
+  std::array<float, kPieces> own_slopes{};
+};
 
 // The range axis. A pixel of level b adds the profile V[b] to the slices near it. A pixel of level
 // a reads a window H of slices and becomes a + (W[a].H) / (U[a].H).
@@ -32,6 +45,8 @@ struct RangeTables {
   // Both again, as U[0..3], W[4..7], U[4..7], W[0..3] for each group. In this order an 8-lane
   // vector gathers parts of the divisor in its low half and of the dividend in its high.
   AlignedVector<float> uw{};
+
+  std::optional<GaussianPolynomial> polynomial{};
 
   [[nodiscard]] int phases() const { return 1 << phase_bits; }
   [[nodiscard]] int profile_offset() const { return (window - profile) / 2; }

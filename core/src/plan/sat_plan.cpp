@@ -16,7 +16,7 @@ constexpr double kLargestBoxSum = 2.0e9;  // Under 2^31, with room for rounding.
 constexpr double kWeightScale = 256;
 
 // A lone pixel must still count for this many units.
-constexpr double kLeastCellScale = 1024;
+constexpr double kLeastCellScale = 200;
 
 }  // namespace
 

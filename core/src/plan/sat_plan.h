@@ -35,6 +35,13 @@ struct SatPlan {
   [[nodiscard]] int reach_x() const { return lattice.kernel.x.bins(); }
   [[nodiscard]] int reach_y() const { return lattice.kernel.y.bins(); }
 
+  // Only the ratios of a pixel's slices matter, so its nodes A and B are interpolated as
+  // A + B * node_ratio, which is one multiply-add. The pixel is `offset` into the cell from A.
+  static float node_ratio(int offset, int cell) {
+    const float distance = static_cast<float>(offset) + 0.5F;
+    return cell == 1 ? 0 : distance / (static_cast<float>(cell) - distance);
+  }
+
   // Whether to accumulate the cells once for the frame, instead of in each tile and its margin.
   [[nodiscard]] bool shares_cells() const;
 

@@ -36,6 +36,18 @@ TEST(Depth, AShallowSixteenBitRampHasNoSteps) {
   }
 }
 
+TEST(Depth, LargeWindowsLeaveFlatAreasOfEveryPhaseAlone) {
+  for (int level = 20000; level < 28000; level += 331) {
+    // The corners widen the picture's bounds, which would otherwise hide a drift.
+    Picture picture = flat(48, 48, level, 65535);
+    picture.at(0, 0) = 0;
+    picture.at(47, 47) = 65535;
+    for (const double sigma_s : {4, 20, 32}) {
+      EXPECT_NEAR(filtered(picture, sigmas(sigma_s, 15)).at(24, 24), level, 4) << sigma_s;
+    }
+  }
+}
+
 TEST(Depth, FloatsMayHaveAnyRange) {
   const Picture picture = photograph("camera.pgm").cropped({50, 50, 150, 130});
   const Picture exact = Exact{.sigma_s = 4, .sigma_r = 20}(picture);

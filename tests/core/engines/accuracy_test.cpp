@@ -175,10 +175,26 @@ TEST_P(SimdTargets, MatchTheExactFilterAtEveryWidthAndDepth) {
 }
 
 TEST_P(SimdTargets, MatchTheExactFilterOnAPhotograph) {
-  const Picture picture = photograph("astronaut.ppm");
-  for (const Options& options : {sigmas(1, 10), sigmas(4, 20), sigmas(16, 8), sigmas(3, 5),
-                                 sigmas(10, 50), sigmas(32, 25)}) {
-    EXPECT_TRUE(accurate(error_of(picture, options, 61), 55)) << options.sigma_spatial;
+  for (const Picture& picture : {photograph("astronaut.ppm"), photograph("coffee16.pgm")}) {
+    for (const Options& options :
+         {sigmas(1, 10), sigmas(2.5, 40), sigmas(3, 5), sigmas(3, 12), sigmas(4, 20), sigmas(8, 8),
+          sigmas(10, 50), sigmas(16, 8), sigmas(20, 30), sigmas(32, 25), sigmas(48, 14)}) {
+      EXPECT_TRUE(accurate(error_of(picture, options, 211), 55))
+          << options.sigma_spatial << ", " << picture.max_value;
+    }
+  }
+}
+
+// One thread takes every tile in turn, while many begin in the middle of the picture.
+TEST_P(SimdTargets, GiveTheSameBytesHoweverTilesAreDealt) {
+  const Picture wide = noise(700, 200, 1);
+  const Picture narrow = noise(40, 700, 2);
+  for (const Options& options : {sigmas(1.5, 20), sigmas(3, 5), sigmas(4, 20), sigmas(16, 8),
+                                 sigmas(12, 40), sigmas(20, 30)}) {
+    for (const Picture& picture : {wide, narrow, narrow.as_floats()}) {
+      EXPECT_EQ(filtered(picture, options, 7), filtered(picture, options, 1))
+          << options.sigma_spatial;
+    }
   }
 }
 

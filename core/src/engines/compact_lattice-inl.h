@@ -11,7 +11,6 @@
 
 #include "engines/compact_row-inl.h"
 #include "engines/engines.h"
-#include "engines/slice_groups-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -43,7 +42,7 @@ class CompactLattice {
     if (j < 0 || j * plan_.cell >= picture_.height) {
       std::fill_n(across_, pitch_, 0);
     } else if (ready_.sums != nullptr) {
-      for (int slice = 0; slice < plan_.node_size; slice += kGroupLanes) sum_ready_cells(j, slice);
+      for (int slice = 0; slice < plan_.node_size; slice += kLanes) sum_ready_cells(j, slice);
     } else {
       for (int y = 0; y < plan_.cell; ++y)
         index_row(j * plan_.cell + y, indices_ + y * kIndexPitch);
@@ -135,21 +134,24 @@ class CompactLattice {
     }
   }
 
-  // As sum_cells, for the slices from `slice` of cells that were accumulated beforehand.
+  // As sum_cells, for the slices from `slice` of cells that were accumulated beforehand. Lanes past
+  // a cell's last slice take the next cell's, and no window reads them.
   HWY_NOINLINE void sum_ready_cells(int j, int slice) const {
-    const hn::Rebind<std::uint16_t, GroupTag> tag;
+    const hn::Rebind<std::uint16_t, FloatTag> tag;
     const CellGrid grid = *ready_.grid;
-    const Group scale = hn::Set(kGroup, plan_.cell_scale);
+    const Floats scale = all(plan_.cell_scale);
     const int first = left_ / plan_.cell;
     const int columns = slice < grid.node_size ? grid.columns : 0;
     const float* row = ready_.sums + j * grid.row_size() + slice;
+    const float* next_row = row + (j + 1 < grid.rows ? grid.row_size() : 0);
     std::uint16_t* HWY_RESTRICT entry = across_ + slice;
     const std::ptrdiff_t node_size = plan_.node_size;
     auto sum = hn::Zero(tag);
     hn::Store(sum, tag, entry);
     for (std::ptrdiff_t i = first, end = first + cells(); i < end; ++i) {
       if (i >= 0 && i < columns) {
-        sum += hn::DemoteTo(tag, round_to_ints(hn::Load(kGroup, row + i * grid.node_size) * scale));
+        hwy::Prefetch(next_row + i * grid.node_size);
+        sum += hn::DemoteTo(tag, round_to_ints(hn::LoadU(kFloat, row + i * grid.node_size) * scale));
       }
       entry += node_size;
       hn::Store(sum, tag, entry);

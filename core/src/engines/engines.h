@@ -33,7 +33,8 @@ struct CellGrid {
         node_size(node_size) {}
 
   [[nodiscard]] std::size_t row_size() const { return std::size_t{1} * columns * node_size; }
-  [[nodiscard]] std::size_t bytes() const { return row_size() * rows * sizeof(float); }
+  // With a spare cache line, which a vector may run into.
+  [[nodiscard]] std::size_t bytes() const { return row_size() * rows * sizeof(float) + kCacheLine; }
 };
 
 struct FrameCells {

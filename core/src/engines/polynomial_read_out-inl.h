@@ -97,6 +97,8 @@ class PolynomialReadOut {
         high[n] = slices(i + second_half);
         shares[n] = hn::Load(kFloat, shares_ + x * kMaxNodes + n * kLanes);
       }
+      // Of two nodes the first always has a share, so it can be taken whole.
+      if constexpr (kNodes == 2) shares[1] /= shares[0];
       const Ints starts = hn::Load(kInt, locator_.starts() + x);
       const Floats phase = hn::ConvertTo(kFloat, hn::Load(kInt, locator_.phases() + x)) * per_phase;
       const Floats r = fast_exp2(phase * all(polynomial.log2_ratio));
@@ -108,7 +110,7 @@ class PolynomialReadOut {
           return Floats{
               _mm512_permutex2var_ps(low[n].raw, (starts + hn::Set(kInt, k)).raw, high[n].raw)};
         };
-        Floats slice = pick(0) * shares[0];
+        Floats slice = kNodes == 2 ? pick(0) : pick(0) * shares[0];
         for (int n = 1; n < kNodes; ++n) slice = hn::MulAdd(pick(n), shares[n], slice);
         derivative = hn::MulAdd(derivative, r, value);
         value = hn::MulAdd(value, r, slice * all(polynomial.coefficients[k]));

@@ -39,7 +39,7 @@ void fill_and_measure(Image& image, Team& team, const Fill& fill) {
   T high = std::numeric_limits<T>::lowest();
   std::mutex mutex;
   team.run_bands(image.height, [&](int top, int bottom) HWY_ATTR {
-    const hn::CappedTag<T, 32 / sizeof(T)> tag;
+    const hn::CappedTag<T, kCacheLine / sizeof(T)> tag;
     constexpr int kCount = static_cast<int>(hn::MaxLanes(tag));
     const int width = image.width;
     auto least = hn::Set(tag, std::numeric_limits<T>::max());

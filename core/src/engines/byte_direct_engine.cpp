@@ -17,6 +17,7 @@ namespace fbl::HWY_NAMESPACE {
 namespace {
 
 constexpr int kMargin = ByteDirectPlan::kMargin;
+constexpr int kTileHeight = 64;
 
 // Fills the levels and fine bits of a row. The loop is plain enough for compilers to vectorise.
 template <typename T>
@@ -71,7 +72,8 @@ class ByteDirectTile {
   ByteDirectTile(const ByteDirectPlan& plan, const Pass& pass, Arena& arena)
       : plan_(plan),
         pass_(pass),
-        planes_(arena.take<std::int8_t>(BytePlanes::coarse(ByteDirectPlan::kMaxCopies))),
+        planes_(arena.take<std::int8_t>(std::size_t{ByteDirectPlan::kPitch} *
+                                        (kTileHeight + 2 * plan.reach))),
         changes_(arena.take<float>(ByteDirectPlan::kTileWidth)) {}
 
   void filter(const Rect& tile) {
@@ -108,8 +110,10 @@ class ByteDirectTile {
   }
 
   void mark_inside(const Rect& tile, const Rect& area) {
-    std::memset(planes_ + BytePlanes::kInsideMask, 0, BytePlanes::kSize);
-    for (int y = area.top; y < area.bottom; ++y) {
+    for (int y = tile.top - plan_.reach; y < tile.bottom + plan_.reach; ++y) {
+      std::memset(pixel(tile, tile.left - kMargin, y) + BytePlanes::kInsideMask, 0,
+                  BytePlanes::kWidth);
+      if (y < area.top || y >= area.bottom) continue;
       std::memset(pixel(tile, area.left, y) + BytePlanes::kInsideMask, 0xFF, area.width());
     }
   }
@@ -130,7 +134,7 @@ template <typename T, int kEntries>
 void filter_tiles(const ByteDirectPlan& plan, const Pass& pass, Team& team) {
   // Cut in whole vectors, so that only the last column of tiles has idle lanes.
   const Tiles tiles(divide_up(pass.guide.width, kMargin), pass.guide.height,
-                    ByteDirectPlan::kTileWidth / kMargin, BytePlanes::kTileHeight);
+                    ByteDirectPlan::kTileWidth / kMargin, kTileHeight);
   const auto make = [&](Arena& arena)
                         HWY_ATTR { return ByteDirectTile<T, kEntries>(plan, pass, arena); };
   run_tiles(team, tiles, make, [&](ByteDirectTile<T, kEntries>& worker, const Rect& tile) HWY_ATTR {

@@ -17,12 +17,10 @@ namespace fbl::HWY_NAMESPACE {
 // Where the planes of a tile's scratch memory lie from its levels. Levels and their coarse copies
 // are stored less 128, as signed bytes.
 struct BytePlanes {
-  static constexpr int kTileHeight = 64;
-  static constexpr std::ptrdiff_t kSize =
-      std::ptrdiff_t{ByteDirectPlan::kPitch} * (kTileHeight + 2 * ByteDirectPlan::kMaxReach + 1);
-  static constexpr std::ptrdiff_t kInsideMask = kSize;
-  static constexpr std::ptrdiff_t kFine = 2 * kSize;
-  static constexpr std::ptrdiff_t coarse(int copy) { return (3 + copy) * kSize; }
+  static constexpr std::ptrdiff_t kWidth = ByteDirectPlan::kPlaneWidth;
+  static constexpr std::ptrdiff_t kInsideMask = kWidth;
+  static constexpr std::ptrdiff_t kFine = 2 * kWidth;
+  static constexpr std::ptrdiff_t coarse(int copy) { return (3 + copy) * kWidth; }
 };
 
 #if HWY_TARGET == HWY_SCALAR

@@ -26,10 +26,13 @@ struct ByteDirectPlan {
   static constexpr int kFineBits = 4;
   static constexpr int kMaxReach = 8;
 
-  // Tiles are copied to rows this far apart, with a margin that keeps their pixels aligned.
+  // A tile's rows are copied with a margin that keeps their pixels aligned. Each becomes a row in
+  // several planes, which lie side by side: far apart, they lead the hardware to prefetch another
+  // thread's memory.
   static constexpr int kTileWidth = 384;
   static constexpr int kMargin = 64;
-  static constexpr int kPitch = kTileWidth + 2 * kMargin;
+  static constexpr int kPlaneWidth = kTileWidth + 2 * kMargin;
+  static constexpr int kPitch = (3 + kMaxCopies) * kPlaneWidth;
 
   struct Pair {
     alignas(kShortTable) std::array<std::uint8_t, kLongTable> weights;  // Both kernels together.

@@ -24,7 +24,8 @@ def read(path: Path) -> tuple[str, Results]:
             case = {**entry, "ms": entry["real_time"]}
             results.setdefault(f"{group}/{subject}", {})[float(s), float(r)] = case
     context = data["context"]
-    return f"{cpu_name()}; {context['num_cpus']} cores; {context['simd']}.", results
+    simd = context["simd"].replace("AVX3", "AVX-512")
+    return f"{cpu_name()}; {context['num_cpus']} cores; {simd}.", results
 
 
 def name(at: Sigmas) -> str:
@@ -38,9 +39,23 @@ def figures(case: Case | None) -> str:
     return f"{time} ms, {case['psnr']:.1f} dB, {case['worst']:.0f}"
 
 
+def gains_on_ffmpeg(results: Results, key: str) -> dict[Sigmas, float]:
+    return {at: results["grid/ffmpeg"][at]["ms"] / case["ms"] for at, case in results[key].items()}
+
+
+def without_avx512(results: Results) -> str:
+    if "grid/avx2" not in results:
+        return ""
+    gains = gains_on_ffmpeg(results, "grid/avx2").values()
+    return (
+        f"\nHeld to AVX2, it is {geometric_mean(gains):.1f} times, "
+        f"and from {min(gains):.1f} to {max(gains):.1f}."
+    )
+
+
 def peers(results: Results) -> str:
     ours, ffmpeg = results["grid/ours"], results["grid/ffmpeg"]
-    gains = {at: ffmpeg[at]["ms"] / ours[at]["ms"] for at in ours}
+    gains = gains_on_ffmpeg(results, "grid/ours")
     rows = [
         [
             name(at),
@@ -62,8 +77,8 @@ def peers(results: Results) -> str:
     ]
     return (
         f"Each cell is the time, the PSNR and the worst pixel in levels.\n\n{table(header, rows)}\n\n"
-        f"Geometric mean: **{geometric_mean(gains.values()):.1f} times** FFmpeg's speed. "
-        f"A plain copy of the frame takes {results['grid/copy'][0, 0]['ms']:.2f} ms."
+        f"Geometric mean: **{geometric_mean(gains.values()):.1f} times** FFmpeg's speed."
+        f"{without_avx512(results)}\nA plain copy of the frame takes {results['grid/copy'][0, 0]['ms']:.2f} ms."
     )
 
 

@@ -6,7 +6,8 @@ frame_rate() {
   local clip=$1
   shift
   GST_TRACERS='latency(flags=element)' GST_DEBUG=GST_TRACER:7 GST_DEBUG_NO_COLOR=1 \
-    gst-launch-1.0 -q filesrc location="$clip" ! decodebin ! videoconvert ! "$@" name=measured ! fakesink 2>&1 |
+    gst-launch-1.0 -q filesrc location="$clip" ! decodebin ! videoconvert ! video/x-raw,format=I420 ! \
+    "$@" name=measured ! fakesink 2>&1 |
     sed -n 's/.*element=(string)measured,.* time=(guint64)\([0-9]*\).*/\1/p' |
     awk -v what="$*" '{ sum += $1 } END {
       printf "%s: %d frames, %.1f ms each, %.0f frames a second\n", what, NR, sum / NR / 1e6, NR * 1e9 / sum }'

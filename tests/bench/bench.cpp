@@ -4,6 +4,7 @@
 //   bench [Google Benchmark's flags] PHOTOGRAPH.pgm
 
 #include <benchmark/benchmark.h>
+#include <hwy/targets.h>
 
 #include <array>
 #include <iostream>
@@ -34,6 +35,7 @@ struct Effort {
   int repetitions = 31;
   bool accuracy = false;
   bool busy_core = false;
+  bool avx2 = false;  // Though the machine has AVX-512.
 };
 constexpr Effort kMeasured{.accuracy = true};
 constexpr Effort kSlow{.frames = 1, .repetitions = 5, .accuracy = true};
@@ -53,6 +55,8 @@ class Suite {
   void add_grid() {
     for (const Sigmas at : kGrid) {
       add_element("grid/ours", at, "", kMeasured);
+      if ((hwy::SupportedTargets() & HWY_AVX3) != 0)
+        add_element("grid/avx2", at, "", {.avx2 = true});
       add("grid/ffmpeg", at, kMeasured,
           [=, this] { return best_ffmpeg(clip(), at.s, at.r, exact(at)); });
       if (at.s <= 16) {
@@ -138,8 +142,10 @@ class Suite {
       }
       std::optional<BusyCore> busy;
       if (effort.busy_core) busy.emplace();
+      if (effort.avx2) hwy::SetSupportedTargetsForTest(HWY_AVX2);
       if (effort.frames > 1) subject->run();  // Brings its memory back into the caches.
       while (state.KeepRunning()) state.SetIterationTime(subject->run());
+      if (effort.avx2) hwy::SetSupportedTargetsForTest(0);
       state.counters.insert(subject->counters.begin(), subject->counters.end());
     };
     benchmark::RegisterBenchmark(join(name, "/", at.s, "/", at.r).c_str(),

@@ -34,10 +34,12 @@ UNITY_OPTIONS=(-Dunity=on -Dunity_size=100)
 ONE_TARGET=-DHWY_COMPILE_ONLY_STATIC
 if grep -qsw avx2 /proc/cpuinfo; then ONE_TARGET+=' -march=haswell -maes'; fi
 
-# The core is checked twice, for its portable branches too. clang-tidy reports Clang's warnings.
+# The core is checked again for its portable and AVX-512 branches. clang-tidy reports Clang's warnings.
 tidy() {
+  local core=(lint/core/*core.a.p/*-unity0.cpp)
   {
-    echo --extra-arg=-UHWY_COMPILE_ONLY_STATIC --extra-arg=-DHWY_COMPILE_ONLY_SCALAR lint/core/*core.a.p/*-unity0.cpp
+    echo --extra-arg=-UHWY_COMPILE_ONLY_STATIC --extra-arg=-DHWY_COMPILE_ONLY_SCALAR "${core[0]}"
+    if [[ $(uname -m) == x86_64 ]]; then echo --extra-arg=-march=skylake-avx512 --extra-arg=-maes "${core[0]}"; fi
     find lint -name '*-unity0.c*'
   } | xargs -P "$(nproc)" -L 1 clang-tidy -p lint --config-file="$ROOT/.clang-tidy" --quiet 2>&1 |
     { grep -v 'warnings\? generated' || true; }

@@ -151,7 +151,8 @@ class CompactLattice {
     for (std::ptrdiff_t i = first, end = first + cells(); i < end; ++i) {
       if (i >= 0 && i < columns) {
         hwy::Prefetch(next_row + i * grid.node_size);
-        sum += hn::DemoteTo(tag, round_to_ints(hn::LoadU(kFloat, row + i * grid.node_size) * scale));
+        sum +=
+            hn::DemoteTo(tag, round_to_ints(hn::LoadU(kFloat, row + i * grid.node_size) * scale));
       }
       entry += node_size;
       hn::Store(sum, tag, entry);

@@ -23,10 +23,10 @@ inline constexpr int kShortLanes = static_cast<int>(hn::MaxLanes(kShort));
 HWY_INLINE std::ptrdiff_t index_at(const std::uint16_t* indices, int i) {
 #if HWY_TARGET == HWY_AVX3
   std::uint64_t some = 0;
-  constexpr int n = sizeof some / 2;
-  std::memcpy(&some, indices + (i - i % n), sizeof some);
+  constexpr int kAtOnce = sizeof some / sizeof *indices;
+  std::memcpy(&some, indices + (i - i % kAtOnce), sizeof some);
   asm("" : "+r"(some));  // Or GCC narrows the load again.
-  return static_cast<std::uint16_t>(some >> (16 * (i % n)));
+  return static_cast<std::uint16_t>(some >> (16 * (i % kAtOnce)));
 #else
   return indices[i];
 #endif

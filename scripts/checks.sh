@@ -79,13 +79,9 @@ command_sanitize() {
       ;;
     thread)
       build_element_tests tsan thread
-      # GLib's locks are invisible to ThreadSanitizer, so only our own code is watched, and each
-      # test has a process to itself: a thread that GLib reuses would seem to race with its past.
-      local name
-      for name in 'Live.Properties*' 'Live.Several*' 'Pictures.Bytes*'; do
-        TSAN_OPTIONS='halt_on_error=1 ignore_noninstrumented_modules=1' setarch -R \
-          "$BUILD/tsan/tests/plugin/plugin-tests" --gtest_filter="$name"
-      done
+      # GStreamer is not instrumented, so only what our own code does is watched.
+      TSAN_OPTIONS='halt_on_error=1 ignore_noninstrumented_modules=1' setarch -R \
+        "$BUILD/tsan/tests/plugin/plugin-tests" --gtest_filter='Live.Properties*:Live.Several*:Pictures.Bytes*'
       ;;
     *) die "sanitize takes elements, thread or nothing" ;;
   esac

@@ -30,27 +30,28 @@ CHANGELOG
 
 # check_plugin PREFIX: the plugin must come from there, and change a real clip.
 check_plugin() {
-  local element file
+  local element file before after
   file=$(gst-inspect-1.0 fastbilateral | sed -n 's/^ *Filename *//p')
   [[ $(realpath "$file") == "$(realpath "$1")"/* ]] || die "the plugin is $file, which is not under $1"
-  for element in identity fastbilateral fastcartoon; do
-    gst-launch-1.0 -q filesrc location=clip.mp4 ! decodebin ! videoconvert ! identity eos-after=20 ! \
-      "$element" ! filesink location="$element.raw"
+  before=$(clip_through identity)
+  for element in fastbilateral fastcartoon; do
+    after=$(clip_through "$element")
+    [[ ${after#* } == "${before#* }" ]] || die "$element changes the size of the clip"
+    [[ $after != "$before" ]] || die "$element leaves the clip unchanged"
   done
-  changed identity.raw fastbilateral.raw
-  changed identity.raw fastcartoon.raw
 }
 
-changed() {
-  [[ -s $2 && $(wc -c <"$1") == "$(wc -c <"$2")" ]] || die "$2 is not the size of $1"
-  ! cmp -s "$1" "$2" || die "$2 is unchanged"
+# clip_through ELEMENT: prints the checksum and the size of what comes out.
+clip_through() {
+  gst-launch-1.0 -q filesrc location=clip.mp4 ! decodebin ! videoconvert ! "$1" ! fdsink | cksum
 }
 
 # check_program PROGRAM
 check_program() {
   rm -f smooth.pgm
   "$1" camera.pgm smooth.pgm
-  changed camera.pgm smooth.pgm
+  [[ $(wc -c <smooth.pgm) == "$(wc -c <camera.pgm)" ]] || die "$1 changes the size of the picture"
+  ! cmp -s camera.pgm smooth.pgm || die "$1 leaves the picture unchanged"
 }
 
 check_library() {

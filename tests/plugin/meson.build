@@ -9,6 +9,7 @@ plugin_tests = executable(
     'regions_test.cpp',
     'stream_test.cpp',
   ),
+  get_option('b_sanitize').contains('thread') ? files('../support/glib_locks.cpp') : [],
   dependencies: [allocations_dep, harness_dep, gtest, dependency('gstreamer-controller-1.0')],
   override_options: test_options,
 )

@@ -14,7 +14,6 @@
 #define HWY_TARGET_INCLUDE "engines/sat_full_engine.cpp"
 #include <hwy/foreach_target.h>
 
-#include "engines/slice_groups-inl.h"
 #include "engines/slices-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -27,13 +26,13 @@ class SatFullTile {
       : plan_(plan),
         range_(plan.range),
         pass_(pass),
-        levels_(round_up(range_.slices - range_.window + 2, kSliceGroup)),
-        pitch_(levels_ + kSliceGroup),
+        levels_(round_up(range_.slices - range_.window + 2, kDensePadding)),
+        pitch_(levels_ | kDensePadding),
         capacity_(width + 2 * plan.reach_x),
         locator_(range_, pass, capacity_, arena),
         zeros_(arena.take<std::int32_t>(capacity_)),
         steps_(arena.take<std::uint32_t>(std::size_t{1} * width * pitch_)),
-        sums_(arena.take<std::uint32_t>(range_.slices + 2 * kSliceGroup)),
+        sums_(arena.take<std::uint32_t>(levels_)),
         changes_(arena.take<float>(width)) {}
 
   void filter(const Tile& tile) {
@@ -121,20 +120,18 @@ class SatFullTile {
   // The box along z. By shiftability the cosine terms of a pixel and of a slice combine into one
   // weight for their difference, which the tables hold.
   HWY_NOINLINE void read_row(int y) {
-    const hn::RebindToUnsigned<GroupTag> unsigned_tag;
+    const hn::RebindToUnsigned<FloatTag> tag;
     const int width = tile_.width();
     const int levels = levels_;
     const int middle = range_.window / 2 - 1;
     locator_.locate(tile_.left, y, width, zeros_, range_.window);
-    std::fill_n(sums_, range_.slices + 2 * kSliceGroup, 0U);
-    std::uint32_t* HWY_RESTRICT sums = sums_ + middle + 1;
+    std::fill_n(sums_, levels, 0U);
+    std::uint32_t* HWY_RESTRICT sums = sums_;
     for (int x = 0; x < width; ++x) {
       const std::uint32_t* steps = steps_ + std::ptrdiff_t{x} * pitch_;
       HWY_UNROLL(4)
-      for (int z = 0; z < levels; z += kGroupLanes) {
-        hn::StoreU(hn::LoadU(unsigned_tag, sums + z) + hn::Load(unsigned_tag, steps + z),
-                   unsigned_tag, sums + z);
-      }
+      for (std::ptrdiff_t z = 0; z < levels; z += kLanes)
+        hn::Store(hn::Load(tag, sums + z) + hn::Load(tag, steps + z), tag, sums + z);
       changes_[x] = weigh(sums, locator_.starts()[x] - middle, locator_.phases()[x]);
     }
     std::fill(changes_ + width, changes_ + round_up(width, kLanes), 0.0F);
@@ -145,18 +142,19 @@ class SatFullTile {
   [[nodiscard]] HWY_INLINE float weigh(const std::uint32_t* sums, int lowest, int row) const {
     const float* u = range_.u.data() + row;
     const float* w = range_.w.data() + row;
-    const int begin = std::max(0, -lowest) / kSliceGroup * kSliceGroup;
-    const int end = std::min(range_.window, levels_ - lowest);
-    Group divisor = hn::Zero(kGroup);
-    Group dividend = hn::Zero(kGroup);
-    for (int k = begin; k < end; k += kGroupLanes) {
-      const auto counts = hn::LoadU(hn::RebindToUnsigned<GroupTag>(), sums + lowest + k);
-      const Group h = hn::ConvertTo(kGroup, hn::BitCast(hn::RebindToSigned<GroupTag>(), counts));
-      divisor = hn::MulAdd(h, hn::Load(kGroup, u + k), divisor);
-      dividend = hn::MulAdd(h, hn::Load(kGroup, w + k), dividend);
+    // The sums are read in the vectors that were just stored, since any others would stall.
+    const int begin = std::max(0, lowest + kDensePadding) / kLanes * kLanes;
+    const int end = std::min(levels_, lowest + range_.window - kDensePadding);
+    Floats divisor = hn::Zero(kFloat);
+    Floats dividend = hn::Zero(kFloat);
+    for (std::ptrdiff_t z = begin; z < end; z += kLanes) {
+      const auto counts = hn::Load(hn::RebindToUnsigned<FloatTag>(), sums + z);
+      const Floats h = hn::ConvertTo(kFloat, hn::BitCast(kInt, counts));
+      divisor = hn::MulAdd(h, hn::LoadU(kFloat, u + (z - lowest)), divisor);
+      dividend = hn::MulAdd(h, hn::LoadU(kFloat, w + (z - lowest)), dividend);
     }
-    const float weight = hn::GetLane(hn::SumOfLanes(kGroup, divisor));
-    const float pull = hn::GetLane(hn::SumOfLanes(kGroup, dividend));
+    const float weight = hn::GetLane(hn::SumOfLanes(kFloat, divisor));
+    const float pull = hn::GetLane(hn::SumOfLanes(kFloat, dividend));
     return weight > 0 ? pull / weight * static_cast<float>(range_.spacing) * range_.gain : 0;
   }
 

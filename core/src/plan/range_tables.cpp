@@ -96,10 +96,10 @@ float widen_to_resolvable(PassSpec& spec) {
 // With a slice on each integer level this is exact.
 template <typename Function>
 RangeTables sampled_tables(const PassSpec& spec, double spacing, double radius,
-                           const Function& kernel) {
+                           const Function& kernel, int padding = 0) {
   constexpr int kFractionBits = 5;
   const double reach = std::min(radius * spec.sigma_range, spec.span) / spacing;
-  const int window = round_up(2 * static_cast<int>(reach) + 4, kSliceGroup);
+  const int window = round_up(2 * (static_cast<int>(reach) + padding) + 4, kSliceGroup);
   const RangeTables shape{.spacing = spacing,
                           .window = window,
                           .profile = kSliceGroup,
@@ -221,7 +221,7 @@ RangeTables dense_range_tables(PassSpec spec) {
   const CosineApproximation cosines(
       spec.truncated_range_kernel(automatic ? 2e-5 : 0.002),
       automatic ? CosineApproximation::kFrequencies : spec.range_terms, automatic ? 1e-4 : 0);
-  RangeTables tables = sampled_tables(spec, spacing, cosines.radius(), cosines);
+  RangeTables tables = sampled_tables(spec, spacing, cosines.radius(), cosines, kDensePadding);
   tables.gain = gain;
   return tables;
 }

@@ -60,6 +60,8 @@ RangeTables sparse_range_tables(PassSpec spec, std::optional<RangeFit>& fit);
 RangeTables gaussian_range_tables(const PassSpec& spec, double slice_sigma);
 
 // For the `sat-full` engine: a slice per level at 8 bits, and the N-term cosine kernel as U.
+// A window has kDensePadding more slices at each end, so that it can be read in aligned vectors.
+inline constexpr int kDensePadding = kCacheLine / sizeof(float);
 RangeTables dense_range_tables(PassSpec spec);
 
 }  // namespace fbl

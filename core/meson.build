@@ -3,7 +3,11 @@ core_headers = include_directories('include', 'src')
 core_needs = [dependency('libhwy', version: '>= 1.0'), dependency('openmp'), dependency('threads')]
 
 # The kernels need vectors of a size known when compiling, so machines with SVE run the NEON code.
-simd_targets = '-DHWY_DISABLED_TARGETS=~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_SSSE3|HWY_NEON|HWY_EMU128|HWY_SCALAR)'
+# The AVX-512 ones need the byte permutations of Ice Lake and Zen 4, so earlier CPUs run AVX2.
+simd_targets = [
+  '-DHWY_WANT_AVX3_DL',
+  '-DHWY_DISABLED_TARGETS=~(HWY_AVX3_DL|HWY_AVX2|HWY_SSE4|HWY_SSSE3|HWY_NEON|HWY_EMU128|HWY_SCALAR)',
+]
 
 core = static_library(
   'fastbilateral-core',

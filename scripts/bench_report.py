@@ -24,7 +24,7 @@ def read(path: Path) -> tuple[str, Results]:
             case = {**entry, "ms": entry["real_time"]}
             results.setdefault(f"{group}/{subject}", {})[float(s), float(r)] = case
     context = data["context"]
-    simd = context["simd"].replace("AVX3", "AVX-512")
+    simd = context["simd"].replace("AVX3_DL", "AVX-512")
     return f"{cpu_name()}; {context['num_cpus']} cores; {simd}.", results
 
 

@@ -39,7 +39,7 @@ tidy() {
   local core=(lint/core/*core.a.p/*-unity0.cpp)
   {
     echo --extra-arg=-UHWY_COMPILE_ONLY_STATIC --extra-arg=-DHWY_COMPILE_ONLY_SCALAR "${core[0]}"
-    if [[ $(uname -m) == x86_64 ]]; then echo --extra-arg=-march=skylake-avx512 --extra-arg=-maes "${core[0]}"; fi
+    if [[ $(uname -m) == x86_64 ]]; then echo --extra-arg=-march=sapphirerapids "${core[0]}"; fi
     find lint -name '*-unity0.c*'
   } | xargs -P "$(nproc)" -L 1 clang-tidy -p lint --config-file="$ROOT/.clang-tidy" --quiet 2>&1 |
     { grep -v 'warnings\? generated' || true; }

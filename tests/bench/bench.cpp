@@ -55,7 +55,7 @@ class Suite {
   void add_grid() {
     for (const Sigmas at : kGrid) {
       add_element("grid/ours", at, "", kMeasured);
-      if ((hwy::SupportedTargets() & HWY_AVX3) != 0)
+      if ((hwy::SupportedTargets() & HWY_AVX3_DL) != 0)
         add_element("grid/avx2", at, "", {.avx2 = true});
       add("grid/ffmpeg", at, kMeasured,
           [=, this] { return best_ffmpeg(clip(), at.s, at.r, exact(at)); });

@@ -15,8 +15,9 @@
 
 #include "base/image.h"
 
-// Whether the target is AVX2 or AVX-512, for which a few loops have a version of their own.
-#define FBL_AVX (HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3)
+// The targets for which a few loops have a version of their own.
+#define FBL_AVX512 (HWY_TARGET == HWY_AVX3_DL)
+#define FBL_AVX (HWY_TARGET == HWY_AVX2 || FBL_AVX512)
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -31,6 +32,13 @@ using Ints = hn::Vec<IntTag>;
 inline constexpr FloatTag kFloat;
 inline constexpr IntTag kInt;
 inline constexpr int kLanes = static_cast<int>(hn::MaxLanes(kFloat));
+
+using ShortTag = hn::CappedTag<std::uint16_t, kCacheLine / sizeof(std::uint16_t)>;
+using Shorts = hn::Vec<ShortTag>;
+inline constexpr ShortTag kShort;
+inline constexpr hn::RebindToSigned<ShortTag> kSignedShort;
+using SignedShorts = hn::Vec<decltype(kSignedShort)>;
+inline constexpr int kShortLanes = static_cast<int>(hn::MaxLanes(kShort));
 
 HWY_INLINE Floats all(float value) { return hn::Set(kFloat, value); }
 

@@ -63,7 +63,7 @@ using Wide = hn::Vec<decltype(kWide)>;
 
 // Multiplies lane by lane, and adds each two neighbouring products. Weights are under 128.
 HWY_INLINE Wide multiply_pairs(Unsigned weights, Signed levels) {
-#if HWY_TARGET == HWY_AVX3
+#if FBL_AVX512
   return Wide{_mm512_maddubs_epi16(weights.raw, levels.raw)};
 #elif HWY_TARGET == HWY_AVX2
   return Wide{_mm256_maddubs_epi16(weights.raw, levels.raw)};
@@ -86,6 +86,22 @@ HWY_INLINE Unsigned look_up(Unsigned table, Unsigned entry) {
 #else
   const Unsigned last = hn::Set(kUnsigned, ByteDirectPlan::kShortTable - 1);
   return hn::IfThenZeroElse(entry > last, hn::TableLookupBytes(table, entry & last));
+#endif
+}
+
+// Likewise, for a pair's whole table.
+template <int kEntries>
+HWY_INLINE Unsigned look_up(const ByteDirectPlan::Pair& pair, Unsigned entry) {
+  constexpr int kHalf = ByteDirectPlan::kShortTable;
+  const Unsigned weight = look_up(hn::LoadDup128(kUnsigned, pair.weights.data()), entry);
+  if constexpr (kEntries == kHalf) return weight;
+#if FBL_AVX512
+  const auto table = hn::LoadU(hn::Half<decltype(kUnsigned)>(), pair.weights.data());
+  return {_mm512_permutexvar_epi8(hn::Min(entry, hn::Set(kUnsigned, kEntries)).raw,
+                                  hn::ZeroExtendVector(kUnsigned, table).raw)};
+#else
+  return weight | look_up(hn::LoadDup128(kUnsigned, &pair.weights[kHalf]),
+                          entry - hn::Set(kUnsigned, kHalf));
 #endif
 }
 
@@ -125,7 +141,7 @@ struct WidePixels {
 
   // Interleaving works within 128-bit blocks; this puts the pixels back in order.
   HWY_INLINE void store(std::int16_t* pixels) const {
-#if HWY_TARGET == HWY_AVX3
+#if FBL_AVX512
     const __m512i first = _mm512_setr_epi64(0, 1, 8, 9, 2, 3, 10, 11);
     const __m512i second = _mm512_setr_epi64(4, 5, 12, 13, 6, 7, 14, 15);
     _mm512_store_si512(pixels, _mm512_permutex2var_epi64(lower.raw, first, upper.raw));
@@ -144,7 +160,6 @@ struct WidePixels {
 // By how much the filter changes each of kPixels pixels.
 template <bool kDeep, int kEntries, bool kNearBorder>
 HWY_INLINE void sum_window(const ByteDirectPlan& plan, const std::int8_t* pixels, float* changes) {
-  constexpr int kHalf = ByteDirectPlan::kShortTable;
   constexpr int kCopyBits = 2;  // Each copy's pulls fit 16 bits, so their mean does.
   static_assert(ByteDirectPlan::kMaxCopies == 1 << kCopyBits);
   WidePixels all_weights(plan.centre_weight);
@@ -156,15 +171,10 @@ HWY_INLINE void sum_window(const ByteDirectPlan& plan, const std::int8_t* pixels
     WidePixels levels(0);
     WidePixels fine(0);
     for (const ByteDirectPlan::Pair& pair : plan.pairs[copy]) {
-      const Unsigned table = hn::LoadDup128(kUnsigned, pair.weights.data());
       const auto weigh = [&](std::ptrdiff_t tap) HWY_ATTR {
         const Signed difference = hn::SaturatedSub(centre, hn::LoadU(kSigned, coarse + tap));
-        const Unsigned entry = hn::BitCast(kUnsigned, hn::Abs(difference));
-        Unsigned weight = look_up(table, entry);
-        if constexpr (kEntries > kHalf) {
-          weight |= look_up(hn::LoadDup128(kUnsigned, &pair.weights[kHalf]),
-                            entry - hn::Set(kUnsigned, kHalf));
-        }
+        const Unsigned weight =
+            look_up<kEntries>(pair, hn::BitCast(kUnsigned, hn::Abs(difference)));
         if constexpr (!kNearBorder) return weight;
         return weight &
                hn::BitCast(kUnsigned, hn::LoadU(kSigned, pixels + BytePlanes::kInsideMask + tap));

@@ -34,7 +34,7 @@ class CellAccumulator {
     left_ = first * grid_.cell_width;
     width_ = std::min(end * grid_.cell_width, pass_.guide.width) - left_;
     floats_ = (end - first) * grid_.node_size;
-    if (!levels_.rows.empty()) return;
+    if (!levels_.empty()) return;
     for (int x = 0; x < round_up(width_, kLanes); ++x) {
       origins_[x] = x / grid_.cell_width * grid_.node_size + range_.profile_offset();
     }
@@ -49,7 +49,7 @@ class CellAccumulator {
       for (int y = top; y < bottom; ++y)
         prefetch_row(pass_.guide, left_, y + grid_.cell_height, width_);
     }
-    if (!levels_.rows.empty()) {
+    if (!levels_.empty()) {
       return LevelAccumulator(grid_, levels_, pass_.guide)
           .add({left_, top, left_ + width_, bottom}, cells);
     }

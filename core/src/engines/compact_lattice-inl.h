@@ -64,6 +64,19 @@ class CompactLattice {
 
   [[nodiscard]] int cells() const { return nodes_ - 1 + 2 * plan_.reach; }
 
+  // indices[i]. Beside 512-bit loads, it is faster to load a few at once and take them apart.
+  static HWY_INLINE std::ptrdiff_t index_at(const std::uint16_t* indices, int i) {
+#if FBL_AVX512
+    std::uint64_t some = 0;
+    constexpr int kAtOnce = sizeof some / sizeof *indices;
+    std::memcpy(&some, indices + (i - i % kAtOnce), sizeof some);
+    asm("" : "+r"(some));  // Or GCC narrows the load again.
+    return static_cast<std::uint16_t>(some >> (16 * (i % kAtOnce)));
+#else
+    return indices[i];
+#endif
+  }
+
   // Where each pixel's profile lies in the table.
   void index_row(int y, std::uint16_t* HWY_RESTRICT indices) const {
     const auto pitch = static_cast<std::uint16_t>(plan_.profile_pitch / CompactSatPlan::kIndexUnit);

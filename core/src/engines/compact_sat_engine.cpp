@@ -18,6 +18,7 @@ HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 namespace {
 
+template <typename Reader>
 class CompactSatTile {
  public:
   CompactSatTile(const CompactSatPlan& plan, const Pass& pass, const FrameCells& cells, int columns,
@@ -28,8 +29,6 @@ class CompactSatTile {
         read_out_(plan, columns, arena),
         nodes_{arena.take<std::int16_t>(node_row_size(columns)),
                arena.take<std::int16_t>(node_row_size(columns))},
-        starts_(arena.take<std::uint16_t>(CompactRow::kCapacity)),
-        tables_(arena.take<std::uint16_t>(CompactRow::kCapacity)),
         changes_(arena.take<float>(CompactRow::kCapacity)) {}
 
   // `tile` is in cells.
@@ -37,8 +36,6 @@ class CompactSatTile {
     const int cell = plan_.cell;
     const int left = tile.left * cell;
     const int width = std::min(tile.right * cell, pass_.guide.width) - left;
-    std::fill_n(starts_ + width, CompactRow::kLongestRun, 0);
-    std::fill_n(tables_ + width, CompactRow::kLongestRun, 0);
     read_out_.start(width);
     lattice_.start(tile.left, tile.width() + 1, tile.continues);
     for (int j = tile.top - (tile.continues ? 0 : 2 * plan_.reach); j < tile.bottom; ++j) {
@@ -48,8 +45,8 @@ class CompactSatTile {
       if (j < tile.top) continue;
       for (int y = j * cell; y < std::min((j + 1) * cell, pass_.guide.height); ++y) {
         prefetch_row<Access::kWrite>(pass_.channels[0].output, left, y + 2, width);
-        const int down = (2 * (y - j * cell) + 1) * 8192 / cell;
-        find_changes({pass_.guide, left, y, width, above, below, down, starts_, tables_});
+        const int down = (2 * (y - j * cell) + 1) * CompactRow::kApart / (2 * cell);
+        read_out_.find_changes({pass_.guide, left, y, width, above, below, down}, changes_);
         write_row(pass_.channels[0], left, y, width, changes_);
       }
     }
@@ -60,34 +57,35 @@ class CompactSatTile {
     return std::size_t{1} * (columns + 1 + CompactRow::kLongestRun / plan_.cell) * plan_.node_size;
   }
 
-  void find_changes(const CompactRow& row) {
-#if HWY_TARGET == HWY_AVX3
-    if (PermutedReadOut::suits(plan_)) return PermutedReadOut::find_changes(plan_, row, changes_);
-#endif
-    read_out_.find_changes(row, changes_);
-  }
-
   const CompactSatPlan& plan_;
   const Pass& pass_;
   CompactLattice lattice_;
-  CompactReadOut read_out_;
+  Reader read_out_;
   std::array<std::int16_t*, 2> nodes_;  // The even rows and the odd.
-  std::uint16_t* starts_;
-  std::uint16_t* tables_;
   float* changes_;
 };
+
+template <typename Reader>
+void filter_compact_tiles(const CompactSatPlan& plan, const Pass& pass, Team& team,
+                          const FrameCells& cells) {
+  const Tiles tiles = plan.tiles(divide_up(pass.guide.width, plan.cell),
+                                 divide_up(pass.guide.height, plan.cell), team.size());
+  const auto make = [&](Arena& arena) HWY_ATTR {
+    return CompactSatTile<Reader>(plan, pass, cells, tiles.tile_width(), arena);
+  };
+  run_tiles(team, tiles, make,
+            [](CompactSatTile<Reader>& worker, const Tile& tile) HWY_ATTR { worker.filter(tile); });
+}
 
 }  // namespace
 
 void filter_compact_sat(const CompactSatPlan& plan, const Pass& pass, Team& team,
                         const FrameCells& cells) {
-  const Tiles tiles = plan.tiles(divide_up(pass.guide.width, plan.cell),
-                                 divide_up(pass.guide.height, plan.cell), team.size());
-  const auto make = [&](Arena& arena) HWY_ATTR {
-    return CompactSatTile(plan, pass, cells, tiles.tile_width(), arena);
-  };
-  run_tiles(team, tiles, make,
-            [](CompactSatTile& worker, const Tile& tile) HWY_ATTR { worker.filter(tile); });
+#if FBL_AVX512
+  if (PermutedReadOut::suits(plan))
+    return filter_compact_tiles<PermutedReadOut>(plan, pass, team, cells);
+#endif
+  filter_compact_tiles<CompactReadOut>(plan, pass, team, cells);
 }
 
 }  // namespace fbl::HWY_NAMESPACE

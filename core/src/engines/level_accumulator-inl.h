@@ -23,7 +23,7 @@ class LevelAccumulator {
   // Adds the pixels of `area`, which is part of one row of cells, to `cells`.
   void add(const Rect& area, float* cells) const {
     if (!profiles_.starts.empty()) return add_histograms(area, cells);
-    with_constant<1, 2, LevelProfiles::kMaxDenseGroups>(
+    with_constant<1, 2, 3, LevelProfiles::kDenseSlices / kSliceGroup>(
         grid_.node_size / kSliceGroup,
         [&](auto groups) HWY_ATTR { add_dense<groups * kSliceGroup>(area, cells); });
   }
@@ -33,28 +33,49 @@ class LevelAccumulator {
   static constexpr int kAbreast = 8;
   using Histogram = std::array<std::uint32_t, 256 + 16>;  // Padded, to use different cache sets.
 
-  // With few slices, a cell is summed in registers.
+  // With few slices, a patch of a cell is summed in registers, in 16 bits.
   template <int kSlices>
   HWY_NOINLINE void add_dense(const Rect area, float* HWY_RESTRICT cells) const {
-    constexpr int kVectors = kSlices / kGroupLanes;
-    const float* table = profiles_.rows.data();
+    constexpr int kVectors = divide_up(kSlices, kShortLanes);
+    const std::uint16_t* table = profiles_.dense.data();
+    const Group scale = hn::Set(kGroup, 1 / profiles_.dense_unit);
+    const int patch_rows = LevelProfiles::kMaxPatch / grid_.cell_width;
+    const std::ptrdiff_t stride = picture_.stride;
+    const auto add_patch = [&](const std::uint8_t* pixels, auto width, int rows) HWY_ATTR {
+      Shorts sums[kVectors];
+      for (Shorts& sum : sums) sum = hn::Zero(kShort);
+      for (; rows > 0; --rows, pixels += stride) {
+        for (int x = 0; x < width; ++x) {
+          const std::uint16_t* profile =
+              table + pixels[x] * std::ptrdiff_t{LevelProfiles::kDenseSlices};
+          for (std::ptrdiff_t k = 0; k < kVectors; ++k) {
+            sums[k] += hn::Load(kShort, profile + k * kShortLanes);
+            settle(sums[k]);
+          }
+        }
+      }
+      alignas(kCacheLine) std::uint16_t patch[kVectors * kShortLanes];
+      for (std::ptrdiff_t k = 0; k < kVectors; ++k)
+        hn::Store(sums[k], kShort, patch + k * kShortLanes);
+      for (int k = 0; k < kSlices; k += kGroupLanes) {
+        const auto units =
+            hn::PromoteTo(hn::RebindToSigned<GroupTag>(),
+                          hn::Load(hn::Rebind<std::uint16_t, GroupTag>(), patch + k));
+        hn::Store(hn::MulAdd(hn::ConvertTo(kGroup, units), scale, hn::Load(kGroup, cells + k)),
+                  kGroup, cells + k);
+      }
+    };
     for (int left = area.left; left < area.right; left += grid_.cell_width, cells += kSlices) {
       const int width = std::min(grid_.cell_width, area.right - left);
-      Group sums[kVectors];
-      for (Group& sum : sums) sum = hn::Zero(kGroup);
-      for (int y = area.top; y < area.bottom; ++y) {
-        const std::uint8_t* pixels = picture_.row<std::uint8_t>(y) + left;
-        const auto part = [&](int x, int k) HWY_ATTR {
-          return hn::Load(kGroup, table + pixels[x] * std::ptrdiff_t{kSlices} + k * kGroupLanes);
-        };
-        int x = 0;
-        for (; x + 1 < width; x += 2) {
-          for (int k = 0; k < kVectors; ++k) sums[k] += part(x, k) + part(x + 1, k);
+      for (int top = area.top; top < area.bottom; top += patch_rows) {
+        const std::uint8_t* pixels = picture_.row<std::uint8_t>(top) + left;
+        const int rows = std::min(patch_rows, area.bottom - top);
+        if (width == 8 || width == 12) {
+          with_constant<8, 12>(width, [&](auto usual) HWY_ATTR { add_patch(pixels, usual, rows); });
+        } else {
+          add_patch(pixels, width, rows);
         }
-        if (x == width) continue;
-        for (int k = 0; k < kVectors; ++k) sums[k] += part(x, k);
       }
-      for (int k = 0; k < kVectors; ++k) hn::Store(sums[k], kGroup, cells + k * kGroupLanes);
     }
   }
 
@@ -96,7 +117,7 @@ class LevelAccumulator {
         Group sums[kAbreast];
         for (Group& sum : sums) sum = hn::Zero(kGroup);
         for (; level < 256 && profiles_.starts[level] == start; ++level) {
-          const Group profile = hn::Load(kGroup, &profiles_.rows[level * kSliceGroup + lane]);
+          const Group profile = hn::Load(kGroup, &profiles_.windows[level * kSliceGroup + lane]);
           for (int i = 0; i < kAbreast; ++i)
             sums[i] = hn::MulAdd(profile, hn::Set(kGroup, weights[i][level]), sums[i]);
         }

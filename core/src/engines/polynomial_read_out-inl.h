@@ -16,7 +16,7 @@
 #include "engines/slices-inl.h"
 #include "plan/sat_plan.h"
 
-#if HWY_TARGET == HWY_AVX3
+#if FBL_AVX512
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
@@ -33,8 +33,10 @@ class PolynomialReadOut {
         capacity_(round_up(max_cells * plan.lattice.cell_width, kLanes)),
         locator_(plan.range, pass, capacity_, arena),
         zeros_(arena.take<std::int32_t>(capacity_)),
-        first_nodes_(arena.take<int>(capacity_ / kLanes)),
-        shares_(arena.take<float>(std::size_t{kMaxNodes} * capacity_)),
+        vectors_(arena.take<Vector>(capacity_ / kLanes)),
+        shares_(arena.take<float>(capacity_)),
+        bases_(arena.take<float>(capacity_)),
+        centroids_(arena.take<float>(capacity_)),
         changes_(arena.take<float>(capacity_)) {}
 
   // Chooses the columns [first, end) of cells.
@@ -45,13 +47,11 @@ class PolynomialReadOut {
     last_node_ = end - first;
     if (continues) return;
     std::fill_n(zeros_, capacity_, 0);
-    float* shares = shares_;
     for (int x = 0; x < width_; x += kLanes) {
-      first_nodes_[x / kLanes] = x / cell;
-      for (int node = x / cell; node < x / cell + kMaxNodes; ++node, shares += kLanes) {
-        const Floats apart = hn::Abs(hn::Iota(kFloat, static_cast<float>(x - node * cell) + 0.5F));
-        hn::Store(hn::ZeroIfNegative(all(static_cast<float>(cell)) - apart), kFloat, shares);
-      }
+      vectors_[x / kLanes] = {x / cell, hn::FirstN(kFloat, cell - x % cell).raw};
+      const auto second = static_cast<float>((x / cell + 1) * cell - x);
+      const Floats apart = hn::Abs(hn::Iota(kFloat, 0.5F - second));
+      hn::Store(all(static_cast<float>(cell)) / apart - all(1), kFloat, shares_ + x);
     }
   }
 
@@ -63,6 +63,7 @@ class PolynomialReadOut {
       prefetch_row(pass_.guide, left_, y + 2, width_);
       prefetch_row<Access::kWrite>(pass_.channels[0].output, left_, y + 2, width_);
       locator_.locate(left_, y, width_, zeros_, 1);
+      find_bases();
       with_constant<2, kMaxNodes>(nodes, [&](auto count) HWY_ATTR {
         weigh<count>(above, below, SatPlan::node_ratio(y - j * cell, cell));
       });
@@ -74,53 +75,75 @@ class PolynomialReadOut {
   static constexpr int kLeastCell = 8;
   static constexpr int kMaxNodes = 3;  // That a vector of pixels can lie between.
 
+  // Each pixel of a vector lies between the vector's second node and its first or third.
+  struct Vector {
+    int first_node;
+    __mmask16 beside_first;
+  };
+
+  // What follows from a pixel's phase. A loop of its own, since its latency would stall the next.
+  HWY_NOINLINE void find_bases() {
+    const GaussianPolynomial& polynomial = *plan_.range.polynomial;
+    static_assert(GaussianPolynomial::kPieces == kLanes);
+    const Floats per_phase = all(1 / static_cast<float>(plan_.range.phases()));
+    const Floats log2_ratio = all(polynomial.log2_ratio);
+    const Floats slopes = hn::LoadU(kFloat, polynomial.own_slopes.data());
+    const Floats offsets = hn::LoadU(kFloat, polynomial.own_offsets.data());
+    const std::int32_t* phases = locator_.phases();
+    float* HWY_RESTRICT bases = bases_;
+    float* HWY_RESTRICT centroids = centroids_;
+    for (std::ptrdiff_t x = 0, width = width_; x < width; x += kLanes) {
+      const Floats phase = hn::ConvertTo(kFloat, hn::Load(kInt, phases + x)) * per_phase;
+      const __m512i piece = _mm512_cvttps_epi32((phase * all(kLanes)).raw);
+      const auto of_piece = [piece](Floats table) HWY_ATTR {
+        return Floats{_mm512_permutexvar_ps(piece, table.raw)};
+      };
+      hn::Store(fast_exp2(phase * log2_ratio), kFloat, bases + x);
+      hn::Store(hn::MulAdd(phase, of_piece(slopes), of_piece(offsets)), kFloat, centroids + x);
+    }
+  }
+
   template <int kNodes>
   HWY_NOINLINE void weigh(const float* above, const float* below, float ratio) {
     const RangeTables& range = plan_.range;
     const GaussianPolynomial polynomial = *range.polynomial;
-    static_assert(GaussianPolynomial::kPieces == kLanes);
-    const Floats per_phase = all(1 / static_cast<float>(range.phases()));
     const Floats scale = all(polynomial.pull * static_cast<float>(range.spacing) * range.gain);
     const std::ptrdiff_t node_size = plan_.node_size;
     const std::ptrdiff_t second_half = std::min<std::ptrdiff_t>(kLanes, node_size);
     for (std::ptrdiff_t x = 0; x < width_; x += kLanes) {
       Floats low[kNodes];
       Floats high[kNodes];
-      Floats shares[kNodes];
+      const Vector vector = vectors_[x / kLanes];
       for (int n = 0; n < kNodes; ++n) {
-        const std::ptrdiff_t i = std::min(first_nodes_[x / kLanes] + n, last_node_) * node_size;
+        const std::ptrdiff_t i = std::min(vector.first_node + n, last_node_) * node_size;
         const auto slices = [&](std::ptrdiff_t from) HWY_ATTR {
           return hn::MulAdd(hn::LoadU(kFloat, below + from), all(ratio),
                             hn::LoadU(kFloat, above + from));
         };
         low[n] = slices(i);
         high[n] = slices(i + second_half);
-        shares[n] = hn::Load(kFloat, shares_ + x * kMaxNodes + n * kLanes);
       }
-      // Of two nodes the first always has a share, so it can be taken whole.
-      if constexpr (kNodes == 2) shares[1] /= shares[0];
+      const Floats share = hn::Load(kFloat, shares_ + x);
       const Ints starts = hn::Load(kInt, locator_.starts() + x);
-      const Floats phase = hn::ConvertTo(kFloat, hn::Load(kInt, locator_.phases() + x)) * per_phase;
-      const Floats r = fast_exp2(phase * all(polynomial.log2_ratio));
+      const Floats r = hn::Load(kFloat, bases_ + x);
       Floats value = hn::Zero(kFloat);
       Floats derivative = hn::Zero(kFloat);
       HWY_UNROLL(8)
       for (int k = kSliceGroup - 1; k >= 0; --k) {
-        const auto pick = [&](int n) HWY_ATTR {
-          return Floats{
-              _mm512_permutex2var_ps(low[n].raw, (starts + hn::Set(kInt, k)).raw, high[n].raw)};
-        };
-        Floats slice = kNodes == 2 ? pick(0) : pick(0) * shares[0];
-        for (int n = 1; n < kNodes; ++n) slice = hn::MulAdd(pick(n), shares[n], slice);
-        derivative = hn::MulAdd(derivative, r, value);
-        value = hn::MulAdd(value, r, slice * all(polynomial.coefficients[k]));
+        const __m512i index = (starts + hn::Set(kInt, k)).raw;
+        __m512 outer = _mm512_permutex2var_ps(low[0].raw, index, high[0].raw);
+        if constexpr (kNodes == kMaxNodes) {
+          outer = _mm512_mask2_permutex2var_ps(low[0].raw, index, vector.beside_first, high[0].raw);
+          outer = _mm512_mask2_permutex2var_ps(low[2].raw, _mm512_castps_si512(outer),
+                                               _knot_mask16(vector.beside_first), high[2].raw);
+        }
+        const Floats second{_mm512_permutex2var_ps(low[1].raw, index, high[1].raw)};
+        const Floats slice =
+            hn::MulAdd(second, share, Floats{outer}) * all(polynomial.coefficients[k]);
+        derivative = k < kSliceGroup - 2 ? hn::MulAdd(derivative, r, value) : value;
+        value = k < kSliceGroup - 1 ? hn::MulAdd(value, r, slice) : slice;
       }
-      const auto piece = hn::ConvertTo(kInt, phase * all(kLanes)).raw;
-      const auto of_piece = [&](const float* table) HWY_ATTR {
-        return Floats{_mm512_permutexvar_ps(piece, hn::LoadU(kFloat, table).raw)};
-      };
-      const Floats own = hn::MulAdd(phase, of_piece(polynomial.own_slopes.data()),
-                                    of_piece(polynomial.own_offsets.data()));
+      const Floats own = hn::Load(kFloat, centroids_ + x);
       hn::Store(quotient(hn::NegMulAdd(own, value, derivative * r), value) * scale, kFloat,
                 changes_ + x);
     }
@@ -131,8 +154,10 @@ class PolynomialReadOut {
   int capacity_;
   SliceLocator locator_;
   std::int32_t* zeros_;
-  int* first_nodes_;  // For each vector of pixels: the node to its left,
-  float* shares_;     // and the share in each pixel of that node and the next few.
+  Vector* vectors_;
+  float* shares_;     // For each pixel: the weight of that second node, if the other has 1;
+  float* bases_;      // r;
+  float* centroids_;  // and the centroid that it would have alone.
   float* changes_;
   int left_ = 0;
   int width_ = 0;

@@ -113,7 +113,7 @@ void accumulate_frame(const CellGrid& grid, const RangeTables& range, const Leve
 }
 
 void filter_frame(const SatPlan& plan, const Pass& pass, Team& team, const float* cells) {
-#if HWY_TARGET == HWY_AVX3
+#if FBL_AVX512
   if (PolynomialReadOut::suits(plan, pass))
     return filter_tiles<PolynomialReadOut>(plan, pass, team, cells);
 #endif

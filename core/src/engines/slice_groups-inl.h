@@ -41,7 +41,7 @@ HWY_INLINE auto block_sums(const Part& part, int first = 0) {
 // Every other block of two vectors, from the first block or the second.
 template <int kFirst, typename Tag, typename T>
 HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, const T* blocks) {
-#if HWY_TARGET == HWY_AVX3
+#if FBL_AVX512
   const auto load = [&](int i)
                         HWY_ATTR { return hn::BitCast(kInt, hn::Load(tag, blocks + i)).raw; };
   return hn::BitCast(tag, Ints{_mm512_shuffle_i32x4(load(0), load(kLanes), 0x88 + kFirst * 0x55)});

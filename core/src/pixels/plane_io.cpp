@@ -23,12 +23,15 @@ HWY_INLINE auto load_words(const std::byte* bytes) {
   return hn::LoadU(WordTag<Word>(), reinterpret_cast<const Word*>(bytes));
 }
 
-template <typename T, typename Word>
-void unpack_words(std::byte* packed, int width, T* samples) {
-  const hn::Rebind<T, WordTag<Word>> narrow;
-  for_each_block<hn::MaxLanes(narrow), sizeof(Word), sizeof(T), false>(
+template <typename Word>
+void unpack_words(std::byte* packed, int width, std::uint8_t* samples) {
+  const hn::RebindToSigned<WordTag<Word>> wide;
+  const hn::Rebind<std::uint8_t, WordTag<Word>> narrow;
+  for_each_block<hn::MaxLanes(narrow), sizeof(Word), 1, false>(
       packed, width, [&](const std::byte* bytes, int x) HWY_ATTR {
-        hn::StoreU(hn::TruncateTo(narrow, load_words<Word>(bytes)), narrow, samples + x);
+        // Not TruncateTo, which gives wrong lanes on AVX-512 in Highway 1.0.3.
+        const auto words = hn::BitCast(wide, load_words<Word>(bytes));
+        hn::StoreU(hn::DemoteTo(narrow, words & hn::Set(wide, 0xFF)), narrow, samples + x);
       });
 }
 
@@ -54,8 +57,8 @@ void unpack_row(const Plane& plane, int y, T* HWY_RESTRICT samples) {
     return;
   }
   if constexpr (sizeof(T) == 1) {
-    if (step == 2) return unpack_words<T, std::uint16_t>(packed, width, samples);
-    if (step == 4) return unpack_words<T, std::uint32_t>(packed, width, samples);
+    if (step == 2) return unpack_words<std::uint16_t>(packed, width, samples);
+    if (step == 4) return unpack_words<std::uint32_t>(packed, width, samples);
   }
   for (int x = 0; x < width; ++x) std::memcpy(samples + x, packed + x * step, sizeof(T));
 }

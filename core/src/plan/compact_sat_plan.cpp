@@ -14,7 +14,7 @@ namespace {
 constexpr double kOne = 65536;
 constexpr double kLargestSum = 65400 - CompactSatPlan::kHeadroom;
 constexpr double kLargestNode = 32700;
-constexpr double kWeightUnit = 16384;
+constexpr double kWeightUnit = CompactSatPlan::kWeightUnit;
 
 // Rounding moves a lone pixel by a few times sigma_range / (the units that it counts for).
 constexpr double kLargestSigmaPerUnit = 1.25;
@@ -28,28 +28,49 @@ std::vector<std::uint16_t> box_weights(const std::vector<double>& kernel, double
   return weights;
 }
 
-void tabulate(const RangeTables& range, double unit, CompactSatPlan& plan) {
+using Window = std::array<std::int16_t, kSliceGroup>;
+
+// A table's window between its two nearest rows, so that no second rounding adds to the phase's.
+Window window_at(const RangeTables& range, const AlignedVector<float>& table, double phase,
+                 double unit) {
+  const int row = std::clamp(static_cast<int>(phase * range.phases()), 0, range.phases() - 2);
+  const auto between = static_cast<float>(phase * range.phases() - row);
+  const float* values = &table[std::size_t{kSliceGroup} * row];
+  Window window{};
+  for (int k = 0; k < kSliceGroup; ++k) {
+    const float value = values[k] + between * (values[k + kSliceGroup] - values[k]);
+    // The offset keeps it positive, where cutting it short is rounding down.
+    window[k] = static_cast<std::int16_t>(
+        static_cast<int>(value * static_cast<float>(unit) + 32768.5F) - 32768);
+  }
+  return window;
+}
+
+void tabulate_levels(const RangeTables& range, double unit, CompactSatPlan& plan) {
   const std::size_t levels = plan.levels();
   plan.profiles.assign((levels + 1) * plan.profile_pitch, 0);
   plan.weights.resize(levels * 2 * kSliceGroup);
+  auto weights = plan.weights.begin();
   for (int level = 0; level < plan.levels(); ++level) {
     const int first = level * plan.slice_scale >> (16 + plan.fraction_bits);
-    // Between the two nearest phases, so that no second rounding adds to the level's own.
-    const double phase = ((level << plan.dropped_bits) / range.spacing - first) * range.phases();
-    const int row = std::clamp(static_cast<int>(phase), 0, range.phases() - 2);
-    const auto between = static_cast<float>(phase - row);
-    const auto fill = [&](const AlignedVector<float>& table, double scale, auto* entries) {
-      const float* values = &table[std::size_t{kSliceGroup} * row];
-      for (int k = 0; k < kSliceGroup; ++k) {
-        const float value = values[k] + between * (values[k + kSliceGroup] - values[k]);
-        // The offset keeps it positive, where cutting it short is rounding down.
-        entries[k] = static_cast<std::int16_t>(
-            static_cast<int>(value * static_cast<float>(scale) + 32768.5F) - 32768);
-      }
-    };
-    fill(range.v, unit, &plan.profiles[level * plan.profile_pitch + first]);
-    fill(range.u, kWeightUnit, &plan.weights[std::size_t{2} * level * kSliceGroup]);
-    fill(range.w, kWeightUnit, &plan.weights[(std::size_t{2} * level + 1) * kSliceGroup]);
+    const double phase = (level << plan.dropped_bits) / range.spacing - first;
+    std::ranges::copy(window_at(range, range.v, phase, unit),
+                      &plan.profiles[level * plan.profile_pitch + first]);
+    weights = std::ranges::copy(window_at(range, range.u, phase, kWeightUnit), weights).out;
+    weights = std::ranges::copy(window_at(range, range.w, phase, kWeightUnit), weights).out;
+  }
+}
+
+void tabulate_phases(const RangeTables& range, CompactSatPlan& plan) {
+  constexpr int kPhases = 1 << CompactSatPlan::kPhaseBits;
+  plan.slice_pairs.resize(kSliceGroup / 2);
+  for (int phase = 0; phase < kPhases; ++phase) {
+    const Window u = window_at(range, range.u, (phase + 0.5) / kPhases, kWeightUnit);
+    const Window w = window_at(range, range.w, (phase + 0.5) / kPhases, kWeightUnit);
+    for (int k = 0; k < kSliceGroup; ++k) {
+      plan.slice_pairs[k / 2].u[phase][k % 2] = u[k];
+      plan.slice_pairs[k / 2].w[phase][k % 2] = w[k];
+    }
   }
 }
 
@@ -90,7 +111,8 @@ std::optional<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const S
   plan.slice_scale = static_cast<std::uint16_t>(kOne * (1 << (bits - 8)) / sat.range.spacing);
   plan.spacing = static_cast<float>(sat.range.spacing);
   plan.cell_scale = static_cast<float>(lone_in_cell);
-  tabulate(sat.range, unit, plan);
+  tabulate_levels(sat.range, unit, plan);
+  tabulate_phases(sat.range, plan);
   return plan;
 }
 

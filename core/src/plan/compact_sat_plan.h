@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -21,6 +22,7 @@ struct CompactSatPlan {
   static constexpr int kMaxNodeUnits = 6;
   static constexpr int kMaxLevelBits = 11;
   static constexpr int kIndexUnit = 4;  // Slices; so that 16 bits can index any row of a table.
+  static constexpr int kWeightUnit = 16384;  // Of U and W.
   static constexpr int kLeastReach = 3;
   static constexpr int kMaxReach = 6;
   static constexpr int kMaxCell = 12;
@@ -54,6 +56,15 @@ struct CompactSatPlan {
   AlignedVector<std::int16_t> weights;    // A window of U and one of W for each level.
   float spacing = 0;
   float cell_scale = 0;  // What a pixel adds to a cell, at the peak of its profile.
+
+  // U and W again, by phase instead of by level: few enough to permute. See PermutedReadOut.
+  static constexpr int kPhaseBits = 5;
+  using PairByPhase = std::array<std::array<std::int16_t, 2>, 1 << kPhaseBits>;
+  struct alignas(kCacheLine) SlicePair {
+    PairByPhase u;
+    PairByPhase w;
+  };
+  AlignedVector<SlicePair> slice_pairs;
 
   // Factors in units of 2^-16: for a patch, and for the nested boxes from the smallest.
   std::uint16_t patch_scale = 0;

@@ -2,26 +2,33 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 namespace fbl {
 
 LevelProfiles::LevelProfiles(const PassSpec& spec, const RangeTables& range, int cell_width) {
   if (spec.type != SampleType::kU8 || spec.targets > 0 || range.profile != kSliceGroup) return;
-  const bool dense_rows_fit = range.slices <= kMaxDenseGroups * kSliceGroup;
-  const bool histogram = cell_width >= (dense_rows_fit ? 16 : 12);
-  if (!histogram && !dense_rows_fit) return;
+  const bool few_slices = range.slices <= kDenseSlices;
+  const bool histogram = cell_width >= (few_slices ? 16 : 12);
+  if (!histogram && !few_slices) return;
 
-  const int row_size = histogram ? kSliceGroup : range.slices;
-  rows.resize(std::size_t{256} * row_size);
+  dense.resize(histogram ? 0 : 256 * kDenseSlices);
+  dense_unit = std::floor(65535.0F / kMaxPatch);
   for (int level = 0; level < 256; ++level) {
     // As the read-out finds it, in floats.
     const auto position = static_cast<int>(
         std::lrint(static_cast<float>(level) * static_cast<float>(range.phases() / range.spacing)));
     const int start = (position >> range.phase_bits) + range.profile_offset();
     const std::size_t phase = position & (range.phases() - 1);
-    std::copy_n(&range.v[phase * kSliceGroup], kSliceGroup,
-                &rows[level * row_size + (histogram ? 0 : start)]);
-    if (histogram) starts.push_back(start);
+    const auto profile = std::span(range.v).subspan(phase * kSliceGroup, kSliceGroup);
+    if (histogram) {
+      windows.insert(windows.end(), profile.begin(), profile.end());
+      starts.push_back(start);
+    } else {
+      std::ranges::transform(profile, &dense[level * kDenseSlices + start], [this](float value) {
+        return static_cast<std::uint16_t>(std::lrint(value * dense_unit));
+      });
+    }
   }
 }
 

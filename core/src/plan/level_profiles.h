@@ -1,21 +1,28 @@
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
 #include "plan/range_tables.h"
 
 namespace fbl {
 
-// V again, with a row for each level of an 8-bit picture. Empty where it would not pay.
+// V for each level of an 8-bit picture, in whichever form sums its cells faster. It is empty if
+// neither beats adding the pixels' profiles one by one.
 struct LevelProfiles {
   LevelProfiles() = default;
   LevelProfiles(const PassSpec& spec, const RangeTables& range, int cell_width);
 
-  static constexpr int kMaxDenseGroups = 3;
+  [[nodiscard]] bool empty() const { return dense.empty() && windows.empty(); }
 
-  // For large cells, which are counted into a histogram first: a group for each level, and the
-  // slice that it begins at. For others there are no starts, and rows hold all the slices.
-  AlignedVector<float> rows;
+  // For few slices: all of them, as integers so small that kMaxPatch pixels' sum fits 16 bits.
+  static constexpr int kDenseSlices = 32;
+  static constexpr int kMaxPatch = 48;
+  AlignedVector<std::uint16_t> dense;
+  float dense_unit = 0;
+
+  // For large cells, which are counted into histograms: a level's own slices, and where they start.
+  AlignedVector<float> windows;
   std::vector<int> starts;
 };
 

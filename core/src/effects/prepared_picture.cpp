@@ -8,10 +8,10 @@
 namespace fbl {
 namespace {
 
-// Range sigmas from 5 to 100 levels, three to the octave.
-constexpr int kRungs = 13;
-constexpr int kRungsPerOctave = 3;
-constexpr double kLowestRung = 5.4 / 255;
+// Range sigmas from about 5 to 80 levels, placed so that two rungs just fit 32 and 64 slices.
+constexpr int kRungs = 20;
+constexpr int kRungsPerOctave = 5;
+constexpr double kLowestRung = 5.62 / 255;
 
 // Finer lattices take longer to fetch from memory than to accumulate afresh.
 constexpr int kLeastSide = 4;
@@ -20,10 +20,11 @@ double rung_sigma(const PassSpec& spec, int rung) {
   return spec.span * kLowestRung * std::exp2(static_cast<double>(rung) / kRungsPerOctave);
 }
 
-// Slices tolerate a sigma above their own better than one below.
+// A sigma above the slices' own loses its tail, which shows on lone pixels sooner than the aliasing
+// of a sigma below.
 int nearest_rung(const PassSpec& spec) {
   const double exact = kRungsPerOctave * std::log2(spec.sigma_range / rung_sigma(spec, 0));
-  return static_cast<int>(std::floor(exact + 0.35));
+  return static_cast<int>(std::floor(exact + 0.68));
 }
 
 }  // namespace
@@ -39,13 +40,14 @@ PreparedPicture::PreparedPicture(const Plane& plane, std::size_t budget, Team& t
   const Channel channel{.source = image_, .output = {}, .base = {}};
   for (auto side = kCellSizes.rbegin(); *side >= kLeastSide; ++side) {
     for (int rung = kRungs - 1; rung >= 0; --rung) {
-      const CellGrid grid(image_, *side, *side, ladder[rung].slices);
-      if (grid.bytes() > budget) break;
-      budget -= grid.bytes();
+      FrameCells sums{.grid = {image_, *side, *side, ladder[rung].slices},
+                      .in_16_bits = *side <= CompactSatPlan::kMaxCell};
+      if (sums.bytes() > budget) break;
+      budget -= sums.bytes();
       Buffer memory;
-      auto* sums = reinterpret_cast<float*>(memory.reserve(grid.bytes()));
-      accumulate_cells(grid, ladder[rung], {}, {image_, {&channel, 1}}, team, sums);
-      lattices_.push_back({grid, rung, sums, std::move(memory)});
+      sums.data = memory.reserve(sums.bytes());
+      accumulate_cells(sums, ladder[rung], {}, {image_, {&channel, 1}}, team);
+      lattices_.push_back({sums, rung, std::move(memory)});
     }
   }
 }
@@ -56,9 +58,9 @@ bool PreparedPicture::filter(const Options& options, const Channel& channel, Tea
   if (cells_ == nullptr) return false;
   const Pass pass{image_, {&channel, 1}};
   if (compact_plan_) {
-    filter_from_cells(*compact_plan_, pass, team, {&cells_->grid, cells_->sums});
+    filter_from_cells(*compact_plan_, pass, team, &cells_->sums);
   } else if (plan_) {
-    filter_from_cells(*plan_, pass, team, cells_->sums);
+    filter_from_cells(*plan_, pass, team, &cells_->sums);
   }
   return true;
 }
@@ -71,7 +73,7 @@ void PreparedPicture::replan(const PassSpec& spec) {
     Lattice lattice = make_lattice(spec);
     const int rung = nearest_rung(spec);
     const auto found = std::ranges::find_if(lattices_, [&](const Cells& cells) {
-      return cells.grid.cell_width == lattice.cell_width && cells.rung == rung;
+      return cells.sums.grid.cell_width == lattice.cell_width && cells.rung == rung;
     });
     if (found != lattices_.end()) {
       plan_.emplace(spec, std::move(lattice), gaussian_range_tables(spec, rung_sigma(spec, rung)));

@@ -24,9 +24,8 @@ class PreparedPicture {
 
  private:
   struct Cells {
-    CellGrid grid;
+    FrameCells sums;
     int rung;
-    const float* sums;
     Buffer memory;
   };
 

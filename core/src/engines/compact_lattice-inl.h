@@ -18,8 +18,8 @@ namespace fbl::HWY_NAMESPACE {
 // Every running sum here may wrap, as in SummedAreaTable.
 class CompactLattice {
  public:
-  // Sums the picture's pixels itself, unless `ready` has cells.
-  CompactLattice(const CompactSatPlan& plan, const Image& picture, const FrameCells& ready,
+  // Sums the picture's pixels itself, if `ready` is null.
+  CompactLattice(const CompactSatPlan& plan, const Image& picture, const FrameCells* ready,
                  int max_nodes, Arena& arena)
       : plan_(plan),
         picture_(picture),
@@ -41,8 +41,10 @@ class CompactLattice {
   void advance(int j, std::uint16_t* nodes) {
     if (j < 0 || j * plan_.cell >= picture_.height) {
       std::fill_n(across_, pitch_, 0);
-    } else if (ready_.sums != nullptr) {
-      for (int slice = 0; slice < plan_.node_size; slice += kLanes) sum_ready_cells(j, slice);
+    } else if (ready_ != nullptr) {
+      // From the last vector, which may run into the next entry.
+      for (int vector = divide_up(plan_.node_size, kShortLanes) - 1; vector >= 0; --vector)
+        sum_ready_cells(j, vector * kShortLanes);
     } else {
       for (int y = 0; y < plan_.cell; ++y)
         index_row(j * plan_.cell + y, indices_ + y * kIndexPitch);
@@ -150,25 +152,26 @@ class CompactLattice {
   // As sum_cells, for the slices from `slice` of cells that were accumulated beforehand. Lanes past
   // a cell's last slice take the next cell's, and no window reads them.
   HWY_NOINLINE void sum_ready_cells(int j, int slice) const {
-    const hn::Rebind<std::uint16_t, FloatTag> tag;
-    const CellGrid grid = *ready_.grid;
-    const Floats scale = all(plan_.cell_scale);
+    const CellGrid grid = ready_->grid;
+    const auto factor = static_cast<std::uint16_t>(65536 * plan_.cell_scale / ready_->unit());
+    const Shorts scale = hn::Set(kShort, factor);
+    const Shorts half = hn::Set(kShort, CompactSatPlan::half_unit(factor));
     const int first = left_ / plan_.cell;
     const int columns = slice < grid.node_size ? grid.columns : 0;
-    const float* row = ready_.sums + j * grid.row_size() + slice;
-    const float* next_row = row + (j + 1 < grid.rows ? grid.row_size() : 0);
+    const std::uint16_t* row = ready_->at<std::uint16_t>(0, j) + slice;
+    const std::uint16_t* next_row =
+        ready_->at<std::uint16_t>(0, std::min(j + 1, grid.rows - 1)) + slice;
     std::uint16_t* HWY_RESTRICT entry = across_ + slice;
     const std::ptrdiff_t node_size = plan_.node_size;
-    auto sum = hn::Zero(tag);
-    hn::Store(sum, tag, entry);
+    Shorts sum = hn::Zero(kShort);
+    hn::StoreU(sum, kShort, entry);
     for (std::ptrdiff_t i = first, end = first + cells(); i < end; ++i) {
       if (i >= 0 && i < columns) {
         hwy::Prefetch(next_row + i * grid.node_size);
-        sum +=
-            hn::DemoteTo(tag, round_to_ints(hn::LoadU(kFloat, row + i * grid.node_size) * scale));
+        sum += hn::MulHigh(hn::LoadU(kShort, row + i * grid.node_size) + half, scale);
       }
       entry += node_size;
-      hn::Store(sum, tag, entry);
+      hn::StoreU(sum, kShort, entry);
     }
   }
 
@@ -215,7 +218,7 @@ class CompactLattice {
 
   const CompactSatPlan& plan_;
   const Image& picture_;
-  const FrameCells& ready_;
+  const FrameCells* ready_;
   int depth_;
   std::ptrdiff_t pitch_;
   std::uint16_t* indices_;

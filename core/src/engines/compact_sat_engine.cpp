@@ -21,7 +21,7 @@ namespace {
 template <typename Reader>
 class CompactSatTile {
  public:
-  CompactSatTile(const CompactSatPlan& plan, const Pass& pass, const FrameCells& cells, int columns,
+  CompactSatTile(const CompactSatPlan& plan, const Pass& pass, const FrameCells* cells, int columns,
                  Arena& arena)
       : plan_(plan),
         pass_(pass),
@@ -44,6 +44,7 @@ class CompactSatTile {
       lattice_.advance(j + plan_.reach, reinterpret_cast<std::uint16_t*>(below));
       if (j < tile.top) continue;
       for (int y = j * cell; y < std::min((j + 1) * cell, pass_.guide.height); ++y) {
+        prefetch_row(pass_.guide, left, y + 2, width);
         prefetch_row<Access::kWrite>(pass_.channels[0].output, left, y + 2, width);
         const int down = (2 * (y - j * cell) + 1) * CompactRow::kApart / (2 * cell);
         read_out_.find_changes({pass_.guide, left, y, width, above, below, down}, changes_);
@@ -67,7 +68,7 @@ class CompactSatTile {
 
 template <typename Reader>
 void filter_compact_tiles(const CompactSatPlan& plan, const Pass& pass, Team& team,
-                          const FrameCells& cells) {
+                          const FrameCells* cells) {
   const Tiles tiles = plan.tiles(divide_up(pass.guide.width, plan.cell),
                                  divide_up(pass.guide.height, plan.cell), team.size());
   const auto make = [&](Arena& arena) HWY_ATTR {
@@ -80,7 +81,7 @@ void filter_compact_tiles(const CompactSatPlan& plan, const Pass& pass, Team& te
 }  // namespace
 
 void filter_compact_sat(const CompactSatPlan& plan, const Pass& pass, Team& team,
-                        const FrameCells& cells) {
+                        const FrameCells* cells) {
 #if FBL_AVX512
   if (PermutedReadOut::suits(plan))
     return filter_compact_tiles<PermutedReadOut>(plan, pass, team, cells);
@@ -97,11 +98,11 @@ namespace fbl {
 HWY_EXPORT(filter_compact_sat);
 
 void run_compact_sat(const CompactSatPlan& plan, const Pass& pass, Team& team) {
-  filter_from_cells(plan, pass, team, {});
+  filter_from_cells(plan, pass, team, nullptr);
 }
 
 void filter_from_cells(const CompactSatPlan& plan, const Pass& pass, Team& team,
-                       const FrameCells& cells) {
+                       const FrameCells* cells) {
   HWY_DYNAMIC_DISPATCH(filter_compact_sat)(plan, pass, team, cells);
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/team.h"
+#include "engines/cells.h"
 #include "engines/pass.h"
 #include "plan/planner.h"
 #include "plan/tiles.h"
@@ -17,36 +18,13 @@ void run_sat_full(const SatFullPlan& plan, const Pass& pass, Team& team);
 void run_direct(const DirectPlan& plan, const Pass& pass, Team& team);
 void run_byte_direct(const ByteDirectPlan& plan, const Pass& pass, Team& team);
 
-// A frame's cells as floats, for callers that accumulate them once and read them many times.
-struct CellGrid {
-  int cell_width;
-  int cell_height;
-  int columns;
-  int rows;
-  int node_size;
-
-  CellGrid(const Image& picture, int cell_width, int cell_height, int node_size)
-      : cell_width(cell_width),
-        cell_height(cell_height),
-        columns(divide_up(picture.width, cell_width)),
-        rows(divide_up(picture.height, cell_height)),
-        node_size(node_size) {}
-
-  [[nodiscard]] std::size_t row_size() const { return std::size_t{1} * columns * node_size; }
-  // With a spare cache line, which a vector may run into.
-  [[nodiscard]] std::size_t bytes() const { return row_size() * rows * sizeof(float) + kCacheLine; }
-};
-
-struct FrameCells {
-  const CellGrid* grid = nullptr;
-  const float* sums = nullptr;
-};
-
-void accumulate_cells(const CellGrid& grid, const RangeTables& range, const LevelProfiles& levels,
-                      const Pass& pass, Team& team, float* cells);
-void filter_from_cells(const SatPlan& plan, const Pass& pass, Team& team, const float* cells);
+// Sums a frame's cells into `cells`, for callers that read them many times.
+void accumulate_cells(const FrameCells& cells, const RangeTables& range,
+                      const LevelProfiles& levels, const Pass& pass, Team& team);
+void filter_from_cells(const SatPlan& plan, const Pass& pass, Team& team, const FrameCells* cells);
+// The cells must be in 16 bits.
 void filter_from_cells(const CompactSatPlan& plan, const Pass& pass, Team& team,
-                       const FrameCells& cells);
+                       const FrameCells* cells);
 
 // Calls work(worker, tile) for every tile. make(arena) builds a worker on a thread's scratch
 // memory.

@@ -38,7 +38,7 @@ class LevelAccumulator {
   HWY_NOINLINE void add_dense(const Rect area, float* HWY_RESTRICT cells) const {
     constexpr int kVectors = divide_up(kSlices, kShortLanes);
     const std::uint16_t* table = profiles_.dense.data();
-    const Group scale = hn::Set(kGroup, 1 / profiles_.dense_unit);
+    const Group scale = hn::Set(kGroup, 1.0F / LevelProfiles::kDenseUnit);
     const int patch_rows = LevelProfiles::kMaxPatch / grid_.cell_width;
     const std::ptrdiff_t stride = picture_.stride;
     const auto add_patch = [&](const std::uint8_t* pixels, auto width, int rows) HWY_ATTR {

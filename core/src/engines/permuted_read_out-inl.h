@@ -175,9 +175,10 @@ class PermutedReadOut {
     const Ints lost = hn::Set(kInt, 2 * CompactSatPlan::kWeightUnit);
     const std::int32_t* positions = positions_;
     const std::int32_t* windows = windows_;
-    for (std::ptrdiff_t x = 0, width = row.width; x < width;) {
+    for (std::ptrdiff_t left = 0, width = row.width; left < width; left += kPeriod<kCell>) {
       for_constants<kPeriod<kCell> / kLanes>([&](auto vector) HWY_ATTR {
         const Nodes<kCell, kVectors, vector * kLanes> nodes(rows, node_size);
+        const std::ptrdiff_t x = left + vector * kLanes;
         const Ints phases = hn::Load(kInt, positions + x);
         const Ints window = hn::Load(kInt, windows + x);
         Ints divisor = lost;
@@ -189,7 +190,6 @@ class PermutedReadOut {
         });
         const Floats pull = hn::ConvertTo(kFloat, dividend) / hn::ConvertTo(kFloat, divisor);
         hn::Store(hn::MulAdd(pull, spacing, hn::Load(kFloat, changes + x)), kFloat, changes + x);
-        x += kLanes;
       });
       rows.near += kPeriod<kCell> / kCell * node_size;
       rows.far += kPeriod<kCell> / kCell * node_size;

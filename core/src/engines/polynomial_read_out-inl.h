@@ -48,9 +48,9 @@ class PolynomialReadOut {
     if (continues) return;
     std::fill_n(zeros_, capacity_, 0);
     for (int x = 0; x < width_; x += kLanes) {
-      vectors_[x / kLanes] = {x / cell, hn::FirstN(kFloat, cell - x % cell).raw};
-      const auto second = static_cast<float>((x / cell + 1) * cell - x);
-      const Floats apart = hn::Abs(hn::Iota(kFloat, 0.5F - second));
+      const int to_second = cell - x % cell;
+      vectors_[x / kLanes] = {x / cell, hn::FirstN(kFloat, to_second).raw};
+      const Floats apart = hn::Abs(hn::Iota(kFloat, 0.5F - static_cast<float>(to_second)));
       hn::Store(all(static_cast<float>(cell)) / apart - all(1), kFloat, shares_ + x);
     }
   }

@@ -24,8 +24,8 @@ template <typename Reader>
 class SatTile {
  public:
   // `frame_cells` may be null; then the tile accumulates its own, margin included.
-  SatTile(const SatPlan& plan, const CellGrid& grid, const Pass& pass, const float* frame_cells,
-          int columns, Arena& arena)
+  SatTile(const SatPlan& plan, const CellGrid& grid, const Pass& pass,
+          const FrameCells* frame_cells, int columns, Arena& arena)
       : plan_(plan),
         grid_(grid),
         frame_cells_(frame_cells),
@@ -50,7 +50,7 @@ class SatTile {
       if (j < 0 || j >= grid_.rows) {
         table_.append(cells_, 0, 0);
       } else {
-        table_.append(cell_row(j, first), first - margin, end - margin);
+        table_.append(cell_row(j, first, end), first - margin, end - margin);
       }
       const int node_row = j + 1 - plan_.reach_y();
       if (node_row < tile.top) continue;
@@ -62,17 +62,23 @@ class SatTile {
   }
 
  private:
-  const float* cell_row(int j, int first) {
-    if (frame_cells_ != nullptr) {
-      return frame_cells_ + j * grid_.row_size() + std::ptrdiff_t{first} * grid_.node_size;
+  const float* cell_row(int j, int first, int end) {
+    if (frame_cells_ == nullptr) {
+      accumulator_.accumulate(j, cells_);
+    } else if (frame_cells_->in_16_bits) {
+      const std::uint16_t* sums = frame_cells_->at<std::uint16_t>(first, j);
+      const Floats scale = all(1 / frame_cells_->unit());
+      for (int i = 0; i < (end - first) * grid_.node_size; i += kLanes)
+        hn::Store(load_floats(sums + i) * scale, kFloat, cells_ + i);
+    } else {
+      return frame_cells_->at<float>(first, j);
     }
-    accumulator_.accumulate(j, cells_);
     return cells_;
   }
 
   const SatPlan& plan_;
   const CellGrid& grid_;
-  const float* frame_cells_;
+  const FrameCells* frame_cells_;
   CellAccumulator accumulator_;
   SummedAreaTable table_;
   Reader read_out_;
@@ -81,7 +87,7 @@ class SatTile {
 };
 
 template <typename Reader>
-void filter_tiles(const SatPlan& plan, const Pass& pass, Team& team, const float* cells) {
+void filter_tiles(const SatPlan& plan, const Pass& pass, Team& team, const FrameCells* cells) {
   const CellGrid grid(pass.guide, plan.lattice.cell_width, plan.lattice.cell_height,
                       plan.node_size);
   const Tiles tiles = plan.tiles(grid.columns, grid.rows, cells != nullptr, team.size());
@@ -94,25 +100,35 @@ void filter_tiles(const SatPlan& plan, const Pass& pass, Team& team, const float
 
 }  // namespace
 
-void accumulate_frame(const CellGrid& grid, const RangeTables& range, const LevelProfiles& levels,
-                      const Pass& pass, Team& team, float* cells) {
+void accumulate_frame(const FrameCells& cells, const RangeTables& range,
+                      const LevelProfiles& levels, const Pass& pass, Team& team) {
   // Wide enough to keep a cell's pixels apart in time, and narrow enough for the first cache.
   constexpr int kColumns = 64;
   constexpr int kPixelRows = 64;
+  const CellGrid& grid = cells.grid;
   const Tiles tiles(grid.columns, grid.rows, kColumns, divide_up(kPixelRows, grid.cell_height));
-  const auto make = [&](Arena& arena) HWY_ATTR {
-    return CellAccumulator(grid, range, levels, pass, tiles.tile_width(), arena);
+  struct Worker {
+    CellAccumulator accumulator;
+    float* row;
   };
-  run_tiles(team, tiles, make, [&](CellAccumulator& accumulator, const Rect& tile) HWY_ATTR {
-    accumulator.start(tile.left, tile.right);
+  const auto make = [&](Arena& arena) HWY_ATTR {
+    return Worker{CellAccumulator(grid, range, levels, pass, tiles.tile_width(), arena),
+                  arena.take<float>(cells.in_16_bits ? tiles.tile_width() * grid.node_size : 0)};
+  };
+  run_tiles(team, tiles, make, [&](Worker& worker, const Rect& tile) HWY_ATTR {
+    worker.accumulator.start(tile.left, tile.right);
     for (int j = tile.top; j < tile.bottom; ++j) {
-      accumulator.accumulate(
-          j, cells + j * grid.row_size() + std::ptrdiff_t{tile.left} * grid.node_size);
+      worker.accumulator.accumulate(j,
+                                    cells.in_16_bits ? worker.row : cells.at<float>(tile.left, j));
+      if (!cells.in_16_bits) continue;
+      store_row(cells.at<std::uint16_t>(tile.left, j), tile.width() * grid.node_size,
+                [row = worker.row, unit = cells.unit()](int i)
+                    HWY_ATTR { return hn::Load(kFloat, row + i) * all(unit); });
     }
   });
 }
 
-void filter_frame(const SatPlan& plan, const Pass& pass, Team& team, const float* cells) {
+void filter_frame(const SatPlan& plan, const Pass& pass, Team& team, const FrameCells* cells) {
 #if FBL_AVX512
   if (PolynomialReadOut::suits(plan, pass))
     return filter_tiles<PolynomialReadOut>(plan, pass, team, cells);
@@ -132,24 +148,22 @@ HWY_EXPORT(accumulate_frame);
 HWY_EXPORT(filter_frame);
 HWY_EXPORT(target_name);
 
-void accumulate_cells(const CellGrid& grid, const RangeTables& range, const LevelProfiles& levels,
-                      const Pass& pass, Team& team, float* cells) {
-  HWY_DYNAMIC_DISPATCH(accumulate_frame)(grid, range, levels, pass, team, cells);
+void accumulate_cells(const FrameCells& cells, const RangeTables& range,
+                      const LevelProfiles& levels, const Pass& pass, Team& team) {
+  HWY_DYNAMIC_DISPATCH(accumulate_frame)(cells, range, levels, pass, team);
 }
 
-void filter_from_cells(const SatPlan& plan, const Pass& pass, Team& team, const float* cells) {
+void filter_from_cells(const SatPlan& plan, const Pass& pass, Team& team, const FrameCells* cells) {
   HWY_DYNAMIC_DISPATCH(filter_frame)(plan, pass, team, cells);
 }
 
 void run_sat(const SatPlan& plan, const Pass& pass, Team& team, Buffer& shared) {
-  float* cells = nullptr;
-  if (plan.shares_cells()) {
-    const CellGrid grid(pass.guide, plan.lattice.cell_width, plan.lattice.cell_height,
-                        plan.node_size);
-    cells = reinterpret_cast<float*>(shared.reserve(grid.bytes()));
-    accumulate_cells(grid, plan.range, plan.levels, pass, team, cells);
-  }
-  filter_from_cells(plan, pass, team, cells);
+  if (!plan.shares_cells()) return filter_from_cells(plan, pass, team, nullptr);
+  FrameCells cells{
+      .grid = {pass.guide, plan.lattice.cell_width, plan.lattice.cell_height, plan.node_size}};
+  cells.data = shared.reserve(cells.bytes());
+  accumulate_cells(cells, plan.range, plan.levels, pass, team);
+  filter_from_cells(plan, pass, team, &cells);
 }
 
 const char* simd_target() { return HWY_DYNAMIC_DISPATCH(target_name)(); }

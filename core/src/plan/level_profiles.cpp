@@ -13,7 +13,6 @@ LevelProfiles::LevelProfiles(const PassSpec& spec, const RangeTables& range, int
   if (!histogram && !few_slices) return;
 
   dense.resize(histogram ? 0 : 256 * kDenseSlices);
-  dense_unit = std::floor(65535.0F / kMaxPatch);
   for (int level = 0; level < 256; ++level) {
     // As the read-out finds it, in floats.
     const auto position = static_cast<int>(
@@ -25,8 +24,8 @@ LevelProfiles::LevelProfiles(const PassSpec& spec, const RangeTables& range, int
       windows.insert(windows.end(), profile.begin(), profile.end());
       starts.push_back(start);
     } else {
-      std::ranges::transform(profile, &dense[level * kDenseSlices + start], [this](float value) {
-        return static_cast<std::uint16_t>(std::lrint(value * dense_unit));
+      std::ranges::transform(profile, &dense[level * kDenseSlices + start], [](float value) {
+        return static_cast<std::uint16_t>(std::lrint(value * kDenseUnit));
       });
     }
   }

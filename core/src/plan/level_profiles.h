@@ -18,8 +18,8 @@ struct LevelProfiles {
   // For few slices: all of them, as integers so small that kMaxPatch pixels' sum fits 16 bits.
   static constexpr int kDenseSlices = 32;
   static constexpr int kMaxPatch = 48;
+  static constexpr int kDenseUnit = 65535 / kMaxPatch;
   AlignedVector<std::uint16_t> dense;
-  float dense_unit = 0;
 
   // For large cells, which are counted into histograms: a level's own slices, and where they start.
   AlignedVector<float> windows;

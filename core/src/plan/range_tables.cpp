@@ -139,13 +139,20 @@ GaussianPolynomial gaussian_polynomial(double u_variance, double v_variance) {
   return polynomial;
 }
 
-// A Gaussian is the convolution of two narrower ones, so V and U need no fit and no truncation.
-RangeTables closed_form_tables(const PassSpec& spec, double slice_sigma, int terms) {
-  // Slices that only pad the last group are put to use: 8% closer cuts aliasing to a third.
-  // Closer still, the window would lose the kernel's tail.
-  const double widest = slice_spacing(kGaussianRadius, terms) * slice_sigma;
+// Slices this much closer than the terms need have a third of the aliasing. Closer still, the
+// window would lose the kernel's tail.
+constexpr double kClosest = 0.92;
+
+// Slices that would only pad the last group are put to use.
+double closed_form_spacing(const PassSpec& spec, int terms) {
+  const double widest = slice_spacing(kGaussianRadius, terms) * spec.sigma_range;
   const int gaps = round_up(static_cast<int>(spec.span / widest), kSliceGroup);
-  const double spacing = std::clamp(spec.span / (gaps + 0.9), 0.92 * widest, widest);
+  return std::clamp(spec.span / (gaps + 0.9), kClosest * widest, widest);
+}
+
+// A Gaussian is the convolution of two narrower ones, so V and U need no fit and no truncation.
+RangeTables closed_form_tables(const PassSpec& spec, double slice_sigma, double spacing,
+                               int terms) {
   const double variance = std::pow(spec.sigma_range / spacing, 2);
   const double v_variance = std::pow(slice_sigma / spacing, 2) / 2;
   const double u_variance = variance - v_variance;
@@ -193,7 +200,8 @@ RangeTables resolvable_sparse_tables(const PassSpec& spec, std::optional<RangeFi
     return sampled_tables(spec, 1, whole.radius, whole);
   }
   while (terms > 1 && slice_spacing(radius, terms) < least_spacing(spec)) --terms;
-  if (closed_form) return closed_form_tables(spec, spec.sigma_range, terms);
+  if (closed_form)
+    return closed_form_tables(spec, spec.sigma_range, closed_form_spacing(spec, terms), terms);
   if (!fit || !fit->fits(kernel, terms)) fit.emplace(kernel, terms);
   return fitted_tables(spec, std::max(slice_spacing(radius, terms), least_spacing(spec)), *fit);
 }
@@ -208,7 +216,8 @@ RangeTables sparse_range_tables(PassSpec spec, std::optional<RangeFit>& fit) {
 }
 
 RangeTables gaussian_range_tables(const PassSpec& spec, double slice_sigma) {
-  return closed_form_tables(spec, slice_sigma, kGaussianTerms);
+  const double spacing = kClosest * slice_spacing(kGaussianRadius, kGaussianTerms) * slice_sigma;
+  return closed_form_tables(spec, slice_sigma, spacing, kGaussianTerms);
 }
 
 RangeTables dense_range_tables(PassSpec spec) {

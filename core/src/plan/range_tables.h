@@ -56,7 +56,7 @@ struct RangeTables {
 RangeTables sparse_range_tables(PassSpec spec, std::optional<RangeFit>& fit);
 
 // For a Gaussian, on slices that are spread for one of `slice_sigma`, which should be within a
-// fifth of the spec's. Then V, and so a lattice of cells, does not depend on the spec's sigma.
+// tenth of the spec's. Then V, and so a lattice of cells, does not depend on the spec's sigma.
 RangeTables gaussian_range_tables(const PassSpec& spec, double slice_sigma);
 
 // For the `sat-full` engine: a slice per level at 8 bits, and the N-term cosine kernel as U.

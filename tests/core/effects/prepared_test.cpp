@@ -26,6 +26,23 @@ TEST(Prepared, StaysAccurateAsTheSigmasChange) {
   }
 }
 
+TEST(Prepared, KeepsLoneDotsAtEveryRangeSigma) {
+  constexpr int kGap = 41;
+  const Picture picture = dots(9 * kGap, 9 * kGap, kGap, 0);
+  Filter filter;
+  filter.prepare(Packed(picture).plane());
+  const Packed output(picture);
+  for (const double sigma_s : {6, 16}) {
+    for (int sigma_r = 30; sigma_r <= 50; ++sigma_r) {
+      filter.set_options(sigmas(sigma_s, sigma_r));
+      filter.filter_prepared(output.plane());
+      Exact exact = exact_for(sigmas(sigma_s, sigma_r));
+      exact.only = [](int x, int y) { return x % kGap == kGap / 2 && y % kGap == kGap / 2; };
+      EXPECT_LE(compare(output.picture(), exact(picture)).worst, 12) << sigma_s << ", " << sigma_r;
+    }
+  }
+}
+
 TEST(Prepared, KeepsToItsBudgetAndStillFilters) {
   const Picture picture = photograph("camera.pgm");
   const Packed packed(picture);

@@ -42,13 +42,13 @@ inline constexpr int kShortLanes = static_cast<int>(hn::MaxLanes(kShort));
 
 HWY_INLINE Floats all(float value) { return hn::Set(kFloat, value); }
 
-template <typename T>
-HWY_INLINE Floats load_floats(const T* samples) {
+template <typename T, typename Tag = FloatTag>
+HWY_INLINE hn::Vec<Tag> load_floats(const T* samples, Tag tag = {}) {
   if constexpr (std::is_same_v<T, float>) {
-    return hn::LoadU(kFloat, samples);
+    return hn::LoadU(tag, samples);
   } else {
-    const auto narrow = hn::LoadU(hn::Rebind<T, FloatTag>(), samples);
-    return hn::ConvertTo(kFloat, hn::PromoteTo(kInt, narrow));
+    const auto narrow = hn::LoadU(hn::Rebind<T, Tag>(), samples);
+    return hn::ConvertTo(tag, hn::PromoteTo(hn::RebindToSigned<Tag>(), narrow));
   }
 }
 

@@ -54,7 +54,7 @@ class CellAccumulator {
           .add({left_, top, left_ + width_, bottom}, cells);
     }
     for (int y = top; y < bottom; ++y) {
-      locator_.locate(left_, y, width_, origins_, range_.profile);
+      locator_.locate(left_, y, width_, range_.profile, origins_);
       add_row<false>(cells);
       for (int target = 0; target < pass_.targets(); ++target) {
         const Image& source = pass_.channels[target].source;

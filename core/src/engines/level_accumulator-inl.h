@@ -58,10 +58,7 @@ class LevelAccumulator {
       for (std::ptrdiff_t k = 0; k < kVectors; ++k)
         hn::Store(sums[k], kShort, patch + k * kShortLanes);
       for (int k = 0; k < kSlices; k += kGroupLanes) {
-        const auto units =
-            hn::PromoteTo(hn::RebindToSigned<GroupTag>(),
-                          hn::Load(hn::Rebind<std::uint16_t, GroupTag>(), patch + k));
-        hn::Store(hn::MulAdd(hn::ConvertTo(kGroup, units), scale, hn::Load(kGroup, cells + k)),
+        hn::Store(hn::MulAdd(load_floats(patch + k, kGroup), scale, hn::Load(kGroup, cells + k)),
                   kGroup, cells + k);
       }
     };

@@ -11,7 +11,6 @@
 #endif
 
 #include <algorithm>
-#include <cstdlib>
 
 #include "engines/slices-inl.h"
 #include "plan/sat_plan.h"
@@ -32,7 +31,6 @@ class PolynomialReadOut {
         pass_(pass),
         capacity_(round_up(max_cells * plan.lattice.cell_width, kLanes)),
         locator_(plan.range, pass, capacity_, arena),
-        zeros_(arena.take<std::int32_t>(capacity_)),
         vectors_(arena.take<Vector>(capacity_ / kLanes)),
         shares_(arena.take<float>(capacity_)),
         bases_(arena.take<float>(capacity_)),
@@ -46,7 +44,6 @@ class PolynomialReadOut {
     width_ = std::min(end * cell, pass_.guide.width) - left_;
     last_node_ = end - first;
     if (continues) return;
-    std::fill_n(zeros_, capacity_, 0);
     for (int x = 0; x < width_; x += kLanes) {
       const int to_second = cell - x % cell;
       vectors_[x / kLanes] = {x / cell, hn::FirstN(kFloat, to_second).raw};
@@ -62,7 +59,7 @@ class PolynomialReadOut {
     for (int y = j * cell; y < std::min((j + 1) * cell, pass_.guide.height); ++y) {
       prefetch_row(pass_.guide, left_, y + 2, width_);
       prefetch_row<Access::kWrite>(pass_.channels[0].output, left_, y + 2, width_);
-      locator_.locate(left_, y, width_, zeros_, 1);
+      locator_.locate(left_, y, width_, 1);
       find_bases();
       with_constant<2, kMaxNodes>(nodes, [&](auto count) HWY_ATTR {
         weigh<count>(above, below, SatPlan::node_ratio(y - j * cell, cell));
@@ -153,7 +150,6 @@ class PolynomialReadOut {
   const Pass& pass_;
   int capacity_;
   SliceLocator locator_;
-  std::int32_t* zeros_;
   Vector* vectors_;
   float* shares_;     // For each pixel: the weight of that second node, if the other has 1;
   float* bases_;      // r;

@@ -100,10 +100,10 @@ class ReadOut {
   void filter_guide(int y) {
     const Floats scale = all(static_cast<float>(range_.spacing) * range_.gain);
 #if FBL_AVX
-    locator_.locate(left_, y, width_, origins_, 2 * range_.window);
+    locator_.locate(left_, y, width_, 2 * range_.window, origins_);
     with_window([&](auto window) HWY_ATTR { weigh_both(window, scale); });
 #else
-    locator_.locate(left_, y, width_, origins_, range_.window);
+    locator_.locate(left_, y, width_, range_.window, origins_);
     weigh(0, range_.u.data(), divisors_);
     weigh(0, range_.w.data(), changes_);
     for (int x = 0; x < width_; x += kLanes) {
@@ -151,7 +151,7 @@ class ReadOut {
 
   // (U.H of the target) / (U.H of the weight) for each pixel and target.
   void filter_targets(int y) {
-    locator_.locate(left_, y, width_, origins_, range_.window);
+    locator_.locate(left_, y, width_, range_.window, origins_);
     weigh(0, range_.u.data(), divisors_);
     for (int target = 0; target < pass_.targets(); ++target) {
       const Channel& channel = pass_.channels[target];

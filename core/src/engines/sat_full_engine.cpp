@@ -26,11 +26,9 @@ class SatFullTile {
       : plan_(plan),
         range_(plan.range),
         pass_(pass),
-        levels_(round_up(range_.slices - range_.window + 2, kDensePadding)),
-        pitch_(levels_ | kDensePadding),
-        capacity_(width + 2 * plan.reach_x),
-        locator_(range_, pass, capacity_, arena),
-        zeros_(arena.take<std::int32_t>(capacity_)),
+        levels_(round_up(range_.slices - range_.window + 2, kLine)),
+        pitch_(levels_ | kLine),
+        locator_(range_, pass, width + 2 * plan.reach_x, arena),
         steps_(arena.take<std::uint32_t>(std::size_t{1} * width * pitch_)),
         sums_(arena.take<std::uint32_t>(levels_)),
         changes_(arena.take<float>(width)) {}
@@ -48,10 +46,10 @@ class SatFullTile {
   }
 
  private:
+  static constexpr int kLine = kCacheLine / sizeof(std::uint32_t);
   using Runs = std::span<const SatFullPlan::Run>;
 
   void add_window(int y) {
-    std::fill_n(zeros_, round_up(capacity_, kLanes), 0);
     std::fill_n(steps_, std::ptrdiff_t{tile_.width()} * pitch_, 0U);
     int distance = 0;
     for (const SatFullPlan::Tier& tier : plan_.tiers) {
@@ -73,7 +71,7 @@ class SatFullTile {
     if (y < 0 || y >= pass_.guide.height) return;
     const int first = std::max(0, tile_.left - plan_.reach_x);
     const int end = std::min(pass_.guide.width, tile_.right + plan_.reach_x);
-    locator_.locate(first, y, end - first, zeros_, 1);
+    locator_.locate(first, y, end - first, 1);
     if (range_.phases() == 1) {
       add_runs<false>(first, runs, sign);
     } else {
@@ -124,7 +122,7 @@ class SatFullTile {
     const int width = tile_.width();
     const int levels = levels_;
     const int middle = range_.window / 2 - 1;
-    locator_.locate(tile_.left, y, width, zeros_, range_.window);
+    locator_.locate(tile_.left, y, width, range_.window);
     std::fill_n(sums_, levels, 0U);
     std::uint32_t* HWY_RESTRICT sums = sums_;
     for (int x = 0; x < width; ++x) {
@@ -162,10 +160,8 @@ class SatFullTile {
   const RangeTables& range_;
   const Pass& pass_;
   int levels_;  // The slices that can hold a pixel.
-  int pitch_;   // Not a power of two, or a slice's columns would share a cache set.
-  int capacity_;
+  int pitch_;   // An odd number of lines, or a slice's columns would share a cache set.
   SliceLocator locator_;
-  std::int32_t* zeros_;
   std::uint32_t* steps_;
   std::uint32_t* sums_;
   float* changes_;

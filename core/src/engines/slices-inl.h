@@ -23,9 +23,9 @@ class SliceLocator {
         starts_(arena.take<std::int32_t>(capacity)),
         phases_(arena.take<std::int32_t>(capacity)) {}
 
-  // Locates `count` pixels from (x, y), and adds origins[i] to the start of pixel i. Phases are
-  // multiplied by `row_size`. Lanes past the end get harmless values.
-  void locate(int x, int y, int count, const std::int32_t* origins, int row_size) {
+  // Locates `count` pixels from (x, y), and adds origins[i], if given, to the start of pixel i.
+  // Phases are multiplied by `row_size`. Lanes past the end get harmless values.
+  void locate(int x, int y, int count, int row_size, const std::int32_t* origins = nullptr) {
     const double scale = range_.phases() / range_.spacing;
     const auto last =
         static_cast<float>(((range_.slices - range_.window + 1) << range_.phase_bits) - 1);
@@ -36,8 +36,9 @@ class SliceLocator {
     std::int32_t* HWY_RESTRICT phases = phases_;
     const auto place = [&](int i, Floats exact) HWY_ATTR {
       const Ints position = round_to_ints(hn::Min(exact, all(last)));
-      hn::Store(hn::ShiftRightSame(position, phase_bits) + hn::LoadU(kInt, origins + i), kInt,
-                starts + i);
+      Ints start = hn::ShiftRightSame(position, phase_bits);
+      if (origins != nullptr) start += hn::LoadU(kInt, origins + i);
+      hn::Store(start, kInt, starts + i);
       return (position & phase_mask) * row;
     };
 

@@ -131,10 +131,13 @@ GaussianPolynomial gaussian_polynomial(double u_variance, double v_variance) {
     polynomial.coefficients[k] = static_cast<float>(std::exp(-z * z / (2 * u_variance)));
   }
   constexpr double kStep = 1.0 / GaussianPolynomial::kPieces;
+  double left = own_centroid(0);
   for (int i = 0; i < GaussianPolynomial::kPieces; ++i) {
-    const double slope = (own_centroid((i + 1) * kStep) - own_centroid(i * kStep)) / kStep;
+    const double right = own_centroid((i + 1) * kStep);
+    const double slope = (right - left) / kStep;
     polynomial.own_slopes[i] = static_cast<float>(slope);
-    polynomial.own_offsets[i] = static_cast<float>(own_centroid(i * kStep) - slope * i * kStep);
+    polynomial.own_offsets[i] = static_cast<float>(left - slope * i * kStep);
+    left = right;
   }
   return polynomial;
 }

@@ -179,7 +179,8 @@ TEST_P(SimdTargets, MatchTheExactFilterOnAPhotograph) {
     for (const Options& options :
          {sigmas(1, 10), sigmas(2.5, 40), sigmas(3, 5), sigmas(3, 12), sigmas(4, 20), sigmas(8, 8),
           sigmas(10, 50), sigmas(16, 8), sigmas(20, 30), sigmas(32, 25), sigmas(48, 14)}) {
-      EXPECT_TRUE(accurate(error_of(picture, options, 211), 55))
+      const int every = options.sigma_spatial <= 32 ? 61 : 211;
+      EXPECT_TRUE(accurate(error_of(picture, options, every), 55))
           << options.sigma_spatial << ", " << picture.max_value;
     }
   }

@@ -1,43 +1,58 @@
-# shellcheck shell=bash
-# ./dev demo
+#!/usr/bin/env bash
+# Filters a clip, and writes a before/after video and a still: demo.sh CLIP OUTPUT_FOLDER
+set -euo pipefail
 
-# frame_rate CLIP ELEMENT [PROPERTY...]: the element's own share of the time, from GStreamer's tracer.
+clip=$1
+out=$2
+still=$out/before-after.png
+smooth=(fastbilateral sigma-s=6 sigma-r=25)
+# docs/recipes.md says why each part is there.
+upright=(filesrc location="$clip" ! decodebin async-handling=true ! videoconvert !
+  videoflip video-direction=auto ! videoconvert)
+
+# The size of a panel: the clip's own shape in square pixels, and 960 on its longer side.
+panel_size() {
+  gst-launch-1.0 -q "${upright[@]}" ! videoscale ! video/x-raw,pixel-aspect-ratio=1/1 ! \
+    pngenc snapshot=true compression-level=0 ! filesink async=false location="$still" >&2
+  od --skip-bytes=16 --read-bytes=8 --endian=big --format=u4 --address-radix=n "$still" |
+    awk '{ half = 480 / ($1 > $2 ? $1 : $2); print 2 * int($1 * half + 0.99), 2 * int($2 * half + 0.99) }'
+}
+
+# frame_rate ELEMENT [PROPERTY...]: the element's own share of the time, from GStreamer's tracer.
 frame_rate() {
-  local clip=$1
-  shift
-  GST_TRACERS='latency(flags=element)' GST_DEBUG=GST_TRACER:7 GST_DEBUG_NO_COLOR=1 \
-    gst-launch-1.0 -q filesrc location="$clip" ! decodebin ! videoconvert ! video/x-raw,format=I420 ! \
-    "$@" name=measured ! fakesink 2>&1 |
+  GST_TRACERS='latency(flags=element)' GST_DEBUG=GST_TRACER:7 GST_DEBUG_NO_COLOR=1 GST_DEBUG_FILE=- \
+    gst-launch-1.0 -q "${upright[@]}" ! video/x-raw,format=I420 ! \
+    "$@" name=measured ! fakesink async=false 2>&1 |
     sed -n 's/.*element=(string)measured,.* time=(guint64)\([0-9]*\).*/\1/p' |
-    awk -v what="$*" '{ sum += $1 } END {
+    awk -v what="$*" '{ sum += $1 } END { if (sum)
       printf "%s: %d frames, %.1f ms each, %.0f frames a second\n", what, NR, sum / NR / 1e6, NR * 1e9 / sum }'
 }
 
-command_demo() {
-  local clip=${1:-}
-  [[ -z $clip || -f $clip ]] || die "there is no file called $clip"
-  build_plugin
-  [[ -n $clip ]] || clip=$(media python3-imageio cockatoo.mp4)
-
-  local out=$BUILD/demo smooth=(fastbilateral sigma-s=6 sigma-r=25)
-  local panel=(! videoscale ! 'video/x-raw,width=960,height=540,pixel-aspect-ratio=1/1' ! grid.)
-  mkdir -p "$out"
-  gst-launch-1.0 -q \
-    compositor name=grid sink_1::xpos=960 sink_2::ypos=540 sink_3::xpos=960 sink_3::ypos=540 ! \
-    videoconvert ! video/x-raw,format=I420 ! x264enc speed-preset=ultrafast pass=qual quantizer=20 ! \
-    mp4mux ! filesink location="$out/before-after.mp4" \
-    filesrc location="$clip" ! decodebin ! videoconvert ! video/x-raw,format=I420 ! tee name=clip \
-    clip. ! queue "${panel[@]}" \
-    clip. ! queue ! "${smooth[@]}" "${panel[@]}" \
-    clip. ! queue ! fastcartoon "${panel[@]}" \
-    clip. ! queue ! fastcartoon style=sketch "${panel[@]}" || die "GStreamer cannot play $clip as video"
-  gst-launch-1.0 -q filesrc location="$out/before-after.mp4" ! decodebin ! videoconvert ! \
-    pngenc snapshot=true ! filesink location="$out/before-after.png"
-
-  echo
-  frame_rate "$clip" "${smooth[@]}"
-  frame_rate "$clip" fastcartoon
-  echo "Top: before and after. Bottom: cartoon and sketch."
-  echo "Video: $out/before-after.mp4"
-  echo "Still: $out/before-after.png"
+# compare ENCODER...: sends four panels to the encoder.
+compare() {
+  gst-launch-1.0 -q "${upright[@]}" ! videoscale method=lanczos add-borders=false ! \
+    "video/x-raw,format=I420,width=$width,height=$height,pixel-aspect-ratio=1/1" ! tee name=clip \
+    clip. ! queue ! grid.sink_0 \
+    clip. ! queue ! "${smooth[@]}" ! grid.sink_1 \
+    clip. ! queue ! fastcartoon ! grid.sink_2 \
+    clip. ! queue ! fastcartoon style=sketch ! grid.sink_3 \
+    compositor name=grid start-time-selection=first sink_1::xpos="$width" sink_2::ypos="$height" \
+    sink_3::xpos="$width" sink_3::ypos="$height" ! videoconvert ! "$@"
 }
+
+mkdir -p "$out"
+if ! read -r width height < <(panel_size); then
+  echo "demo: GStreamer cannot play $clip as video" >&2
+  exit 1
+fi
+compare video/x-raw,format=I420 ! \
+  x264enc pass=qual quantizer=18 vbv-buf-capacity=0 speed-preset=veryfast ! \
+  mp4mux ! filesink async=false location="$out/before-after.mp4"
+compare pngenc snapshot=true ! filesink async=false location="$still"
+
+echo
+frame_rate "${smooth[@]}"
+frame_rate fastcartoon
+echo "Top: before and after. Bottom: cartoon and sketch."
+echo "Video: $out/before-after.mp4"
+echo "Still: $still"

@@ -43,7 +43,8 @@ check_plugin() {
 
 # clip_through ELEMENT: prints the checksum and the size of what comes out.
 clip_through() {
-  gst-launch-1.0 -q filesrc location=clip.mp4 ! decodebin ! videoconvert ! "$1" ! fdsink | cksum
+  gst-launch-1.0 -q filesrc location=clip.mp4 ! decodebin async-handling=true ! videoconvert ! \
+    "$1" ! fdsink async=false | cksum
 }
 
 # check_program PROGRAM
@@ -98,13 +99,11 @@ command_check_install() {
   ! installed fastbilateral || die "the package fastbilateral is installed; remove it first"
   need "${PLAY_PACKAGES[@]}"
   command_package
-  local clip
-  clip=$(media python3-imageio cockatoo.mp4)
   SCRATCH=$(mktemp -d)
   trap 'rm -rf "$SCRATCH"' EXIT
   chmod 755 "$SCRATCH"
   cp "$BUILD"/package/*.{deb,tar.gz} "$ROOT/examples/smooth_pgm.c" "$ROOT/tests/data/camera.pgm" "$SCRATCH"
-  cp "$clip" "$SCRATCH/clip.mp4"
+  cp "$ROOT/media/dog.mp4" "$SCRATCH/clip.mp4"
   git clone -q --bare "$ROOT" "$SCRATCH/repository"
   cd "$SCRATCH" || exit
   unset GST_PLUGIN_PATH GST_PLUGIN_PATH_1_0

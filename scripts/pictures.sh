@@ -6,8 +6,8 @@ command_pictures() {
   build_plugin
   build release -Dexamples=true
   local portrait cat room
-  portrait=$(media python3-imageio astronaut.png)
-  cat=$(media python3-imageio chelsea.png)
+  portrait=$(media python3-skimage astronaut.png)
+  cat=$(media python3-skimage chelsea.png)
   room=$(media libjxl-testdata hdr_room.png)
   "$PYTHON" "$ROOT/scripts/pictures.py" "$portrait" "$cat" "$room" "$BUILD/release/examples/tone_map"
 }

@@ -1,12 +1,15 @@
 public_headers = include_directories('include')
 core_headers = include_directories('include', 'src')
-core_needs = [dependency('libhwy', version: '>= 1.0'), dependency('openmp'), dependency('threads')]
+highway = dependency('libhwy', version: '>= 1.0.3')
+core_needs = [highway, dependency('openmp'), dependency('threads')]
 
 # The kernels need vectors of a size known when compiling, so machines with SVE run the NEON code.
 # The AVX-512 ones need the byte permutations of Ice Lake and Zen 4, so earlier CPUs run AVX2.
+# From Highway 1.0.4, HWY_NEON needs AES, which we do not use and a Raspberry Pi 3 or 4 lacks.
+neon = highway.version().version_compare('>= 1.0.4') ? 'HWY_NEON_WITHOUT_AES' : 'HWY_NEON'
 simd_targets = [
   '-DHWY_WANT_AVX3_DL',
-  '-DHWY_DISABLED_TARGETS=~(HWY_AVX3_DL|HWY_AVX2|HWY_SSE4|HWY_SSSE3|HWY_NEON|HWY_EMU128|HWY_SCALAR)',
+  '-DHWY_DISABLED_TARGETS=~(HWY_AVX3_DL|HWY_AVX2|HWY_SSE4|HWY_SSSE3|@0@|HWY_EMU128|HWY_SCALAR)'.format(neon),
 ]
 
 core = static_library(
@@ -17,10 +20,11 @@ core = static_library(
     'src/approximation/haar_approximation.cpp',
     'src/approximation/kernel.cpp',
     'src/approximation/truncation.cpp',
-    'src/base/cpu_count.cpp',
     'src/base/frame.cpp',
+    'src/base/host.cpp',
     'src/base/plane.cpp',
     'src/base/team.cpp',
+    'src/base/thread_permit.cpp',
     'src/effects/cartoon.cpp',
     'src/effects/cartoon_drawing.cpp',
     'src/effects/cartoon_plan.cpp',

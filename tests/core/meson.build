@@ -3,6 +3,7 @@ core_tests = executable(
   files(
     'api/c_api_test.cpp',
     'approximation/approximation_test.cpp',
+    'base/simd_test.cpp',
     'base/threads_test.cpp',
     'effects/cartoon_test.cpp',
     'effects/depth_test.cpp',

@@ -1,12 +1,15 @@
-#include "base/cpu_count.h"
+#include "base/host.h"
 
+#include <omp.h>
 #include <sched.h>
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <fstream>
 #include <string>
 #include <thread>
+#include <vector>
 
 namespace fbl {
 namespace {
@@ -27,9 +30,26 @@ std::optional<int> quota_in(const fs::path& group) {
   return static_cast<int>(std::min(std::ceil(quota / period), 1e6));
 }
 
+#ifdef __linux__
+// If OpenMP binds threads, libgomp has narrowed the affinity mask to one place, and only its list
+// of places still says what the process was given.
+std::optional<cpu_set_t> bound_places() {
+  if (omp_get_proc_bind() == omp_proc_bind_false) return std::nullopt;
+  cpu_set_t mask;
+  CPU_ZERO(&mask);
+  for (int place = 0; place < omp_get_num_places(); ++place) {
+    std::vector<int> cpus(omp_get_place_num_procs(place));
+    omp_get_place_proc_ids(place, cpus.data());
+    for (const int cpu : cpus) CPU_SET(cpu, &mask);
+  }
+  return CPU_COUNT(&mask) > 0 ? std::optional(mask) : std::nullopt;
+}
+#endif
+
 // Not omp_get_num_procs, which in LLVM's OpenMP misses changes to the mask.
 int allowed_cpus() {
 #ifdef __linux__
+  if (const auto places = bound_places()) return CPU_COUNT(&*places);
   cpu_set_t mask;
   if (sched_getaffinity(0, sizeof mask, &mask) == 0) return CPU_COUNT(&mask);
 #endif
@@ -58,8 +78,19 @@ std::optional<int> cgroup_cpu_quota(const fs::path& root) {
 }
 
 int usable_cpus() {
-  const int allowed = allowed_cpus();
-  return std::min(allowed, cgroup_cpu_quota("/").value_or(allowed));
+  int cpus = allowed_cpus();
+  if (std::getenv("OMP_NUM_THREADS") != nullptr) cpus = std::min(cpus, omp_get_max_threads());
+  return std::min(cpus, cgroup_cpu_quota("/").value_or(cpus));
+}
+
+void unpin_this_thread() {
+#ifdef __linux__
+  try {
+    if (const auto places = bound_places()) sched_setaffinity(0, sizeof *places, &*places);
+  } catch (const std::bad_alloc&) {
+    return;  // It still works where it is.
+  }
+#endif
 }
 
 }  // namespace fbl

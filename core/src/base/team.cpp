@@ -8,17 +8,22 @@
 #include <condition_variable>
 #include <cstdint>
 #include <mutex>
+#include <system_error>
 #include <thread>
 #include <utility>
 #include <vector>
 
-#include "base/cpu_count.h"
+#include "base/host.h"
+#include "base/thread_permit.h"
 
 namespace fbl {
 
 class Team::Helpers {
  public:
-  explicit Helpers(int count) : shares_(count + 1), leader_([this, count] { lead(count); }) {}
+  // Returns once all the threads exist.
+  explicit Helpers(int count) : shares_(count + 1), leader_([this, count] { lead(count); }) {
+    wait(work_done_, [this] { return opened_.load(); });
+  }
 
   ~Helpers() {
     stopping_ = true;
@@ -64,6 +69,11 @@ class Team::Helpers {
 #pragma omp parallel num_threads(count)
     {
       const int member = omp_get_thread_num() + 1;
+      unpin_this_thread();
+      if (++arrived_ == omp_get_num_threads()) {
+        opened_ = true;
+        notify(work_done_);
+      }
       for (unsigned seen = 0; !stopping_;) {
         wait(work_posted_, [&] { return stopping_ || posted_ != seen; });
         seen = posted_;
@@ -114,7 +124,9 @@ class Team::Helpers {
   std::vector<Share> shares_;
   std::atomic<unsigned> posted_ = 0;
   std::atomic<int> unfinished_ = 0;
+  std::atomic<int> arrived_ = 0;
   std::atomic<int> departed_ = 0;
+  std::atomic<bool> opened_ = false;
   std::atomic<bool> stopping_ = false;
   std::mutex mutex_;
   std::condition_variable work_posted_;
@@ -142,17 +154,26 @@ void Team::dismiss() {
   helpers_.reset();
 }
 
+void Team::recruit() {
+  const ThreadPermit permit(size_ - 1);
+  try {
+    if (permit.count() > 0) helpers_ = std::make_unique<Helpers>(permit.count());
+  } catch (const std::system_error&) {
+    helpers_.reset();  // Another part of the process took the leader's place.
+  }
+  size_ = helpers_ ? permit.count() + 1 : 1;
+}
+
 void Team::dispatch(Job job) {
+  if (size_ > 1 && job.count > 1 && !helpers_) recruit();
+
   // Scratch memory begins on a page, since a vector that straddles two is many times slower.
   constexpr std::size_t kPage = 4096;
   job.scratch_size = (job.scratch_size + kPage - 1) / kPage * kPage;
   job.scratch = scratch_.reserve(job.scratch_size * size_ + kPage);
   job.scratch += kPage - reinterpret_cast<std::uintptr_t>(job.scratch) % kPage;
 
-  if (size_ > 1 && job.count > 1) {
-    if (!helpers_) helpers_ = std::make_unique<Helpers>(size_ - 1);
-    if (helpers_->alive()) return helpers_->run(job);
-  }
+  if (helpers_ && job.count > 1 && helpers_->alive()) return helpers_->run(job);
   for (int index = 0; index < job.count; ++index)
     job.call(job.task, {index, job.scratch, index > 0});
 }

@@ -23,7 +23,7 @@ class Team {
   Team(const Team&) = delete;
   Team& operator=(const Team&) = delete;
 
-  // Zero asks for the CPUs that the process may use.
+  // Zero asks for the CPUs that the process may use. The size falls if fewer threads can start.
   void resize(int threads);
   [[nodiscard]] int size() const { return size_; }
 
@@ -66,6 +66,7 @@ class Team {
   };
   class Helpers;
 
+  void recruit();
   void dispatch(Job job);
   void dismiss();
 

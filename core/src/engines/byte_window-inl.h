@@ -81,7 +81,7 @@ HWY_INLINE Wide multiply_pairs(Unsigned weights, Signed levels) {
 HWY_INLINE Unsigned look_up(Unsigned table, Unsigned entry) {
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
   return hn::TableLookupBytesOr0(table, hn::SaturatedAdd(entry, hn::Set(kUnsigned, 0x70)));
-#elif HWY_TARGET == HWY_NEON
+#elif HWY_ARCH_ARM_A64 && HWY_TARGET != HWY_EMU128
   return hn::TableLookupBytes(table, entry);  // Does so by itself.
 #else
   const Unsigned last = hn::Set(kUnsigned, ByteDirectPlan::kShortTable - 1);

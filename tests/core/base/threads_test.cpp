@@ -8,7 +8,7 @@
 #include <latch>
 #include <vector>
 
-#include "base/cpu_count.h"
+#include "base/host.h"
 #include "base/team.h"
 #include "plan/tiles.h"
 #include "support/checks.h"

@@ -1,0 +1,95 @@
+#include "base/thread_permit.h"
+
+#include <pthread.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <cctype>
+#include <chrono>
+#include <csignal>
+#include <cstdlib>
+#include <mutex>
+#include <string_view>
+#include <thread>
+
+#include "base/team.h"
+
+namespace fbl {
+namespace {
+
+// The process in which a permit is held. Unlike a mutex, it reads as free in a forked child.
+std::atomic<pid_t> permit_holder = 0;
+
+constexpr std::chrono::microseconds kPause{50};
+
+// The stack that OpenMP's threads ask for, or 0 for the default. The unit is B, K, M or G.
+std::size_t openmp_stack_size() {
+  for (const char* name : {"OMP_STACKSIZE", "GOMP_STACKSIZE"}) {
+    const char* text = std::getenv(name);
+    if (text == nullptr) continue;
+    char* unit = nullptr;
+    const std::size_t size = std::strtoul(text, &unit, 10);
+    while (*unit == ' ') ++unit;
+    const std::size_t power = std::string_view("BKMG").find(static_cast<char>(std::toupper(*unit)));
+    return size << 10 * (power == std::string_view::npos ? 1 : power);
+  }
+  return 0;
+}
+
+// A thread that only takes up a place, until the gate opens.
+struct Placeholder {
+  std::mutex* gate = nullptr;
+  pthread_t thread{};
+  pid_t id = 0;
+
+  static void* wait(void* erased) {
+    auto* self = static_cast<Placeholder*>(erased);
+#ifdef __linux__
+    self->id = gettid();
+#endif
+    const std::lock_guard passed(*self->gate);
+    return nullptr;
+  }
+
+  // A joined thread counts against the limits until the kernel has forgotten it.
+  void end() const {
+    pthread_join(thread, nullptr);
+#ifdef __linux__
+    for (int tries = 0; tries < 20000 && tgkill(getpid(), id, 0) == 0; ++tries)
+      std::this_thread::sleep_for(kPause);
+#endif
+  }
+};
+
+int startable_threads(int wanted) {
+  pthread_attr_t attributes;
+  if (pthread_attr_init(&attributes) != 0) return 0;
+  if (const std::size_t size = openmp_stack_size()) pthread_attr_setstacksize(&attributes, size);
+  std::array<Placeholder, Team::kMaxThreads> placeholders;
+  std::mutex gate;
+  int started = 0;
+  {
+    const std::lock_guard closed(gate);
+    for (; started < std::min(wanted, Team::kMaxThreads); ++started) {
+      Placeholder& next = placeholders[started];
+      next.gate = &gate;
+      if (pthread_create(&next.thread, &attributes, Placeholder::wait, &next) != 0) break;
+    }
+  }
+  for (int i = 0; i < started; ++i) placeholders[i].end();
+  pthread_attr_destroy(&attributes);
+  return started;
+}
+
+}  // namespace
+
+ThreadPermit::ThreadPermit(int wanted) {
+  while (permit_holder.exchange(getpid()) == getpid()) std::this_thread::sleep_for(kPause);
+  count_ = startable_threads(wanted);
+}
+
+ThreadPermit::~ThreadPermit() { permit_holder = 0; }
+
+}  // namespace fbl

@@ -46,12 +46,13 @@ tidy() {
 }
 
 command_lint() {
-  need_test_packages "${BENCH_PACKAGES[@]}" clang clang-format clang-tidy libomp-dev shellcheck mypy
+  need_test_packages "${BENCH_PACKAGES[@]}" clang clang-format clang-tidy libomp-dev shellcheck flake8 mypy
   CC=clang CXX=clang++ configure lint "${TEST_OPTIONS[@]}" -Dexamples=true -Dbenchmarks=true \
     "${UNITY_OPTIONS[@]}" -Dcpp_args="$ONE_TARGET"
   cd "$ROOT" || exit
   sources '*.c' '*.cpp' '*.h' '*.hpp' | xargs clang-format --dry-run --Werror
-  shellcheck --external-sources --check-sourced dev .ci/run examples/*.sh
+  shellcheck --external-sources --check-sourced dev .ci/run examples/*.sh scripts/demo.sh
+  sources '*.py' | xargs "$PYTHON" -m flake8
   sources '*.py' | grep -v '^tests/' |
     xargs mypy --strict --ignore-missing-imports --no-site-packages --cache-dir="$BUILD/lint/mypy"
   cd "$BUILD" || exit
@@ -126,5 +127,5 @@ cpu = 'aarch64'
 endian = 'little'
 INI
   build arm --cross-file "$root/cross.ini" -Dgstreamer=disabled -Dtests=true -Dwerror=true
-  run_tests arm --suite core --timeout-multiplier 6
+  run_tests arm --suite core --timeout-multiplier 6 "$@"
 }

@@ -6,7 +6,7 @@ BUILD_PACKAGES=(g++ meson ninja-build pkg-config libhwy-dev libgstreamer1.0-dev
 PLAY_PACKAGES=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good
   gstreamer1.0-plugins-ugly gstreamer1.0-libav)
 EXAMPLE_PACKAGES=(libgtk-3-dev gstreamer1.0-gtk3 gstreamer1.0-opencv opencv-data xvfb xauth
-  python3-gi gir1.2-gstreamer-1.0)
+  python3-gi gir1.2-gstreamer-1.0 gstreamer1.0-plugins-base-apps)
 BENCH_PACKAGES=(libbenchmark-dev libavfilter-dev libopencv-imgproc-dev)
 
 # Debian's Python modules are for Debian's Python, which need not be the first on the path.

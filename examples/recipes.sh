@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# gst-launch pipelines to run or to copy.
+# gst-launch pipelines to run or to copy. docs/recipes.md says why each part is there.
 set -euo pipefail
 
 # Each of these may be replaced by other elements, such as CAMERA="v4l2src device=/dev/video2".
@@ -7,34 +7,57 @@ read -ra camera <<<"${CAMERA:-v4l2src}"
 read -ra screen <<<"${SCREEN:-autovideosink}"
 read -ra loopback <<<"${LOOPBACK:-v4l2sink device=/dev/video10}"
 
+# MJPEG if the camera has it, or else raw frames in system memory.
+camera+=(! 'image/jpeg;video/x-raw' ! decodebin async-handling=true)
+
+die() {
+  echo "recipes.sh: $*" >&2
+  exit 1
+}
+
+# transcode IN OUT.mp4 FILTER...
+transcode() {
+  local in=$1 out=$2 streams track sound=()
+  shift 2
+  [[ -f $in ]] || die "there is no file called $in"
+  [[ ! $in -ef $out ]] || die "$out is the input, and would be lost"
+  command -v gst-discoverer-1.0 >/dev/null || die "install gstreamer1.0-plugins-base-apps"
+  streams=$(LC_ALL=C gst-discoverer-1.0 --timeout=60 "$(realpath "$in")" 2>&1) || true
+  if grep -q '^Missing plugins' <<<"$streams" || ! grep -q '^ *video\b.*: ' <<<"$streams"; then
+    die "GStreamer cannot play $in as video:"$'\n'"$streams"
+  fi
+  # A branch for which the file has no stream would be waited for without end.
+  for ((track = $(grep -c '^ *audio\b.*: ' <<<"$streams"); track > 0; track--)); do
+    sound+=(in. ! audio/x-raw ! queue max-size-time=0 max-size-buffers=0 max-size-bytes=0 !
+      audioconvert ! audioresample ! 'audio/x-raw,rate=[8000,48000]' ! avenc_aac ! queue ! out.)
+  done
+  gst-launch-1.0 -e filesrc location="$in" ! decodebin async-handling=true name=in \
+    in. ! video/x-raw ! queue ! videoconvert ! videoflip video-direction=auto ! videoconvert ! \
+    videoscale ! 'video/x-raw,format=I420,width=[2,16384,2],height=[2,16384,2]' ! "$@" ! \
+    x264enc pass=qual vbv-buf-capacity=0 speed-preset=veryfast ! queue ! out. \
+    "${sound[@]}" mp4mux name=out ! filesink async=false location="$out"
+}
+
 case "${1:-} $#" in
   "file 3")
-    # Smooths the video of a clip that has sound, and keeps the sound.
-    gst-launch-1.0 -e filesrc location="$2" ! decodebin name=in \
-      in. ! queue ! videoconvert ! fastbilateral sigma-s=6 sigma-r=25 ! videoconvert ! \
-      x264enc pass=qual speed-preset=veryfast ! queue ! out. \
-      in. ! queue max-size-time=0 max-size-buffers=0 ! audioconvert ! avenc_aac ! queue ! out. \
-      mp4mux name=out ! filesink location="$3"
+    transcode "$2" "$3" fastbilateral sigma-s=6 sigma-r=25
+    ;;
+  "denoise 3")
+    # Noise costs an encoder bits. A small range sigma takes it, and leaves texture.
+    transcode "$2" "$3" fastbilateral sigma-s=2 sigma-r=8 chroma=true
     ;;
   "webcam 1")
-    # decodebin passes raw frames on, and decodes MJPEG.
-    gst-launch-1.0 "${camera[@]}" ! decodebin ! queue leaky=downstream max-size-buffers=2 ! \
+    gst-launch-1.0 "${camera[@]}" ! queue leaky=downstream max-size-buffers=2 ! \
       fastcartoon ! videoconvert ! "${screen[@]}"
     ;;
   "virtual-camera 1")
     # For calls. First: sudo modprobe v4l2loopback video_nr=10 exclusive_caps=1
-    gst-launch-1.0 "${camera[@]}" ! decodebin ! fastbilateral sigma-s=5 sigma-r=14 amount=0.8 ! \
+    gst-launch-1.0 "${camera[@]}" ! fastbilateral sigma-s=5 sigma-r=14 amount=0.8 ! \
       videoconvert ! video/x-raw,format=YUY2 ! identity drop-allocation=true ! "${loopback[@]}"
-    ;;
-  "denoise 3")
-    # Noise costs an encoder bits. A small range sigma takes it, and leaves texture.
-    gst-launch-1.0 -e filesrc location="$2" ! decodebin ! videoconvert ! \
-      fastbilateral sigma-s=2 sigma-r=8 chroma=true ! videoconvert ! \
-      x264enc pass=qual speed-preset=veryfast ! mp4mux ! filesink location="$3"
     ;;
   "faces 1")
     # facedetect, from gstreamer1.0-opencv and opencv-data, attaches a region to each face.
-    gst-launch-1.0 "${camera[@]}" ! decodebin ! videoconvert ! facedetect display=false ! \
+    gst-launch-1.0 "${camera[@]}" ! videoconvert ! facedetect display=false ! \
       fastbilateral roi-type=face roi-feather=24 sigma-s=5 sigma-r=16 ! videoconvert ! "${screen[@]}"
     ;;
   *)

@@ -78,13 +78,16 @@ GstElement* Player::add(const char* factory) {
   return element;
 }
 
-// decodebin passes a camera's raw frames on, and decodes its MJPEG.
+// A camera gives MJPEG if it has it, or else raw frames in system memory, which decodebin passes
+// on.
 void Player::link_source(const std::string& path) {
   const bool camera = std::filesystem::is_character_file(path);
   GstElement* source = add(camera ? "v4l2src" : "filesrc");
   GstElement* decoder = add("decodebin");
   g_object_set(source, camera ? "device" : "location", path.c_str(), nullptr);
-  gst_element_link(source, decoder);
+  GstCaps* caps = gst_caps_from_string(camera ? "image/jpeg;video/x-raw" : "ANY");
+  gst_element_link_filtered(source, decoder, caps);
+  gst_caps_unref(caps);
   g_signal_connect(decoder, "pad-added", G_CALLBACK(link_decoded_pad), converter_);
 }
 

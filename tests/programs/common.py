@@ -1,6 +1,7 @@
 """Helpers for tests that run whole programs."""
 
 import os
+import re
 import subprocess
 import tempfile
 import unittest
@@ -9,8 +10,22 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "tests" / "data"
 
-# A camera's stand-in: twenty noisy frames.
-CAMERA = "videotestsrc pattern=snow num-buffers=20 ! video/x-raw,format=YUY2,width=320,height=240"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+# See tests/support/mock_camera.cpp.
+CAMERA = "mockcamera num-buffers=10"
+
+# Ten frames of faint noise, and a third of a second of a tone.
+NOISE = (
+    "videotestsrc pattern=snow num-buffers=10 ! video/x-raw,format=I420,width={},height={}"
+    " ! videobalance contrast=0.1 brightness=0.4"
+)
+TONE = "audiotestsrc num-buffers=10 samplesperbuffer={1} ! audio/x-raw,rate={0},channels=2"
+
+
+def pipelines_in(*pages):
+    text = "".join(page.read_text() for page in pages).replace("\\\n", " ")
+    return re.findall(r"gst-launch-1\.0 .*", "".join(re.findall(r"```sh\n(.*?)```", text, re.S)))
 
 
 class ProgramTest(unittest.TestCase):
@@ -21,28 +36,45 @@ class ProgramTest(unittest.TestCase):
 
     def run_program(self, *command, succeeds=True, **environment):
         """Returns all that the command printed."""
+        if command[0] in ("gst-launch-1.0", "bash"):
+            environment.update(GST_DEBUG="GST_STATES:4", GST_DEBUG_FILE="states-%p.log")
         result = subprocess.run(
             [str(part) for part in command],
             cwd=self.folder,
-            env={**os.environ, **environment},
+            env={**os.environ, "LC_ALL": "C.UTF-8", "GST_DEBUG_NO_COLOR": "1", **environment},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
             timeout=120,
         )
         self.assertEqual(result.returncode == 0, succeeds, f"{command}\n{result.stdout}")
+        self.assert_no_race(command)
         return result.stdout
 
+    def assert_no_race(self, command):
+        """gst-launch can miss the end if another thread pauses the pipeline: docs/recipes.md."""
+        for log in self.folder.glob("states-*.log"):
+            text = log.read_text()
+            change = r"(0x\w+) .*<pipeline0> notifying about state-changed (?:NULL|READY) to"
+            self.assertLessEqual(len(set(re.findall(change, text))), 1, command)
+            log.unlink()
+
     def launch(self, pipeline):
+        pipeline = pipeline.replace("decodebin", "decodebin async-handling=true")
+        pipeline = re.sub("(file|fake)sink", r"\g<0> async=false", pipeline)
         return self.run_program("gst-launch-1.0", "-q", *pipeline.split())
 
-    def make_clip(self, name):
-        """A second of noise, with sound."""
+    def make_clip(self, name, video=NOISE.format(320, 240), rates=(44100,)):
+        """Almost lossless, with a track of sound at each rate."""
+        sound = "".join(f" {TONE.format(rate, rate // 30)} ! queue ! mux." for rate in rates)
         self.launch(
-            "videotestsrc pattern=snow num-buffers=30 ! video/x-raw,format=I420,width=320,height=240"
-            " ! videobalance contrast=0.1 brightness=0.4 ! x264enc pass=quant quantizer=5 ! queue ! mux."
-            f" audiotestsrc num-buffers=43 ! avenc_aac ! queue ! mux. mp4mux name=mux ! filesink location={name}"
+            f"{video} ! videoconvert ! jpegenc quality=98 ! queue ! mux.{sound}"
+            f" qtmux name=mux ! filesink location={name}"
         )
+
+    def streams(self, name):
+        """The caps of the file's video and sound, as they are stored."""
+        return self.run_program("gst-discoverer-1.0", "-v", name)
 
     def make_portrait(self, name):
         (self.folder / "portrait.raw").write_bytes(

@@ -71,36 +71,26 @@ class Stylise(ProgramTest):
 
 
 class Recipes(ProgramTest):
-    def recipe(self, *arguments, camera=CAMERA):
-        """Returns the luma that reached the screen or the virtual camera, if any."""
-        sink = "videoconvert ! video/x-raw,format=GRAY8 ! filesink location=screen.raw"
-        (self.folder / "screen.raw").touch()
-        self.run_program(
-            "bash", EXAMPLES / "recipes.sh", *arguments, CAMERA=camera, SCREEN=sink, LOOPBACK=sink
-        )
+    def recipe(self, name, camera=CAMERA, **environment):
+        """Returns the luma that reached the screen or the virtual camera."""
+        sink = "videoconvert ! video/x-raw,format=GRAY8 ! filesink async=false location=screen.raw"
+        environment.update(CAMERA=camera, SCREEN=sink, LOOPBACK=sink)
+        self.run_program("bash", EXAMPLES / "recipes.sh", name, **environment)
         return (self.folder / "screen.raw").read_bytes()
 
-    def test_files_come_out_smoother_and_one_keeps_its_sound(self):
-        self.make_clip("in.mp4")
-        before = self.decode("in.mp4")
-        for name in ("file", "denoise"):
-            self.recipe(name, "in.mp4", f"{name}.mp4")
-            after = self.decode(f"{name}.mp4")
-            self.assertEqual(len(after), len(before))
-            self.assertLess(roughness(after[:9000]), 0.7 * roughness(before[:9000]))
-        self.assertGreater(
-            len(self.decode("file.mp4", "audio/x-raw,format=S16LE,channels=1")), 80000
-        )
+    def test_cameras_may_be_raw_or_mjpeg_and_offer_dma_buffers_first(self):
+        for modes in ("raw", ""):
+            for name in ("webcam", "virtual-camera", "faces"):
+                self.assertGreaterEqual(len(self.recipe(name, FBL_MOCK_CAMERA=modes)), 320 * 240)
 
-    def test_cameras_may_be_raw_or_mjpeg(self):
-        for camera in (CAMERA, f"{CAMERA} ! jpegenc"):
-            for name in ("webcam", "virtual-camera"):
-                self.assertGreaterEqual(len(self.recipe(name, camera=camera)), 320 * 240)
+    def test_a_fast_mjpeg_mode_wins_over_a_slow_raw_one(self):
+        self.recipe("webcam", f"{CAMERA} ! tee name=t ! queue ! filesink location=sent t.")
+        self.assertEqual((self.folder / "sent").read_bytes()[:2], b"\xff\xd8")
 
     def test_only_the_face_is_smoothed(self):
         self.make_portrait("in.png")
         before = self.decode("in.png")
-        after = self.recipe("faces", camera="filesrc location=in.png")
+        after = self.recipe("faces", "filesrc location=in.png ! pngdec")
         cheek = slice(115 * 256 + 100, 115 * 256 + 160)
         self.assertLess(roughness(after[cheek]), 0.9 * roughness(before[cheek]))
         self.assertEqual(after[220 * 256 :], before[220 * 256 :])
@@ -114,7 +104,7 @@ class Webcam(ProgramTest):
         )
 
     def test_shows_an_mjpeg_clip_until_it_is_stopped(self):
-        self.launch(f"{CAMERA} ! jpegenc ! avimux ! filesink location=in.avi")
+        self.launch(f"{CAMERA} ! image/jpeg ! avimux ! filesink location=in.avi")
         output = self.run_program(
             "xvfb-run",
             "-a",

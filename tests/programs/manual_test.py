@@ -4,9 +4,7 @@ import re
 import shlex
 import unittest
 
-from common import CAMERA, ROOT, ProgramTest
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+from common import CAMERA, PAGES, ROOT, ProgramTest, pipelines_in
 
 
 def plain(value):
@@ -54,14 +52,20 @@ class Properties(ProgramTest):
 class Pipelines(ProgramTest):
     def test_every_pipeline_runs(self):
         self.make_clip("in.mp4")
-        text = "".join(page.read_text() for page in PAGES).replace("\\\n", " ")
-        commands = "".join(re.findall(r"```sh\n(.*?)```", text, re.S))
-        pipelines = re.findall(r"gst-launch-1\.0 .*", commands)
+        pipelines = pipelines_in(*PAGES)
         self.assertGreater(len(pipelines), 4)
         for pipeline in pipelines:
             with self.subTest(pipeline):
-                pipeline = pipeline.replace("v4l2src", CAMERA).replace("autovideosink", "fakesink")
-                self.run_program(*shlex.split(pipeline))
+                pipeline = pipeline.replace("v4l2src", CAMERA)
+                pipeline = pipeline.replace("autovideosink", "fakesink")
+                pipeline = pipeline.replace("sink async-handling=true", "sink async=false")
+                for modes in ("raw", "") if CAMERA in pipeline else ("",):
+                    self.run_program(*shlex.split(pipeline), FBL_MOCK_CAMERA=modes)
+
+    def test_no_camera_is_left_to_pick_dma_buffers(self):
+        for folder in ("README.md", "docs/*.md", "gst-plugin/*", "examples/*.*"):
+            for path in ROOT.glob(folder):
+                self.assertNotRegex(path.read_text(), r"v4l2src ! (?!'image/jpeg;)", path)
 
 
 class Links(unittest.TestCase):

@@ -2,10 +2,17 @@
 python = find_program('/usr/bin/python3', 'python3')
 
 programs = {'PYTHONDONTWRITEBYTECODE': '1', 'LIBRARY': library.full_path()}
-cases = {'library_test': ['Library']}
+cases = {'library_test': ['Library'], 'host_test': ['Host']}
 if gst_video.found()
-  programs += {'GST_PLUGIN_PATH': plugin_dir}
+  shared_module(
+    'gstmockcamera',
+    '../support/mock_camera.cpp',
+    dependencies: gst_video,
+    override_options: test_options,
+  )
+  programs += {'GST_PLUGIN_PATH': plugin_dir + ':' + meson.current_build_dir()}
   cases += {'manual_test': ['Properties', 'Pipelines', 'Links']}
+  cases += {'files_test': ['Readme', 'FileRecipe', 'DenoiseRecipe', 'Demo']}
   if get_option('examples')
     foreach name, program : examples
       programs += {name.to_upper(): program.full_path()}

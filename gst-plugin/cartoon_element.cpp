@@ -71,7 +71,10 @@ class CartoonEffect final : public EffectWith<CartoonSettings, Cartoon> {
 
   void apply(const Picture& picture, GstBuffer* /*buffer*/) override {
     Cartoon& cartoon = core();
-    cartoon.set_options(settings().options);
+    CartoonOptions options = settings().options;
+    if (picture.transfer == GST_VIDEO_TRANSFER_SMPTE2084) options.transfer = Transfer::kPq;
+    if (picture.transfer == GST_VIDEO_TRANSFER_ARIB_STD_B67) options.transfer = Transfer::kHlg;
+    cartoon.set_options(options);
     cartoon.draw(picture.frame);
   }
 };

@@ -70,6 +70,8 @@ Rect Picture::locate(Rect rect) const {
 }
 
 MappedFrame::Mapping::Mapping(const GstVideoInfo& info, GstBuffer* buffer) : GstVideoFrame() {
+  require(GST_VIDEO_INFO_INTERLACE_MODE(&info) != GST_VIDEO_INTERLACE_MODE_FIELDS,
+          "interlace-mode=fields is not supported; send the fields interleaved or alternate");
   if (const GstVideoMeta* meta = gst_buffer_get_video_meta(buffer)) {
     check_meta(info, *meta);
   } else {
@@ -87,8 +89,8 @@ MappedFrame::MappedFrame(const GstVideoInfo& info, GstBuffer* buffer)
   if (GST_VIDEO_INFO_IS_RGB(&info)) frame_.model = ColorModel::kRgb;
   if (GST_VIDEO_INFO_IS_YUV(&info)) {
     frame_.model = ColorModel::kYuv;
-    frame_.chroma_shift_x = static_cast<int>(info.finfo->w_sub[1]);
-    frame_.chroma_shift_y = static_cast<int>(info.finfo->h_sub[1]);
+    frame_.chroma.x.shift = static_cast<int>(info.finfo->w_sub[1]);
+    frame_.chroma.y.shift = static_cast<int>(info.finfo->h_sub[1]);
   }
   frame_.limited_range = info.colorimetry.range == GST_VIDEO_COLOR_RANGE_16_235;
   for (int i = 0; i < frame_.plane_count(); ++i) frame_.planes[i] = component(i);

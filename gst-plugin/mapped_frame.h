@@ -16,6 +16,7 @@ struct Picture {
   Frame frame;
   Rect area;   // Where it lies in the buffer's frame or field.
   int parity;  // Which field it is, or -1 for a whole frame.
+  GstVideoTransferFunction transfer;
 
   // From the coordinates of the buffer's frame, which metas use, to the picture's.
   [[nodiscard]] Rect locate(Rect rect) const;
@@ -36,7 +37,8 @@ class MappedFrame {
     const auto visit = [&](const Frame& source, int parity) {
       const Rect wanted = parity < 0 ? visible_ : field_rows(visible_, parity);
       const Rect area = wanted.clipped_to({0, 0, source.width(), source.height()});
-      if (!area.empty()) function(Picture{source.cropped(area), area, parity});
+      if (!area.empty())
+        function(Picture{source.cropped(area), area, parity, mapping_.info.colorimetry.transfer});
     };
     if (!interleaved()) return visit(frame_, single_field() ? 0 : -1);
     visit(frame_.field(0), 0);

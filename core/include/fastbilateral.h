@@ -65,6 +65,9 @@ enum fbl_cartoon_style {
   FBL_STYLE_SKETCH = 2    /* Lines on white. */
 };
 
+/* How samples stand for light. With PQ and HLG, white is reference white: 203 cd/m^2. */
+enum fbl_transfer { FBL_TRANSFER_SDR = 0, FBL_TRANSFER_PQ = 1, FBL_TRANSFER_HLG = 2 };
+
 /* A kernel of your own, for u from 0 to 64. It must be finite, not negative, positive at 0, and
  * under 0.002 of its peak from u = 48. It is called only during fbl_filter_set_options. */
 typedef double (*fbl_kernel_function)(double u, void* user_data);
@@ -111,6 +114,7 @@ typedef struct fbl_cartoon_options {
   double line_width;     /* 0.25 to 4, by default 1. Wider lines cost more. */
   double line_strength;  /* 0 for none to 1, the default, for black. */
   double saturation;     /* 0 for grey to 4, by default 1.2. */
+  int32_t transfer;      /* The frame's fbl_transfer, by which paper and bands go. */
 } fbl_cartoon_options;
 
 /* One component of a picture, planar or packed. Zero suits the last four fields for 8-bit planes.

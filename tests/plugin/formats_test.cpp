@@ -1,4 +1,5 @@
 #include <random>
+#include <span>
 
 #include "base/error.h"
 #include "support/checks.h"
@@ -129,6 +130,48 @@ TEST(Formats, TheCartoonKeepsToTheStreamsRangeAndItsAlpha) {
   Video expected = input;
   expected.set_grey(through("fastcartoon", Video(GST_VIDEO_FORMAT_GRAY8, picture)).get());
   EXPECT_TRUE(through("fastcartoon", input) == expected);
+}
+
+TEST(Formats, LiftedDetailStaysInTheLegalRangeUnlessTheInputLeftIt) {
+  for (const GstVideoFormat format :
+       {GST_VIDEO_FORMAT_I420, GST_VIDEO_FORMAT_P010_10LE, GST_VIDEO_FORMAT_BGRx}) {
+    Video input(format, 64, 48);
+    input.info.colorimetry.range = GST_VIDEO_COLOR_RANGE_16_235;
+    const int level = (input.plane(0).max_value() + 1) / 256;
+    for (const int c : {0, 1, 2}) {
+      const auto stripes = [&](int x, int y) {
+        return level * (x + y == 0 ? 250 : y < 12 ? 20 + x % 2 * 25 : 234 - x % 2 * 25);
+      };
+      input.set(c, Picture::make(input.plane(c).width, input.plane(c).height, stripes));
+    }
+    const Video output = through("fastbilateral amount=-2 chroma=true", input);
+    for (const int c : {0, 1, 2}) {
+      const std::vector<double> samples = output.get(c).samples;
+      const auto [low, high] = std::ranges::minmax(std::span(samples).subspan(1));
+      EXPECT_EQ(samples[0], 250 * level);
+      EXPECT_EQ(low, 16 * level);
+      EXPECT_EQ(high, (c == 0 || GST_VIDEO_INFO_IS_RGB(&input.info) ? 235 : 240) * level);
+    }
+  }
+}
+
+TEST(Formats, HdrPaperAndBandsGoByReferenceWhite) {
+  // ITU-R BT.2408: 203 cd/m2 is 58% of PQ's signal, and 75% of HLG's.
+  for (const auto& [colorimetry, white] : {std::pair{"bt2100-pq", 0.5807}, {"bt2100-hlg", 0.75}}) {
+    Video input(GST_VIDEO_FORMAT_I420_10LE, 877, 16);
+    gst_video_colorimetry_from_string(&input.info.colorimetry, colorimetry);
+    input.set(0, Picture::make(877, 16, [](int x, int) { return 64 + x; }));
+    for (const int c : {1, 2}) input.set(c, flat(439, 8, 512));
+    const double paper = 64 + 876 * white;
+    EXPECT_NEAR(std::ranges::max(through("fastcartoon style=sketch", input).get().samples), paper,
+                1);
+    const Picture bands =
+        through("fastcartoon style=painting bands=2 band-sharpness=1", input).get();
+    for (const double band : {0.25, 0.75})
+      EXPECT_NEAR(bands.at(static_cast<int>(876 * white * band) + 15, 8), 64 + 876 * white * band,
+                  4);
+    EXPECT_GT(bands.at(876, 8), paper + 100) << "highlights are kept";
+  }
 }
 
 TEST(Formats, SamplesAboveTheBitDepthCountAsWhite) {

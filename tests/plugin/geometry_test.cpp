@@ -11,6 +11,15 @@ Picture field_of(const Picture& picture, int parity) {
                        [&](int x, int y) { return picture.at(x, 2 * y + parity); });
 }
 
+Owned<GstBuffer> with_crop(Owned<GstBuffer> buffer, const Rect& crop) {
+  GstVideoCropMeta* meta = gst_buffer_add_video_crop_meta(buffer.get());
+  meta->x = crop.left;
+  meta->y = crop.top;
+  meta->width = crop.width();
+  meta->height = crop.height();
+  return buffer;
+}
+
 TEST(Geometry, PaddedNv12KeepsItsPadding) {
   Video input(GST_VIDEO_FORMAT_NV12, with_noise(flat(250, 1080, 120), 9, 1));
   input.pad(0, 4, 8);
@@ -42,12 +51,7 @@ TEST(Geometry, ACropMetaIsAllThereIs) {
   Video input(GST_VIDEO_FORMAT_I420, photograph("camera.pgm").cropped({60, 40, 124, 88}));
   input.pad(0, 0, 0);
   const Rect crop{17, 9, 57, 40};
-  Owned<GstBuffer> buffer = input.buffer();
-  GstVideoCropMeta* meta = gst_buffer_add_video_crop_meta(buffer.get());
-  meta->x = crop.left;
-  meta->y = crop.top;
-  meta->width = crop.width();
-  meta->height = crop.height();
+  Owned<GstBuffer> buffer = with_crop(input.buffer(), crop);
 
   Harness harness("fastbilateral");
   harness.negotiate(Video(GST_VIDEO_FORMAT_I420, crop.width(), crop.height()));
@@ -57,6 +61,35 @@ TEST(Geometry, ACropMetaIsAllThereIs) {
   Video expected = input;
   write_plane(filtered(input.get().cropped(crop), {}), expected.plane(0).cropped(crop));
   EXPECT_TRUE(input.with_bytes_of(output.get()) == expected);
+}
+
+TEST(Geometry, AnOddCropReachesEveryChromaSampleThatItShows) {
+  Video input(GST_VIDEO_FORMAT_I420, 16, 16);
+  input.pad(0, 0, 0);
+  for (const int c : {0, 1, 2})
+    input.set(c, with_noise(flat(input.plane(c).width, input.plane(c).height, 120), 8, c));
+  const Rect crop{1, 1, 15, 15};
+  // The guide of a sample is the mean of those of its pixels that are shown.
+  const Picture shown = Picture::make(16, 16, [&, luma = input.get()](int x, int y) {
+    return luma.at(std::clamp(x, 1, 14), std::clamp(y, 1, 14));
+  });
+  for (const char* regions : {"", " roi-type=face"}) {
+    Owned<GstBuffer> buffer = with_crop(input.buffer(), crop);
+    gst_buffer_add_video_region_of_interest_meta(buffer.get(), "face", 1, 1, 14, 14);
+    Harness harness(std::string("fastbilateral chroma=true sigma-s=2") + regions);
+    harness.negotiate(Video(GST_VIDEO_FORMAT_I420, crop.width(), crop.height()));
+    const Video output = input.with_bytes_of(harness.push(std::move(buffer)).get());
+    for (const int c : {1, 2}) {
+      const Picture exact = Exact{.sigma_s = 1}.joint(subsampled(shown, 1, 1), input.get(c));
+      EXPECT_LE(compare(output.get(c), exact).worst, 1);
+    }
+  }
+}
+
+TEST(Geometry, FieldsInSeparateMetasAreRefusedByName) {
+  Harness harness("fastbilateral");
+  const Video input(GST_VIDEO_FORMAT_I420, 16, 16, GST_VIDEO_INTERLACE_MODE_FIELDS);
+  EXPECT_TRUE(fails_naming("interlace-mode=fields", [&] { harness.process(input); }));
 }
 
 TEST(Geometry, AfterVideocropWhetherItCopiesOrAddsAMeta) {

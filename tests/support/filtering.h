@@ -61,8 +61,8 @@ struct PackedFrame {
     }
     if (components.size() == 1) return;
     frame.model = ColorModel::kYuv;
-    frame.chroma_shift_x = components[1].width < components[0].width ? 1 : 0;
-    frame.chroma_shift_y = components[1].height < components[0].height ? 1 : 0;
+    frame.chroma.x.shift = components[1].width < components[0].width ? 1 : 0;
+    frame.chroma.y.shift = components[1].height < components[0].height ? 1 : 0;
   }
 };
 

@@ -12,6 +12,7 @@ static_assert(static_cast<int>(KernelShape::kLorentz) == FBL_KERNEL_LORENTZ);
 static_assert(static_cast<int>(SampleType::kF32) == FBL_SAMPLE_F32);
 static_assert(static_cast<int>(ColorModel::kRgb) == FBL_COLOR_RGB);
 static_assert(static_cast<int>(CartoonStyle::kSketch) == FBL_STYLE_SKETCH);
+static_assert(static_cast<int>(Transfer::kHlg) == FBL_TRANSFER_HLG);
 
 template <typename Enum>
 Enum to_enum(const char* name, std::int32_t value, Enum last) {
@@ -59,7 +60,8 @@ fbl_cartoon_options default_c_cartoon_options() {
           .band_sharpness = defaults.band_sharpness,
           .line_width = defaults.line_width,
           .line_strength = defaults.line_strength,
-          .saturation = defaults.saturation};
+          .saturation = defaults.saturation,
+          .transfer = static_cast<std::int32_t>(defaults.transfer)};
 }
 
 ThreadedOptions from_c(const fbl_options* options) {
@@ -88,7 +90,8 @@ CartoonOptions from_c(const fbl_cartoon_options* options) {
           .band_sharpness = c.band_sharpness,
           .line_width = c.line_width,
           .line_strength = c.line_strength,
-          .saturation = c.saturation};
+          .saturation = c.saturation,
+          .transfer = to_enum("transfer", c.transfer, Transfer::kHlg)};
 }
 
 Plane from_c(const fbl_plane* plane, const char* name) {
@@ -107,8 +110,7 @@ Plane from_c(const fbl_plane* plane, const char* name) {
 Frame from_c(const fbl_frame* frame) {
   if (frame == nullptr) throw Error(ErrorKind::kInvalidArgument, "the frame is null");
   Frame result{.model = to_enum("color_model", frame->color_model, ColorModel::kRgb),
-               .chroma_shift_x = frame->chroma_shift_x,
-               .chroma_shift_y = frame->chroma_shift_y,
+               .chroma = {{frame->chroma_shift_x}, {frame->chroma_shift_y}},
                .limited_range = frame->limited_range != 0};
   for (int i = 0; i < result.plane_count(); ++i) {
     result.planes[i] = from_c(&frame->planes[i], "a plane");

@@ -10,9 +10,9 @@ namespace {
 
 void validate_chroma(const Frame& frame) {
   Plane subsampled = frame.planes[0];
-  subsampled.width = divide_up(frame.width(), 1 << frame.chroma_shift_x);
-  subsampled.height = divide_up(frame.height(), 1 << frame.chroma_shift_y);
-  if (frame.planes[1].height == frame.height() >> frame.chroma_shift_y) {
+  subsampled.width = frame.chroma.x.samples(frame.width());
+  subsampled.height = frame.chroma.y.samples(frame.height());
+  if (frame.planes[1].height == frame.chroma.y.sample_at(frame.height())) {
     subsampled.height = frame.planes[1].height;
   }
   for (const Plane& chroma : {frame.planes[1], frame.planes[2]}) {
@@ -45,12 +45,11 @@ Frame gray_if_chroma_is_empty(const Frame& frame) {
 Frame Frame::cropped(const Rect& area) const {
   Frame part = *this;
   part.planes[0] = planes[0].cropped(area);
-  const int left = area.left >> chroma_shift_x;
-  const int top = area.top >> chroma_shift_y;
-  const Rect chroma{
-      left, top, left + divide_up(area.width(), 1 << chroma_shift_x),
-      std::min(planes[1].height, top + divide_up(area.height(), 1 << chroma_shift_y))};
-  for (int i = 1; i < plane_count(); ++i) part.planes[i] = planes[i].cropped(chroma);
+  part.chroma = {chroma.x.from(area.left), chroma.y.from(area.top)};
+  const Rect samples{chroma.x.sample_at(area.left), chroma.y.sample_at(area.top),
+                     chroma.x.samples(area.right),
+                     std::min(planes[1].height, chroma.y.samples(area.bottom))};
+  for (int i = 1; i < plane_count(); ++i) part.planes[i] = planes[i].cropped(samples);
   return gray_if_chroma_is_empty(part);
 }
 
@@ -68,8 +67,8 @@ void validate(const Frame& frame) {
   validate(frame.planes[0], "the frame's first plane");
   require(frame.planes[0].type != SampleType::kF32, "a frame must have integer samples");
   const int most_shift = frame.model == ColorModel::kYuv ? 1 : 0;
-  require_in_range("chroma_shift_x", frame.chroma_shift_x, 0, most_shift);
-  require_in_range("chroma_shift_y", frame.chroma_shift_y, 0, most_shift);
+  require_in_range("chroma_shift_x", frame.chroma.x.shift, 0, most_shift);
+  require_in_range("chroma_shift_y", frame.chroma.y.shift, 0, most_shift);
   if (frame.model == ColorModel::kYuv) validate_chroma(frame);
   if (frame.model == ColorModel::kRgb) validate_rgb(frame);
 }

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "base/plane.h"
+#include "base/subsampling.h"
 
 namespace fbl {
 
@@ -12,15 +13,14 @@ enum class ColorModel { kGray, kYuv, kRgb };
 struct Frame {
   ColorModel model = ColorModel::kGray;
   std::array<Plane, 3> planes{};  // Y, or Y U V, or R G B interleaved at 8 bits.
-  int chroma_shift_x = 0;         // Log2 of the subsampling of U and V: 0 or 1.
-  int chroma_shift_y = 0;
+  Subsampling chroma{};
   bool limited_range = false;  // Black and white are 16 and 235 in 8-bit levels.
 
   [[nodiscard]] int width() const { return planes[0].width; }
   [[nodiscard]] int height() const { return planes[0].height; }
   [[nodiscard]] int plane_count() const { return model == ColorModel::kGray ? 1 : 3; }
 
-  // Chroma starts at the sample that covers the first pixel of the area.
+  // With every chroma sample that covers a pixel of the area.
   [[nodiscard]] Frame cropped(const Rect& area) const;
 
   // The even (0) or odd (1) rows. With 4:2:0, the last of them may have no chroma row.

@@ -25,6 +25,8 @@ struct Image {
   int max_value = 0;  // White, for integer samples.
   float low = 0;      // No finite sample lies outside [low, high].
   float high = 0;
+  int footroom = 0;  // Samples at each end of the integers' range that are not legal video.
+  int headroom = 0;
 
   template <typename T>
   [[nodiscard]] T* row(int y) const {

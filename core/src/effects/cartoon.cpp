@@ -33,7 +33,7 @@ void Cartoon::draw(const Frame& frame) {
   result.guide = output_for(loaded.guide, in_place.guide, drawn_.guide);
   const Image ink = ink_.like(loaded.guide);
   draw_luma(plan, first.guide, second.guide, result.guide, ink, team);
-  const Image small_ink = subsample(ink, loaded.shift_x, loaded.shift_y, small_ink_, team);
+  const Image small_ink = subsample(ink, loaded.subsampling, small_ink_, team);
   for (int i = 0; i < loaded.target_count; ++i) {
     result.targets[i] = output_for(loaded.targets[i], in_place.targets[i], drawn_.targets[i]);
     draw_chroma(plan, second.targets[i], small_ink, result.targets[i], team);

@@ -154,6 +154,7 @@ class LumaTile {
     const bool banded = plan_.band_step > 0;
     const Floats black = all(plan_.black);
     const Floats per_sample = all(per_sample_);
+    const Floats peak = (all(plan_.peak) - black) * per_sample;
     const Floats step = all(plan_.band_step);
     const Floats per_step = all(banded ? 1 / plan_.band_step : 0);
     const Floats half_step = all(plan_.band_step / 2);
@@ -164,7 +165,7 @@ class LumaTile {
     float* HWY_RESTRICT result = lightness_;
     for (int x = 0; x < width; x += kLanes) {
       Floats lightness =
-          hn::Clamp((hn::Load(kFloat, row + x) - black) * per_sample, hn::Zero(kFloat), all(100));
+          hn::Clamp((hn::Load(kFloat, row + x) - black) * per_sample, hn::Zero(kFloat), peak);
       if (banded) {
         const Floats dx = hn::LoadU(kFloat, row + x + across) - hn::LoadU(kFloat, row + x - across);
         const Floats dy = hn::Load(kFloat, row + x + down) - hn::Load(kFloat, row + x - down);
@@ -176,7 +177,7 @@ class LumaTile {
         const Floats share = (here - all(1)) * (end + all(1)) / ((here + all(1)) * (end - all(1)));
         lightness = hn::MulAdd(share, half_step, nearest);
       }
-      hn::Store(lightness, kFloat, result + x);
+      hn::Store(hn::Min(lightness, peak), kFloat, result + x);
     }
   }
 

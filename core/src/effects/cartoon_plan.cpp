@@ -14,6 +14,11 @@ double unit_length(const Frame& frame) {
   return std::clamp(std::sqrt(static_cast<double>(frame.width()) * frame.height()) / 720, 1.0, 8.0);
 }
 
+// 203 cd/m2 as a share of the signal, by ITU-R BT.2408.
+float reference_white(Transfer transfer) {
+  return transfer == Transfer::kPq ? 0.5807F : transfer == Transfer::kHlg ? 0.75F : 1;
+}
+
 CartoonPlan::Blur gaussian_blur(double sigma) {
   CartoonPlan::Blur blur;
   blur.radius = std::min(static_cast<int>(std::ceil(2.5 * sigma)), CartoonPlan::kMaxRadius);
@@ -64,7 +69,8 @@ CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
   const auto max_value = static_cast<float>(frame.planes[0].max_value());
   const float level = (max_value + 1) / 256;
   black = frame.limited_range ? 16 * level : 0;
-  white = frame.limited_range ? 235 * level : max_value;
+  peak = frame.limited_range ? 235 * level : max_value;
+  white = std::lerp(black, peak, reference_white(options.transfer));
   chroma_margin = frame.limited_range ? 112.0F / 128 : 1;
 }
 

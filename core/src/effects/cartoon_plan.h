@@ -9,6 +9,8 @@ namespace fbl {
 
 enum class CartoonStyle { kCartoon, kPainting, kSketch };
 
+enum class Transfer { kSdr, kPq, kHlg };
+
 // fastbilateral.h says what each option does to the picture.
 struct CartoonOptions {
   CartoonStyle style = CartoonStyle::kCartoon;
@@ -18,6 +20,7 @@ struct CartoonOptions {
   double line_width = 1;
   double line_strength = 1;
   double saturation = 1.2;
+  Transfer transfer = Transfer::kSdr;
 
   static constexpr int kMaxBands = 64;
   static constexpr double kMinLineWidth = 0.25;
@@ -67,8 +70,9 @@ struct CartoonPlan {
   float gradient_scale;
 
   float saturation;
-  float black;  // In sample units.
-  float white;
+  float black;          // In sample units.
+  float white;          // Reference white, which HDR highlights exceed,
+  float peak;           // up to this.
   float chroma_margin;  // Chroma stays within this fraction of the way from grey to the ends.
 };
 

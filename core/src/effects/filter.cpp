@@ -104,7 +104,7 @@ void Filter::filter_regions(const Frame& frame, std::span<const Rect> regions, i
 
   // On the frame's own lattice, a region that moves does not make its pixels shimmer.
   const LayerPlans plans = plan_frame(frame);
-  const int subsampling = 1 << std::max(frame.chroma_shift_x, frame.chroma_shift_y);
+  const int subsampling = 1 << std::max(frame.chroma.x.shift, frame.chroma.y.shift);
   int context = footprint(*plans.guide).reach;
   int grid = std::lcm(footprint(*plans.guide).alignment, subsampling);
   if (plans.targets != nullptr) {

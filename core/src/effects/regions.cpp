@@ -17,24 +17,27 @@ namespace {
 // The share of the filtered picture along one row of a layer.
 class RegionMask {
  public:
-  RegionMask(std::span<const Rect> regions, int feather, const Rect& area, int shift_x, int shift_y)
-      : regions_(regions), feather_(feather), area_(area), shift_x_(shift_x), shift_y_(shift_y) {}
+  RegionMask(std::span<const Rect> regions, int feather, const Rect& area, Subsampling chroma)
+      : regions_(regions), feather_(feather), area_(area), chroma_(chroma) {}
 
   // A subsampled sample is as far from a region as its furthest pixel, so that no pixel beyond
   // the feather changes.
   void fill(int y, int width, float* HWY_RESTRICT mask) const {
     std::fill_n(mask, round_up(width, kLanes), 0.0F);
-    const int top = area_.top + (y << shift_y_);
-    const int bottom = std::min(top + shift_y_, area_.bottom - 1);
+    const int top = area_.top + std::max(chroma_.y.first_pixel(y), 0);
+    const int bottom = std::min(area_.top + chroma_.y.last_pixel(y), area_.bottom - 1);
     for (const Rect& region : regions_) {
       const int down = std::max({region.top - top, bottom - (region.bottom - 1), 0});
       if (down > feather_) continue;
-      const int begin = std::max(0, (region.left - feather_ - area_.left) >> shift_x_);
-      const int end = std::min(width, ((region.right + feather_ - area_.left) >> shift_x_) + 1);
+      const int begin = std::max(0, chroma_.x.sample_at(region.left - feather_ - area_.left));
+      const int end =
+          std::min(width, chroma_.x.sample_at(region.right + feather_ - area_.left) + 1);
       for (int x = begin / kLanes * kLanes; x < end; x += kLanes) {
-        const Floats left = hn::MulAdd(hn::Iota(kFloat, static_cast<float>(x)),
-                                       number(1 << shift_x_), number(area_.left));
-        const Floats right = hn::Min(left + number(shift_x_), number(area_.right - 1));
+        const Floats first =
+            hn::MulAdd(hn::Iota(kFloat, static_cast<float>(x)), number(1 << chroma_.x.shift),
+                       number(area_.left - chroma_.x.lead));
+        const Floats left = hn::Max(first, number(area_.left));
+        const Floats right = hn::Min(first + number(chroma_.x.shift), number(area_.right - 1));
         const Floats across = hn::ZeroIfNegative(
             hn::Max(number(region.left) - left, right - number(region.right - 1)));
         const Floats distance = hn::Sqrt(hn::MulAdd(across, across, number(down * down)));
@@ -52,8 +55,7 @@ class RegionMask {
   std::span<const Rect> regions_;
   int feather_;
   Rect area_;
-  int shift_x_;
-  int shift_y_;
+  Subsampling chroma_;
 };
 
 void fade(const RegionMask& mask, const Image& original, const Image& filtered, Team& team) {
@@ -78,8 +80,8 @@ void fade(const RegionMask& mask, const Image& original, const Image& filtered, 
 
 void fade_layers(std::span<const Rect> regions, int feather, const Rect& area,
                  const Layers& original, const Layers& filtered, Team& team) {
-  fade(RegionMask(regions, feather, area, 0, 0), original.guide, filtered.guide, team);
-  const RegionMask mask(regions, feather, area, original.shift_x, original.shift_y);
+  fade(RegionMask(regions, feather, area, {}), original.guide, filtered.guide, team);
+  const RegionMask mask(regions, feather, area, original.subsampling);
   for (int i = 0; i < original.target_count; ++i) {
     fade(mask, original.targets[i], filtered.targets[i], team);
   }

@@ -19,11 +19,11 @@ const Plan& Smoother::plan_guide(const Options& options, const Image& guide) {
 }
 
 const Plan& Smoother::plan_targets(const Options& options, const Layers& layers, bool sharp) {
-  PassSpec spec = PassSpec::make(
-      options, subsampled_shape(layers.guide, layers.shift_x, layers.shift_y), layers.target_count);
+  PassSpec spec = PassSpec::make(options, subsampled_shape(layers.guide, layers.subsampling),
+                                 layers.target_count);
   spec.sharp_targets = sharp;
-  spec.sigma_x /= 1 << layers.shift_x;
-  spec.sigma_y /= 1 << layers.shift_y;
+  spec.sigma_x /= 1 << layers.subsampling.x.shift;
+  spec.sigma_y /= 1 << layers.subsampling.y.shift;
   return target_planner_.plan(spec);
 }
 
@@ -43,7 +43,7 @@ Layers Smoother::smooth(const Options& options, const LayerPlans& plans, const L
         channels[i] = {current.targets[i], output, original.targets[i], amount};
         current.targets[i] = output;
       }
-      Image guide = subsample(current.guide, current.shift_x, current.shift_y, small_guide_, team_);
+      Image guide = subsample(current.guide, current.subsampling, small_guide_, team_);
       guide.height = current.targets[0].height;  // See Frame::field.
       run_pass(*plans.targets, {guide, std::span(channels).first(current.target_count), true},
                team_, cells_);

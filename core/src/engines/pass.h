@@ -7,7 +7,8 @@
 namespace fbl {
 
 // A plane that a pass filters. The output is base + amount * (filtered - base), where the filtered
-// value is first held within the source's bounds.
+// value is first held within the source's bounds. A negative amount takes no sample out of the
+// legal range, or further out of it.
 struct Channel {
   Image source;
   Image output;  // Shares no memory with any input of the pass, and needs no row padding.

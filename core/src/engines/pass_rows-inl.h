@@ -100,14 +100,16 @@ inline void write_row(const Channel& channel, int x, int y, int count,
 
     const T* bases = channel.base.row<T>(y) + x;
     const Floats amount = all(channel.amount);
-    const Floats white = all(static_cast<float>(channel.source.max_value));
+    const Floats black = all(static_cast<float>(channel.base.footroom));
+    const Floats white = all(static_cast<float>(channel.base.max_value - channel.base.headroom));
+    const bool lifts = channel.amount < 0;
     store_row(output, count, [&](int i) HWY_ATTR {
       const Floats base = load_floats(bases + i);
       const Floats blended = hn::MulAdd(amount, filtered(i) - base, base);
       if constexpr (std::is_same_v<T, float>) {
         return hn::IfThenElse(hn::IsFinite(blended), blended, base);
       } else {
-        return hn::Min(blended, white);
+        return lifts ? hn::Clamp(blended, hn::Min(black, base), hn::Max(white, base)) : blended;
       }
     });
   });

@@ -4,22 +4,36 @@
 #include "pixels/rgb_io.h"
 
 namespace fbl {
+namespace {
+
+// `top` is the highest legal level at 8 bits.
+void limit_range(Image& image, int top) {
+  const int level = (image.max_value + 1) / 256;
+  image.footroom = 16 * level;
+  image.headroom = image.max_value - top * level;
+}
+
+}  // namespace
 
 Layers layer_shapes(const Frame& frame, bool with_chroma) {
   const int colours = frame.model == ColorModel::kRgb ? 3 : frame.plane_count() - 1;
   return {.guide = shape_of(frame.planes[0]),
           .target_count = with_chroma ? colours : 0,
-          .shift_x = frame.chroma_shift_x,
-          .shift_y = frame.chroma_shift_y};
+          .subsampling = frame.chroma};
 }
 
 Layers load_layers(const Frame& frame, bool with_chroma, LayerBuffers& buffers, Team& team) {
   Layers layers = layer_shapes(frame, with_chroma);
-  if (frame.model == ColorModel::kRgb) return load_rgb(frame, layers, buffers, team);
-  layers.guide = load_plane(frame.planes[0], buffers.guide, team);
-  for (int i = 0; i < layers.target_count; ++i) {
-    layers.targets[i] = load_plane(frame.planes[i + 1], buffers.targets[i], team);
+  if (frame.model == ColorModel::kRgb) {
+    layers = load_rgb(frame, layers, buffers, team);
+  } else {
+    layers.guide = load_plane(frame.planes[0], buffers.guide, team);
+    for (int i = 0; i < layers.target_count; ++i) {
+      layers.targets[i] = load_plane(frame.planes[i + 1], buffers.targets[i], team);
+      if (frame.limited_range) limit_range(layers.targets[i], 240);
+    }
   }
+  if (frame.limited_range) limit_range(layers.guide, 235);
   return layers;
 }
 

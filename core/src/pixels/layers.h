@@ -13,8 +13,7 @@ struct Layers {
   Image guide;
   std::array<Image, kMaxTargets> targets{};
   int target_count = 0;
-  int shift_x = 0;  // Log2 of the targets' subsampling.
-  int shift_y = 0;
+  Subsampling subsampling{};  // Of the targets.
 };
 
 struct LayerBuffers {

@@ -110,17 +110,20 @@ void merge_row(const Image& loaded_luma, const Layers& result, const Pixels& pix
   const auto* before = loaded_luma.row<std::uint8_t>(y);
   const auto* after = result.guide.row<std::uint8_t>(y);
   const auto differences = difference_rows(result, y);
+  const bool limited = loaded_luma.footroom > 0;
   for_each_block<kLanes, kStep, 3, true>(
       pixels.plane.row(y), pixels.plane.width, [=](std::byte* bytes, int x) HWY_ATTR {
-        if (differences[0] == nullptr) {
-          const Ints colour = load_pixels<kStep>(bytes);
-          const Ints change = load_ints(after + x) - load_ints(before + x);
-          store_pixels<kStep>(bytes, [&](int c) HWY_ATTR { return channel(colour, c) + change; });
-        } else {
-          const Ints luma = load_ints(after + x) - hn::Set(kInt, kGrey);
-          store_pixels<kStep>(bytes,
-                              [&](int c) HWY_ATTR { return luma + load_ints(differences[c] + x); });
-        }
+        const Ints colour = load_pixels<kStep>(bytes);
+        const Ints luma = load_ints(after + x);
+        store_pixels<kStep>(bytes, [&](int c) HWY_ATTR {
+          const Ints old = channel(colour, c);
+          const Ints value = luma + (differences[0] == nullptr
+                                         ? old - load_ints(before + x)
+                                         : load_ints(differences[c] + x) - hn::Set(kInt, kGrey));
+          if (!limited) return value;
+          return hn::Clamp(value, hn::Min(old, hn::Set(kInt, 16)),
+                           hn::Max(old, hn::Set(kInt, 235)));
+        });
       });
 }
 

@@ -7,7 +7,7 @@
 
 #include <array>
 
-#include "effects/cartoon.h"
+#include "cartoon/cartoon.h"
 #include "elements.h"
 #include "video_effect.h"
 

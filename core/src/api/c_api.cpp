@@ -7,7 +7,7 @@
 
 #include "api/conversions.h"
 #include "base/error.h"
-#include "effects/cartoon.h"
+#include "cartoon/cartoon.h"
 #include "effects/filter.h"
 #include "fastbilateral.h"
 

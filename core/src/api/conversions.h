@@ -1,9 +1,9 @@
 #pragma once
 
 #include "base/frame.h"
-#include "effects/cartoon_plan.h"
+#include "cartoon/plan.h"
 #include "fastbilateral.h"
-#include "plan/options.h"
+#include "pass/options.h"
 
 namespace fbl {
 

@@ -4,8 +4,8 @@
 #include <string>
 
 #include "base/team.h"
+#include "engines/planner.h"
 #include "pixels/layers.h"
-#include "plan/planner.h"
 
 namespace fbl {
 

@@ -2,10 +2,10 @@
 
 #include "base/memory.h"
 #include "base/team.h"
-#include "engines/cells.h"
-#include "engines/pass.h"
-#include "plan/planner.h"
-#include "plan/tiles.h"
+#include "engines/planner.h"
+#include "lattice/cells.h"
+#include "pass/pass.h"
+#include "pass/tiles.h"
 
 namespace fbl {
 

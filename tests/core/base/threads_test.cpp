@@ -10,7 +10,7 @@
 
 #include "base/host.h"
 #include "base/team.h"
-#include "plan/tiles.h"
+#include "pass/tiles.h"
 #include "support/checks.h"
 #include "support/threads.h"
 

@@ -1,0 +1,135 @@
+#include "engines/byte_direct/plan.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "base/error.h"
+#include "engines/direct/plan.h"
+
+namespace fbl {
+namespace {
+
+constexpr int kLargestWeight = 127;  // Two products with a signed byte must fit 16 bits.
+constexpr int kLargestByteSum = 32767;
+constexpr double kLeastCentreWeight = 80;
+constexpr std::size_t kFewPairs = 14;
+constexpr double kTableReach = 4;  // Sigmas.
+
+// The error is in proportion to the levels that an entry spans.
+constexpr double kLargestSigmaForShortTable = 24;
+constexpr double kLargestSigma = 64;
+
+constexpr double kFineRange = 1 << ByteDirectPlan::kFineBits;
+
+// A Gaussian's window is cut tightly, and its outer ring takes the variance of what was dropped.
+std::vector<TapPair> gaussian_pairs(const PassSpec& spec, double levels) {
+  const auto moment = [](const TapPair& pair) {
+    return double{pair.weight} * (pair.dx * pair.dx + pair.dy * pair.dy);
+  };
+  const bool tight =
+      spec.method != Method::kDirect && spec.sigma_x > 1.5 && levels <= kLargestSigmaForShortTable;
+  const double kept = tight ? 0.08 : 0.04;
+  const double outer_ring = tight ? 0.25 : 0.2;
+  std::vector<TapPair> pairs = tap_pairs(spec, truncate(spec.spatial_kernel, 0.002));
+  double nearest = 0;
+  for (const TapPair& pair : pairs) nearest = std::max<double>(nearest, pair.weight);
+  double dropped = 0;
+  double ring = 0;
+  for (const TapPair& pair : pairs) {
+    if (pair.weight < outer_ring * nearest)
+      (pair.weight < kept * nearest ? dropped : ring) += moment(pair);
+  }
+  std::erase_if(pairs, [&](const TapPair& pair) { return pair.weight < kept * nearest; });
+  for (TapPair& pair : pairs) {
+    if (pair.weight < outer_ring * nearest)
+      pair.weight *= static_cast<float>(1 + 0.7 * dropped / ring);
+  }
+  return pairs;
+}
+
+// Fills in the tables, with weights of `unit` for 1, and returns the largest sum that one copy
+// can give.
+double quantise(const std::vector<TapPair>& pairs, double sigma, double unit,
+                ByteDirectPlan& plan) {
+  const double step = 256.0 / plan.multiplier;
+  // Rounding both levels widens the kernel, unless the step is one level.
+  const double variance = sigma * sigma - (step * step - 1) / 6;
+  std::array<double, ByteDirectPlan::kLongTable> range{};
+  for (int i = 0; i < plan.entries; ++i) {
+    range[i] = std::exp(-i * i * step * step / (2 * variance));
+  }
+
+  std::array<double, ByteDirectPlan::kLongTable> owed{};
+  std::array<double, ByteDirectPlan::kMaxCopies> dealt{};
+  std::array<double, ByteDirectPlan::kMaxCopies> largest_sums{};
+  plan.pairs = {};
+  for (const TapPair& tap : pairs) {
+    const int offset = tap.dy * ByteDirectPlan::kPitch + tap.dx;
+    ByteDirectPlan::Pair pair{.weights = {}, .ahead = offset, .behind = -offset};
+    double largest_pull = 0;
+    for (int i = 0; i < plan.entries; ++i) {
+      owed[i] += unit * tap.weight * range[i];
+      const double weight = std::clamp<double>(std::round(owed[i]), 0, kLargestWeight);
+      owed[i] -= weight;
+      pair.weights[i] = static_cast<std::uint8_t>(weight);
+      largest_pull = std::max(largest_pull, weight * std::clamp((i + 1) * step, kFineRange, 255.0));
+    }
+    const auto copy = std::min_element(dealt.begin(), dealt.begin() + plan.copies) - dealt.begin();
+    largest_sums[copy] += 2 * largest_pull;
+    dealt[copy] += tap.weight;
+    plan.pairs[copy].push_back(pair);
+  }
+  return std::ranges::max(largest_sums);
+}
+
+}  // namespace
+
+std::optional<ByteDirectPlan> ByteDirectPlan::make(const PassSpec& spec) {
+  if (!spec.integer() || spec.targets > 0 || !spec.pure_gaussian(spec.range_kernel)) return {};
+  const int spare_bits = static_cast<int>(std::bit_width(static_cast<unsigned>(spec.span))) - 8;
+  const double sigma = spec.sigma_range / (1 << spare_bits);
+  // Whole levels are too coarse to weigh deeper samples by when the kernel is only a few wide.
+  if (sigma > kLargestSigma || (spare_bits > 0 && sigma < 4)) return {};
+  const bool gaussian = spec.pure_gaussian(spec.spatial_kernel);
+  const TruncatedKernel kernel = truncate(spec.spatial_kernel, gaussian ? 0.04 : 0.002);
+  if (kernel.radius * std::max(spec.sigma_x, spec.sigma_y) >= kMaxReach) return std::nullopt;
+
+  std::vector<TapPair> pairs = gaussian ? gaussian_pairs(spec, sigma) : tap_pairs(spec, kernel);
+  std::stable_sort(pairs.begin(), pairs.end(),
+                   [](const TapPair& a, const TapPair& b) { return a.weight > b.weight; });
+  ByteDirectPlan plan;
+  // Who asks for this method by name wants it for its accuracy.
+  if (sigma > kLargestSigmaForShortTable || spec.method == Method::kDirect)
+    plan.entries = kLongTable;
+  const double step = std::max(1.0, kTableReach * sigma / plan.entries);
+  plan.multiplier = static_cast<int>(std::lround(256 / step));
+  plan.spare_bits = spare_bits;
+  // Each copy costs as much as two pairs, and few taps with fine steps need little dither.
+  if (pairs.size() <= kFewPairs && step <= 3 && spec.method != Method::kDirect) plan.copies = 2;
+  for (const TapPair& pair : pairs) plan.reach = std::max({plan.reach, std::abs(pair.dx), pair.dy});
+
+  double unit = kLargestWeight / std::max<double>(pairs.empty() ? 0 : pairs[0].weight, 0.125);
+  while (unit >= kLeastCentreWeight) {
+    const double largest_sum = quantise(pairs, sigma, unit, plan);
+    plan.centre_weight = static_cast<int>(std::ceil(unit * spec.spatial_kernel(0)));
+    if (largest_sum <= kLargestByteSum) return plan;
+    unit = std::floor(unit * 0.98 * kLargestByteSum / largest_sum);
+  }
+  return std::nullopt;
+}
+
+double ByteDirectPlan::cost() const {
+  double count = 0;
+  for (const auto& dealt : pairs) count += static_cast<double>(dealt.size());
+  return 1.5 + 0.4 * copies +
+         count * (0.21 + (spare_bits > 0 ? 0.1 : 0) + (entries == kLongTable ? 0.09 : 0));
+}
+
+Footprint ByteDirectPlan::footprint() const { return {reach, 1}; }
+
+std::string ByteDirectPlan::description() const {
+  return join("method direct, in bytes, reach ", reach);
+}
+
+}  // namespace fbl

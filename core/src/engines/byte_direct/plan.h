@@ -1,0 +1,62 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "pass/pass_spec.h"
+#include "pass/plan.h"
+
+namespace fbl {
+
+// The plan of the `direct` engine in byte lanes, for integer samples and a Gaussian range kernel.
+// A sample's top 8 bits are its level. Deeper samples are averaged to kFineBits more.
+//
+// A weight is looked up in a table of 16 or 32 entries, held in registers, by the difference of two
+// coarsely rounded levels. Two kinds of dither keep that accurate when many neighbours share a
+// level: the pairs are dealt among copies of the picture that are rounded at different thresholds,
+// and each pair's table makes up for the rounding of those before it.
+struct ByteDirectPlan {
+  static constexpr int kShortTable = 16;
+  static constexpr int kLongTable = 32;
+  static constexpr int kMaxCopies = 4;
+  static constexpr int kFineBits = 4;
+  static constexpr int kMaxReach = 8;
+
+  // A tile's rows are copied with a margin that keeps their pixels aligned. Each becomes a row in
+  // several planes, which lie side by side: far apart, they lead the hardware to prefetch another
+  // thread's memory.
+  static constexpr int kTileWidth = 384;
+  static constexpr int kMargin = 64;
+  static constexpr int kPlaneWidth = kTileWidth + 2 * kMargin;
+  static constexpr int kPitch = (3 + kMaxCopies) * kPlaneWidth;
+
+  struct Pair {
+    alignas(kShortTable) std::array<std::uint8_t, kLongTable> weights;  // Both kernels together.
+    std::ptrdiff_t ahead;
+    std::ptrdiff_t behind;
+  };
+
+  // Nothing if the sums would overflow 16 bits or the weights would be too coarse.
+  static std::optional<ByteDirectPlan> make(const PassSpec& spec);
+
+  // Copy k holds (level * multiplier + threshold(k)) / 256.
+  [[nodiscard]] int threshold(int copy) const { return (2 * copy + 1) * 128 / copies; }
+  int copies = kMaxCopies;
+  int multiplier = 0;
+
+  std::array<std::vector<Pair>, kMaxCopies> pairs;  // By the copy that they read.
+  int entries = kShortTable;
+  int spare_bits = 0;  // Of a sample, below its level.
+  int centre_weight = 0;
+  int reach = 0;
+
+  [[nodiscard]] double cost() const;
+  [[nodiscard]] Footprint footprint() const;
+  [[nodiscard]] std::string description() const;
+};
+
+}  // namespace fbl

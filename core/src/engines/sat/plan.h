@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "approximation/boxes.h"
+#include "engines/sat/level_profiles.h"
+#include "lattice/lattice.h"
+#include "lattice/range_tables.h"
+#include "pass/plan.h"
+#include "pass/tiles.h"
+
+namespace fbl {
+
+// The plan of the `sat` engine: a summed-area table per slice, on a lattice of cells.
+struct SatPlan {
+  SatPlan(const PassSpec& spec, Lattice lattice, RangeTables range);
+
+  Lattice lattice;
+  RangeTables range;
+  LevelProfiles levels;
+  int node_size;  // Floats in a cell or node: the slices of the weight, then of each target.
+
+  // Turns a cell's sums into integers so small that no box sum overflows. The table itself may
+  // wrap, since the differences that are read from it are still exact.
+  float cell_scale = 0;
+
+  // Either the weights of nested boxes along each axis, from the smallest, or else the boxes.
+  std::vector<float> weights_x;
+  std::vector<std::int32_t> weights_y;
+  std::vector<Box> boxes;
+
+  [[nodiscard]] bool separable() const { return boxes.empty(); }
+  [[nodiscard]] int reach_x() const { return lattice.kernel.x.bins(); }
+  [[nodiscard]] int reach_y() const { return lattice.kernel.y.bins(); }
+
+  // Only the ratios of a pixel's slices matter, so its nodes A and B are interpolated as
+  // A + B * node_ratio, which is one multiply-add. The pixel is `offset` into the cell from A.
+  static float node_ratio(int offset, int cell) {
+    const float distance = static_cast<float>(offset) + 0.5F;
+    return cell == 1 ? 0 : distance / (static_cast<float>(cell) - distance);
+  }
+
+  // Whether to accumulate the cells once for the frame, instead of in each tile and its margin.
+  [[nodiscard]] bool shares_cells() const;
+
+  // Cuts a lattice of so many cells for so many threads.
+  [[nodiscard]] Tiles tiles(int columns, int rows, bool shared_cells, int threads) const;
+
+  // A rough count of CPU cycles per pixel, to compare engines by.
+  [[nodiscard]] double cost() const;
+  [[nodiscard]] Footprint footprint() const;
+  [[nodiscard]] std::string description() const;
+};
+
+}  // namespace fbl

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <array>
+
+#include "approximation/quadrant.h"
+#include "pass/pass_spec.h"
+
+namespace fbl {
+
+// The sides that a cell can have, in pixels.
+inline constexpr std::array kCellSizes{1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64};
+
+// The spatial axes of the `sat` engine. Pixels are summed over cells, the Haar boxes are read at
+// the nodes between cells, and pixels interpolate between nodes. Along an axis whose cells are
+// single pixels, the nodes lie on the pixels and the window is odd.
+struct Lattice {
+  int cell_width;
+  int cell_height;
+  Quadrant kernel;  // A bin for each cell: the N-term Haar approximation.
+  int terms;
+};
+
+// Cells are as large as the spatial terms allow.
+Lattice make_lattice(const PassSpec& spec);
+
+}  // namespace fbl

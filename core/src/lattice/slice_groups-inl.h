@@ -1,0 +1,72 @@
+// Vectors that hold a group of slices, and sums across the lanes of several such at once.
+#if defined(FBL_LATTICE_SLICE_GROUPS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_LATTICE_SLICE_GROUPS_INL_H
+#undef FBL_LATTICE_SLICE_GROUPS_INL_H
+#else
+#define FBL_LATTICE_SLICE_GROUPS_INL_H
+#endif
+
+#include "base/simd-inl.h"
+#include "lattice/range_tables.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+
+using GroupTag = hn::CappedTag<float, kSliceGroup>;
+using Group = hn::Vec<GroupTag>;
+inline constexpr GroupTag kGroup;
+inline constexpr int kGroupLanes = static_cast<int>(hn::MaxLanes(kGroup));
+inline constexpr int kBlockLanes = kLanes < 4 ? kLanes : 4;
+
+// Lane i of each 128-bit block is the sum of that block of part(first + i). Lanes have 32 bits.
+template <typename Part>
+HWY_INLINE auto block_sums(const Part& part, int first = 0) {
+#if HWY_TARGET == HWY_SCALAR
+  return part(first);
+#else
+  const hn::DFromV<decltype(part(0))> tag;
+  const hn::Repartition<std::uint64_t, decltype(tag)> wide;
+  const auto pair_sums = [&](int i) HWY_ATTR {
+    const auto a = part(i);
+    const auto b = part(i + 1);
+    return hn::BitCast(wide, hn::InterleaveLower(tag, a, b) + hn::InterleaveUpper(tag, a, b));
+  };
+  const auto ab = pair_sums(first);
+  const auto cd = pair_sums(first + 2);
+  return hn::BitCast(tag, hn::InterleaveLower(wide, ab, cd)) +
+         hn::BitCast(tag, hn::InterleaveUpper(wide, ab, cd));
+#endif
+}
+
+// Every other block of two vectors, from the first block or the second.
+template <int kFirst, typename Tag, typename T>
+HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, const T* blocks) {
+#if FBL_AVX512
+  const auto load = [&](int i)
+                        HWY_ATTR { return hn::BitCast(kInt, hn::Load(tag, blocks + i)).raw; };
+  return hn::BitCast(tag, Ints{_mm512_shuffle_i32x4(load(0), load(kLanes), 0x88 + kFirst * 0x55)});
+#elif HWY_TARGET == HWY_AVX2
+  const hn::Half<Tag> half;
+  const T* first = blocks + kFirst * kBlockLanes;
+  return hn::Combine(tag, hn::Load(half, first + kLanes), hn::Load(half, first));
+#else
+  return hn::Load(tag, blocks + kFirst * kBlockLanes);
+#endif
+}
+
+// Lane i is the sum of the lanes of part(i).
+template <typename Part>
+HWY_INLINE Group lane_sums(const Part& part) {
+#if FBL_AVX
+  const Group first = block_sums(part, 0);
+  const Group second = block_sums(part, kBlockLanes);
+  return hn::ConcatLowerLower(kGroup, second, first) + hn::ConcatUpperUpper(kGroup, second, first);
+#else
+  return block_sums(part);
+#endif
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "approximation/truncation.h"
+#include "base/image.h"
+#include "pass/options.h"
+
+namespace fbl {
+
+// All that decides the plan of one pass, in the units of the guide's pixels and samples.
+struct PassSpec {
+  Kernel spatial_kernel;
+  Kernel range_kernel;
+  double sigma_x = 0;
+  double sigma_y = 0;
+  double sigma_range = 0;
+  double truncation = 0;
+  int range_terms = 0;
+  int spatial_terms = 0;
+  Method method = Method::kAuto;
+  int iterations = 1;
+  SampleType type = SampleType::kU8;
+  double span = 0;  // From the lowest sample that the guide can hold to the highest.
+  int width = 0;
+  int height = 0;
+  int targets = 0;  // Other planes that take their weights from the guide; 0 filters the guide.
+
+  // The targets may have steps of their whole range where the guide has none, as a mask does and
+  // chroma does not. The lattice's error is in proportion to such steps.
+  bool sharp_targets = false;
+
+  // Only the size, samples and bounds of `guide` are used.
+  static PassSpec make(const Options& options, const Image& guide, int targets = 0);
+
+  [[nodiscard]] bool integer() const { return type != SampleType::kF32; }
+
+  // The user's epsilon, or else the one that the caller finds right for its engine.
+  [[nodiscard]] double epsilon(double automatic) const {
+    return truncation > 0 ? truncation : automatic;
+  }
+
+  // A Gaussian that the user has not cut short has closed forms that other kernels lack.
+  [[nodiscard]] bool pure_gaussian(const Kernel& kernel) const {
+    return kernel.shape() == KernelShape::kGaussian && truncation == 0;
+  }
+
+  // The range kernel, cut at epsilon or soon after the widest difference of two samples.
+  [[nodiscard]] TruncatedKernel truncated_range_kernel(double automatic_epsilon) const;
+
+  bool operator==(const PassSpec&) const = default;
+};
+
+}  // namespace fbl

@@ -14,10 +14,7 @@
 #include <type_traits>
 
 #include "base/image.h"
-
-// The targets for which a few loops have a version of their own.
-#define FBL_AVX512 (HWY_TARGET == HWY_AVX3_DL)
-#define FBL_AVX (HWY_TARGET == HWY_AVX2 || FBL_AVX512)
+#include "base/x86/simd-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -52,19 +49,20 @@ HWY_INLINE hn::Vec<Tag> load_floats(const T* samples, Tag tag = {}) {
   }
 }
 
+#if !FBL_X86
 // To the nearest integer, for values that are known to fit. Highway's own also saturates.
 template <typename Vector>
-HWY_INLINE hn::Vec<hn::RebindToSigned<hn::DFromV<Vector>>> round_to_ints(Vector values) {
-#if FBL_AVX
-  if constexpr (sizeof(values) == 32) {
-    return {_mm256_cvtps_epi32(values.raw)};
-  } else {
-    return {_mm512_cvtps_epi32(values.raw)};
-  }
-#else
+HWY_INLINE auto round_to_ints(Vector values) {
   return hn::NearestInt(values);
-#endif
 }
+
+// Has a running sum computed here, in a register. Left free, GCC on x86 regroups long sums of
+// integers and spills their addresses, which doubles the work.
+template <typename Vector>
+HWY_INLINE void settle(Vector& /*sum*/) {}
+
+HWY_INLINE void prefetch_to_write(const std::byte* address) { __builtin_prefetch(address, 1); }
+#endif
 
 // Integer samples are rounded, and saturate at the ends of their type.
 template <typename T>
@@ -117,24 +115,6 @@ inline void load_row(const Image& image, int x, int y, int count, float* HWY_RES
     const T* samples = image.row<T>(y) + x;
     for (int i = 0; i < count; i += kLanes) hn::StoreU(load_floats(samples + i), kFloat, row + i);
   });
-}
-
-// Has a running sum computed here, in a register. Left free, GCC regroups long sums of integers
-// and spills their addresses, which doubles the work.
-template <typename Vector>
-HWY_INLINE void settle([[maybe_unused]] Vector& sum) {
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
-  asm volatile("" : "+v"(sum.raw));
-#endif
-}
-
-// Takes the line from the other cores' caches too, which a store would otherwise wait for.
-HWY_INLINE void prefetch_to_write(const std::byte* address) {
-#if FBL_AVX
-  asm volatile("prefetchw (%0)" : : "r"(address));
-#else
-  __builtin_prefetch(address, 1);
-#endif
 }
 
 enum class Access { kRead, kWrite };

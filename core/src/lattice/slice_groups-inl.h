@@ -8,6 +8,7 @@
 
 #include "base/simd-inl.h"
 #include "lattice/range_tables.h"
+#include "lattice/x86/load_blocks_avx-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -38,21 +39,13 @@ HWY_INLINE auto block_sums(const Part& part, int first = 0) {
 #endif
 }
 
+#if !FBL_AVX
 // Every other block of two vectors, from the first block or the second.
 template <int kFirst, typename Tag, typename T>
 HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, const T* blocks) {
-#if FBL_AVX512
-  const auto load = [&](int i)
-                        HWY_ATTR { return hn::BitCast(kInt, hn::Load(tag, blocks + i)).raw; };
-  return hn::BitCast(tag, Ints{_mm512_shuffle_i32x4(load(0), load(kLanes), 0x88 + kFirst * 0x55)});
-#elif HWY_TARGET == HWY_AVX2
-  const hn::Half<Tag> half;
-  const T* first = blocks + kFirst * kBlockLanes;
-  return hn::Combine(tag, hn::Load(half, first + kLanes), hn::Load(half, first));
-#else
   return hn::Load(tag, blocks + kFirst * kBlockLanes);
-#endif
 }
+#endif
 
 // Lane i is the sum of the lanes of part(i).
 template <typename Part>

@@ -8,7 +8,7 @@
 
 #include <cstdlib>
 
-#include "base/simd-inl.h"
+#include "base/bytes-inl.h"
 #include "engines/byte_direct/plan.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -53,56 +53,11 @@ HWY_INLINE void sum_window(const ByteDirectPlan& plan, const std::int8_t* pixel,
 
 #else
 
-inline constexpr hn::CappedTag<std::int8_t, ByteDirectPlan::kMargin> kSigned;
-inline constexpr hn::RebindToUnsigned<decltype(kSigned)> kUnsigned;
-inline constexpr hn::Repartition<std::int16_t, decltype(kSigned)> kWide;
-inline constexpr int kPixels = static_cast<int>(hn::MaxLanes(kSigned));
-using Signed = hn::Vec<decltype(kSigned)>;
-using Unsigned = hn::Vec<decltype(kUnsigned)>;
-using Wide = hn::Vec<decltype(kWide)>;
-
-// Multiplies lane by lane, and adds each two neighbouring products. Weights are under 128.
-HWY_INLINE Wide multiply_pairs(Unsigned weights, Signed levels) {
-#if FBL_AVX512
-  return Wide{_mm512_maddubs_epi16(weights.raw, levels.raw)};
-#elif HWY_TARGET == HWY_AVX2
-  return Wide{_mm256_maddubs_epi16(weights.raw, levels.raw)};
-#elif HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
-  return Wide{_mm_maddubs_epi16(weights.raw, levels.raw)};
-#else
-  const Wide a = hn::BitCast(kWide, weights);
-  const Wide b = hn::BitCast(kWide, levels);
-  return (a & hn::Set(kWide, 0xFF)) * hn::ShiftRight<8>(hn::ShiftLeft<8>(b)) +
-         hn::ShiftRight<8>(a) * hn::ShiftRight<8>(b);
-#endif
-}
-
-// Zero for an entry past the table.
-HWY_INLINE Unsigned look_up(Unsigned table, Unsigned entry) {
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
-  return hn::TableLookupBytesOr0(table, hn::SaturatedAdd(entry, hn::Set(kUnsigned, 0x70)));
-#elif HWY_ARCH_ARM_A64 && HWY_TARGET != HWY_EMU128
-  return hn::TableLookupBytes(table, entry);  // Does so by itself.
-#else
-  const Unsigned last = hn::Set(kUnsigned, ByteDirectPlan::kShortTable - 1);
-  return hn::IfThenZeroElse(entry > last, hn::TableLookupBytes(table, entry & last));
-#endif
-}
-
-// Likewise, for a pair's whole table.
 template <int kEntries>
 HWY_INLINE Unsigned look_up(const ByteDirectPlan::Pair& pair, Unsigned entry) {
-  constexpr int kHalf = ByteDirectPlan::kShortTable;
-  const Unsigned weight = look_up(hn::LoadDup128(kUnsigned, pair.weights.data()), entry);
-  if constexpr (kEntries == kHalf) return weight;
-#if FBL_AVX512
-  const auto table = hn::LoadU(hn::Half<decltype(kUnsigned)>(), pair.weights.data());
-  return {_mm512_permutexvar_epi8(hn::Min(entry, hn::Set(kUnsigned, kEntries)).raw,
-                                  hn::ZeroExtendVector(kUnsigned, table).raw)};
-#else
-  return weight | look_up(hn::LoadDup128(kUnsigned, &pair.weights[kHalf]),
-                          entry - hn::Set(kUnsigned, kHalf));
-#endif
+  if constexpr (kEntries == ByteDirectPlan::kLongTable)
+    return look_up_long(pair.weights.data(), entry);
+  return look_up(hn::LoadDup128(kUnsigned, pair.weights.data()), entry);
 }
 
 // A 16-bit number for each of kPixels pixels, in the order that interleaving bytes leaves them.
@@ -137,23 +92,6 @@ struct WidePixels {
         lower, pull(sums.lower, weights.lower, hn::InterleaveLower(kSigned, own, own)));
     upper = hn::SaturatedAdd(
         upper, pull(sums.upper, weights.upper, hn::InterleaveUpper(kSigned, own, own)));
-  }
-
-  // Interleaving works within 128-bit blocks; this puts the pixels back in order.
-  HWY_INLINE void store(std::int16_t* pixels) const {
-#if FBL_AVX512
-    const __m512i first = _mm512_setr_epi64(0, 1, 8, 9, 2, 3, 10, 11);
-    const __m512i second = _mm512_setr_epi64(4, 5, 12, 13, 6, 7, 14, 15);
-    _mm512_store_si512(pixels, _mm512_permutex2var_epi64(lower.raw, first, upper.raw));
-    _mm512_store_si512(pixels + kPixels / 2,
-                       _mm512_permutex2var_epi64(lower.raw, second, upper.raw));
-#elif HWY_TARGET == HWY_AVX2
-    hn::Store(hn::ConcatLowerLower(kWide, upper, lower), kWide, pixels);
-    hn::Store(hn::ConcatUpperUpper(kWide, upper, lower), kWide, pixels + kPixels / 2);
-#else
-    hn::Store(lower, kWide, pixels);
-    hn::Store(upper, kWide, pixels + kPixels / 2);
-#endif
   }
 };
 
@@ -201,8 +139,8 @@ HWY_INLINE void sum_window(const ByteDirectPlan& plan, const std::int8_t* pixels
 
   alignas(kCacheLine) std::int16_t dividends[kPixels];
   alignas(kCacheLine) std::int16_t divisors[kPixels];
-  pulls.store(dividends);
-  all_weights.store(divisors);
+  store_in_order(pulls.lower, pulls.upper, dividends);
+  store_in_order(all_weights.lower, all_weights.upper, divisors);
   const Floats scale = all(static_cast<float>(ByteDirectPlan::kMaxCopies << plan.spare_bits));
   for (int x = 0; x < kPixels; x += kLanes) {
     hn::Store(load_floats(dividends + x) * scale / load_floats(divisors + x), kFloat, changes + x);

@@ -10,7 +10,7 @@
 #include <array>
 
 #include "engines/compact_sat/row-inl.h"
-#include "engines/engines.h"
+#include "engines/compact_sat/x86/loads_avx-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -66,14 +66,9 @@ class CompactLattice {
 
   [[nodiscard]] int cells() const { return nodes_ - 1 + 2 * plan_.reach; }
 
-  // indices[i]. Beside 512-bit loads, it is faster to load a few at once and take them apart.
   static HWY_INLINE std::ptrdiff_t index_at(const std::uint16_t* indices, int i) {
 #if FBL_AVX512
-    std::uint64_t some = 0;
-    constexpr int kAtOnce = sizeof some / sizeof *indices;
-    std::memcpy(&some, indices + (i - i % kAtOnce), sizeof some);
-    asm("" : "+r"(some));  // Or GCC narrows the load again.
-    return static_cast<std::uint16_t>(some >> (16 * (i % kAtOnce)));
+    return load_index_in_word(indices, i);
 #else
     return indices[i];
 #endif

@@ -10,6 +10,7 @@
 #include <algorithm>
 
 #include "engines/compact_sat/row-inl.h"
+#include "engines/compact_sat/x86/loads_avx-inl.h"
 #include "lattice/slice_groups-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -141,7 +142,7 @@ class CompactReadOut {
 
   static HWY_INLINE Window window(const std::int16_t* slices) {
 #if FBL_AVX
-    return {_mm256_broadcastsi128_si256(_mm_loadu_si128(reinterpret_cast<const __m128i*>(slices)))};
+    return load_window_twice(slices);
 #else
     return hn::LoadU(kWindow, slices);
 #endif

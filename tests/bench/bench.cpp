@@ -11,8 +11,8 @@
 #include <optional>
 
 #include "base/error.h"
+#include "base/simd_target.h"
 #include "bench/subjects.h"
-#include "engines/engines.h"
 #include "support/harness.h"
 #include "support/samples.h"
 

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "base/simd_target.h"
 #include "support/checks.h"
 #include "support/filtering.h"
 #include "support/harness.h"

@@ -5,7 +5,7 @@
 
 #include <string>
 
-#include "engines/engines.h"
+#include "base/simd_target.h"
 
 namespace fbl::test {
 

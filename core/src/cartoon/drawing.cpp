@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "engines/engines.h"
+#include "pass/tiles.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cartoon/drawing.cpp"

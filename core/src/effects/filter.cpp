@@ -105,11 +105,11 @@ void Filter::filter_regions(const Frame& frame, std::span<const Rect> regions, i
   // On the frame's own lattice, a region that moves does not make its pixels shimmer.
   const LayerPlans plans = plan_frame(frame);
   const int subsampling = 1 << std::max(frame.chroma.x.shift, frame.chroma.y.shift);
-  int context = footprint(*plans.guide).reach;
-  int grid = std::lcm(footprint(*plans.guide).alignment, subsampling);
+  int context = plans.guide->footprint().reach;
+  int grid = std::lcm(plans.guide->footprint().alignment, subsampling);
   if (plans.targets != nullptr) {
-    context = std::max(context, (footprint(*plans.targets).reach + 1) * subsampling);
-    grid = std::lcm(grid, footprint(*plans.targets).alignment * subsampling);
+    context = std::max(context, (plans.targets->footprint().reach + 1) * subsampling);
+    grid = std::lcm(grid, plans.targets->footprint().alignment * subsampling);
   }
   find_work_areas(regions_, whole, feather + context * options_.iterations, grid, areas_);
 

@@ -58,9 +58,9 @@ bool PreparedPicture::filter(const Options& options, const Channel& channel, Tea
   if (cells_ == nullptr) return false;
   const Pass pass{image_, {&channel, 1}};
   if (compact_plan_) {
-    filter_from_cells(*compact_plan_, pass, team, &cells_->sums);
+    compact_plan_->run_on(&cells_->sums, pass, team);
   } else if (plan_) {
-    filter_from_cells(*plan_, pass, team, &cells_->sums);
+    plan_->run_on(&cells_->sums, pass, team);
   }
   return true;
 }
@@ -77,7 +77,7 @@ void PreparedPicture::replan(const PassSpec& spec) {
     });
     if (found != lattices_.end()) {
       plan_.emplace(spec, std::move(lattice), gaussian_range_tables(spec, rung_sigma(spec, rung)));
-      compact_plan_ = CompactSatPlan::make(spec, *plan_);
+      compact_plan_ = CompactSatPlan::make(spec, plan_->lattice, plan_->range);
       cells_ = &*found;
     }
   }

@@ -3,7 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "engines/engines.h"
+#include "engines/compact_sat/plan.h"
+#include "engines/sat/plan.h"
 
 namespace fbl {
 
@@ -37,7 +38,7 @@ class PreparedPicture {
   PassSpec spec_;
   const Cells* cells_ = nullptr;
   std::optional<SatPlan> plan_;
-  std::optional<CompactSatPlan> compact_plan_;
+  std::unique_ptr<CompactSatPlan> compact_plan_;
 };
 
 }  // namespace fbl

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engines/engines.h"
+#include "pass/tiles.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "effects/regions.cpp"

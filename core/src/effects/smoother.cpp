@@ -1,7 +1,7 @@
 #include "effects/smoother.h"
 
 #include "base/error.h"
-#include "engines/engines.h"
+#include "base/simd_target.h"
 #include "pixels/subsample.h"
 
 namespace fbl {
@@ -45,13 +45,13 @@ Layers Smoother::smooth(const Options& options, const LayerPlans& plans, const L
       }
       Image guide = subsample(current.guide, current.subsampling, small_guide_, team_);
       guide.height = current.targets[0].height;  // See Frame::field.
-      run_pass(*plans.targets, {guide, std::span(channels).first(current.target_count), true},
-               team_, cells_);
+      plans.targets->run({guide, std::span(channels).first(current.target_count), true}, team_,
+                         cells_);
     }
     if (plans.guide != nullptr) {
       const Channel channel{current.guide, output_for(current.guide, wanted.guide, spare.guide),
                             original.guide, amount};
-      run_pass(*plans.guide, {current.guide, {&channel, 1}}, team_, cells_);
+      plans.guide->run({current.guide, {&channel, 1}}, team_, cells_);
       current.guide = channel.output;
     }
   }

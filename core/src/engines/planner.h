@@ -1,36 +1,28 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
-#include <variant>
 
-#include "engines/byte_direct/plan.h"
-#include "engines/compact_sat/plan.h"
-#include "engines/direct/plan.h"
-#include "engines/sat/plan.h"
-#include "engines/sat_full/plan.h"
+#include "lattice/range_fit.h"
+#include "pass/pass_spec.h"
+#include "pass/plan.h"
 
 namespace fbl {
 
-using Plan = std::variant<SatPlan, CompactSatPlan, SatFullPlan, DirectPlan, ByteDirectPlan>;
-
-// Chooses the engine for a pass, and keeps its plan for as long as the spec stays the same.
+// Takes the cheapest engine for a pass, and keeps its plan for as long as the spec stays the same.
 class Planner {
  public:
   // Throws if the pass would take unreasonably long.
   const Plan& plan(const PassSpec& spec);
 
   // The last plan in words, for logs. Empty before the first.
-  [[nodiscard]] std::string description() const;
+  [[nodiscard]] std::string description() const { return plan_ ? plan_->description() : ""; }
 
  private:
-  Plan choose(const PassSpec& spec);
-
   PassSpec spec_;
-  std::optional<Plan> plan_;
+  std::unique_ptr<Plan> plan_;
   std::optional<RangeFit> fit_;
 };
-
-Footprint footprint(const Plan& plan);
 
 }  // namespace fbl

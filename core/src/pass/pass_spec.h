@@ -33,6 +33,16 @@ struct PassSpec {
 
   [[nodiscard]] bool integer() const { return type != SampleType::kF32; }
 
+  // Whether the options leave this pass to that method. A term count makes auto mean sat. The paper
+  // has no guided filter, so guided passes of sat-full take the lattice too.
+  [[nodiscard]] bool allows(Method candidate) const {
+    if (method == Method::kAuto) {
+      return candidate == Method::kSat ||
+             (candidate == Method::kDirect && range_terms == 0 && spatial_terms == 0);
+    }
+    return candidate == (method == Method::kSatFull && targets > 0 ? Method::kSat : method);
+  }
+
   // The user's epsilon, or else the one that the caller finds right for its engine.
   [[nodiscard]] double epsilon(double automatic) const {
     return truncation > 0 ? truncation : automatic;

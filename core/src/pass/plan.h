@@ -1,12 +1,36 @@
 #pragma once
 
+#include <string>
+
+#include "base/memory.h"
+#include "base/team.h"
+#include "pass/pass.h"
+
 namespace fbl {
 
 // How a plan lies on the picture, for callers that filter only part of a frame.
 struct Footprint {
   int reach;      // How many pixels away a sample can still change the result.
-  int alignment;  // Part of a frame is filtered as the whole is if its corner is at multiples of
-                  // this.
+  int alignment;  // Part of a frame is filtered as the whole is if its corner is on this grid.
+};
+
+// How one engine would do a pass. It does not change once it is made.
+class Plan {
+ public:
+  Plan() = default;
+  Plan(const Plan&) = default;
+  Plan(Plan&&) = default;
+  Plan& operator=(const Plan&) = default;
+  Plan& operator=(Plan&&) = default;
+  virtual ~Plan() = default;
+
+  // A rough count of CPU cycles per pixel, to compare engines by.
+  [[nodiscard]] virtual double cost() const = 0;
+  [[nodiscard]] virtual Footprint footprint() const = 0;
+  [[nodiscard]] virtual std::string description() const = 0;
+
+  // `shared` is memory for the whole frame, which the caller keeps between passes.
+  virtual void run(const Pass& pass, Team& team, Buffer& shared) const = 0;
 };
 
 }  // namespace fbl

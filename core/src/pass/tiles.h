@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/geometry.h"
+#include "base/team.h"
 
 namespace fbl {
 
@@ -60,5 +61,18 @@ class Tiles {
   int tile_height_;
   int stack_ = 1;
 };
+
+// Calls work(worker, tile) for every tile. make(arena) builds a worker on a thread's scratch
+// memory.
+template <typename Make, typename Work>
+void run_tiles(Team& team, const Tiles& tiles, const Make& make, const Work& work) {
+  Arena measure;
+  make(measure);
+  team.run(tiles.count(), measure.used(), [&](const Team::Turn& turn) {
+    Arena arena(turn.scratch);
+    auto worker = make(arena);
+    work(worker, tiles.at(turn.index, turn.follows));
+  });
+}
 
 }  // namespace fbl

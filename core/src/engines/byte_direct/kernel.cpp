@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cstring>
 
-#include "engines/engines.h"
+#include "engines/byte_direct/plan.h"
+#include "pass/tiles.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engines/byte_direct/kernel.cpp"
@@ -165,8 +166,8 @@ namespace fbl {
 
 HWY_EXPORT(filter_byte_direct);
 
-void run_byte_direct(const ByteDirectPlan& plan, const Pass& pass, Team& team) {
-  HWY_DYNAMIC_DISPATCH(filter_byte_direct)(plan, pass, team);
+void ByteDirectPlan::run(const Pass& pass, Team& team, Buffer& /*shared*/) const {
+  HWY_DYNAMIC_DISPATCH(filter_byte_direct)(*this, pass, team);
 }
 
 }  // namespace fbl

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "base/error.h"
-#include "engines/direct/plan.h"
+#include "pass/window.h"
 
 namespace fbl {
 namespace {
@@ -85,15 +85,17 @@ double quantise(const std::vector<TapPair>& pairs, double sigma, double unit,
 
 }  // namespace
 
-std::optional<ByteDirectPlan> ByteDirectPlan::make(const PassSpec& spec) {
-  if (!spec.integer() || spec.targets > 0 || !spec.pure_gaussian(spec.range_kernel)) return {};
+std::unique_ptr<Plan> ByteDirectPlan::bid(Request& request) {
+  const PassSpec& spec = request.spec;
+  if (!spec.allows(Method::kDirect)) return nullptr;
+  if (!spec.integer() || spec.targets > 0 || !spec.pure_gaussian(spec.range_kernel)) return nullptr;
   const int spare_bits = static_cast<int>(std::bit_width(static_cast<unsigned>(spec.span))) - 8;
   const double sigma = spec.sigma_range / (1 << spare_bits);
   // Whole levels are too coarse to weigh deeper samples by when the kernel is only a few wide.
-  if (sigma > kLargestSigma || (spare_bits > 0 && sigma < 4)) return {};
+  if (sigma > kLargestSigma || (spare_bits > 0 && sigma < 4)) return nullptr;
   const bool gaussian = spec.pure_gaussian(spec.spatial_kernel);
   const TruncatedKernel kernel = truncate(spec.spatial_kernel, gaussian ? 0.04 : 0.002);
-  if (kernel.radius * std::max(spec.sigma_x, spec.sigma_y) >= kMaxReach) return std::nullopt;
+  if (kernel.radius * std::max(spec.sigma_x, spec.sigma_y) >= kMaxReach) return nullptr;
 
   std::vector<TapPair> pairs = gaussian ? gaussian_pairs(spec, sigma) : tap_pairs(spec, kernel);
   std::stable_sort(pairs.begin(), pairs.end(),
@@ -113,10 +115,10 @@ std::optional<ByteDirectPlan> ByteDirectPlan::make(const PassSpec& spec) {
   while (unit >= kLeastCentreWeight) {
     const double largest_sum = quantise(pairs, sigma, unit, plan);
     plan.centre_weight = static_cast<int>(std::ceil(unit * spec.spatial_kernel(0)));
-    if (largest_sum <= kLargestByteSum) return plan;
+    if (largest_sum <= kLargestByteSum) return std::make_unique<ByteDirectPlan>(std::move(plan));
     unit = std::floor(unit * 0.98 * kLargestByteSum / largest_sum);
   }
-  return std::nullopt;
+  return nullptr;
 }
 
 double ByteDirectPlan::cost() const {

@@ -3,23 +3,30 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
+#include <memory>
 #include <string>
 #include <vector>
 
+#include "engines/request.h"
 #include "pass/pass_spec.h"
 #include "pass/plan.h"
 
 namespace fbl {
 
-// The plan of the `direct` engine in byte lanes, for integer samples and a Gaussian range kernel.
+// The `direct` method in byte lanes.
+//
+// It serves integer samples with a Gaussian range kernel and no guide, unless the sums would
+// overflow 16 bits. It is chosen up to a spatial sigma of 2 or 3.
+//
 // A sample's top 8 bits are its level. Deeper samples are averaged to kFineBits more.
 //
 // A weight is looked up in a table of 16 or 32 entries, held in registers, by the difference of two
 // coarsely rounded levels. Two kinds of dither keep that accurate when many neighbours share a
 // level: the pairs are dealt among copies of the picture that are rounded at different thresholds,
 // and each pair's table makes up for the rounding of those before it.
-struct ByteDirectPlan {
+struct ByteDirectPlan final : Plan {
+  static std::unique_ptr<Plan> bid(Request& request);
+
   static constexpr int kShortTable = 16;
   static constexpr int kLongTable = 32;
   static constexpr int kMaxCopies = 4;
@@ -40,9 +47,6 @@ struct ByteDirectPlan {
     std::ptrdiff_t behind;
   };
 
-  // Nothing if the sums would overflow 16 bits or the weights would be too coarse.
-  static std::optional<ByteDirectPlan> make(const PassSpec& spec);
-
   // Copy k holds (level * multiplier + threshold(k)) / 256.
   [[nodiscard]] int threshold(int copy) const { return (2 * copy + 1) * 128 / copies; }
   int copies = kMaxCopies;
@@ -54,9 +58,10 @@ struct ByteDirectPlan {
   int centre_weight = 0;
   int reach = 0;
 
-  [[nodiscard]] double cost() const;
-  [[nodiscard]] Footprint footprint() const;
-  [[nodiscard]] std::string description() const;
+  [[nodiscard]] double cost() const override;
+  [[nodiscard]] Footprint footprint() const override;
+  [[nodiscard]] std::string description() const override;
+  void run(const Pass& pass, Team& team, Buffer& shared) const override;
 };
 
 }  // namespace fbl

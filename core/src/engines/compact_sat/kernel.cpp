@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "engines/engines.h"
+#include "engines/compact_sat/plan.h"
+#include "pass/tiles.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engines/compact_sat/kernel.cpp"
@@ -97,13 +98,12 @@ namespace fbl {
 
 HWY_EXPORT(filter_compact_sat);
 
-void run_compact_sat(const CompactSatPlan& plan, const Pass& pass, Team& team) {
-  filter_from_cells(plan, pass, team, nullptr);
+void CompactSatPlan::run(const Pass& pass, Team& team, Buffer& /*shared*/) const {
+  run_on(nullptr, pass, team);
 }
 
-void filter_from_cells(const CompactSatPlan& plan, const Pass& pass, Team& team,
-                       const FrameCells* cells) {
-  HWY_DYNAMIC_DISPATCH(filter_compact_sat)(plan, pass, team, cells);
+void CompactSatPlan::run_on(const FrameCells* cells, const Pass& pass, Team& team) const {
+  HWY_DYNAMIC_DISPATCH(filter_compact_sat)(*this, pass, team, cells);
 }
 
 }  // namespace fbl

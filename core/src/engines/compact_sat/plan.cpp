@@ -6,6 +6,7 @@
 #include <functional>
 #include <numeric>
 
+#include "approximation/boxes.h"
 #include "base/error.h"
 
 namespace fbl {
@@ -76,18 +77,19 @@ void tabulate_phases(const RangeTables& range, CompactSatPlan& plan) {
 
 }  // namespace
 
-std::optional<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const SatPlan& sat) {
-  const auto factors = separate(sat.lattice.kernel);
+std::unique_ptr<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const Lattice& lattice,
+                                                     const RangeTables& range) {
+  const auto factors = separate(lattice.kernel);
   CompactSatPlan plan;
-  plan.cell = sat.lattice.cell_width;
-  plan.reach = sat.reach_x();
-  plan.node_size = round_up(sat.range.slices, kNodeUnit);
-  plan.terms = sat.lattice.terms;
+  plan.cell = lattice.cell_width;
+  plan.reach = lattice.kernel.x.bins();
+  plan.node_size = round_up(range.slices, kNodeUnit);
+  plan.terms = lattice.terms;
   if (!spec.integer() || spec.targets > 0 || !spec.pure_gaussian(spec.range_kernel) ||
       spec.range_terms != 0 || !factors || !std::ranges::is_sorted(factors->y, std::greater()) ||
       plan.cell == 1 || plan.cell > kMaxCell || plan.reach < kLeastReach ||
       plan.reach > kMaxReach || plan.node_size > kMaxNodeUnits * kNodeUnit) {
-    return {};
+    return nullptr;
   }
 
   // Each stage is scaled so that the widest box of the next just fits when every pixel is in it.
@@ -97,7 +99,8 @@ std::optional<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const S
   const double lone_in_cell = kLargestSum / (cells * pixels);
   const double lone_in_row = lone_in_cell / mass;
   const double down = std::min(1.0, kLargestNode / kLargestSum * cells / mass);
-  if (spec.sigma_range * 255 / spec.span > kLargestSigmaPerUnit * lone_in_row * down) return {};
+  if (spec.sigma_range * 255 / spec.span > kLargestSigmaPerUnit * lone_in_row * down)
+    return nullptr;
 
   const auto bits = static_cast<int>(std::bit_width(static_cast<unsigned>(spec.span)));
   plan.dropped_bits = std::max(0, bits - kMaxLevelBits);
@@ -108,12 +111,12 @@ std::optional<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const S
   plan.patch_scale = static_cast<std::uint16_t>(kOne * lone_in_cell / unit);
   plan.weights_x = box_weights(factors->y, 1 / mass);
   plan.weights_y = box_weights(factors->y, down);
-  plan.slice_scale = static_cast<std::uint16_t>(kOne * (1 << (bits - 8)) / sat.range.spacing);
-  plan.spacing = static_cast<float>(sat.range.spacing);
+  plan.slice_scale = static_cast<std::uint16_t>(kOne * (1 << (bits - 8)) / range.spacing);
+  plan.spacing = static_cast<float>(range.spacing);
   plan.cell_scale = static_cast<float>(lone_in_cell);
-  tabulate_levels(sat.range, unit, plan);
-  tabulate_phases(sat.range, plan);
-  return plan;
+  tabulate_levels(range, unit, plan);
+  tabulate_phases(range, plan);
+  return std::make_unique<CompactSatPlan>(std::move(plan));
 }
 
 Tiles CompactSatPlan::tiles(int columns, int rows, int threads) const {
@@ -126,6 +129,11 @@ Tiles CompactSatPlan::tiles(int columns, int rows, int threads) const {
 
 double CompactSatPlan::cost() const {
   return 5 + node_size * (0.5 + 1.3 / cell + 3.5 * reach / (cell * cell)) / kNodeUnit;
+}
+
+std::unique_ptr<Plan> CompactSatPlan::bid(Request& request) {
+  if (!request.spec.allows(Method::kSat) || !request.spec.integer()) return nullptr;
+  return make(request.spec, request.lattice(), request.range());
 }
 
 Footprint CompactSatPlan::footprint() const { return {(reach + 1) * cell, cell}; }

@@ -2,22 +2,28 @@
 
 #include <array>
 #include <cstdint>
-#include <optional>
+#include <memory>
 #include <string>
 #include <vector>
 
-#include "engines/sat/plan.h"
+#include "engines/request.h"
+#include "lattice/cells.h"
 #include "pass/plan.h"
+#include "pass/tiles.h"
 
 namespace fbl {
 
-// The `sat` engine's plan again in 16-bit lanes, which halves the work on the lattice. It serves
-// integer samples and separable kernels, while the window is small enough that a lone pixel still
-// counts for many units beside a full one.
+// The `sat` method in 16-bit lanes, which halves the work on the lattice.
+//
+// It serves integer samples without a guide, for separable kernels and windows of eight slices,
+// while a lone pixel still counts for many units beside a full window. It is chosen for the
+// defaults: spatial sigmas from about 3 to 16.
 //
 // Sixteen bits cannot hold a 2-D box sum. But summing across and reading the boxes across commutes
 // with doing so downwards, so each axis is finished, and scaled down, before the next.
-struct CompactSatPlan {
+struct CompactSatPlan final : Plan {
+  static std::unique_ptr<Plan> bid(Request& request);
+
   static constexpr int kNodeUnit = 16;  // A node has a multiple of so many slices.
   static constexpr int kMaxNodeUnits = 6;
   static constexpr int kMaxLevelBits = 11;
@@ -37,7 +43,11 @@ struct CompactSatPlan {
     return factor * kHeadroom < 32768 ? kHeadroom : 32767 / factor;
   }
 
-  static std::optional<CompactSatPlan> make(const PassSpec& spec, const SatPlan& sat);
+  static std::unique_ptr<CompactSatPlan> make(const PassSpec& spec, const Lattice& lattice,
+                                              const RangeTables& range);
+
+  // As run, but from cells in 16 bits that were summed beforehand, unless they are null.
+  void run_on(const FrameCells* cells, const Pass& pass, Team& team) const;
 
   int cell = 0;
   int reach = 0;
@@ -72,9 +82,10 @@ struct CompactSatPlan {
   std::vector<std::uint16_t> weights_y;
 
   [[nodiscard]] Tiles tiles(int columns, int rows, int threads) const;
-  [[nodiscard]] double cost() const;
-  [[nodiscard]] Footprint footprint() const;
-  [[nodiscard]] std::string description() const;
+  [[nodiscard]] double cost() const override;
+  [[nodiscard]] Footprint footprint() const override;
+  [[nodiscard]] std::string description() const override;
+  void run(const Pass& pass, Team& team, Buffer& shared) const override;
 };
 
 }  // namespace fbl

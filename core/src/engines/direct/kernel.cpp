@@ -4,7 +4,8 @@
 #include <array>
 #include <limits>
 
-#include "engines/engines.h"
+#include "engines/direct/plan.h"
+#include "pass/tiles.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engines/direct/kernel.cpp"
@@ -164,8 +165,8 @@ namespace fbl {
 
 HWY_EXPORT(filter_direct);
 
-void run_direct(const DirectPlan& plan, const Pass& pass, Team& team) {
-  HWY_DYNAMIC_DISPATCH(filter_direct)(plan, pass, team);
+void DirectPlan::run(const Pass& pass, Team& team, Buffer& /*shared*/) const {
+  HWY_DYNAMIC_DISPATCH(filter_direct)(*this, pass, team);
 }
 
 }  // namespace fbl

@@ -13,27 +13,16 @@ TruncatedKernel spatial_kernel(const PassSpec& spec) {
   return truncate(spec.spatial_kernel, spec.epsilon(0.002));
 }
 
-int reach(const TruncatedKernel& kernel, double sigma, int size) {
-  return std::min(static_cast<int>(kernel.radius * sigma), size - 1);
+double estimate(const PassSpec& spec) {
+  const double per_tap = (spec.pure_gaussian(spec.range_kernel) ? 0.65 : 1.5) + 0.1 * spec.targets;
+  return 2 + tap_count(spec, spatial_kernel(spec)) * per_tap;
 }
 
 }  // namespace
 
-std::vector<TapPair> tap_pairs(const PassSpec& spec, const TruncatedKernel& kernel) {
-  const int reach_x = reach(kernel, spec.sigma_x, spec.width);
-  const int reach_y = reach(kernel, spec.sigma_y, spec.height);
-  std::vector<TapPair> pairs;
-  for (int dy = 0; dy <= reach_y; ++dy) {
-    for (int dx = dy == 0 ? 1 : -reach_x; dx <= reach_x; ++dx) {
-      const auto weight = static_cast<float>(kernel(dx / spec.sigma_x, dy / spec.sigma_y));
-      if (weight > 0) pairs.push_back({dx, dy, weight});
-    }
-  }
-  return pairs;
-}
-
 DirectPlan::DirectPlan(const PassSpec& spec)
-    : pairs(tap_pairs(spec, spatial_kernel(spec))),
+    : cycles(estimate(spec)),
+      pairs(tap_pairs(spec, spatial_kernel(spec))),
       centre_weight(static_cast<float>(spec.spatial_kernel(0) * spec.range_kernel(0))) {
   // Weights sum to under 1, so that no sum of floats overflows.
   const float share = 0.5F / static_cast<float>(pairs.size() + 1);
@@ -56,12 +45,11 @@ DirectPlan::DirectPlan(const PassSpec& spec)
   }
 }
 
-double DirectPlan::cost(const PassSpec& spec) {
-  const TruncatedKernel kernel = spatial_kernel(spec);
-  const double taps = std::numbers::pi / 4 * (2 * reach(kernel, spec.sigma_x, spec.width) + 1) *
-                      (2 * reach(kernel, spec.sigma_y, spec.height) + 1);
-  const double per_tap = (spec.pure_gaussian(spec.range_kernel) ? 0.65 : 1.5) + 0.1 * spec.targets;
-  return 2 + taps * per_tap;
+std::unique_ptr<Plan> DirectPlan::bid(Request& request) {
+  // The window may be far too large to list.
+  if (!request.spec.allows(Method::kDirect) || estimate(request.spec) >= request.budget)
+    return nullptr;
+  return std::make_unique<DirectPlan>(request.spec);
 }
 
 Footprint DirectPlan::footprint() const { return {std::max(reach_x, reach_y), 1}; }

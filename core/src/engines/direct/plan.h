@@ -1,30 +1,26 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
+#include "engines/request.h"
 #include "pass/pass_spec.h"
 #include "pass/plan.h"
+#include "pass/window.h"
 
 namespace fbl {
 
-// A pixel of the window, which stands for its mirror image through the centre as well.
-struct TapPair {
-  int dx;
-  int dy;
-  float weight;
-};
+// The `direct` method in floats: the paper's equation 1, summed over the window.
+//
+// It serves every sample type and kernel, guided or not. Its cost grows with the window's area, so
+// it is chosen for small windows that byte lanes cannot serve.
+struct DirectPlan final : Plan {
+  static std::unique_ptr<Plan> bid(Request& request);
 
-// The pairs within the truncated kernel that can both lie in the frame.
-std::vector<TapPair> tap_pairs(const PassSpec& spec, const TruncatedKernel& kernel);
-
-// The plan of the `direct` engine in floats, which serves every sample type and kernel.
-struct DirectPlan {
   explicit DirectPlan(const PassSpec& spec);
 
-  // As for SatPlan::cost, but known without listing a window that may be huge.
-  static double cost(const PassSpec& spec);
-
+  double cycles;
   std::vector<TapPair> pairs;
   float centre_weight;
   int reach_x = 0;  // The largest |dx| and |dy|.
@@ -35,8 +31,10 @@ struct DirectPlan {
   std::vector<float> table;
   float scale = 0;
 
-  [[nodiscard]] Footprint footprint() const;
-  [[nodiscard]] std::string description() const;
+  [[nodiscard]] double cost() const override { return cycles; }
+  [[nodiscard]] Footprint footprint() const override;
+  [[nodiscard]] std::string description() const override;
+  void run(const Pass& pass, Team& team, Buffer& shared) const override;
 };
 
 }  // namespace fbl

@@ -8,8 +8,8 @@
 
 #include <algorithm>
 
-#include "engines/engines.h"
 #include "engines/sat/level_accumulator-inl.h"
+#include "engines/sat/plan.h"
 #include "lattice/slice_groups-inl.h"
 #include "lattice/slices-inl.h"
 

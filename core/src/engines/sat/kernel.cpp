@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <array>
 
-#include "engines/engines.h"
+#include "engines/sat/plan.h"
 #include "pass/tiles.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -136,8 +136,6 @@ void filter_frame(const SatPlan& plan, const Pass& pass, Team& team, const Frame
   filter_tiles<ReadOut>(plan, pass, team, cells);
 }
 
-const char* target_name() { return hwy::TargetName(HWY_TARGET); }
-
 }  // namespace fbl::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -146,27 +144,23 @@ namespace fbl {
 
 HWY_EXPORT(accumulate_frame);
 HWY_EXPORT(filter_frame);
-HWY_EXPORT(target_name);
 
 void accumulate_cells(const FrameCells& cells, const RangeTables& range,
                       const LevelProfiles& levels, const Pass& pass, Team& team) {
   HWY_DYNAMIC_DISPATCH(accumulate_frame)(cells, range, levels, pass, team);
 }
 
-void filter_from_cells(const SatPlan& plan, const Pass& pass, Team& team, const FrameCells* cells) {
-  HWY_DYNAMIC_DISPATCH(filter_frame)(plan, pass, team, cells);
+void SatPlan::run_on(const FrameCells* cells, const Pass& pass, Team& team) const {
+  HWY_DYNAMIC_DISPATCH(filter_frame)(*this, pass, team, cells);
 }
 
-void run_sat(const SatPlan& plan, const Pass& pass, Team& team, Buffer& shared) {
-  if (!plan.shares_cells()) return filter_from_cells(plan, pass, team, nullptr);
-  FrameCells cells{
-      .grid = {pass.guide, plan.lattice.cell_width, plan.lattice.cell_height, plan.node_size}};
+void SatPlan::run(const Pass& pass, Team& team, Buffer& shared) const {
+  if (!shares_cells()) return run_on(nullptr, pass, team);
+  FrameCells cells{.grid = {pass.guide, lattice.cell_width, lattice.cell_height, node_size}};
   cells.data = shared.reserve(cells.bytes());
-  accumulate_cells(cells, plan.range, plan.levels, pass, team);
-  filter_from_cells(plan, pass, team, &cells);
+  accumulate_cells(cells, range, levels, pass, team);
+  run_on(&cells, pass, team);
 }
-
-const char* simd_target() { return HWY_DYNAMIC_DISPATCH(target_name)(); }
 
 }  // namespace fbl
 #endif

@@ -9,7 +9,7 @@
 #include <algorithm>
 #include <array>
 
-#include "engines/engines.h"
+#include "engines/sat/plan.h"
 #include "lattice/slice_groups-inl.h"
 
 HWY_BEFORE_NAMESPACE();

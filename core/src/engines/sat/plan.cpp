@@ -84,6 +84,11 @@ double SatPlan::cost() const {
          per_node_vector * node_size / (kSliceGroup * lattice.cell_width * lattice.cell_height);
 }
 
+std::unique_ptr<Plan> SatPlan::bid(Request& request) {
+  if (!request.spec.allows(Method::kSat)) return nullptr;
+  return std::make_unique<SatPlan>(request.spec, request.lattice(), request.range());
+}
+
 Footprint SatPlan::footprint() const {
   return {std::max((reach_x() + 1) * lattice.cell_width, (reach_y() + 1) * lattice.cell_height),
           std::lcm(lattice.cell_width, lattice.cell_height)};

@@ -1,11 +1,14 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "approximation/boxes.h"
+#include "engines/request.h"
 #include "engines/sat/level_profiles.h"
+#include "lattice/cells.h"
 #include "lattice/lattice.h"
 #include "lattice/range_tables.h"
 #include "pass/plan.h"
@@ -13,8 +16,13 @@
 
 namespace fbl {
 
-// The plan of the `sat` engine: a summed-area table per slice, on a lattice of cells.
-struct SatPlan {
+// The `sat` method: a summed-area table per slice, on a lattice of cells.
+//
+// It serves every sample type and kernel, guided or not, at a cost that does not grow with the
+// window. It is chosen when 16-bit lanes will not do, as from a spatial sigma of about 16.
+struct SatPlan final : Plan {
+  static std::unique_ptr<Plan> bid(Request& request);
+
   SatPlan(const PassSpec& spec, Lattice lattice, RangeTables range);
 
   Lattice lattice;
@@ -48,10 +56,17 @@ struct SatPlan {
   // Cuts a lattice of so many cells for so many threads.
   [[nodiscard]] Tiles tiles(int columns, int rows, bool shared_cells, int threads) const;
 
-  // A rough count of CPU cycles per pixel, to compare engines by.
-  [[nodiscard]] double cost() const;
-  [[nodiscard]] Footprint footprint() const;
-  [[nodiscard]] std::string description() const;
+  [[nodiscard]] double cost() const override;
+  [[nodiscard]] Footprint footprint() const override;
+  [[nodiscard]] std::string description() const override;
+  void run(const Pass& pass, Team& team, Buffer& shared) const override;
+
+  // As run, but from cells that were summed beforehand, unless they are null.
+  void run_on(const FrameCells* cells, const Pass& pass, Team& team) const;
 };
+
+// Sums a frame's cells into `cells`, for callers that read them many times.
+void accumulate_cells(const FrameCells& cells, const RangeTables& range,
+                      const LevelProfiles& levels, const Pass& pass, Team& team);
 
 }  // namespace fbl

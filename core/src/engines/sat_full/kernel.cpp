@@ -8,7 +8,8 @@
 #include <algorithm>
 #include <span>
 
-#include "engines/engines.h"
+#include "engines/sat_full/plan.h"
+#include "pass/tiles.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engines/sat_full/kernel.cpp"
@@ -188,8 +189,8 @@ namespace fbl {
 
 HWY_EXPORT(filter_sat_full);
 
-void run_sat_full(const SatFullPlan& plan, const Pass& pass, Team& team) {
-  HWY_DYNAMIC_DISPATCH(filter_sat_full)(plan, pass, team);
+void SatFullPlan::run(const Pass& pass, Team& team, Buffer& /*shared*/) const {
+  HWY_DYNAMIC_DISPATCH(filter_sat_full)(*this, pass, team);
 }
 
 }  // namespace fbl

@@ -72,6 +72,11 @@ double SatFullPlan::cost() const {
   return boxes * (range.phases() > 1 ? 14 : 7) + 2.0 * range.slices / kSliceGroup;
 }
 
+std::unique_ptr<Plan> SatFullPlan::bid(Request& request) {
+  return request.spec.allows(Method::kSatFull) ? std::make_unique<SatFullPlan>(request.spec)
+                                               : nullptr;
+}
+
 Footprint SatFullPlan::footprint() const { return {std::max(reach_x, tiers.back().reach), 1}; }
 
 std::string SatFullPlan::description() const {

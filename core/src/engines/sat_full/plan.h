@@ -1,17 +1,23 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "approximation/haar_approximation.h"
+#include "engines/request.h"
 #include "lattice/range_tables.h"
 #include "pass/plan.h"
 
 namespace fbl {
 
-// The plan of the `sat-full` engine: the published method, at full resolution.
-struct SatFullPlan {
+// The `sat-full` method: the paper's, as published, at full resolution.
+//
+// It serves every sample type and kernel without a guide, and is chosen only by name.
+struct SatFullPlan final : Plan {
+  static std::unique_ptr<Plan> bid(Request& request);
+
   explicit SatFullPlan(const PassSpec& spec);
 
   // A centred run of 2 * reach - 1 pixels, with an integer weight.
@@ -32,9 +38,10 @@ struct SatFullPlan {
   int reach_x = 1;
   int terms = 0;
 
-  [[nodiscard]] double cost() const;
-  [[nodiscard]] Footprint footprint() const;
-  [[nodiscard]] std::string description() const;
+  [[nodiscard]] double cost() const override;
+  [[nodiscard]] Footprint footprint() const override;
+  [[nodiscard]] std::string description() const override;
+  void run(const Pass& pass, Team& team, Buffer& shared) const override;
 };
 
 // The spatial kernel on the pixels of its window, as its best Haar approximation.

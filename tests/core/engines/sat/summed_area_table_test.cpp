@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "engines/compact_sat/plan.h"
 #include "support/checks.h"
 #include "support/filtering.h"
 
@@ -86,7 +87,8 @@ TEST(SatPlan, SplitsFullHdFinelyEnoughForSixteenCores) {
         plan.tiles(divide_up(1920, plan.lattice.cell_width),
                    divide_up(1080, plan.lattice.cell_height), plan.shares_cells(), 16);
     EXPECT_GE(tiles.count(), 2 * 16) << sigma;
-    if (const auto compact = CompactSatPlan::make(spec_for(sigmas(sigma, 20)), plan)) {
+    if (const auto compact =
+            CompactSatPlan::make(spec_for(sigmas(sigma, 20)), plan.lattice, plan.range)) {
       EXPECT_GE(compact->tiles(1920 / compact->cell, 1080 / compact->cell, 16).count(), 2 * 16)
           << sigma;
     }

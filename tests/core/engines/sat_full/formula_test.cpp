@@ -2,6 +2,7 @@
 #include <numbers>
 
 #include "approximation/cosine_approximation.h"
+#include "engines/sat_full/plan.h"
 #include "support/checks.h"
 #include "support/filtering.h"
 

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+
+#include "lattice/lattice.h"
+#include "lattice/range_tables.h"
+
+namespace fbl {
+
+// A pass that engines are asked to bid for, with the parts that several of them would each make.
+class Request {
+ public:
+  // `fit` is kept from one request to the next.
+  Request(const PassSpec& spec, double budget, std::optional<RangeFit>& fit)
+      : spec(spec), budget(budget), fit_(fit) {}
+
+  const PassSpec& spec;
+  double budget;  // A plan that costs more will not be taken, so it need not be made.
+
+  const Lattice& lattice() {
+    if (!lattice_) lattice_ = make_lattice(spec);
+    return *lattice_;
+  }
+  const RangeTables& range() {
+    if (!range_) range_ = sparse_range_tables(spec, fit_);
+    return *range_;
+  }
+
+ private:
+  std::optional<RangeFit>& fit_;
+  std::optional<Lattice> lattice_;
+  std::optional<RangeTables> range_;
+};
+
+}  // namespace fbl

@@ -8,7 +8,7 @@ read -ra screen <<<"${SCREEN:-autovideosink}"
 read -ra loopback <<<"${LOOPBACK:-v4l2sink device=/dev/video10}"
 
 # MJPEG if the camera has it, or else raw frames in system memory.
-camera+=(! 'image/jpeg;video/x-raw' ! decodebin async-handling=true)
+camera+=(! 'image/jpeg;video/x-raw' ! decodebin)
 
 die() {
   echo "recipes.sh: $*" >&2
@@ -31,11 +31,12 @@ transcode() {
     sound+=(in. ! audio/x-raw ! queue max-size-time=0 max-size-buffers=0 max-size-bytes=0 !
       audioconvert ! audioresample ! 'audio/x-raw,rate=[8000,48000]' ! avenc_aac ! queue ! out.)
   done
-  gst-launch-1.0 -e filesrc location="$in" ! decodebin async-handling=true name=in \
+  gst-launch-1.0 -e filesrc location="$in" ! decodebin name=in \
     in. ! video/x-raw ! queue ! videoconvert ! videoflip video-direction=auto ! videoconvert ! \
     videoscale ! 'video/x-raw,format=I420,width=[2,16384,2],height=[2,16384,2]' ! "$@" ! \
     x264enc pass=qual vbv-buf-capacity=0 speed-preset=veryfast ! queue ! out. \
-    "${sound[@]}" mp4mux name=out ! filesink async=false location="$out"
+    "${sound[@]}" mp4mux name=out ! filesink location="$out" \
+    fakesrc is-live=true num-buffers=0 ! fakesink
 }
 
 case "${1:-} $#" in

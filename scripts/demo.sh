@@ -7,13 +7,13 @@ out=$2
 still=$out/before-after.png
 smooth=(fastbilateral sigma-s=6 sigma-r=25)
 # docs/recipes.md says why each part is there.
-upright=(filesrc location="$clip" ! decodebin async-handling=true ! videoconvert !
-  videoflip video-direction=auto ! videoconvert)
+upright=(fakesrc is-live=true num-buffers=0 ! fakesink
+  filesrc location="$clip" ! decodebin ! videoconvert ! videoflip video-direction=auto ! videoconvert)
 
 # The size of a panel: the clip's own shape in square pixels, and 960 on its longer side.
 panel_size() {
   gst-launch-1.0 -q "${upright[@]}" ! videoscale ! video/x-raw,pixel-aspect-ratio=1/1 ! \
-    pngenc snapshot=true compression-level=0 ! filesink async=false location="$still" >&2
+    pngenc snapshot=true compression-level=0 ! filesink location="$still" >&2
   od --skip-bytes=16 --read-bytes=8 --endian=big --format=u4 --address-radix=n "$still" |
     awk '{ half = 480 / ($1 > $2 ? $1 : $2); print 2 * int($1 * half + 0.99), 2 * int($2 * half + 0.99) }'
 }
@@ -22,7 +22,7 @@ panel_size() {
 frame_rate() {
   GST_TRACERS='latency(flags=element)' GST_DEBUG=GST_TRACER:7 GST_DEBUG_NO_COLOR=1 GST_DEBUG_FILE=- \
     gst-launch-1.0 -q "${upright[@]}" ! video/x-raw,format=I420 ! \
-    "$@" name=measured ! fakesink async=false 2>&1 |
+    "$@" name=measured ! fakesink 2>&1 |
     sed -n 's/.*element=(string)measured,.* time=(guint64)\([0-9]*\).*/\1/p' |
     awk -v what="$*" '{ sum += $1 } END { if (sum)
       printf "%s: %d frames, %.1f ms each, %.0f frames a second\n", what, NR, sum / NR / 1e6, NR * 1e9 / sum }'
@@ -47,8 +47,8 @@ if ! read -r width height < <(panel_size); then
 fi
 compare video/x-raw,format=I420 ! \
   x264enc pass=qual quantizer=18 vbv-buf-capacity=0 speed-preset=veryfast ! \
-  mp4mux ! filesink async=false location="$out/before-after.mp4"
-compare pngenc snapshot=true ! filesink async=false location="$still"
+  mp4mux ! filesink location="$out/before-after.mp4"
+compare pngenc snapshot=true ! filesink location="$still"
 
 echo
 frame_rate "${smooth[@]}"

@@ -43,8 +43,8 @@ check_plugin() {
 
 # clip_through ELEMENT: prints the checksum and the size of what comes out.
 clip_through() {
-  gst-launch-1.0 -q filesrc location=clip.mp4 ! decodebin async-handling=true ! videoconvert ! \
-    "$1" ! fdsink async=false | cksum
+  gst-launch-1.0 -q filesrc location=clip.mp4 ! decodebin ! videoconvert ! \
+    "$1" ! fdsink fakesrc is-live=true num-buffers=0 ! fakesink | cksum
 }
 
 # check_program PROGRAM

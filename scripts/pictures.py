@@ -15,7 +15,7 @@ from report import DOCS, new_plot
 def through(path: str, element: str) -> Any:
     height, width = pyplot.imread(path).shape[:2]
     rest = f"! pngdec ! videoconvert ! {element} ! videoconvert ! video/x-raw,format=RGBx"
-    rest += " ! fdsink async=false"
+    rest += " ! fdsink fakesrc is-live=true num-buffers=0 ! fakesink"
     command = ["gst-launch-1.0", "-q", "filesrc", f"location={path}", *rest.split()]
     raw = subprocess.run(command, check=True, capture_output=True).stdout
     return numpy.frombuffer(raw, "u1").reshape(height, width, 4)[..., :3]

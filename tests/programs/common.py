@@ -60,8 +60,7 @@ class ProgramTest(unittest.TestCase):
             log.unlink()
 
     def launch(self, pipeline):
-        pipeline = pipeline.replace("decodebin", "decodebin async-handling=true")
-        pipeline = re.sub("(file|fake)sink", r"\g<0> async=false", pipeline)
+        pipeline += " fakesrc is-live=true num-buffers=0 ! fakesink"
         return self.run_program("gst-launch-1.0", "-q", *pipeline.split())
 
     def make_clip(self, name, video=NOISE.format(320, 240), rates=(44100,)):

@@ -73,7 +73,7 @@ class Stylise(ProgramTest):
 class Recipes(ProgramTest):
     def recipe(self, name, camera=CAMERA, **environment):
         """Returns the luma that reached the screen or the virtual camera."""
-        sink = "videoconvert ! video/x-raw,format=GRAY8 ! filesink async=false location=screen.raw"
+        sink = "videoconvert ! video/x-raw,format=GRAY8 ! filesink location=screen.raw"
         environment.update(CAMERA=camera, SCREEN=sink, LOOPBACK=sink)
         self.run_program("bash", EXAMPLES / "recipes.sh", name, **environment)
         return (self.folder / "screen.raw").read_bytes()
@@ -90,7 +90,8 @@ class Recipes(ProgramTest):
     def test_only_the_face_is_smoothed(self):
         self.make_portrait("in.png")
         before = self.decode("in.png")
-        after = self.recipe("faces", "filesrc location=in.png ! pngdec")
+        camera = "filesrc location=in.png ! pngdec ! imagefreeze is-live=true num-buffers=1"
+        after = self.recipe("faces", camera)
         cheek = slice(115 * 256 + 100, 115 * 256 + 160)
         self.assertLess(roughness(after[cheek]), 0.9 * roughness(before[cheek]))
         self.assertEqual(after[220 * 256 :], before[220 * 256 :])

@@ -58,7 +58,6 @@ class Pipelines(ProgramTest):
             with self.subTest(pipeline):
                 pipeline = pipeline.replace("v4l2src", CAMERA)
                 pipeline = pipeline.replace("autovideosink", "fakesink")
-                pipeline = pipeline.replace("sink async-handling=true", "sink async=false")
                 for modes in ("raw", "") if CAMERA in pipeline else ("",):
                     self.run_program(*shlex.split(pipeline), FBL_MOCK_CAMERA=modes)
 

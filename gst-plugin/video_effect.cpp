@@ -67,10 +67,13 @@ GstFlowReturn transform_ip(GstBaseTransform* transform, GstBuffer* buffer) {
   const GstVideoFilter* filter = GST_VIDEO_FILTER(transform);
   if (!filter->negotiated) return GST_FLOW_NOT_NEGOTIATED;
   try {
+    const gint64 start = g_get_monotonic_time();
     MappedFrame(filter->in_info, buffer).for_each_picture([&](const Picture& picture) {
       state_of(transform).effect->apply(picture, buffer);
     });
     log_plan(transform);
+    GST_DEBUG_OBJECT(transform, "frame took %" G_GINT64_FORMAT " us",
+                     g_get_monotonic_time() - start);
     return GST_FLOW_OK;
   } catch (const Error& error) {
     return fail(transform, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED, error.what());

@@ -18,14 +18,13 @@ panel_size() {
     awk '{ half = 480 / ($1 > $2 ? $1 : $2); print 2 * int($1 * half + 0.99), 2 * int($2 * half + 0.99) }'
 }
 
-# frame_rate ELEMENT [PROPERTY...]: the element's own share of the time, from GStreamer's tracer.
+# frame_rate ELEMENT [PROPERTY...]: the element's own share of the time, from its log. GStreamer's
+# latency tracer can deadlock in 1.26.
 frame_rate() {
-  GST_TRACERS='latency(flags=element)' GST_DEBUG=GST_TRACER:7 GST_DEBUG_NO_COLOR=1 GST_DEBUG_FILE=- \
-    gst-launch-1.0 -q "${upright[@]}" ! video/x-raw,format=I420 ! \
-    "$@" name=measured ! fakesink 2>&1 |
-    sed -n 's/.*element=(string)measured,.* time=(guint64)\([0-9]*\).*/\1/p' |
-    awk -v what="$*" '{ sum += $1 } END { if (sum)
-      printf "%s: %d frames, %.1f ms each, %.0f frames a second\n", what, NR, sum / NR / 1e6, NR * 1e9 / sum }'
+  GST_DEBUG=fastbilateral:5 GST_DEBUG_NO_COLOR=1 GST_DEBUG_FILE=- \
+    gst-launch-1.0 -q "${upright[@]}" ! video/x-raw,format=I420 ! "$@" ! fakesink |
+    awk -v what="$*" '/ frame took / { frames++; us += $(NF - 1) } END {
+      printf "%s: %d frames, %.1f ms each, %.0f frames a second\n", what, frames, us / frames / 1e3, frames * 1e6 / us }'
 }
 
 # compare ENCODER...: sends four panels to the encoder.

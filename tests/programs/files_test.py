@@ -116,6 +116,7 @@ class Demo(AnyFile, ProgramTest):
         if not options:
             (self.folder / "before-after.mp4").rename(self.folder / "out.mp4")
             self.assertEqual(self.size("before-after.png"), self.size())
+            self.assertIn("fastcartoon: 10 frames", output)
         return output
 
     def panel(self, column):

@@ -136,6 +136,8 @@ class BilateralEffect final : public EffectWith<BilateralSettings, Filter> {
     return has_work && !settings().options.neutral();
   }
 
+  [[nodiscard]] bool writes_all_luma() const override { return settings().roi_type == 0; }
+
   void apply(const Picture& picture, GstBuffer* buffer) override {
     Options options = settings().options;
     options.spatial_kernel = Kernel(settings().spatial_kernel);

@@ -69,7 +69,8 @@ Rect Picture::locate(Rect rect) const {
           rect.bottom - area.top};
 }
 
-MappedFrame::Mapping::Mapping(const GstVideoInfo& info, GstBuffer* buffer) : GstVideoFrame() {
+MappedFrame::Mapping::Mapping(const GstVideoInfo& info, GstBuffer* buffer, int access)
+    : GstVideoFrame() {
   require(GST_VIDEO_INFO_INTERLACE_MODE(&info) != GST_VIDEO_INTERLACE_MODE_FIELDS,
           "interlace-mode=fields is not supported; send the fields interleaved or alternate");
   if (const GstVideoMeta* meta = gst_buffer_get_video_meta(buffer)) {
@@ -78,14 +79,14 @@ MappedFrame::Mapping::Mapping(const GstVideoInfo& info, GstBuffer* buffer) : Gst
     require(gst_buffer_get_size(buffer) >= info.size, "the buffer is too short: the caps need ",
             info.size, " bytes but it has ", gst_buffer_get_size(buffer));
   }
-  const auto flags = static_cast<GstMapFlags>(GST_MAP_READ | GST_MAP_WRITE |
-                                              static_cast<int>(GST_VIDEO_FRAME_MAP_FLAG_NO_REF));
-  require(gst_video_frame_map(this, &info, buffer, flags),
-          "the buffer cannot be mapped for writing");
+  const auto flags =
+      static_cast<GstMapFlags>(access | static_cast<int>(GST_VIDEO_FRAME_MAP_FLAG_NO_REF));
+  require(gst_video_frame_map(this, &info, buffer, flags), "the buffer cannot be mapped");
 }
 
-MappedFrame::MappedFrame(const GstVideoInfo& info, GstBuffer* buffer)
-    : mapping_(info, buffer), visible_{0, 0, info.width, info.height} {
+MappedFrame::MappedFrame(const GstVideoInfo& info, GstBuffer* buffer, GstBuffer* luma_source)
+    : mapping_(info, buffer, GST_MAP_READ | GST_MAP_WRITE),
+      visible_{0, 0, info.width, info.height} {
   if (GST_VIDEO_INFO_IS_RGB(&info)) frame_.model = ColorModel::kRgb;
   if (GST_VIDEO_INFO_IS_YUV(&info)) {
     frame_.model = ColorModel::kYuv;
@@ -93,7 +94,9 @@ MappedFrame::MappedFrame(const GstVideoInfo& info, GstBuffer* buffer)
     frame_.chroma.y.shift = static_cast<int>(info.finfo->h_sub[1]);
   }
   frame_.limited_range = info.colorimetry.range == GST_VIDEO_COLOR_RANGE_16_235;
-  for (int i = 0; i < frame_.plane_count(); ++i) frame_.planes[i] = component(i);
+  for (int i = 0; i < frame_.plane_count(); ++i) frame_.planes[i] = mapping_.component(i);
+  if (luma_source != nullptr)
+    frame_.luma_source = source_.emplace(info, luma_source, GST_MAP_READ).component(0);
 
   const GstVideoCropMeta* crop = gst_buffer_get_video_crop_meta(buffer);
   if (crop != nullptr && crop->width > 0 && crop->height > 0) {
@@ -103,8 +106,8 @@ MappedFrame::MappedFrame(const GstVideoInfo& info, GstBuffer* buffer)
   }
 }
 
-Plane MappedFrame::component(int index) const {
-  const GstVideoFrame* frame = &mapping_;
+Plane MappedFrame::Mapping::component(int index) const {
+  const GstVideoFrame* frame = this;
   const int bits = static_cast<int>(GST_VIDEO_FRAME_COMP_DEPTH(frame, index));
   // GStreamer gives the V of P010 and its kin an offset of one byte, where it means one sample.
   const int offset =

@@ -2,6 +2,8 @@
 
 #include <gst/video/video.h>
 
+#include <optional>
+
 #include "base/frame.h"
 
 namespace fbl::gst {
@@ -29,7 +31,8 @@ Rect to_rect(guint x, guint y, guint width, guint height);
 class MappedFrame {
  public:
   // Throws if the buffer cannot be mapped, or does not hold the frame that it claims to.
-  MappedFrame(const GstVideoInfo& info, GstBuffer* buffer);
+  // The luma is read from `luma_source` if that is not null; see Frame.
+  MappedFrame(const GstVideoInfo& info, GstBuffer* buffer, GstBuffer* luma_source);
 
   // Interleaved fields are two pictures.
   template <typename Function>
@@ -47,17 +50,18 @@ class MappedFrame {
 
  private:
   struct Mapping : GstVideoFrame {
-    Mapping(const GstVideoInfo& info, GstBuffer* buffer);
+    Mapping(const GstVideoInfo& info, GstBuffer* buffer, int access);
+    [[nodiscard]] Plane component(int index) const;
     ~Mapping() { gst_video_frame_unmap(this); }
     Mapping(const Mapping&) = delete;
     Mapping& operator=(const Mapping&) = delete;
   };
 
-  [[nodiscard]] Plane component(int index) const;
   [[nodiscard]] bool single_field() const;
   [[nodiscard]] bool interleaved() const;
 
   Mapping mapping_;
+  std::optional<Mapping> source_;
   Frame frame_;
   Rect visible_;
 };

@@ -4,6 +4,7 @@ plugin = shared_module(
     'bilateral_element.cpp',
     'cartoon_element.cpp',
     'mapped_frame.cpp',
+    'output_pool.cpp',
     'plugin.cpp',
     'video_effect.cpp',
   ),

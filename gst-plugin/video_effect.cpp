@@ -3,8 +3,10 @@
 #include <gst/video/gstvideofilter.h>
 
 #include <new>
+#include <utility>
 
 #include "base/error.h"
+#include "output_pool.h"
 
 GST_DEBUG_CATEGORY_STATIC(debug_category);
 #define GST_CAT_DEFAULT debug_category
@@ -14,7 +16,9 @@ namespace {
 
 struct State {
   std::unique_ptr<VideoEffect> effect;
-  std::string logged_plan;
+  std::string logged_plan{};
+  OutputPool pool{};
+  GstBuffer* shared_input = nullptr;  // While its twin from the pool waits for its bytes.
 };
 
 struct Element {
@@ -62,15 +66,33 @@ GstFlowReturn fail(GstBaseTransform* transform, GQuark domain, int code, const c
   return GST_FLOW_ERROR;
 }
 
+GstFlowReturn prepare_output_buffer(GstBaseTransform* transform, GstBuffer* input,
+                                    GstBuffer** output) {
+  State& state = state_of(transform);
+  state.shared_input = nullptr;
+  if (gst_base_transform_is_passthrough(transform) || !OutputPool::suits(input)) {
+    return GST_BASE_TRANSFORM_CLASS(g_type_class_peek(GST_TYPE_VIDEO_FILTER))
+        ->prepare_output_buffer(transform, input, output);
+  }
+  *output = state.pool.twin_of(input);
+  if (*output == nullptr)
+    return fail(transform, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT, "out of memory");
+  state.shared_input = input;
+  return GST_FLOW_OK;
+}
+
 // Replaces GstVideoFilter's, which only warns about a buffer that it cannot map and sends it on.
 GstFlowReturn transform_ip(GstBaseTransform* transform, GstBuffer* buffer) {
   const GstVideoFilter* filter = GST_VIDEO_FILTER(transform);
   if (!filter->negotiated) return GST_FLOW_NOT_NEGOTIATED;
   try {
     const gint64 start = g_get_monotonic_time();
-    MappedFrame(filter->in_info, buffer).for_each_picture([&](const Picture& picture) {
-      state_of(transform).effect->apply(picture, buffer);
-    });
+    VideoEffect& effect = *state_of(transform).effect;
+    GstBuffer* input = std::exchange(state_of(transform).shared_input, nullptr);
+    const bool borrowed =
+        input != nullptr && fill_twin(filter->in_info, input, buffer, effect.writes_all_luma());
+    MappedFrame(filter->in_info, buffer, borrowed ? input : nullptr)
+        .for_each_picture([&](const Picture& picture) { effect.apply(picture, buffer); });
     log_plan(transform);
     GST_DEBUG_OBJECT(transform, "frame took %" G_GINT64_FORMAT " us",
                      g_get_monotonic_time() - start);
@@ -87,6 +109,7 @@ GstFlowReturn transform_ip(GstBaseTransform* transform, GstBuffer* buffer) {
 gboolean stop(GstBaseTransform* transform) {
   state_of(transform).effect->stop();
   state_of(transform).logged_plan.clear();
+  state_of(transform).pool.clear();
   return TRUE;
 }
 
@@ -97,7 +120,7 @@ void finalize(GObject* object) {
 
 void init_element(GTypeInstance* instance, gpointer element_class) {
   reinterpret_cast<Element*>(instance)->state =
-      new State{static_cast<ElementClass*>(element_class)->info->create(), {}};
+      new State{static_cast<ElementClass*>(element_class)->info->create()};
   gst_base_transform_set_in_place(GST_BASE_TRANSFORM(instance), TRUE);
 }
 
@@ -122,9 +145,10 @@ void init_class(gpointer element_class, gpointer data) {
       element, gst_pad_template_new("src", GST_PAD_SRC, GST_PAD_ALWAYS, caps));
   gst_caps_unref(caps);
 
-  // In place, the base class keeps metas, copies shared buffers and forwards allocation queries.
+  // In place, the base class keeps metas and forwards allocation queries.
   GstBaseTransformClass* transform = GST_BASE_TRANSFORM_CLASS(element_class);
   transform->before_transform = before_transform;
+  transform->prepare_output_buffer = prepare_output_buffer;
   transform->transform_ip = transform_ip;
   transform->transform_ip_on_passthrough = FALSE;
   transform->stop = stop;

@@ -26,6 +26,7 @@ class VideoEffect {
 
   // Fixes the settings for this buffer, and returns whether they would change it.
   virtual bool begin(GstBuffer* buffer) = 0;
+  [[nodiscard]] virtual bool writes_all_luma() const { return true; }
   virtual void apply(const Picture& picture, GstBuffer* buffer) = 0;
   [[nodiscard]] virtual std::string description() const = 0;
 

@@ -46,6 +46,33 @@ TEST(Stream, KeepsMetasTimestampsAndFlagsAndNeverWritesASharedBuffer) {
   }
 }
 
+TEST(Stream, ASharedBufferGivesTheSameBytesFromAPool) {
+  for (const char* launch : {"fastbilateral", "fastbilateral chroma=true iterations=2 amount=0.5",
+                             "fastbilateral roi-type=face", "fastcartoon"}) {
+    Harness harness(launch);
+    int trial = 0;
+    for (const GstVideoFormat format : advertised_formats()) {
+      Video input(format, 67, 50,
+                  ++trial % 3 == 0 ? GST_VIDEO_INTERLACE_MODE_INTERLEAVED
+                                   : GST_VIDEO_INTERLACE_MODE_PROGRESSIVE);
+      if (trial % 2 == 0) input.pad(trial % 5, 6, 2);
+      const Owned<GstBuffer> held = input.buffer();
+      gst_buffer_add_video_region_of_interest_meta(held.get(), "face", 1, 2, 13, 14);
+      const Video expected =
+          harness.process(input, Owned<GstBuffer>(gst_buffer_copy_deep(held.get())));
+      for (int frame = 0; frame < 2; ++frame) {
+        const Owned<GstBuffer> output = harness.push(Owned<GstBuffer>(gst_buffer_ref(held.get())));
+        ASSERT_TRUE(output && output->pool != nullptr);
+        EXPECT_TRUE(input.with_bytes_of(output.get()) == expected)
+            << launch << " " << input.info.finfo->name;
+        EXPECT_EQ(gst_buffer_get_n_meta(output.get(), GST_VIDEO_META_API_TYPE),
+                  input.padded ? 1 : 0);
+      }
+      EXPECT_TRUE(input.with_bytes_of(held.get()) == input);
+    }
+  }
+}
+
 TEST(Stream, NeverWritesReadOnlyMemory) {
   Video input = sample_video();
   Owned<GstBuffer> buffer(gst_buffer_new_wrapped_full(GST_MEMORY_FLAG_READONLY, input.bytes.data(),

@@ -37,7 +37,9 @@ void validate_rgb(const Frame& frame) {
 
 Frame gray_if_chroma_is_empty(const Frame& frame) {
   if (frame.model != ColorModel::kYuv || frame.planes[1].height > 0) return frame;
-  return {.planes = {frame.planes[0]}, .limited_range = frame.limited_range};
+  return {.planes = {frame.planes[0]},
+          .limited_range = frame.limited_range,
+          .luma_source = frame.luma_source};
 }
 
 }  // namespace
@@ -45,6 +47,7 @@ Frame gray_if_chroma_is_empty(const Frame& frame) {
 Frame Frame::cropped(const Rect& area) const {
   Frame part = *this;
   part.planes[0] = planes[0].cropped(area);
+  if (luma_source.data != nullptr) part.luma_source = luma_source.cropped(area);
   part.chroma = {chroma.x.from(area.left), chroma.y.from(area.top)};
   const Rect samples{chroma.x.sample_at(area.left), chroma.y.sample_at(area.top),
                      chroma.x.samples(area.right),
@@ -55,11 +58,8 @@ Frame Frame::cropped(const Rect& area) const {
 
 Frame Frame::field(int parity) const {
   Frame part = *this;
-  for (int i = 0; i < plane_count(); ++i) {
-    part.planes[i].data = planes[i].row(parity);
-    part.planes[i].stride *= 2;
-    part.planes[i].height = (planes[i].height + 1 - parity) / 2;
-  }
+  for (int i = 0; i < plane_count(); ++i) part.planes[i] = planes[i].field(parity);
+  if (luma_source.data != nullptr) part.luma_source = luma_source.field(parity);
   return gray_if_chroma_is_empty(part);
 }
 

@@ -16,6 +16,11 @@ struct Frame {
   Subsampling chroma{};
   bool limited_range = false;  // Black and white are 16 and 235 in 8-bit levels.
 
+  // If it has data, the luma is read from here, and planes[0] is only written. It has the layout of
+  // planes[0], stays as it is, and can be read for kSourceSlack bytes past its end.
+  Plane luma_source{};
+  static constexpr int kSourceSlack = 512;
+
   [[nodiscard]] int width() const { return planes[0].width; }
   [[nodiscard]] int height() const { return planes[0].height; }
   [[nodiscard]] int plane_count() const { return model == ColorModel::kGray ? 1 : 3; }

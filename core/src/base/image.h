@@ -25,7 +25,8 @@ struct Image {
   int max_value = 0;  // White, for integer samples.
   float low = 0;      // No finite sample lies outside [low, high].
   float high = 0;
-  int footroom = 0;  // Samples at each end of the integers' range that are not legal video.
+  bool finite = true;  // No sample is NaN or infinite.
+  int footroom = 0;    // Samples at each end of the integers' range that are not legal video.
   int headroom = 0;
 
   template <typename T>
@@ -42,15 +43,17 @@ inline Image shape_of(const Plane& plane) {
           .max_value = plane.max_value()};
 }
 
+// An uninitialised image with the size, samples and bounds of `model`.
+inline Image allocate_like(Image model, Buffer& buffer) {
+  model.stride =
+      std::ptrdiff_t{round_up(model.width, kRowPadding) + kRowPadding} * sample_size(model.type);
+  model.data = buffer.reserve(static_cast<std::size_t>(model.stride) * model.height);
+  return model;
+}
+
 class ImageBuffer {
  public:
-  // An uninitialised image with the size, samples and bounds of `model`.
-  Image like(Image model) {
-    model.stride =
-        std::ptrdiff_t{round_up(model.width, kRowPadding) + kRowPadding} * sample_size(model.type);
-    model.data = buffer_.reserve(static_cast<std::size_t>(model.stride) * model.height);
-    return model;
-  }
+  Image like(const Image& model) { return allocate_like(model, buffer_); }
 
  private:
   Buffer buffer_;

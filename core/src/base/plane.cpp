@@ -12,6 +12,14 @@ Plane Plane::cropped(const Rect& area) const {
   return part;
 }
 
+Plane Plane::field(int parity) const {
+  Plane part = *this;
+  part.data = row(parity);
+  part.stride *= 2;
+  part.height = (height + 1 - parity) / 2;
+  return part;
+}
+
 void validate(const Plane& plane, const char* name) {
   require(plane.data != nullptr, name, " has no data");
   require(plane.width > 0 && plane.height > 0, name, " has the empty size ", plane.width, "x",

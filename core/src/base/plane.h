@@ -28,6 +28,7 @@ struct Plane {
   [[nodiscard]] std::byte* row(int y) const { return data + y * stride; }
   [[nodiscard]] int max_value() const { return type == SampleType::kF32 ? 0 : (1 << bits) - 1; }
   [[nodiscard]] Plane cropped(const Rect& area) const;
+  [[nodiscard]] Plane field(int parity) const;  // The even (0) or odd (1) rows.
 };
 
 // Throw an Error that calls the planes by the given names.

@@ -27,7 +27,9 @@ Layers load_layers(const Frame& frame, bool with_chroma, LayerBuffers& buffers, 
   if (frame.model == ColorModel::kRgb) {
     layers = load_rgb(frame, layers, buffers, team);
   } else {
-    layers.guide = load_plane(frame.planes[0], buffers.guide, team);
+    layers.guide = frame.luma_source.data != nullptr
+                       ? borrow_plane(frame.luma_source, buffers.guide, team)
+                       : load_plane(frame.planes[0], buffers.guide, team);
     for (int i = 0; i < layers.target_count; ++i) {
       layers.targets[i] = load_plane(frame.planes[i + 1], buffers.targets[i], team);
       if (frame.limited_range) limit_range(layers.targets[i], 240);

@@ -44,27 +44,32 @@ void fill_and_measure(Image& image, Team& team, const Fill& fill) {
     const int width = image.width;
     auto least = hn::Set(tag, std::numeric_limits<T>::max());
     auto most = hn::Set(tag, std::numeric_limits<T>::lowest());
+    auto finite = hn::FirstN(tag, kCount);
+    const auto measure = [&](const T* first) HWY_ATTR {
+      const auto samples = hn::LoadU(tag, first);
+      if constexpr (std::is_same_v<T, float>) {
+        least = hn::Min(least, hn::IfThenElse(hn::IsFinite(samples), samples, least));
+        most = hn::Max(most, hn::IfThenElse(hn::IsFinite(samples), samples, most));
+        finite = hn::And(finite, hn::IsFinite(samples));
+      } else {
+        least = hn::Min(least, samples);
+        most = hn::Max(most, samples);
+      }
+    };
+    T lanes[kCount];
     for (int y = top; y < bottom; ++y) {
       fill(y);
-      T* row = image.row<T>(y);
-      std::fill(row + width, row + round_up(width, kCount), row[0]);
-      for (int x = 0; x < width; x += kCount) {
-        const auto samples = hn::LoadU(tag, row + x);
-        if constexpr (std::is_same_v<T, float>) {
-          least = hn::Min(least, hn::IfThenElse(hn::IsFinite(samples), samples, least));
-          most = hn::Max(most, hn::IfThenElse(hn::IsFinite(samples), samples, most));
-        } else {
-          least = hn::Min(least, samples);
-          most = hn::Max(most, samples);
-        }
-      }
+      const T* row = image.row<T>(y);
+      for (int x = 0; x + kCount < width; x += kCount) measure(row + x);
+      if (width < kCount) std::fill(std::copy_n(row, width, lanes), lanes + kCount, row[0]);
+      measure(width < kCount ? lanes : row + width - kCount);
     }
-    T lanes[kCount];
     const std::lock_guard lock(mutex);
     hn::StoreU(least, tag, lanes);
     low = std::min(low, *std::min_element(lanes, lanes + kCount));
     hn::StoreU(most, tag, lanes);
     high = std::max(high, *std::max_element(lanes, lanes + kCount));
+    image.finite &= hn::AllTrue(tag, finite);
   });
   image.low = low <= high ? static_cast<float>(low) : 0;
   image.high = low <= high ? static_cast<float>(high) : 0;

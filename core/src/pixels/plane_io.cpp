@@ -106,6 +106,11 @@ void unpack(const Plane& plane, Image& image, Team& team) {
   });
 }
 
+void measure(Image& image, Team& team) {
+  for_sample_type(image.type, [&]<typename T>(T)
+                                  HWY_ATTR { fill_and_measure<T>(image, team, [](int /*y*/) {}); });
+}
+
 void pack(const Image& image, const Plane& plane, Team& team) {
   for_sample_type(plane.type, [&]<typename T>(T) HWY_ATTR {
     team.run_bands(plane.height, [&](int top, int bottom) HWY_ATTR {
@@ -121,12 +126,21 @@ HWY_AFTER_NAMESPACE();
 namespace fbl {
 
 HWY_EXPORT(unpack);
+HWY_EXPORT(measure);
 HWY_EXPORT(pack);
 
 Image load_plane(const Plane& plane, ImageBuffer& buffer, Team& team) {
   Image image = buffer.like(shape_of(plane));
   HWY_DYNAMIC_DISPATCH(unpack)(plane, image, team);
   return image;
+}
+
+Image borrow_plane(const Plane& plane, ImageBuffer& buffer, Team& team) {
+  if (Image view = writable_view(plane); view.data != nullptr) {
+    HWY_DYNAMIC_DISPATCH(measure)(view, team);
+    if (view.high <= static_cast<float>(view.max_value)) return view;
+  }
+  return load_plane(plane, buffer, team);
 }
 
 Image writable_view(const Plane& plane) {

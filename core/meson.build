@@ -40,6 +40,8 @@ core = static_library(
     'src/engines/direct/kernel.cpp',
     'src/engines/direct/plan.cpp',
     'src/engines/planner.cpp',
+    'src/engines/quantised/kernel.cpp',
+    'src/engines/quantised/plan.cpp',
     'src/engines/sat/kernel.cpp',
     'src/engines/sat/level_profiles.cpp',
     'src/engines/sat/plan.cpp',

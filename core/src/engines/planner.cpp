@@ -7,6 +7,7 @@
 #include "engines/byte_direct/plan.h"
 #include "engines/compact_sat/plan.h"
 #include "engines/direct/plan.h"
+#include "engines/quantised/plan.h"
 #include "engines/sat/plan.h"
 #include "engines/sat_full/plan.h"
 
@@ -16,8 +17,9 @@ namespace {
 // An engine returns its plan, or null if it does not serve the pass. It may throw to say why not.
 using Engine = std::unique_ptr<Plan> (*)(Request&);
 
-constexpr std::array<Engine, 5> kEngines{
-    ByteDirectPlan::bid, CompactSatPlan::bid, SatPlan::bid, DirectPlan::bid, SatFullPlan::bid,
+constexpr std::array kEngines{
+    ByteDirectPlan::bid, CompactSatPlan::bid, QuantisedPlan::bid,
+    SatPlan::bid,        DirectPlan::bid,     SatFullPlan::bid,
 };
 
 // The cycles per pixel past which a frame is refused: ten seconds or so on two cores, but never

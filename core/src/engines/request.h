@@ -17,6 +17,9 @@ class Request {
   const PassSpec& spec;
   double budget;  // A plan that costs more will not be taken, so it need not be made.
 
+  // For another pass, which an engine would have done in this one's place.
+  Request again(const PassSpec& other) { return {other, budget, fit_}; }
+
   const Lattice& lattice() {
     if (!lattice_) lattice_ = make_lattice(spec);
     return *lattice_;

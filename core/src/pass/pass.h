@@ -14,6 +14,7 @@ struct Channel {
   Image output;  // Shares no memory with any input of the pass, and needs no row padding.
   Image base;    // Read only if the amount is not 1.
   float amount = 1;
+  float unit = 1;  // Of an engine's changes, in the source's samples. Only floats have another.
 };
 
 // The planes of one pass. All have one size.

@@ -30,6 +30,7 @@ PassSpec PassSpec::make(const Options& options, const Image& guide, int targets)
                 .method = options.method,
                 .iterations = options.iterations,
                 .type = guide.type,
+                .finite = guide.finite,
                 .width = guide.width,
                 .height = guide.height,
                 .targets = targets};

@@ -19,7 +19,8 @@ struct PassSpec {
   Method method = Method::kAuto;
   int iterations = 1;
   SampleType type = SampleType::kU8;
-  double span = 0;  // From the lowest sample that the guide can hold to the highest.
+  double span = 0;     // From the lowest sample that the guide can hold to the highest.
+  bool finite = true;  // As in Image.
   int width = 0;
   int height = 0;
   int targets = 0;  // Other planes that take their weights from the guide; 0 filters the guide.

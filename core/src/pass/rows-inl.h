@@ -46,9 +46,10 @@ inline void write_row(const Channel& channel, int x, int y, int count,
     T* output = channel.output.row<T>(y) + x;
     const Floats low = all(channel.source.low);
     const Floats high = all(channel.source.high);
+    const Floats unit = all(channel.unit);
     const auto filtered = [&](int i) HWY_ATTR {
       const Floats sample = load_floats(source + i);
-      const Floats changed = sample + hn::Load(kFloat, changes + i);
+      const Floats changed = hn::MulAdd(hn::Load(kFloat, changes + i), unit, sample);
       const Floats bounded = hn::Min(hn::Max(changed, low), high);
       if constexpr (std::is_same_v<T, float>) {
         return hn::IfThenElse(hn::AndNot(hn::IsNaN(changed), hn::IsFinite(sample)), bounded,

@@ -11,6 +11,7 @@ core_tests = executable(
     'effects/joint_test.cpp',
     'effects/prepared_test.cpp',
     'engines/accuracy_test.cpp',
+    'engines/planner_test.cpp',
     'engines/sat/summed_area_table_test.cpp',
     'engines/sat_full/formula_test.cpp',
   ),

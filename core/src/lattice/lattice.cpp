@@ -31,10 +31,20 @@ struct Axis {
 double gaussian_cell(const PassSpec& spec, double sigma) {
   if (spec.sharp_targets) return sigma < 6 ? 0.5 : 0.35;
   if (spec.targets > 0) return std::clamp(3.1 / std::sqrt(sigma), 0.75, 1.5);
-  const double levels = spec.integer() ? spec.sigma_range * 255 / spec.span : 255;
+  const double levels = spec.sigma_range * 255 / spec.span;
   // The fewer pixels a window holds, the more each one's misplacement within its cell counts.
-  const bool narrow = levels <= (sigma < 6 ? 24 : 32);
-  return std::clamp((narrow ? 3.1 : 2.0) / std::sqrt(sigma), 0.5, narrow ? 1.0 : 0.8);
+  const bool narrow = spec.integer() && levels <= (sigma < 6 ? 24 : 32);
+  if (levels >= 80) return std::clamp(2 / std::sqrt(sigma), 0.4, 0.73);
+  if (!narrow) return std::clamp(2 / std::sqrt(sigma), 0.5, 0.8);
+  // The narrowest range kernels have the most slices, and at 8 bits the least to lose.
+  const double spare = spec.type == SampleType::kU8 ? std::clamp(7.5 / levels, 1.0, 1.75) : 1;
+  return spare * std::clamp(3.1 / std::sqrt(sigma), 0.5, 1.0);
+}
+
+// The window of a Gaussian is square, so that its boxes are separable. Cutting it this lightly
+// changes no more than its corners do.
+bool square_gaussian(const PassSpec& spec) {
+  return spec.spatial_kernel.shape() == KernelShape::kGaussian && spec.truncation <= 0.01;
 }
 
 // The widest cell in sigmas that the Haar terms, or else the kernel's own detail, call for.
@@ -45,9 +55,9 @@ double widest_cell(const PassSpec& spec, const TruncatedKernel& kernel, double s
     const auto bins = static_cast<unsigned>(std::ceil((std::sqrt(spec.spatial_terms) + 1) / 2));
     return kernel.radius / std::bit_ceil(std::max(bins, kFewestBins));
   }
-  if (spec.pure_gaussian(kernel.kernel)) return gaussian_cell(spec, sigma);
+  if (square_gaussian(spec)) return gaussian_cell(spec, sigma);
   const double sharpness = spec.sharp_targets ? 1 : 0.7;
-  return kernel.radius / std::max<double>(sharpness * terms_to_resolve(kernel, 12), kFewestBins);
+  return kernel.radius / std::max<double>(sharpness * terms_to_resolve(kernel, 9), kFewestBins);
 }
 
 Axis make_axis(const PassSpec& spec, const TruncatedKernel& kernel, double pixel_sigma) {
@@ -57,7 +67,8 @@ Axis make_axis(const PassSpec& spec, const TruncatedKernel& kernel, double pixel
   // A last cell that the kernel barely enters is not worth its boxes.
   const double cells = kernel.radius * sigma / cell;
   const double bins = cell == 1 ? std::floor(cells) + 1 : std::ceil(cells - 0.3);
-  return {sigma, cell, std::clamp(static_cast<int>(bins), 1, kMaxBins)};
+  const int fewest = cell > 1 && square_gaussian(spec) ? 3 : 1;
+  return {sigma, cell, std::clamp(static_cast<int>(bins), fewest, kMaxBins)};
 }
 
 // The mean of the scaled kernel over samples x samples points of each cell.
@@ -124,20 +135,36 @@ Quadrant fit(const TruncatedKernel& kernel, bool pure_gaussian, Axis x, Axis y) 
   return sample(sampled, x, y, samples);
 }
 
+// The product of the best terms along each axis, with at least `terms` in all.
+HaarApproximation separable_haar(Quadrant kernel, int terms) {
+  const auto along = [&](const HalfAxis& axis, int step_x, int step_y) {
+    Quadrant line(axis, HalfAxis::uniform(1, true));
+    for (int i = 0; i < axis.bins(); ++i) line.at(i, 0) = kernel.value(i * step_x, i * step_y);
+    return approximate_by_haar(line, static_cast<int>(std::ceil(std::sqrt(terms))));
+  };
+  const HaarApproximation x = along(kernel.x, 1, 0);
+  const HaarApproximation y = along(kernel.y, 0, 1);
+  for (int j = 0; j < kernel.y.bins(); ++j) {
+    for (int i = 0; i < kernel.x.bins(); ++i)
+      kernel.at(i, j) = x.kernel.value(i, 0) * y.kernel.value(j, 0);
+  }
+  return {std::move(kernel), x.terms * y.terms};
+}
+
 }  // namespace
 
 Lattice make_lattice(const PassSpec& spec) {
-  const bool gaussian = spec.pure_gaussian(spec.spatial_kernel);
+  const bool gaussian = square_gaussian(spec);
   const TruncatedKernel kernel =
       truncate(spec.spatial_kernel, spec.epsilon(gaussian ? 0.01 : 0.002));
   const Axis x = make_axis(spec, kernel, spec.sigma_x);
   const Axis y = make_axis(spec, kernel, spec.sigma_y);
 
-  // Left to choose, a Gaussian keeps every term: its boxes are then separable, which is faster.
+  const Quadrant sampled = fit(kernel, gaussian, x, y);
   const bool automatic = spec.spatial_terms == 0;
-  HaarApproximation haar = approximate_by_haar(
-      fit(kernel, gaussian, x, y), automatic ? 4 * kMaxBins * kMaxBins : spec.spatial_terms,
-      automatic && !gaussian ? 0.06 : 0);
+  const int terms = automatic ? 4 * kMaxBins * kMaxBins : spec.spatial_terms;
+  HaarApproximation haar = gaussian ? separable_haar(sampled, terms)
+                                    : approximate_by_haar(sampled, terms, automatic ? 0.06 : 0);
   return {x.cell, y.cell, std::move(haar.kernel), haar.terms};
 }
 

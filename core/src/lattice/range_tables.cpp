@@ -185,11 +185,19 @@ RangeTables fitted_tables(const PassSpec& spec, double spacing, const RangeFit& 
 
 // Raised to fill the last vector of the window.
 int automatic_terms(const TruncatedKernel& kernel) {
-  constexpr int kMostTerms = 23;
+  constexpr int kMostTerms = 11;
   return round_up(2 * terms_to_resolve(kernel, kMostTerms) + 2, kSliceGroup) / 2 - 1;
 }
 
-RangeTables resolvable_sparse_tables(const PassSpec& spec, std::optional<RangeFit>& fit) {
+// The error is in proportion to sigma. So under about 3 levels, where the slices are most
+// numerous, a term can go for less than what rounding to 8 bits loses.
+bool can_spare_a_term(const PassSpec& spec) {
+  return spec.type == SampleType::kU8 && spec.pure_gaussian(spec.range_kernel) &&
+         spec.range_terms == 0 && spec.sigma_range >= 1.7 && spec.sigma_range <= 3.4;
+}
+
+RangeTables resolvable_sparse_tables(PassSpec spec, std::optional<RangeFit>& fit) {
+  if (can_spare_a_term(spec)) spec.range_terms = kGaussianTerms - 1;
   const TruncatedKernel kernel = spec.truncated_range_kernel(spec.range_terms == 0 ? 2e-4 : 0.01);
   // Under four terms the closed form aliases, and the fit is better.
   const bool closed_form = spec.pure_gaussian(spec.range_kernel) &&

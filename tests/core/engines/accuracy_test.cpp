@@ -27,6 +27,17 @@ TEST_P(Photographs, MatchTheExactFilterByDefault) {
   EXPECT_GE(sum / count, 55);
 }
 
+TEST_P(Photographs, StayAbove52DecibelsInEveryCorner) {
+  const Picture picture = photograph(GetParam());
+  for (const double sigma_s : {0.5, 1.6, 2.11, 2.3, 2.5, 2.73, 2.75, 3.5, 4.2, 8.0, 24.0, 64.0}) {
+    for (const double sigma_r : {2, 3, 5, 40, 79, 100, 255}) {
+      const int every = 3 + static_cast<int>(sigma_s * sigma_s / 8);
+      EXPECT_TRUE(accurate(error_of(picture, sigmas(sigma_s, sigma_r), every), 52))
+          << sigma_s << ", " << sigma_r;
+    }
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Accuracy, Photographs,
                          testing::Values("astronaut.ppm", "camera.pgm", "grass.pgm", "hubble.pgm"));
 

@@ -12,13 +12,16 @@ namespace {
 
 constexpr int kLargestWeight = 127;  // Two products with a signed byte must fit 16 bits.
 constexpr int kLargestByteSum = 32767;
-constexpr double kLeastCentreWeight = 80;
+
+// Coarse weights lose the range kernel's tail, which a wide kernel does not reach.
+constexpr double least_centre_weight(double sigma) { return sigma <= 40 ? 80 : 12; }
+
 constexpr std::size_t kFewPairs = 14;
+constexpr std::size_t kManyPairs = 30;
 constexpr double kTableReach = 4;  // Sigmas.
 
 // The error is in proportion to the levels that an entry spans.
 constexpr double kLargestSigmaForShortTable = 24;
-constexpr double kLargestSigma = 64;
 
 constexpr double kFineRange = 1 << ByteDirectPlan::kFineBits;
 
@@ -92,7 +95,7 @@ std::unique_ptr<Plan> ByteDirectPlan::bid(Request& request) {
   const int spare_bits = static_cast<int>(std::bit_width(static_cast<unsigned>(spec.span))) - 8;
   const double sigma = spec.sigma_range / (1 << spare_bits);
   // Whole levels are too coarse to weigh deeper samples by when the kernel is only a few wide.
-  if (sigma > kLargestSigma || (spare_bits > 0 && sigma < 4)) return nullptr;
+  if (spare_bits > 0 && sigma < 4) return nullptr;
   const bool gaussian = spec.pure_gaussian(spec.spatial_kernel);
   const TruncatedKernel kernel = truncate(spec.spatial_kernel, gaussian ? 0.04 : 0.002);
   if (kernel.radius * std::max(spec.sigma_x, spec.sigma_y) >= kMaxReach) return nullptr;
@@ -101,10 +104,13 @@ std::unique_ptr<Plan> ByteDirectPlan::bid(Request& request) {
   std::stable_sort(pairs.begin(), pairs.end(),
                    [](const TapPair& a, const TapPair& b) { return a.weight > b.weight; });
   ByteDirectPlan plan;
-  // Who asks for this method by name wants it for its accuracy.
-  if (sigma > kLargestSigmaForShortTable || spec.method == Method::kDirect)
-    plan.entries = kLongTable;
-  const double step = std::max(1.0, kTableReach * sigma / plan.entries);
+  // The widest kernels change little from one entry to the next. Who asks for this method by name
+  // wants it for its accuracy.
+  const bool middling = sigma > kLargestSigmaForShortTable &&
+                        sigma < 4 * kLargestSigmaForShortTable && pairs.size() <= kManyPairs;
+  if (middling || spec.method == Method::kDirect) plan.entries = kLongTable;
+  const double step =
+      std::max(1.0, std::min(kTableReach * sigma / plan.entries, 256.0 / (plan.entries - 1)));
   plan.multiplier = static_cast<int>(std::lround(256 / step));
   plan.spare_bits = spare_bits;
   // Each copy costs as much as two pairs, and few taps with fine steps need little dither.
@@ -112,7 +118,7 @@ std::unique_ptr<Plan> ByteDirectPlan::bid(Request& request) {
   for (const TapPair& pair : pairs) plan.reach = std::max({plan.reach, std::abs(pair.dx), pair.dy});
 
   double unit = kLargestWeight / std::max<double>(pairs.empty() ? 0 : pairs[0].weight, 0.125);
-  while (unit >= kLeastCentreWeight) {
+  while (unit >= least_centre_weight(sigma)) {
     const double largest_sum = quantise(pairs, sigma, unit, plan);
     plan.centre_weight = static_cast<int>(std::ceil(unit * spec.spatial_kernel(0)));
     if (largest_sum <= kLargestByteSum) return std::make_unique<ByteDirectPlan>(std::move(plan));

@@ -85,10 +85,12 @@ std::unique_ptr<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const
   plan.reach = lattice.kernel.x.bins();
   plan.node_size = round_up(range.slices, kNodeUnit);
   plan.terms = lattice.terms;
-  if (!spec.integer() || spec.targets > 0 || !spec.pure_gaussian(spec.range_kernel) ||
-      spec.range_terms != 0 || !factors || !std::ranges::is_sorted(factors->y, std::greater()) ||
-      plan.cell == 1 || plan.cell > kMaxCell || plan.reach < kLeastReach ||
-      plan.reach > kMaxReach || plan.node_size > kMaxNodeUnits * kNodeUnit) {
+  const auto fits = [](float weight) { return std::abs(weight) * kWeightUnit < 32767; };
+  if (!spec.integer() || spec.targets > 0 || range.window != kSliceGroup || range.gain != 1 ||
+      range.spacing <= (spec.span + 1) / 256 || !std::ranges::all_of(range.uw, fits) || !factors ||
+      !std::ranges::is_sorted(factors->y, std::greater()) || plan.cell == 1 ||
+      plan.cell > kMaxCell || plan.reach < kLeastReach || plan.reach > kMaxReach ||
+      plan.node_size > kMaxNodeUnits * kNodeUnit) {
     return nullptr;
   }
 
@@ -106,6 +108,7 @@ std::unique_ptr<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const
   plan.dropped_bits = std::max(0, bits - kMaxLevelBits);
   plan.fraction_bits = bits - plan.dropped_bits - 8;
   plan.profile_pitch = round_up(plan.node_size, kCacheLine / sizeof(std::uint16_t));
+  if (plan.levels() * plan.profile_pitch / kIndexUnit >= kOne) return nullptr;
 
   const double unit = std::floor(kLargestSum / (plan.cell * patch_rows(plan.cell)));
   plan.patch_scale = static_cast<std::uint16_t>(kOne * lone_in_cell / unit);

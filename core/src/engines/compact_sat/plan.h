@@ -25,7 +25,7 @@ struct CompactSatPlan final : Plan {
   static std::unique_ptr<Plan> bid(Request& request);
 
   static constexpr int kNodeUnit = 16;  // A node has a multiple of so many slices.
-  static constexpr int kMaxNodeUnits = 6;
+  static constexpr int kMaxNodeUnits = 8;
   static constexpr int kMaxLevelBits = 11;
   static constexpr int kIndexUnit = 4;  // Slices; so that 16 bits can index any row of a table.
   static constexpr int kWeightUnit = 16384;  // Of U and W.

@@ -75,6 +75,7 @@ TEST(SummedAreaTable, ReadsSeparableBoxesAfterWrapping) {
 TEST(SummedAreaTable, ReadsAnyBoxesAfterWrapping) {
   Options options = sigmas(6, 50);
   options.spatial_terms = 21;
+  options.spatial_kernel = Kernel(KernelShape::kTukey);
   const SatPlan plan = plan_for(options);
   ASSERT_FALSE(plan.separable());
   expect_box_sums(plan);

@@ -185,8 +185,9 @@ RangeTables fitted_tables(const PassSpec& spec, double spacing, const RangeFit& 
 
 // Raised to fill the last vector of the window.
 int automatic_terms(const TruncatedKernel& kernel) {
-  constexpr int kMostTerms = 11;
-  return round_up(2 * terms_to_resolve(kernel, kMostTerms) + 2, kSliceGroup) / 2 - 1;
+  // A step would take any number, but slices a tenth of a sigma apart place it well enough.
+  const int most = std::min(23, static_cast<int>(10 * kernel.radius + 1.5));
+  return round_up(2 * terms_to_resolve(kernel, most) + 2, kSliceGroup) / 2 - 1;
 }
 
 // The error is in proportion to sigma. So under about 3 levels, where the slices are most

@@ -106,8 +106,8 @@ std::unique_ptr<Plan> ByteDirectPlan::bid(Request& request) {
   ByteDirectPlan plan;
   // The widest kernels change little from one entry to the next. Who asks for this method by name
   // wants it for its accuracy.
-  const bool middling = sigma > kLargestSigmaForShortTable &&
-                        sigma < 4 * kLargestSigmaForShortTable && pairs.size() <= kManyPairs;
+  const double widest = (pairs.size() > kManyPairs ? 3 : 4) * kLargestSigmaForShortTable;
+  const bool middling = sigma > kLargestSigmaForShortTable && sigma < widest;
   if (middling || spec.method == Method::kDirect) plan.entries = kLongTable;
   const double step =
       std::max(1.0, std::min(kTableReach * sigma / plan.entries, 256.0 / (plan.entries - 1)));

@@ -136,6 +136,28 @@ HWY_INLINE void prefetch_row(const Image& image, int x, int y, int count) {
   }
 }
 
+inline constexpr int kBlockLanes = kLanes < 4 ? kLanes : 4;
+
+// Lane i of each 128-bit block is the sum of that block of part(first + i). Lanes have 32 bits.
+template <typename Part>
+HWY_INLINE auto block_sums(const Part& part, int first = 0) {
+#if HWY_TARGET == HWY_SCALAR
+  return part(first);
+#else
+  const hn::DFromV<decltype(part(0))> tag;
+  const hn::Repartition<std::uint64_t, decltype(tag)> wide;
+  const auto pair_sums = [&](int i) HWY_ATTR {
+    const auto a = part(i);
+    const auto b = part(i + 1);
+    return hn::BitCast(wide, hn::InterleaveLower(tag, a, b) + hn::InterleaveUpper(tag, a, b));
+  };
+  const auto ab = pair_sums(first);
+  const auto cd = pair_sums(first + 2);
+  return hn::BitCast(tag, hn::InterleaveLower(wide, ab, cd)) +
+         hn::BitCast(tag, hn::InterleaveUpper(wide, ab, cd));
+#endif
+}
+
 // 2^x within 1.1e-4 of itself, for x from -126 to 126.
 HWY_INLINE Floats fast_exp2(Floats x) {
   const Ints whole = round_to_ints(x);

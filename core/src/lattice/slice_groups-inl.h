@@ -17,27 +17,6 @@ using GroupTag = hn::CappedTag<float, kSliceGroup>;
 using Group = hn::Vec<GroupTag>;
 inline constexpr GroupTag kGroup;
 inline constexpr int kGroupLanes = static_cast<int>(hn::MaxLanes(kGroup));
-inline constexpr int kBlockLanes = kLanes < 4 ? kLanes : 4;
-
-// Lane i of each 128-bit block is the sum of that block of part(first + i). Lanes have 32 bits.
-template <typename Part>
-HWY_INLINE auto block_sums(const Part& part, int first = 0) {
-#if HWY_TARGET == HWY_SCALAR
-  return part(first);
-#else
-  const hn::DFromV<decltype(part(0))> tag;
-  const hn::Repartition<std::uint64_t, decltype(tag)> wide;
-  const auto pair_sums = [&](int i) HWY_ATTR {
-    const auto a = part(i);
-    const auto b = part(i + 1);
-    return hn::BitCast(wide, hn::InterleaveLower(tag, a, b) + hn::InterleaveUpper(tag, a, b));
-  };
-  const auto ab = pair_sums(first);
-  const auto cd = pair_sums(first + 2);
-  return hn::BitCast(tag, hn::InterleaveLower(wide, ab, cd)) +
-         hn::BitCast(tag, hn::InterleaveUpper(wide, ab, cd));
-#endif
-}
 
 #if !FBL_AVX
 // Every other block of two vectors, from the first block or the second.

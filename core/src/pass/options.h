@@ -19,6 +19,7 @@ struct Options {
   int iterations = 1;
   double amount = 1;
   bool chroma = false;
+  double sigma_color = 0;
 
   static constexpr double kMaxSigmaSpatial = 256;
   static constexpr double kMaxTruncation = 0.5;
@@ -28,6 +29,18 @@ struct Options {
   // True if the output is the input.
   [[nodiscard]] bool neutral() const {
     return sigma_spatial == 0 || sigma_range == 0 || amount == 0;
+  }
+
+  [[nodiscard]] bool smooths_chroma() const { return chroma || sigma_color > 0; }
+
+  // Colour is weighed by uncut Gaussians, and has no terms.
+  [[nodiscard]] Options for_colour() const {
+    Options colour = *this;
+    colour.spatial_kernel = colour.range_kernel = {};
+    colour.range_terms = colour.spatial_terms = 0;
+    colour.truncation = 0;
+    if (method != Method::kDirect) colour.method = Method::kAuto;
+    return colour;
   }
 };
 

@@ -21,9 +21,12 @@ struct Channel {
 struct Pass {
   Image guide;
   std::span<const Channel> channels;
-  bool guided = false;  // If not, the one channel's source is the guide.
+  bool guided = false;  // If not, the channels' sources are the last of the guide and its colours.
+  std::span<const Image> colours{};  // Further channels of the guide.
+  Image weights{};  // If it has data, these multiply each pixel's weight as a neighbour.
 
   [[nodiscard]] int targets() const { return guided ? static_cast<int>(channels.size()) : 0; }
+  [[nodiscard]] bool weighted() const { return weights.data != nullptr; }
 };
 
 }  // namespace fbl

@@ -48,6 +48,12 @@ PassSpec PassSpec::make(const Options& options, const Image& guide, int targets)
   return spec;
 }
 
+void PassSpec::add_colour(const Image& channel, double sigma) {
+  Options gaussian;
+  gaussian.sigma_range = sigma;
+  colour_sigmas[colours++] = make(gaussian, channel).sigma_range;
+}
+
 TruncatedKernel PassSpec::truncated_range_kernel(double automatic_epsilon) const {
   TruncatedKernel kernel = truncate(range_kernel, epsilon(automatic_epsilon));
   kernel.radius = std::min(kernel.radius, round_up_geometrically(1.25 * span / sigma_range, 2));

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "approximation/truncation.h"
 #include "base/image.h"
 #include "pass/options.h"
@@ -29,19 +31,41 @@ struct PassSpec {
   // chroma does not. The lattice's error is in proportion to such steps.
   bool sharp_targets = false;
 
+  bool weighted = false;
+
+  // The pass filters U and V, which are the guide's colours, and not its first channel.
+  bool chroma_only = false;
+
+  // The range sigmas of the guide's further channels, if it has any.
+  int colours = 0;
+  std::array<double, kMaxGuides - 1> colour_sigmas{};
+
   // Only the size, samples and bounds of `guide` are used.
   static PassSpec make(const Options& options, const Image& guide, int targets = 0);
+
+  // Gives the guide another channel. The options must be Options::for_colour.
+  void add_colour(const Image& channel, double sigma);
+
+  // One channel of guide, and no weights: the paper's case.
+  [[nodiscard]] bool plain() const { return colours == 0 && !weighted; }
+
+  // Whether the options leave the pass to engines that know only Gaussians, and have no terms.
+  [[nodiscard]] bool free_gaussians() const {
+    return (method == Method::kAuto || colours > 0) && range_terms == 0 && spatial_terms == 0 &&
+           pure_gaussian(spatial_kernel) && pure_gaussian(range_kernel);
+  }
 
   [[nodiscard]] bool integer() const { return type != SampleType::kF32; }
 
   // Whether the options leave this pass to that method. A term count makes auto mean sat. The paper
-  // has no guided filter, so guided passes of sat-full take the lattice too.
+  // has no guides or weights, so such passes of sat-full take the lattice too.
   [[nodiscard]] bool allows(Method candidate) const {
     if (method == Method::kAuto) {
       return candidate == Method::kSat ||
              (candidate == Method::kDirect && range_terms == 0 && spatial_terms == 0);
     }
-    return candidate == (method == Method::kSatFull && targets > 0 ? Method::kSat : method);
+    return candidate ==
+           (method == Method::kSatFull && (targets > 0 || weighted) ? Method::kSat : method);
   }
 
   // The user's epsilon, or else the one that the caller finds right for its engine.

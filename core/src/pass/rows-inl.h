@@ -37,6 +37,14 @@ inline void load_guide_row(const Pass& pass, int x, int y, int count, float* HWY
   for (int i = 0; i < pass.targets(); ++i) mark(pass.channels[i].source);
 }
 
+// The weights of a pass that has them, with 1 for the largest.
+inline void load_weight_row(const Pass& pass, int x, int y, int count, float* HWY_RESTRICT row) {
+  load_row(pass.weights, x, y, count, row);
+  const Floats scale = all(1 / std::max(pass.weights.high, 1e-30F));
+  for (int i = 0; i < count; i += kLanes)
+    hn::StoreU(hn::LoadU(kFloat, row + i) * scale, kFloat, row + i);
+}
+
 // Writes `count` pixels from (x, y), given by how much the filter changes each. A float change that
 // is NaN, or a source that is not finite, leaves the source as it is.
 inline void write_row(const Channel& channel, int x, int y, int count,

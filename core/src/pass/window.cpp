@@ -25,6 +25,29 @@ std::vector<TapPair> tap_pairs(const PassSpec& spec, const TruncatedKernel& kern
   return pairs;
 }
 
+std::vector<TapPair> gaussian_pairs(const PassSpec& spec, bool tight) {
+  const auto moment = [](const TapPair& pair) {
+    return double{pair.weight} * (pair.dx * pair.dx + pair.dy * pair.dy);
+  };
+  const double kept = tight ? 0.08 : 0.04;
+  const double outer_ring = tight ? 0.25 : 0.2;
+  std::vector<TapPair> pairs = tap_pairs(spec, truncate(spec.spatial_kernel, 0.002));
+  double nearest = 0;
+  for (const TapPair& pair : pairs) nearest = std::max<double>(nearest, pair.weight);
+  double dropped = 0;
+  double ring = 0;
+  for (const TapPair& pair : pairs) {
+    if (pair.weight < outer_ring * nearest)
+      (pair.weight < kept * nearest ? dropped : ring) += moment(pair);
+  }
+  std::erase_if(pairs, [&](const TapPair& pair) { return pair.weight < kept * nearest; });
+  for (TapPair& pair : pairs) {
+    if (pair.weight < outer_ring * nearest)
+      pair.weight *= static_cast<float>(1 + 0.7 * dropped / ring);
+  }
+  return pairs;
+}
+
 double tap_count(const PassSpec& spec, const TruncatedKernel& kernel) {
   return std::numbers::pi / 4 * (2 * reach(kernel, spec.sigma_x, spec.width) + 1) *
          (2 * reach(kernel, spec.sigma_y, spec.height) + 1);

@@ -25,32 +25,6 @@ constexpr double kLargestSigmaForShortTable = 24;
 
 constexpr double kFineRange = 1 << ByteDirectPlan::kFineBits;
 
-// A Gaussian's window is cut tightly, and its outer ring takes the variance of what was dropped.
-std::vector<TapPair> gaussian_pairs(const PassSpec& spec, double levels) {
-  const auto moment = [](const TapPair& pair) {
-    return double{pair.weight} * (pair.dx * pair.dx + pair.dy * pair.dy);
-  };
-  const bool tight =
-      spec.method != Method::kDirect && spec.sigma_x > 1.5 && levels <= kLargestSigmaForShortTable;
-  const double kept = tight ? 0.08 : 0.04;
-  const double outer_ring = tight ? 0.25 : 0.2;
-  std::vector<TapPair> pairs = tap_pairs(spec, truncate(spec.spatial_kernel, 0.002));
-  double nearest = 0;
-  for (const TapPair& pair : pairs) nearest = std::max<double>(nearest, pair.weight);
-  double dropped = 0;
-  double ring = 0;
-  for (const TapPair& pair : pairs) {
-    if (pair.weight < outer_ring * nearest)
-      (pair.weight < kept * nearest ? dropped : ring) += moment(pair);
-  }
-  std::erase_if(pairs, [&](const TapPair& pair) { return pair.weight < kept * nearest; });
-  for (TapPair& pair : pairs) {
-    if (pair.weight < outer_ring * nearest)
-      pair.weight *= static_cast<float>(1 + 0.7 * dropped / ring);
-  }
-  return pairs;
-}
-
 // Fills in the tables, with weights of `unit` for 1, and returns the largest sum that one copy
 // can give.
 double quantise(const std::vector<TapPair>& pairs, double sigma, double unit,
@@ -90,7 +64,7 @@ double quantise(const std::vector<TapPair>& pairs, double sigma, double unit,
 
 std::unique_ptr<Plan> ByteDirectPlan::bid(Request& request) {
   const PassSpec& spec = request.spec;
-  if (!spec.allows(Method::kDirect)) return nullptr;
+  if (!spec.allows(Method::kDirect) || !spec.plain()) return nullptr;
   if (!spec.integer() || spec.targets > 0 || !spec.pure_gaussian(spec.range_kernel)) return nullptr;
   const int spare_bits = static_cast<int>(std::bit_width(static_cast<unsigned>(spec.span))) - 8;
   const double sigma = spec.sigma_range / (1 << spare_bits);
@@ -100,7 +74,9 @@ std::unique_ptr<Plan> ByteDirectPlan::bid(Request& request) {
   const TruncatedKernel kernel = truncate(spec.spatial_kernel, gaussian ? 0.04 : 0.002);
   if (kernel.radius * std::max(spec.sigma_x, spec.sigma_y) >= kMaxReach) return nullptr;
 
-  std::vector<TapPair> pairs = gaussian ? gaussian_pairs(spec, sigma) : tap_pairs(spec, kernel);
+  const bool tight =
+      spec.method != Method::kDirect && spec.sigma_x > 1.5 && sigma <= kLargestSigmaForShortTable;
+  std::vector<TapPair> pairs = gaussian ? gaussian_pairs(spec, tight) : tap_pairs(spec, kernel);
   std::stable_sort(pairs.begin(), pairs.end(),
                    [](const TapPair& a, const TapPair& b) { return a.weight > b.weight; });
   ByteDirectPlan plan;

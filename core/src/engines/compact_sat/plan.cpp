@@ -135,7 +135,8 @@ double CompactSatPlan::cost() const {
 }
 
 std::unique_ptr<Plan> CompactSatPlan::bid(Request& request) {
-  if (!request.spec.allows(Method::kSat) || !request.spec.integer()) return nullptr;
+  if (!request.spec.allows(Method::kSat) || !request.spec.integer() || !request.spec.plain())
+    return nullptr;
   return make(request.spec, request.lattice(), request.range());
 }
 

@@ -49,6 +49,7 @@ class DirectTile {
         pitch_(round_up(tiles.tile_width() + 2 * plan.reach_x, kLanes) + kLanes),
         plane_size_(pitch_ * (tiles.tile_height() + 2 * plan.reach_y)),
         planes_(arena.take<float>(plane_size_ * (1 + pass.targets()))),
+        weights_(arena.take<float>(pass.weighted() ? plane_size_ : 0)),
         changes_(arena.take<float>(pitch_ * kMaxTargets)) {}
 
   void filter(const Rect& tile) {
@@ -64,9 +65,15 @@ class DirectTile {
                     tile.bottom + plan_.reach_y};
     const Rect inside = area.clipped_to({0, 0, pass_.guide.width, pass_.guide.height});
     std::fill_n(planes_, plane_size_ * (1 + pass_.targets()), kOutside);
+    if (pass_.weighted()) std::fill_n(weights_, plane_size_, 0.0F);
     for (int y = inside.top; y < inside.bottom; ++y) {
       float* row = planes_ + (y - area.top) * pitch_ + (inside.left - area.left);
       load_guide_row(pass_, inside.left, y, inside.width(), row);
+      if (pass_.weighted()) {
+        float* weights = weights_ + (row - planes_);
+        load_weight_row(pass_, inside.left, y, inside.width(), weights);
+        std::fill(weights + inside.width(), weights + round_up(inside.width(), kLanes), 0.0F);
+      }
       std::fill(row + inside.width(), row + round_up(inside.width(), kLanes), kOutside);
       for (int target = 0; target < pass_.targets(); ++target) {
         load_row(pass_.channels[target].source, inside.left, y, inside.width(),
@@ -79,19 +86,9 @@ class DirectTile {
   void filter(const Rect& tile, const Range& range) {
     for (int y = tile.top; y < tile.bottom; ++y) {
       const float* row = planes_ + (y - tile.top + plan_.reach_y) * pitch_ + plan_.reach_x;
-      switch (pass_.targets()) {
-        case 0:
-          find_changes<0>(row, tile.width(), range);
-          break;
-        case 1:
-          find_changes<1>(row, tile.width(), range);
-          break;
-        case 2:
-          find_changes<2>(row, tile.width(), range);
-          break;
-        default:
-          find_changes<kMaxTargets>(row, tile.width(), range);
-      }
+      with_constant<0, 1, 2, kMaxTargets>(pass_.targets(), [&](auto targets) HWY_ATTR {
+        find_changes<targets>(row, tile.width(), range);
+      });
       const float* changes = changes_;
       for (const Channel& channel : pass_.channels) {
         write_row(channel, tile.left, y, tile.width(), changes);
@@ -106,10 +103,14 @@ class DirectTile {
     const auto plane = [size = plane_size_](int channel) {
       return kTargets == 0 ? 0 : (channel + 1) * size;
     };
+    const auto weighed = [&, weighted = pass_.weighted()](Floats weight,
+                                                          const float* tap) HWY_ATTR {
+      return weighted ? weight * hn::LoadU(kFloat, weights_ + (tap - planes_)) : weight;
+    };
     for (int x = 0; x < width; x += kLanes) {
       const float* pixels = row + x;
       const Floats centre = hn::LoadU(kFloat, pixels);
-      Floats divisor = all(plan_.centre_weight);
+      Floats divisor = weighed(all(plan_.centre_weight), pixels);
       Floats own[kChannels];
       Floats pulls[kChannels];
       for (int c = 0; c < kChannels; ++c) {
@@ -119,8 +120,8 @@ class DirectTile {
       for (const TapPair& pair : plan_.pairs) {
         const float* ahead = pixels + (pair.dy * pitch_ + pair.dx);
         const float* behind = pixels - (pair.dy * pitch_ + pair.dx);
-        const Floats ahead_weight = range(hn::LoadU(kFloat, ahead) - centre);
-        const Floats behind_weight = range(hn::LoadU(kFloat, behind) - centre);
+        const Floats ahead_weight = weighed(range(hn::LoadU(kFloat, ahead) - centre), ahead);
+        const Floats behind_weight = weighed(range(hn::LoadU(kFloat, behind) - centre), behind);
         const Floats spatial = all(pair.weight);
         divisor = hn::MulAdd(ahead_weight + behind_weight, spatial, divisor);
         for (int c = 0; c < kChannels; ++c) {
@@ -133,7 +134,7 @@ class DirectTile {
         }
       }
       for (int c = 0; c < kChannels; ++c) {
-        hn::Store(pulls[c] / divisor, kFloat, changes_ + c * pitch_ + x);
+        hn::Store(quotient(pulls[c], divisor), kFloat, changes_ + c * pitch_ + x);
       }
     }
   }
@@ -145,6 +146,7 @@ class DirectTile {
   std::ptrdiff_t pitch_;
   std::ptrdiff_t plane_size_;
   float* planes_;
+  float* weights_;
   float* changes_;
 };
 

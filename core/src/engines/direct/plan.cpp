@@ -47,7 +47,8 @@ DirectPlan::DirectPlan(const PassSpec& spec)
 
 std::unique_ptr<Plan> DirectPlan::bid(Request& request) {
   // The window may be far too large to list.
-  if (!request.spec.allows(Method::kDirect) || estimate(request.spec) >= request.budget)
+  if (!request.spec.allows(Method::kDirect) || request.spec.colours > 0 ||
+      estimate(request.spec) >= request.budget)
     return nullptr;
   return std::make_unique<DirectPlan>(request.spec);
 }

@@ -27,7 +27,8 @@ class CellAccumulator {
         pass_(pass),
         locator_(range, pass, max_cells * grid.cell_width, arena),
         origins_(arena.take<std::int32_t>(max_cells * grid.cell_width)),
-        values_(arena.take<float>(max_cells * grid.cell_width)) {}
+        values_(arena.take<float>(max_cells * grid.cell_width)),
+        weights_(arena.take<float>(max_cells * grid.cell_width)) {}
 
   // Chooses the columns [first, end) of cells, which must lie in the frame.
   void start(int first, int end) {
@@ -55,15 +56,21 @@ class CellAccumulator {
     }
     for (int y = top; y < bottom; ++y) {
       locator_.locate(left_, y, width_, range_.profile, origins_);
-      add_row<false>(cells);
+      if (pass_.weighted()) {
+        load_weight_row(pass_, left_, y, width_, weights_);
+        add_row<true>(cells, weights_);
+      } else {
+        add_row<false>(cells, nullptr);
+      }
       for (int target = 0; target < pass_.targets(); ++target) {
         const Image& source = pass_.channels[target].source;
         const TargetScale scale(source);
         load_row(source, left_, y, width_, values_);
         for (int x = 0; x < width_; x += kLanes) {
-          hn::Store(scale.normalise(hn::Load(kFloat, values_ + x)), kFloat, values_ + x);
+          const Floats weight = pass_.weighted() ? hn::Load(kFloat, weights_ + x) : all(1);
+          hn::Store(scale.normalise(hn::Load(kFloat, values_ + x)) * weight, kFloat, values_ + x);
         }
-        add_row<true>(cells + std::ptrdiff_t{target + 1} * range_.slices);
+        add_row<true>(cells + std::ptrdiff_t{target + 1} * range_.slices, values_);
       }
     }
   }
@@ -71,10 +78,9 @@ class CellAccumulator {
  private:
   // Takes one pixel from each cell in turn: a load of slices that were just stored would stall.
   template <bool kWeighted>
-  HWY_NOINLINE void add_row(float* cells) const {
+  HWY_NOINLINE void add_row(float* cells, const float* values) const {
     const std::int32_t* starts = locator_.starts();
     const std::int32_t* phases = locator_.phases();
-    const float* values = values_;
     const std::ptrdiff_t width = width_;
     const std::ptrdiff_t cell_width = grid_.cell_width;
     for (int group = 0; group < range_.profile; group += kSliceGroup) {
@@ -103,6 +109,7 @@ class CellAccumulator {
   SliceLocator locator_;
   std::int32_t* origins_;
   float* values_;
+  float* weights_;
   int left_ = 0;
   int width_ = 0;
   int floats_ = 0;

@@ -7,7 +7,9 @@
 namespace fbl {
 
 LevelProfiles::LevelProfiles(const PassSpec& spec, const RangeTables& range, int cell_width) {
-  if (spec.type != SampleType::kU8 || spec.targets > 0 || range.profile != kSliceGroup) return;
+  if (spec.type != SampleType::kU8 || spec.targets > 0 || spec.weighted ||
+      range.profile != kSliceGroup)
+    return;
   const bool few_slices = range.slices <= kDenseSlices;
   const bool histogram = cell_width >= (few_slices ? 16 : 12);
   if (!histogram && !few_slices) return;

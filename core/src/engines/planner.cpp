@@ -7,6 +7,8 @@
 #include "engines/byte_direct/plan.h"
 #include "engines/compact_sat/plan.h"
 #include "engines/direct/plan.h"
+#include "engines/gaussian_direct/plan.h"
+#include "engines/mixture/plan.h"
 #include "engines/quantised/plan.h"
 #include "engines/sat/plan.h"
 #include "engines/sat_full/plan.h"
@@ -17,9 +19,16 @@ namespace {
 // An engine returns its plan, or null if it does not serve the pass. It may throw to say why not.
 using Engine = std::unique_ptr<Plan> (*)(Request&);
 
+// Those that are often cheapest come first, so that the others need not plan.
 constexpr std::array kEngines{
-    ByteDirectPlan::bid, CompactSatPlan::bid, QuantisedPlan::bid,
-    SatPlan::bid,        DirectPlan::bid,     SatFullPlan::bid,
+    &ByteDirectPlan::bid,      //
+    &CompactSatPlan::bid,      //
+    &QuantisedPlan::bid,       //
+    &MixturePlan::bid,         //
+    &SatPlan::bid,             //
+    &GaussianDirectPlan::bid,  //
+    &DirectPlan::bid,          //
+    &SatFullPlan::bid,
 };
 
 // The cycles per pixel past which a frame is refused: ten seconds or so on two cores, but never

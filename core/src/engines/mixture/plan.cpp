@@ -1,0 +1,87 @@
+#include "engines/mixture/plan.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "base/error.h"
+#include "gaussians/guide_scale.h"
+
+namespace fbl {
+namespace {
+
+// How finely a pass is modelled. Lengths are in spatial sigmas.
+struct Fineness {
+  double cell;
+  double reach;
+  double widening;     // Of the kernel, which gives back the variance of the tail that is cut.
+  double flat;         // See MixturePlan.
+  double flat_levels;  // No part that varies by more 8-bit levels is flat, or shading would step.
+  int small_cell;  // A cell of up to so many pixels has 4 parts; of 7 times as many, 8; else 16.
+  double cycles;
+};
+
+Fineness fineness_for(const PassSpec& spec) {
+  // Holes are filled from far out in the kernel's tail, and a mask's steps show every error.
+  if (spec.sharp_targets) return {0.65, spec.weighted ? 3.5 : 2.9, 1.01, 0.3, 12, 4, 90};
+  if (spec.weighted) return {1.1, 3.5, 1, 0.4, 14, 20, 70};
+  if (spec.colours == 0) return {1.1, 2.4, 1.05, 0.25, 12, 30, 33};
+  // U and V vary less than R, G and B.
+  if (spec.chroma_only) return {1.25, 2.25, 1.06, 0.5, 18, 45, 33};
+  return {1.1, 2.4, 1.05, 0.45, 14, 30, 45};
+}
+
+int skip_for(const PassSpec& spec, int pixels) {
+  constexpr int kMostSamples = 4096;
+  return std::max(divide_up(pixels, kMostSamples),
+                  spec.chroma_only ? std::min(divide_up(pixels, 200), 3) : 1);
+}
+
+MixturePlan::Axis make_mixture_axis(const Fineness& fineness, double sigma) {
+  const int cell = std::max(2, static_cast<int>(std::lround(fineness.cell * sigma)));
+  const double widened = sigma * fineness.widening;
+  const double reach = fineness.reach * widened;
+  int octaves = 0;
+  const double fraction = std::frexp(kSigma / widened, &octaves);
+  return {.cell = cell,
+          .reach = static_cast<float>(reach),
+          .margin = static_cast<int>(std::lround((reach + MixturePlan::kBlock / 2.0) / cell)),
+          .step = static_cast<float>(std::ldexp(std::round(fraction * 128), octaves - 7))};
+}
+
+}  // namespace
+
+std::unique_ptr<Plan> MixturePlan::bid(Request& request) {
+  const PassSpec& spec = request.spec;
+  // Blocks are too coarse for smaller windows.
+  if (!spec.free_gaussians() || spec.method == Method::kDirect || spec.sigma_x < 1.1 ||
+      spec.sigma_y < 2.2)
+    return nullptr;
+  const Fineness fineness = fineness_for(spec);
+  auto plan = std::make_unique<MixturePlan>();
+  plan->spec = spec;
+  plan->x = make_mixture_axis(fineness, spec.sigma_x);
+  plan->y = make_mixture_axis(fineness, spec.sigma_y);
+  const int pixels = plan->x.cell * plan->y.cell;
+  plan->depth = pixels <= fineness.small_cell       ? 2
+                : pixels <= 7 * fineness.small_cell ? 3
+                                                    : kMaxDepth;
+  const double levels = fineness.flat_levels * spec.span / 255 / spec.sigma_range;
+  plan->flat = static_cast<float>(std::min(fineness.flat, levels * levels));
+  plan->own_weight = spec.targets > 0 ? 0.2F : 0.6F;
+  plan->skip = skip_for(spec, pixels);
+  plan->cycles = fineness.cycles;
+  return plan;
+}
+
+Footprint MixturePlan::footprint() const {
+  return {std::max((x.margin + 1) * x.cell, (y.margin + 1) * y.cell),
+          std::lcm(std::lcm(x.cell, y.cell), kBlock)};
+}
+
+std::string MixturePlan::description() const {
+  return join("method mixture, channels ", 1 + spec.colours, ", cells ", x.cell, "x", y.cell,
+              ", parts up to ", 1 << depth);
+}
+
+}  // namespace fbl

@@ -1,7 +1,6 @@
 #include "base/frame.h"
 
 #include <algorithm>
-#include <cstdlib>
 
 #include "base/error.h"
 
@@ -23,22 +22,21 @@ void validate_chroma(const Frame& frame) {
 }
 
 void validate_rgb(const Frame& frame) {
-  const auto& [red, green, blue] = frame.planes;
   for (const Plane& channel : frame.planes) {
     validate(channel, "an RGB channel");
-    require_same_size(channel, "an RGB channel", red, "red");
-    require(channel.type == SampleType::kU8 && (red.step == 3 || red.step == 4) &&
-                channel.step == red.step && channel.stride == red.stride,
-            "RGB must have 8-bit samples in pixels of 3 or 4 bytes");
+    require_same_size(channel, "an RGB channel", frame.planes[0], "red");
+    require_same_samples(channel, "an RGB channel", frame.planes[0], "red");
   }
-  require(std::abs(green.data - red.data) == 1 && blue.data - green.data == green.data - red.data,
-          "RGB channels must be adjacent, in the order RGB or BGR");
+  const auto& [red, green, blue] = frame.planes;
+  require(red.data != green.data && green.data != blue.data && blue.data != red.data,
+          "two RGB channels are the same memory");
 }
 
 Frame gray_if_chroma_is_empty(const Frame& frame) {
   if (frame.model != ColorModel::kYuv || frame.planes[1].height > 0) return frame;
   return {.planes = {frame.planes[0]},
           .limited_range = frame.limited_range,
+          .alpha = frame.alpha,
           .luma_source = frame.luma_source};
 }
 
@@ -48,6 +46,7 @@ Frame Frame::cropped(const Rect& area) const {
   Frame part = *this;
   part.planes[0] = planes[0].cropped(area);
   if (luma_source.data != nullptr) part.luma_source = luma_source.cropped(area);
+  if (alpha.data != nullptr) part.alpha = alpha.cropped(area);
   part.chroma = {chroma.x.from(area.left), chroma.y.from(area.top)};
   const Rect samples{chroma.x.sample_at(area.left), chroma.y.sample_at(area.top),
                      chroma.x.samples(area.right),
@@ -60,6 +59,7 @@ Frame Frame::field(int parity) const {
   Frame part = *this;
   for (int i = 0; i < plane_count(); ++i) part.planes[i] = planes[i].field(parity);
   if (luma_source.data != nullptr) part.luma_source = luma_source.field(parity);
+  if (alpha.data != nullptr) part.alpha = alpha.field(parity);
   return gray_if_chroma_is_empty(part);
 }
 

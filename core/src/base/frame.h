@@ -9,12 +9,15 @@ namespace fbl {
 
 enum class ColorModel { kGray, kYuv, kRgb };
 
-// A view of a picture's components. Alpha and padding are not part of it.
+// A view of a picture's components. Padding is not part of it.
 struct Frame {
   ColorModel model = ColorModel::kGray;
-  std::array<Plane, 3> planes{};  // Y, or Y U V, or R G B interleaved at 8 bits.
+  std::array<Plane, 3> planes{};  // Y, or Y U V, or R G B.
   Subsampling chroma{};
   bool limited_range = false;  // Black and white are 16 and 235 in 8-bit levels.
+
+  // If it has data, each pixel's weight as a neighbour. It is only read.
+  Plane alpha{};
 
   // If it has data, the luma is read from here, and planes[0] is only written. It has the layout of
   // planes[0], stays as it is, and can be read for kSourceSlack bytes past its end.

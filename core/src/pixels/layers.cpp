@@ -13,13 +13,29 @@ void limit_range(Image& image, int top) {
   image.headroom = image.max_value - top * level;
 }
 
+// Pixels that are hidden must not decide where the others are clipped.
+void forget_bounds(Image& image) {
+  image.low = 0;
+  image.high = static_cast<float>(image.max_value);
+}
+
 }  // namespace
 
+Frame without_idle_alpha(Frame frame, Team& team) {
+  if (frame.alpha.data != nullptr && is_uniform(frame.alpha, team)) frame.alpha = {};
+  return frame;
+}
+
 Layers layer_shapes(const Frame& frame, bool with_chroma) {
-  const int colours = frame.model == ColorModel::kRgb ? 3 : frame.plane_count() - 1;
-  return {.guide = shape_of(frame.planes[0]),
-          .target_count = with_chroma ? colours : 0,
-          .subsampling = frame.chroma};
+  Layers layers{.guide = shape_of(frame.planes[0]),
+                .target_count = with_chroma ? frame.plane_count() - 1 : 0,
+                .subsampling = frame.chroma,
+                .weighted = frame.alpha.data != nullptr};
+  for (int i = 0; i < layers.target_count; ++i) {
+    layers.targets[i] =
+        frame.model == ColorModel::kRgb ? rgb_chroma_shape(frame) : shape_of(frame.planes[i + 1]);
+  }
+  return layers;
 }
 
 Layers load_layers(const Frame& frame, bool with_chroma, LayerBuffers& buffers, Team& team) {
@@ -36,6 +52,11 @@ Layers load_layers(const Frame& frame, bool with_chroma, LayerBuffers& buffers, 
     }
   }
   if (frame.limited_range) limit_range(layers.guide, 235);
+  if (layers.weighted) {
+    layers.weights = load_plane(frame.alpha, buffers.weights, team);
+    forget_bounds(layers.guide);
+    for (Image& target : layers.targets) forget_bounds(target);
+  }
   return layers;
 }
 
@@ -49,7 +70,7 @@ Layers writable_layers(const Frame& frame) {
 }
 
 void store_layers(const Layers& loaded, const Layers& result, const Frame& frame, Team& team) {
-  if (frame.model == ColorModel::kRgb) return store_rgb(loaded.guide, result, frame, team);
+  if (frame.model == ColorModel::kRgb) return store_rgb(loaded, result, frame, team);
   store_plane(result.guide, frame.planes[0], team);
   for (int i = 0; i < result.target_count; ++i) {
     store_plane(result.targets[i], frame.planes[i + 1], team);

@@ -13,6 +13,9 @@ Image load_plane(const Plane& plane, ImageBuffer& buffer, Team& team);
 // change meanwhile, and must be readable for a row's padding past its end.
 Image borrow_plane(const Plane& plane, ImageBuffer& buffer, Team& team);
 
+// Whether all of a plane's integer samples are the same.
+bool is_uniform(const Plane& plane, Team& team);
+
 // The plane as an image for an engine to write, or one without data if it needs packing.
 Image writable_view(const Plane& plane);
 

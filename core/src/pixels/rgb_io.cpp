@@ -1,146 +1,120 @@
 #include "pixels/rgb_io.h"
 
-#include <array>
-#include <bit>
 #include <cstdint>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "pixels/rgb_io.cpp"
 #include <hwy/foreach_target.h>
 
-#include "pixels/packed_rows-inl.h"
+#include "pixels/rgb_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 namespace {
 
-static_assert(std::endian::native == std::endian::little, "pixels are read as words");
+// BT.601 in 256ths.
+constexpr int kRedShare = 77;
+constexpr int kGreenShare = 150;
+constexpr int kBlueShare = 29;
 
-constexpr int kGrey = 256;
+// From U and V to the differences of blue and red from luma.
+constexpr float kBluePerU = 2 * (1 - kBlueShare / 256.0F);
+constexpr float kRedPerV = 2 * (1 - kRedShare / 256.0F);
 
-// The frame's pixels from their first colour byte, with the channels in the order of memory.
-struct Pixels {
-  explicit Pixels(const Frame& frame)
-      : red_first(frame.planes[0].data < frame.planes[2].data),
-        plane(frame.planes[red_first ? 0 : 2]) {}
+constexpr float kGrey = 32768;
 
-  // BT.601 in 256ths.
-  [[nodiscard]] int first_weight() const { return red_first ? 77 : 29; }
-  static constexpr int kGreenWeight = 150;
-  [[nodiscard]] int third_weight() const { return red_first ? 29 : 77; }
-
-  bool red_first;
-  Plane plane;
-};
-
-constexpr hn::RebindToUnsigned<IntTag> kWord;
-constexpr hn::Rebind<std::uint8_t, IntTag> kByte;
-constexpr hn::Rebind<std::uint16_t, IntTag> kHalf;
-
-// A vector of pixels, each in a 32-bit lane with its first channel lowest.
-template <int kStep>
-HWY_INLINE Ints load_pixels(const std::byte* bytes) {
-  if constexpr (kStep == 4) {
-    return hn::LoadU(kInt, reinterpret_cast<const std::int32_t*>(bytes));
-  } else {
-    hn::Vec<decltype(kByte)> first;
-    hn::Vec<decltype(kByte)> second;
-    hn::Vec<decltype(kByte)> third;
-    hn::LoadInterleaved3(kByte, reinterpret_cast<const std::uint8_t*>(bytes), first, second, third);
-    return hn::PromoteTo(kInt, first) | hn::ShiftLeft<8>(hn::PromoteTo(kInt, second)) |
-           hn::ShiftLeft<16>(hn::PromoteTo(kInt, third));
-  }
+// In 256ths.
+HWY_INLINE Ints exact_luma(const Rgb& rgb) {
+  return rgb.red * hn::Set(kInt, kRedShare) + rgb.green * hn::Set(kInt, kGreenShare) +
+         rgb.blue * hn::Set(kInt, kBlueShare);
 }
 
-HWY_INLINE Ints channel(Ints pixels, int index) {
-  return hn::ShiftRightSame(pixels, 8 * index) & hn::Set(kInt, 0xFF);
+template <typename T, bool kChroma>
+void split_row(const Frame& frame, const Layers& layers, int y) {
+  T* lumas = layers.guide.row<T>(y);
+  auto* us = kChroma ? layers.targets[0].row<std::uint16_t>(y) : nullptr;
+  auto* vs = kChroma ? layers.targets[1].row<std::uint16_t>(y) : nullptr;
+  const float scale = 65535.0F / 256 / static_cast<float>(layers.guide.max_value);
+  visit_rgb_row<T, false>(frame, y, [=](const Rgb& rgb, int x) HWY_ATTR {
+    const Ints luma = exact_luma(rgb);
+    store_ints(hn::ShiftRight<8>(luma + hn::Set(kInt, 128)), lumas + x);
+    if constexpr (kChroma) {
+      const auto chroma = [&](Ints channel, float per) HWY_ATTR {
+        return hn::MulAdd(hn::ConvertTo(kFloat, hn::ShiftLeft<8>(channel) - luma), all(scale / per),
+                          all(kGrey));
+      };
+      store_samples(chroma(rgb.blue, kBluePerU), us + x);
+      store_samples(chroma(rgb.red, kRedPerV), vs + x);
+    }
+  });
 }
 
-// Replaces the colour of the pixels at `bytes` with value(channel), held to a byte.
-template <int kStep, typename Value>
-HWY_INLINE void store_pixels(std::byte* bytes, const Value& value) {
-  if constexpr (kStep == 4) {
-    const auto held = [&](int c) HWY_ATTR {
-      return hn::Min(hn::Max(value(c), hn::Zero(kInt)), hn::Set(kInt, 0xFF));
+// Gives each channel the change from `loaded` to `result`, so that what did not change stays
+// exactly as it was. Without samples in `loaded`, the result alone makes the pixel.
+template <typename T, bool kChroma>
+void merge_row(const Layers& loaded, const Layers& result, const Frame& frame, int y) {
+  const bool relative = !kChroma || loaded.guide.data != nullptr;
+  const Layers& origin = relative ? loaded : result;
+  const auto chroma_row = [&](const Layers& layers, int i) {
+    return kChroma ? layers.targets[i].row<std::uint16_t>(y) : nullptr;
+  };
+  const T* before = origin.guide.row<T>(y);
+  const T* after = result.guide.row<T>(y);
+  const std::array chroma{chroma_row(origin, 0), chroma_row(origin, 1), chroma_row(result, 0),
+                          chroma_row(result, 1)};
+  const int white = result.guide.max_value;
+  const int black = result.guide.footroom;
+  const int peak = white - result.guide.headroom;
+  const float scale = static_cast<float>(white) / 65535;
+  visit_rgb_row<T, true>(frame, y, [=](Rgb& rgb, int x) HWY_ATTR {
+    const Ints luma = load_ints(after + x) - load_ints(before + x);
+    Rgb next{rgb.red + luma, rgb.green + luma, rgb.blue + luma};
+    if constexpr (kChroma) {
+      const auto change = [&](int i, float per) HWY_ATTR {
+        return (load_floats(chroma[2 + i] + x) -
+                (relative ? load_floats(chroma[i] + x) : all(kGrey))) *
+               all(scale * per);
+      };
+      if (!relative) next.red = next.green = next.blue = load_ints(after + x);
+      const Floats blue = change(0, kBluePerU);
+      const Floats red = change(1, kRedPerV);
+      next.red += round_to_ints(red);
+      next.blue += round_to_ints(blue);
+      next.green -= round_to_ints(hn::MulAdd(red, all(1.0F * kRedShare / kGreenShare),
+                                             blue * all(1.0F * kBlueShare / kGreenShare)));
+    }
+    const auto legal = [&](Ints value, Ints old) HWY_ATTR {
+      return hn::Clamp(value, hn::Min(old, hn::Set(kInt, black)),
+                       hn::Max(old, hn::Set(kInt, peak)));
     };
-    const Ints other = hn::AndNot(hn::Set(kInt, 0xFFFFFF), load_pixels<4>(bytes));
-    hn::StoreU(other | held(0) | hn::ShiftLeft<8>(held(1)) | hn::ShiftLeft<16>(held(2)), kInt,
-               reinterpret_cast<std::int32_t*>(bytes));
-  } else {
-    hn::StoreInterleaved3(hn::DemoteTo(kByte, value(0)), hn::DemoteTo(kByte, value(1)),
-                          hn::DemoteTo(kByte, value(2)), kByte,
-                          reinterpret_cast<std::uint8_t*>(bytes));
-  }
+    rgb = {legal(next.red, rgb.red), legal(next.green, rgb.green), legal(next.blue, rgb.blue)};
+  });
 }
 
 template <typename T>
-HWY_INLINE Ints load_ints(const T* samples) {
-  return hn::PromoteTo(kInt, hn::LoadU(hn::Rebind<T, IntTag>(), samples));
+void split_rows(const Frame& frame, Layers& layers, Team& team) {
+  const auto split = layers.target_count > 0 ? split_row<T, true> : split_row<T, false>;
+  fill_and_measure<T>(layers.guide, team, [&](int y) { split(frame, layers, y); });
 }
 
-std::array<std::uint16_t*, 3> difference_rows(const Layers& layers, int y) {
-  if (layers.target_count == 0) return {};
-  return {layers.targets[0].row<std::uint16_t>(y), layers.targets[1].row<std::uint16_t>(y),
-          layers.targets[2].row<std::uint16_t>(y)};
-}
-
-template <int kStep>
-void split_row(const Pixels& pixels, const Layers& layers, int y) {
-  auto* lumas = layers.guide.row<std::uint8_t>(y);
-  const auto differences = difference_rows(layers, y);
-  const Ints first_weight = hn::Set(kInt, pixels.first_weight());
-  const Ints third_weight = hn::Set(kInt, pixels.third_weight());
-  for_each_block<kLanes, kStep, 3, false>(
-      pixels.plane.row(y), pixels.plane.width, [=](const std::byte* bytes, int x) HWY_ATTR {
-        const Ints colour = load_pixels<kStep>(bytes);
-        const Ints luma = hn::ShiftRight<8>(
-            channel(colour, 0) * first_weight + channel(colour, 2) * third_weight +
-            channel(colour, 1) * hn::Set(kInt, Pixels::kGreenWeight) + hn::Set(kInt, 128));
-        hn::StoreU(hn::U8FromU32(hn::BitCast(kWord, luma)), kByte, lumas + x);
-        if (differences[0] == nullptr) return;
-        for (int c = 0; c < 3; ++c) {
-          const Ints difference = channel(colour, c) - luma + hn::Set(kInt, kGrey);
-          hn::StoreU(hn::DemoteTo(kHalf, difference), kHalf, differences[c] + x);
-        }
-      });
-}
-
-template <int kStep>
-void merge_row(const Image& loaded_luma, const Layers& result, const Pixels& pixels, int y) {
-  const auto* before = loaded_luma.row<std::uint8_t>(y);
-  const auto* after = result.guide.row<std::uint8_t>(y);
-  const auto differences = difference_rows(result, y);
-  const bool limited = loaded_luma.footroom > 0;
-  for_each_block<kLanes, kStep, 3, true>(
-      pixels.plane.row(y), pixels.plane.width, [=](std::byte* bytes, int x) HWY_ATTR {
-        const Ints colour = load_pixels<kStep>(bytes);
-        const Ints luma = load_ints(after + x);
-        store_pixels<kStep>(bytes, [&](int c) HWY_ATTR {
-          const Ints old = channel(colour, c);
-          const Ints value = luma + (differences[0] == nullptr
-                                         ? old - load_ints(before + x)
-                                         : load_ints(differences[c] + x) - hn::Set(kInt, kGrey));
-          if (!limited) return value;
-          return hn::Clamp(value, hn::Min(old, hn::Set(kInt, 16)),
-                           hn::Max(old, hn::Set(kInt, 235)));
-        });
-      });
+template <typename T>
+void merge_rows(const Layers& loaded, const Layers& result, const Frame& frame, Team& team) {
+  const auto merge = result.target_count > 0 ? merge_row<T, true> : merge_row<T, false>;
+  team.run_bands(frame.height(), [&](int top, int bottom) {
+    for (int y = top; y < bottom; ++y) merge(loaded, result, frame, y);
+  });
 }
 
 }  // namespace
 
 void split_rgb(const Frame& frame, Layers& layers, Team& team) {
-  const Pixels pixels(frame);
-  const auto split = pixels.plane.step == 3 ? split_row<3> : split_row<4>;
-  fill_and_measure<std::uint8_t>(layers.guide, team, [&](int y) { split(pixels, layers, y); });
+  (layers.guide.type == SampleType::kU8 ? split_rows<std::uint8_t>
+                                        : split_rows<std::uint16_t>)(frame, layers, team);
 }
 
-void merge_rgb(const Image& loaded_luma, const Layers& result, const Frame& frame, Team& team) {
-  const Pixels pixels(frame);
-  const auto merge = pixels.plane.step == 3 ? merge_row<3> : merge_row<4>;
-  team.run_bands(frame.height(), [&](int top, int bottom) {
-    for (int y = top; y < bottom; ++y) merge(loaded_luma, result, pixels, y);
-  });
+void merge_rgb(const Layers& loaded, const Layers& result, const Frame& frame, Team& team) {
+  (result.guide.type == SampleType::kU8 ? merge_rows<std::uint8_t>
+                                        : merge_rows<std::uint16_t>)(loaded, result, frame, team);
 }
 
 }  // namespace fbl::HWY_NAMESPACE
@@ -152,21 +126,24 @@ namespace fbl {
 HWY_EXPORT(split_rgb);
 HWY_EXPORT(merge_rgb);
 
+Image rgb_chroma_shape(const Frame& frame) {
+  return {.width = frame.width(),
+          .height = frame.height(),
+          .type = SampleType::kU16,
+          .max_value = 65535,
+          .high = 65535};
+}
+
 Layers load_rgb(const Frame& frame, Layers layers, LayerBuffers& buffers, Team& team) {
   layers.guide = buffers.guide.like(layers.guide);
-  for (int i = 0; i < layers.target_count; ++i) {
-    layers.targets[i] = buffers.targets[i].like({.width = frame.width(),
-                                                 .height = frame.height(),
-                                                 .type = SampleType::kU16,
-                                                 .max_value = 511,
-                                                 .high = 511});
-  }
+  for (int i = 0; i < layers.target_count; ++i)
+    layers.targets[i] = buffers.targets[i].like(layers.targets[i]);
   HWY_DYNAMIC_DISPATCH(split_rgb)(frame, layers, team);
   return layers;
 }
 
-void store_rgb(const Image& loaded_luma, const Layers& result, const Frame& frame, Team& team) {
-  HWY_DYNAMIC_DISPATCH(merge_rgb)(loaded_luma, result, frame, team);
+void store_rgb(const Layers& loaded, const Layers& result, const Frame& frame, Team& team) {
+  HWY_DYNAMIC_DISPATCH(merge_rgb)(loaded, result, frame, team);
 }
 
 }  // namespace fbl

@@ -1,6 +1,7 @@
 #include "pixels/subsample.h"
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 
 namespace fbl {
@@ -22,6 +23,28 @@ void subsample_row(const Image& image, const Subsampling& chroma, const Image& r
     means[x] = static_cast<T>((column((x << chroma.x.shift) - lead) + 1) >> 1);
 }
 
+template <typename T>
+void subsample_weighted_row(const Image& image, const Image& weights, const Subsampling& chroma,
+                            const Image& result, int y) {
+  const std::array rows{std::max(chroma.y.first_pixel(y), 0),
+                        std::min(chroma.y.last_pixel(y), image.height - 1)};
+  for (int x = 0; x < result.width; ++x) {
+    const std::array columns{std::max(chroma.x.first_pixel(x), 0),
+                             std::min(chroma.x.last_pixel(x), image.width - 1)};
+    float sum = 0;
+    float total = 0;
+    for (const int j : rows) {
+      for (const int i : columns) {
+        // Where all are hidden, they count alike.
+        const float weight = std::max<float>(weights.row<T>(j)[i], 1e-12F);
+        sum += weight * static_cast<float>(image.row<T>(j)[i]);
+        total += weight;
+      }
+    }
+    result.row<T>(y)[x] = static_cast<T>((static_cast<int>(2 * sum / total) + 1) / 2);
+  }
+}
+
 }  // namespace
 
 Image subsampled_shape(Image image, const Subsampling& chroma) {
@@ -30,13 +53,22 @@ Image subsampled_shape(Image image, const Subsampling& chroma) {
   return image;
 }
 
-Image subsample(const Image& image, const Subsampling& chroma, ImageBuffer& buffer, Team& team) {
-  if (!chroma.any()) return image;
+Image subsample(const Image& image, const Subsampling& chroma, ImageBuffer& buffer, Team& team,
+                const Image& weights) {
+  if (!chroma.any() || image.data == nullptr) return image;
   const Image result = buffer.like(subsampled_shape(image, chroma));
-  const auto row =
-      image.type == SampleType::kU8 ? subsample_row<std::uint8_t> : subsample_row<std::uint16_t>;
+  const bool bytes = image.type == SampleType::kU8;
+  const auto plain = bytes ? subsample_row<std::uint8_t> : subsample_row<std::uint16_t>;
+  const auto weighted =
+      bytes ? subsample_weighted_row<std::uint8_t> : subsample_weighted_row<std::uint16_t>;
   team.run_bands(result.height, [&](int top, int bottom) {
-    for (int y = top; y < bottom; ++y) row(image, chroma, result, y);
+    for (int y = top; y < bottom; ++y) {
+      if (weights.data == nullptr) {
+        plain(image, chroma, result, y);
+      } else {
+        weighted(image, weights, chroma, result, y);
+      }
+    }
   });
   return result;
 }

@@ -7,7 +7,9 @@
 namespace fbl {
 
 // The mean of an integer image over each chroma sample. Without subsampling this is the image.
-Image subsample(const Image& image, const Subsampling& chroma, ImageBuffer& buffer, Team& team);
+// Weights have the image's size and type.
+Image subsample(const Image& image, const Subsampling& chroma, ImageBuffer& buffer, Team& team,
+                const Image& weights = {});
 
 // The same without the samples.
 Image subsampled_shape(Image image, const Subsampling& chroma);

@@ -52,6 +52,11 @@ void add_strength(Properties<BilateralSettings>& table) {
        "Differences well above this are edges, and stay. In 8-bit levels at every bit "
        "depth: 5-15 removes noise, 20-40 flattens texture; 0 passes frames through"},
       0, 255, [](auto& s) -> auto& { return s.options.sigma_range; });
+  table.add_double(
+      {"sigma-c", "Colour sigma",
+       "Above 0, colour is smoothed too, and differences in colour well above this are edges. In "
+       "8-bit levels of U and V: 5-15 suits most video. It wins over chroma"},
+      0, 255, [](auto& s) -> auto& { return s.options.sigma_color; });
   table.add_uint(
       {"iterations", "Iterations",
        "Passes of the filter. Each flattens further, and takes as long again"},
@@ -62,7 +67,7 @@ void add_strength(Properties<BilateralSettings>& table) {
        "detail, and 0 passes frames through"},
       Options::kMinAmount, 1, [](auto& s) -> auto& { return s.options.amount; });
   table.add_bool(
-      {"chroma", "Chroma", "Also smooth colour, with the edges of the luma"},
+      {"chroma", "Chroma", "Also smooth colour, with the edges of the luma alone; see sigma-c"},
       [](auto& s) -> auto& { return s.options.chroma; });
   table.add_string(
       {"roi-type", "Region type",

@@ -15,7 +15,8 @@ constexpr const char* kFormats =
     "YUY2, UYVY, YVYU, VYUY, AYUV, VUYA, "
     "I420_10LE, I422_10LE, Y444_10LE, A420_10LE, A422_10LE, A444_10LE, P010_10LE, "
     "I420_12LE, I422_12LE, Y444_12LE, P012_LE, Y444_16LE, P016_LE, AYUV64, "
-    "BGRx, BGRA, RGBx, RGBA, xRGB, ARGB, xBGR, ABGR, RGB, BGR, GRAY8, GRAY16_LE }";
+    "BGRx, BGRA, RGBx, RGBA, xRGB, ARGB, xBGR, ABGR, RGB, BGR, "
+    "GBR, GBRA, GBR_10LE, GBRA_10LE, GBR_12LE, GBRA_12LE, ARGB64, GRAY8, GRAY16_LE }";
 
 // gst_video_frame_map would answer these with a critical warning.
 void check_meta(const GstVideoInfo& info, const GstVideoMeta& meta) {
@@ -95,6 +96,7 @@ MappedFrame::MappedFrame(const GstVideoInfo& info, GstBuffer* buffer, GstBuffer*
   }
   frame_.limited_range = info.colorimetry.range == GST_VIDEO_COLOR_RANGE_16_235;
   for (int i = 0; i < frame_.plane_count(); ++i) frame_.planes[i] = mapping_.component(i);
+  if (GST_VIDEO_INFO_HAS_ALPHA(&info)) frame_.alpha = mapping_.component(GST_VIDEO_COMP_A);
   if (luma_source != nullptr)
     frame_.luma_source = source_.emplace(info, luma_source, GST_MAP_READ).component(0);
 

@@ -102,6 +102,10 @@ typedef struct fbl_options {
   fbl_kernel_function spatial_function; /* If not null, replaces spatial_kernel. */
   fbl_kernel_function range_function;   /* If not null, replaces range_kernel. */
   void* user_data;                      /* For both functions. */
+
+  /* Above 0, frames have their colour smoothed too, and differences in U or V well above this are
+   * edges: up to 255, in 8-bit levels. 5 to 15 suits most video. It wins over `chroma`. */
+  double sigma_color;
 } fbl_options;
 
 /* Start from fbl_cartoon_options_init. Lengths follow the size of the frame. */
@@ -132,13 +136,26 @@ typedef struct fbl_plane {
 
 /* A picture with integer samples. */
 typedef struct fbl_frame {
-  /* Y; or Y, U and V; or R, G and B, as adjacent bytes of 3- or 4-byte pixels in either order. */
+  /* Y; or Y, U and V; or R, G and B. */
   fbl_plane planes[3];
   int32_t color_model;    /* An fbl_color_model. */
   int32_t limited_range;  /* Not 0: black and white are 16 and 235 in 8-bit levels. */
   int32_t chroma_shift_x; /* 1 if U and V have half the width, rounded up; else 0. */
   int32_t chroma_shift_y; /* Likewise for the height. */
 } fbl_frame;
+
+/* The picture whose edges a filter keeps. Two pixels are as far apart as the root of the sum, over
+ * the channels, of (difference / sigma)^2. Several channels need Gaussian kernels, and ignore
+ * truncation and the numbers of terms. */
+typedef struct fbl_guide {
+  fbl_plane channels[3]; /* Of one size, and of any types. */
+  double sigmas[3];      /* For each channel, in the units of sigma_range, for which 0 stands. */
+  int32_t count;         /* Channels: 1 to 3. */
+
+  /* Null, or how much each pixel counts as a neighbour: finite, not negative, and on any scale. A
+   * pixel of weight 0 is filled from those around it, and stays as it is if they have none. */
+  const fbl_plane* weights;
+} fbl_guide;
 
 /* Holds options, threads and working memory. Reuse it: like frames then allocate nothing. */
 typedef struct fbl_filter fbl_filter;
@@ -165,13 +182,26 @@ FBL_API fbl_status fbl_filter_set_options(fbl_filter* filter, const fbl_options*
 FBL_API fbl_status fbl_filter_plane(fbl_filter* filter, const fbl_plane* source,
                                     const fbl_plane* output);
 
-/* Filters `count` sources, of any types, with the edges of `guide`, to which sigma_range refers.
- * All have one size. An output may be the same memory as its own source or as the guide. */
+/* Filters the picture's channels by their joint distance, into as many outputs. Each output is to
+ * its channel as in fbl_filter_plane. */
+FBL_API fbl_status fbl_filter_color(fbl_filter* filter, const fbl_guide* picture,
+                                    const fbl_plane* outputs);
+
+/* Filters `count` sources, of any types, with the edges of `guide`. The outputs have the guide's
+ * size, and may be the same memory as their own source or as the guide. A smaller source covers the
+ * same view, and is enlarged through the guide with a sigma_spatial of at least one of its own
+ * pixels. The weights have the size of the guide or of the sources. */
+FBL_API fbl_status fbl_filter_guided(fbl_filter* filter, const fbl_guide* guide,
+                                     const fbl_plane* sources, const fbl_plane* outputs,
+                                     size_t count);
+
+/* As fbl_filter_guided, for a guide of one channel without weights. */
 FBL_API fbl_status fbl_filter_joint(fbl_filter* filter, const fbl_plane* guide,
                                     const fbl_plane* sources, const fbl_plane* outputs,
                                     size_t count);
 
-/* Filters a frame's luma in place. RGB channels each get the change in luma. */
+/* Filters a frame in place: its luma, and its colour if the options say so. RGB goes through its
+ * full-range Y, U and V. */
 FBL_API fbl_status fbl_filter_frame(fbl_filter* filter, const fbl_frame* frame);
 
 /* Does ahead of time what does not depend on the sigmas, for a still picture that is filtered many

@@ -47,11 +47,20 @@ class Filter {
     check(fbl_filter_plane(get(), &source, &output));
   }
 
+  void color(const fbl_guide& picture, const std::vector<fbl_plane>& outputs) {
+    match(static_cast<std::size_t>(picture.count), outputs);
+    check(fbl_filter_color(get(), &picture, outputs.data()));
+  }
+
+  void guided(const fbl_guide& guide, const std::vector<fbl_plane>& sources,
+              const std::vector<fbl_plane>& outputs) {
+    match(sources.size(), outputs);
+    check(fbl_filter_guided(get(), &guide, sources.data(), outputs.data(), sources.size()));
+  }
+
   void joint(const fbl_plane& guide, const std::vector<fbl_plane>& sources,
              const std::vector<fbl_plane>& outputs) {
-    if (sources.size() != outputs.size()) {
-      throw Error(FBL_ERROR_INVALID_ARGUMENT, "there must be an output for each source");
-    }
+    match(sources.size(), outputs);
     check(fbl_filter_joint(get(), &guide, sources.data(), outputs.data(), sources.size()));
   }
 
@@ -73,6 +82,12 @@ class Filter {
   struct Destroy {
     void operator()(fbl_filter* filter) const noexcept { fbl_filter_destroy(filter); }
   };
+
+  static void match(std::size_t sources, const std::vector<fbl_plane>& outputs) {
+    if (sources != outputs.size()) {
+      throw Error(FBL_ERROR_INVALID_ARGUMENT, "there must be an output for each source");
+    }
+  }
 
   void check(fbl_status status) const {
     if (status != FBL_OK) throw Error(status, fbl_filter_error(get()));

@@ -56,6 +56,20 @@ void initialise(Struct* options, std::size_t size, Struct defaults) {
   std::memcpy(options, &defaults, std::min(size, sizeof(Struct)));
 }
 
+std::span<const fbl::Plane> convert(const fbl_plane* planes, std::size_t count, const char* name,
+                                    std::vector<fbl::Plane>& storage) {
+  storage.clear();
+  for (std::size_t i = 0; i < count; ++i) storage.push_back(fbl::from_c(planes + i, name));
+  return storage;
+}
+
+void filter_through(fbl_filter& filter, const fbl::Guide& guide, const fbl_plane* sources,
+                    const fbl_plane* outputs, std::size_t count) {
+  convert(sources, count, "the array of sources", filter.sources);
+  convert(outputs, count, "the array of outputs", filter.outputs);
+  filter.filter.filter_guided(guide, filter.sources, filter.outputs);
+}
+
 }  // namespace
 
 extern "C" {
@@ -109,16 +123,27 @@ fbl_status fbl_filter_plane(fbl_filter* filter, const fbl_plane* source, const f
   });
 }
 
+fbl_status fbl_filter_color(fbl_filter* filter, const fbl_guide* picture,
+                            const fbl_plane* outputs) {
+  return guarded(filter, [&] {
+    const fbl::Guide channels = fbl::from_c(picture, "the picture");
+    filter->filter.filter_colour(
+        channels, convert(outputs, channels.count, "the array of outputs", filter->outputs));
+  });
+}
+
+fbl_status fbl_filter_guided(fbl_filter* filter, const fbl_guide* guide, const fbl_plane* sources,
+                             const fbl_plane* outputs, size_t count) {
+  return guarded(filter, [&] {
+    filter_through(*filter, fbl::from_c(guide, "the guide"), sources, outputs, count);
+  });
+}
+
 fbl_status fbl_filter_joint(fbl_filter* filter, const fbl_plane* guide, const fbl_plane* sources,
                             const fbl_plane* outputs, size_t count) {
   return guarded(filter, [&] {
-    filter->sources.clear();
-    filter->outputs.clear();
-    for (size_t i = 0; i < count; ++i) {
-      filter->sources.push_back(fbl::from_c(sources + i, "the array of sources"));
-      filter->outputs.push_back(fbl::from_c(outputs + i, "the array of outputs"));
-    }
-    filter->filter.filter_joint(fbl::from_c(guide, "the guide"), filter->sources, filter->outputs);
+    filter_through(*filter, {.channels = {fbl::from_c(guide, "the guide")}}, sources, outputs,
+                   count);
   });
 }
 

@@ -78,7 +78,8 @@ ThreadedOptions from_c(const fbl_options* options) {
            .truncation = c.truncation,
            .iterations = c.iterations,
            .amount = c.amount,
-           .chroma = c.chroma != 0},
+           .chroma = c.chroma != 0,
+           .sigma_color = c.sigma_color},
           c.threads};
 }
 
@@ -105,6 +106,18 @@ Plane from_c(const fbl_plane* plane, const char* name) {
           .type = type,
           .bits = plane->bits == 0 ? 8 * sample_size(type) : plane->bits,
           .shift = plane->shift};
+}
+
+Guide from_c(const fbl_guide* guide, const char* name) {
+  if (guide == nullptr) throw Error(ErrorKind::kInvalidArgument, join(name, " is null"));
+  require_in_range("the number of channels", guide->count, 1, kMaxGuides);
+  Guide result{.count = guide->count};
+  for (int i = 0; i < guide->count; ++i) {
+    result.channels[i] = from_c(&guide->channels[i], "a channel");
+    result.sigmas[i] = guide->sigmas[i];
+  }
+  if (guide->weights != nullptr) result.weights = from_c(guide->weights, "the weights");
+  return result;
 }
 
 Frame from_c(const fbl_frame* frame) {

@@ -2,6 +2,7 @@
 
 #include "base/frame.h"
 #include "cartoon/plan.h"
+#include "effects/guide.h"
 #include "fastbilateral.h"
 #include "pass/options.h"
 
@@ -17,6 +18,7 @@ struct ThreadedOptions {
 ThreadedOptions from_c(const fbl_options* options);
 CartoonOptions from_c(const fbl_cartoon_options* options);
 Plane from_c(const fbl_plane* plane, const char* name);
+Guide from_c(const fbl_guide* guide, const char* name);
 Frame from_c(const fbl_frame* frame);
 
 fbl_options default_c_options();

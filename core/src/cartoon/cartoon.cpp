@@ -10,9 +10,10 @@ void Cartoon::set_options(const CartoonOptions& options) {
   options_ = options;
 }
 
-void Cartoon::draw(const Frame& frame) {
-  validate(frame);
+void Cartoon::draw(const Frame& given) {
+  validate(given);
   if (options_.neutral()) return;
+  const Frame frame = without_idle_alpha(given, smoother_.team());
   const CartoonPlan plan(options_, frame);
   Team& team = smoother_.team();
   const Layers loaded = load_layers(frame, true, loaded_, team);
@@ -20,10 +21,11 @@ void Cartoon::draw(const Frame& frame) {
   Layers first = loaded;
   Layers second = loaded;
   if (!plan.filter.neutral()) {
-    LayerPlans plans{.guide = &smoother_.plan_guide(plan.filter, loaded.guide)};
+    LayerPlans plans{.guide = &smoother_.plan_guide(plan.filter, loaded)};
     first = smoother_.smooth(plan.filter, plans, loaded, {.guide = outlines_.like(loaded.guide)});
     if (!plan.paper) {
-      if (loaded.target_count > 0) plans.targets = &smoother_.plan_targets(plan.filter, first);
+      if (loaded.target_count > 0)
+        plans.targets = &smoother_.plan_targets(plan.filter, first, TargetKind::kChroma);
       second = smoother_.smooth(plan.filter, plans, first);
     }
   }
@@ -38,7 +40,7 @@ void Cartoon::draw(const Frame& frame) {
     result.targets[i] = output_for(loaded.targets[i], in_place.targets[i], drawn_.targets[i]);
     draw_chroma(plan, second.targets[i], small_ink, result.targets[i], team);
   }
-  store_layers(loaded, result, frame, team);
+  store_layers({}, result, frame, team);
 }
 
 }  // namespace fbl

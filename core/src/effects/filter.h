@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "effects/guide.h"
 #include "effects/prepared_picture.h"
 #include "effects/smoother.h"
 
@@ -19,9 +20,16 @@ class Filter {
 
   void filter_plane(const Plane& source, const Plane& output);
 
-  // Filters each source with range weights from the guide.
+  // Filters the picture's channels by their joint distance.
+  void filter_colour(const Guide& picture, std::span<const Plane> outputs);
+
+  // Filters each source with range weights from the guide. A smaller source is enlarged through it.
+  void filter_guided(const Guide& guide, std::span<const Plane> sources,
+                     std::span<const Plane> outputs);
   void filter_joint(const Plane& guide, std::span<const Plane> sources,
-                    std::span<const Plane> outputs);
+                    std::span<const Plane> outputs) {
+    filter_guided({.channels = {guide}}, sources, outputs);
+  }
 
   void filter_frame(const Frame& frame);
 
@@ -35,12 +43,15 @@ class Filter {
   [[nodiscard]] std::string description() const { return smoother_.description(); }
 
  private:
-  LayerPlans plan_frame(const Frame& frame);
+  Layers load_guide(const Guide& guide);
+  void filter_batch(Options options, Layers layers, std::span<const Plane> sources,
+                    std::span<const Plane> outputs);
   void filter_image(const Image& image, const Plane& output);
 
   Options options_;
   Smoother smoother_;
   LayerBuffers loaded_;
+  LayerBuffers enlarged_;
   std::optional<PreparedPicture> prepared_;
   std::vector<Rect> regions_;
   std::vector<Rect> areas_;

@@ -1,0 +1,56 @@
+// Filter's calls for video frames.
+
+#include <algorithm>
+#include <numeric>
+
+#include "base/error.h"
+#include "effects/filter.h"
+#include "effects/regions.h"
+
+namespace fbl {
+
+void Filter::filter_frame(const Frame& given) {
+  validate(given);
+  if (options_.neutral()) return;
+  const Frame frame = without_idle_alpha(given, smoother_.team());
+  const LayerPlans plans =
+      smoother_.plan_frame(options_, layer_shapes(frame, options_.smooths_chroma()));
+  const Layers loaded = load_layers(frame, options_.smooths_chroma(), loaded_, smoother_.team());
+  const Layers result = smoother_.smooth(options_, plans, loaded, writable_layers(frame));
+  store_layers(loaded, result, frame, smoother_.team());
+}
+
+void Filter::filter_regions(const Frame& given, std::span<const Rect> regions, int feather) {
+  validate(given);
+  const Frame frame = without_idle_alpha(given, smoother_.team());
+  require_in_range("the feather", feather, 0, kMaxFeather);
+  const Rect whole{0, 0, frame.width(), frame.height()};
+  regions_.clear();
+  for (const Rect& region : regions) {
+    if (!region.clipped_to(whole).empty()) regions_.push_back(region.clipped_to(whole));
+  }
+  if (options_.neutral() || regions_.empty()) return;
+
+  // On the frame's own lattice, a region that moves does not make its pixels shimmer.
+  const LayerPlans plans =
+      smoother_.plan_frame(options_, layer_shapes(frame, options_.smooths_chroma()));
+  const int subsampling = 1 << std::max(frame.chroma.x.shift, frame.chroma.y.shift);
+  int context = plans.guide->footprint().reach;
+  int grid = std::lcm(plans.guide->footprint().alignment, subsampling);
+  if (plans.targets != nullptr) {
+    context = std::max(context, (plans.targets->footprint().reach + 1) * subsampling);
+    grid = std::lcm(grid, plans.targets->footprint().alignment * subsampling);
+  }
+  find_work_areas(regions_, whole, feather + context * options_.iterations, grid, areas_);
+
+  Team& team = smoother_.team();
+  for (const Rect& area : areas_) {
+    const Frame part = frame.cropped(area);
+    const Layers loaded = load_layers(part, options_.smooths_chroma(), loaded_, team);
+    const Layers result = smoother_.smooth(options_, plans, loaded);
+    fade_outside_regions(regions_, feather, area, loaded, result, team);
+    store_layers(loaded, result, part, team);
+  }
+}
+
+}  // namespace fbl

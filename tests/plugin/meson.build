@@ -1,6 +1,7 @@
 plugin_tests = executable(
   'plugin-tests',
   files(
+    'colour_test.cpp',
     'formats_test.cpp',
     'geometry_test.cpp',
     'limits_test.cpp',

@@ -59,7 +59,59 @@ double filter_pixel(const Picture& guide, const Picture& target, const Picture& 
   return sum / total;
 }
 
+// A choice of pixels that no lattice lines up with.
+bool scattered(int x, int y, int every) {
+  return ((x * 0x9E3779B1U + y * 0x85EBCA77U) * 0xC2B2AE3DU >> 12) % every == 0;
+}
+
+double squared_distance(const std::vector<Picture>& guide, const std::vector<double>& per_sigma,
+                        std::size_t a, std::size_t b) {
+  double sum = 0;
+  for (std::size_t c = 0; c < guide.size(); ++c) {
+    const double difference = (guide[c].samples[a] - guide[c].samples[b]) * per_sigma[c];
+    sum += difference * difference;
+  }
+  return sum;
+}
+
 }  // namespace
+
+std::vector<Picture> ExactColour::guided(const std::vector<Picture>& guide,
+                                         const std::vector<Picture>& targets) const {
+  const int width = guide[0].width;
+  const Picture space = spatial_weights({.sigma_s = sigma_s, .aspect = aspect}, guide[0]);
+  std::vector<double> per_sigma(guide.size());
+  for (std::size_t c = 0; c < guide.size(); ++c)
+    per_sigma[c] = (guide[c].max_value == 0 ? 1 : 255.0 / guide[c].max_value) / sigmas[c];
+
+  std::vector<Picture> results = targets;
+  const auto filter = [&](int x, int y) {
+    std::vector<double> sums(targets.size());
+    double total = 0;
+    const Rect window =
+        Rect{x - space.width + 1, y - space.height + 1, x + space.width, y + space.height}
+            .clipped_to({0, 0, width, guide[0].height});
+    for (int j = window.top; j < window.bottom; ++j) {
+      for (int i = window.left; i < window.right; ++i) {
+        const double distance = squared_distance(guide, per_sigma, y * width + x, j * width + i);
+        if (!std::isfinite(distance + targets[0].at(i, j))) continue;
+        const double weight = space.at(std::abs(i - x), std::abs(j - y)) * std::exp(-distance / 2) *
+                              (weights == nullptr ? 1 : weights->at(i, j));
+        for (std::size_t t = 0; t < targets.size(); ++t) sums[t] += weight * targets[t].at(i, j);
+        total += weight;
+      }
+    }
+    for (std::size_t t = 0; t < targets.size(); ++t)
+      results[t].at(x, y) = total > 0 ? sums[t] / total : NAN;
+  };
+  for (Picture& result : results) std::ranges::fill(result.samples, NAN);
+  for (int y = 0; y < guide[0].height; ++y) {
+    for (int x = 0; x < width; ++x) {
+      if (scattered(x, y, every)) filter(x, y);
+    }
+  }
+  return results;
+}
 
 Picture Exact::joint(const Picture& guide, const Picture& target) const {
   const Picture space = spatial_weights(*this, guide);
@@ -73,10 +125,7 @@ Picture Exact::joint(const Picture& guide, const Picture& target) const {
   Picture result = target;
   for (int y = 0; y < guide.height; ++y) {
     for (int x = 0; x < guide.width; ++x) {
-      // A scattered choice, which no lattice lines up with.
-      const bool chosen =
-          only ? only(x, y)
-               : ((x * 0x9E3779B1U + y * 0x85EBCA77U) * 0xC2B2AE3DU >> 12) % every == 0;
+      const bool chosen = only ? only(x, y) : scattered(x, y, every);
       result.at(x, y) = !chosen ? NAN
                         : guide.max_value == 0
                             ? filter_pixel(guide, target, space, computed, x, y)
@@ -108,6 +157,20 @@ Difference compare(const Picture& actual, const Picture& expected) {
   }
   if (count == 0) throw std::invalid_argument("there is no pixel to compare");
   return {10 * std::log10(255.0 * 255 * count / squares), worst, sum / count};
+}
+
+Difference compare(const std::vector<Picture>& actual, const std::vector<Picture>& expected) {
+  const auto count = static_cast<double>(expected.size());
+  double noise = 0;
+  Difference all{};
+  for (std::size_t c = 0; c < expected.size(); ++c) {
+    const Difference one = compare(actual.at(c), expected[c]);
+    noise += std::pow(10, -one.psnr / 10) / count;
+    all.worst = std::max(all.worst, one.worst);
+    all.mean += one.mean / count;
+  }
+  all.psnr = -10 * std::log10(noise);
+  return all;
 }
 
 }  // namespace fbl::test

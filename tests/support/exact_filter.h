@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <string>
+#include <vector>
 
 #include "support/picture.h"
 
@@ -23,6 +24,22 @@ struct Exact {
   [[nodiscard]] Picture joint(const Picture& guide, const Picture& target) const;
 };
 
+// The exact colour filter, with Gaussians: the range weight is exp(-sum (difference / sigma)^2 / 2)
+// over the guide's channels, times the neighbour's own weight. A pixel without neighbours is NaN.
+struct ExactColour {
+  double sigma_s = 4;
+  std::vector<double> sigmas;  // For each channel of the guide, as Exact::sigma_r.
+  double aspect = 1;
+  int every = 1;
+  const Picture* weights = nullptr;
+
+  [[nodiscard]] std::vector<Picture> operator()(const std::vector<Picture>& picture) const {
+    return guided(picture, picture);
+  }
+  [[nodiscard]] std::vector<Picture> guided(const std::vector<Picture>& guide,
+                                            const std::vector<Picture>& targets) const;
+};
+
 // In 8-bit levels, over the pixels that `expected` has. Floats are taken as they are.
 struct Difference {
   double psnr;
@@ -30,5 +47,6 @@ struct Difference {
   double mean;
 };
 Difference compare(const Picture& actual, const Picture& expected);
+Difference compare(const std::vector<Picture>& actual, const std::vector<Picture>& expected);
 
 }  // namespace fbl::test

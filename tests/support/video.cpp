@@ -4,6 +4,8 @@
 #include <cstring>
 #include <random>
 
+#include "support/samples.h"
+
 namespace fbl::test {
 namespace {
 
@@ -20,6 +22,9 @@ Video::Video(GstVideoFormat format, int width, int height, GstVideoInterlaceMode
   gst_video_info_set_interlaced_format(&info, format, mode, width, height);
   info.fps_n = 30;
   bytes = random_bytes(info.size);
+  if (!GST_VIDEO_INFO_HAS_ALPHA(&info)) return;
+  const Plane alpha = plane(GST_VIDEO_COMP_A);
+  write_plane(flat(alpha.width, alpha.height, 201, alpha.max_value()), alpha);
 }
 
 Video::Video(GstVideoFormat format, const Picture& picture)

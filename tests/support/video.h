@@ -25,7 +25,7 @@ struct Video {
   std::vector<std::byte> bytes;
   bool padded = false;
 
-  // Every byte is random, padding and unused bits too.
+  // Every byte is random, padding and unused bits too. Alpha is the same everywhere.
   Video(GstVideoFormat format, int width, int height,
         GstVideoInterlaceMode mode = GST_VIDEO_INTERLACE_MODE_PROGRESSIVE);
 

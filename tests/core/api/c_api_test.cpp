@@ -132,7 +132,7 @@ TEST_F(CApi, InvalidArgumentsAreErrorsAndChangeNothing) {
   EXPECT_TRUE(refused(setting(&fbl_options::sigma_range, NAN), "sigma_range"));
 
   fbl_frame frame{{view(source_), view(output_), view(output_)}, FBL_COLOR_RGB, 0, 0, 0};
-  EXPECT_TRUE(refused(fbl_filter_frame(filter_.get(), &frame), "3 or 4 bytes"));
+  EXPECT_TRUE(refused(fbl_filter_frame(filter_.get(), &frame), "the same memory"));
   frame = {{view(source_), view(output_), view(output_)}, FBL_COLOR_YUV, 0, 1, 1};
   EXPECT_TRUE(refused(fbl_filter_frame(filter_.get(), &frame), "chroma plane is 100x80"));
   fbl_cartoon_options cartoon = fastbilateral::default_cartoon_options();

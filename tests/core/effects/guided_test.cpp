@@ -1,0 +1,94 @@
+// Colour guides, weights, small sources, and samples that only mixtures serve well.
+
+#include "support/checks.h"
+#include "support/colour.h"
+
+namespace fbl::test {
+namespace {
+
+TEST(Guided, AMaskFollowsAColourGuide) {
+  const Channels rgb = color_photograph("astronaut.ppm");
+  const Picture mask = Picture::make(rgb[0].width, rgb[0].height, [&](int x, int y) {
+    return rgb[0].at(x / 4 * 4, y / 4 * 4) > rgb[1].at(x / 4 * 4, y / 4 * 4) + 20 ? 255 : 0;
+  });
+  for (const double sigma_s : {2, 5, 16}) {
+    const ExactColour exact{sigma_s, {20, 20, 20}, 1, 41};
+    EXPECT_TRUE(accurate(compare(guided_as(exact, rgb, {mask}), exact.guided(rgb, {mask})), 45, 25))
+        << sigma_s;
+  }
+}
+
+TEST(Guided, AHoleOfNoWeightIsFilledAndLeavesItsNeighbours) {
+  const auto in_hole = [](int x, int y) { return x >= 27 && x < 37 && y >= 21 && y < 31; };
+  const Picture depth = Picture::make(
+      64, 56, [&](int x, int y) { return in_hole(x, y) ? 0 : 1500; }, 65535);
+  const Picture weights =
+      Picture::make(64, 56, [&](int x, int y) { return in_hole(x, y) ? 0 : 1; });
+  for (const double sigma_s : {2, 4, 8, 30}) {
+    for (const int channels : {1, 3}) {
+      const ExactColour exact{sigma_s, {20, 20, 20}, 1, 1, &weights};
+      EXPECT_EQ(guided_as(exact, Channels(channels, flat(64, 56, 90)), {depth})[0],
+                flat(64, 56, 1500, 65535))
+          << sigma_s;
+    }
+  }
+}
+
+TEST(Guided, WithoutAnyWeightThePictureStays) {
+  const Picture weights = flat(40, 30, 0);
+  const Channels grey{noise(40, 30, 1)};
+  for (const double sigma_s : {1, 8})
+    EXPECT_EQ(guided_as({sigma_s, {20}, 1, 1, &weights}, grey, {}), grey);
+}
+
+TEST(Guided, ASmallMaskSnapsToTheGuidesEdges) {
+  const auto inside = [](double x, double y) { return std::hypot(x - 161, y - 88) < 62; };
+  const Channels guide = painted(320, 180, [&](int x, int y) {
+    return inside(x, y) ? Colour{200, 60, 60} : Colour{40, 138, 78};
+  });
+  const Picture mask =
+      Picture::make(64, 36, [&](int x, int y) { return inside(5 * x + 2, 5 * y + 2) ? 255 : 0; });
+  const Picture truth =
+      Picture::make(320, 180, [&](int x, int y) { return inside(x, y) ? 255 : 0; });
+  // Enlarged without the guide, pixels along the edge would be wholly wrong.
+  EXPECT_LE(compare(guided_as({8, {15, 15, 15}}, guide, {mask})[0], truth).worst, 12);
+  EXPECT_LE(compare(guided_as({0.5, {15, 15, 15}}, guide, {mask})[0], truth).worst, 40);
+  EXPECT_TRUE(fails_naming("larger than the guide", [&] {
+    guided_as({8, {15}}, {mask}, {truth});
+  }));
+}
+
+TEST(Guided, WeightsMayHaveTheSmallSourcesSize) {
+  Picture depth = flat(16, 12, 1500, 65535);
+  Picture weights = flat(16, 12, 1, 0);
+  depth.at(7, 5) = weights.at(7, 5) = 0;
+  EXPECT_EQ(guided_as({4, {20}, 1, 1, &weights}, {flat(64, 48, 90)}, {depth})[0],
+            flat(64, 48, 1500, 65535));
+}
+
+TEST(Mixtures, MillimetresKeepTheirStepAndLoseTheirNoise) {
+  Picture step = with_noise(flat(128, 96, 100), 8, 3);
+  step.max_value = 65535;
+  for (int y = 0; y < step.height; ++y) {
+    for (int x = 0; x < step.width; ++x) step.at(x, y) += x < 61 ? 100 : 700;
+  }
+  for (const double sigma_s : {2, 4, 8, 16})
+    EXPECT_LE(error_of(step, sigmas(sigma_s, 0.08), 3).worst * 257, 3) << sigma_s;
+}
+
+TEST(Mixtures, AFloatOutlierCostsNoMoreAndSpoilsNothing) {
+  Picture picture = photograph("camera.pgm").as_floats(0.002, 0.75);
+  picture.at(50, 60) = -9999;
+  const Options options = sigmas(32, 0.05);
+  const Picture result = filtered(picture, options);
+  EXPECT_LE(compare(result, exact_for(options, 211)(picture)).worst, 0.01);
+  EXPECT_EQ(result.at(50, 60), -9999);
+
+  Planner planner;
+  const Image shape{
+      .width = 1920, .height = 1080, .type = SampleType::kF32, .low = -9999, .high = 1.3F};
+  EXPECT_TRUE(mentions(planner.plan(PassSpec::make(options, shape)).description(), "mixture"));
+}
+
+}  // namespace
+}  // namespace fbl::test

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+
+namespace fbl {
+
+// Weighted values from 0 to a limit. Unlike percentiles, its means between ranks do not jump when a
+// few values cross a gap.
+class Histogram {
+ public:
+  explicit Histogram(float limit) : limit_(limit) {}
+
+  // Values beyond the ends count as the ends.
+  void add(float value, float weight = 1) {
+    value = std::clamp(value, 0.0F, limit_);
+    Bin& bin = bins_[static_cast<int>(value * (kBins - 1) / limit_)];
+    bin.weight += weight;
+    bin.sum += weight * value;
+  }
+
+  // Ranks run from 0 to 1. Without values the mean is 0.
+  [[nodiscard]] float mean_between(float first, float last) const {
+    double total = 0;
+    for (const Bin& bin : bins_) total += bin.weight;
+    double below = 0;
+    double sum = 0;
+    for (const Bin& bin : bins_) {
+      const double inside =
+          std::min(below + bin.weight, last * total) - std::max(below, first * total);
+      if (inside > 0) sum += inside * bin.sum / bin.weight;
+      below += bin.weight;
+    }
+    return total > 0 ? static_cast<float>(sum / ((last - first) * total)) : 0;
+  }
+
+ private:
+  static constexpr int kBins = 512;
+  struct Bin {
+    float weight;
+    float sum;
+  };
+
+  float limit_;
+  std::array<Bin, kBins> bins_{};
+};
+
+}  // namespace fbl

@@ -1,0 +1,76 @@
+#include <cmath>
+
+#include "support/checks.h"
+#include "support/fields.h"
+#include "support/samples.h"
+#include "support/simd_targets.h"
+
+namespace fbl::test {
+namespace {
+
+Picture transposed(const Picture& picture) {
+  return Picture::make(
+      picture.height, picture.width, [&](int x, int y) { return picture.at(y, x); }, 0);
+}
+
+Picture zoomed_across(const Picture& picture, int zoom) {
+  const auto sample = [&](int x, int y) {
+    if (zoom < 0) return (near(picture, 2 * x, y) + near(picture, 2 * x + 1, y)) / 2;
+    return zoom == 0
+               ? picture.at(x, y)
+               : 0.75 * near(picture, x / 2, y) + 0.25 * near(picture, x / 2 + 2 * (x % 2) - 1, y);
+  };
+  return Picture::make(zoom < 0 ? divide_up(picture.width, 2) : picture.width << zoom,
+                       picture.height, sample, 0);
+}
+
+class FieldTargets : public OnEveryTarget {};
+
+TEST_P(FieldTargets, ResamplingMatchesThePlainReference) {
+  for (const int width : {1, 2, 15, 16, 33, 70}) {
+    for (const Zoom zoom : {Zoom{1, 1}, Zoom{-1, -1}, Zoom{0, 1}, Zoom{-1, 0}}) {
+      const Picture picture = noise(width, 5, width);
+      const Picture expected =
+          transposed(zoomed_across(transposed(zoomed_across(picture, zoom.x)), zoom.y));
+      Fields fields;
+      EXPECT_LE(compare(picture_of(resample(fields.bytes(picture), zoom, fields.blank(expected),
+                                            fields.team)),
+                        expected)
+                    .worst,
+                1e-3)
+          << width;
+    }
+  }
+}
+
+TEST_P(FieldTargets, BlurMatchesThePlainReference) {
+  for (const int width : {1, 3, 32, 33, 70}) {
+    for (const double sigma : {0.45, 2.0, 12.0}) {
+      const Picture picture = noise(width, 6, width);
+      const int radius = Blur(sigma).radius;
+      const Picture expected = mapped(picture, [&](int x, int y) {
+        double sum = 0;
+        double total = 0;
+        for (int j = -radius; j <= radius; ++j) {
+          for (int i = -radius; i <= radius; ++i) {
+            const double weight = std::exp(-(i * i + j * j) / (2 * sigma * sigma));
+            sum += weight * near(picture, x + i, y + j);
+            total += weight;
+          }
+        }
+        return sum / total;
+      });
+      Fields fields;
+      EXPECT_LE(compare(picture_of(blur(fields.bytes(picture), Blur(sigma), fields.blank(picture),
+                                        fields.team)),
+                        expected)
+                    .worst,
+                1e-3);
+    }
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Simd, FieldTargets, every_target(), target_name);
+
+}  // namespace
+}  // namespace fbl::test

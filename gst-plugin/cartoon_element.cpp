@@ -41,6 +41,9 @@ Properties<CartoonSettings> make_properties() {
        "How hard the steps between bands are. Hard steps flicker more on noise"},
       0, 1, [](auto& s) -> auto& { return s.options.band_sharpness; });
   table.add_double(
+      {"detail", "Detail", "How much gets ink, from bold outlines alone to every crease"}, 0, 1,
+      [](auto& s) -> auto& { return s.options.detail; });
+  table.add_double(
       {"line-width", "Line width",
        "Width of the lines, relative to one that suits the frame's size"},
       CartoonOptions::kMinLineWidth, CartoonOptions::kMaxLineWidth,

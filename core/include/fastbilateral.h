@@ -110,15 +110,16 @@ typedef struct fbl_options {
 
 /* Start from fbl_cartoon_options_init. Lengths follow the size of the frame. */
 typedef struct fbl_cartoon_options {
-  size_t size;           /* As in fbl_options. */
-  int32_t style;         /* An fbl_cartoon_style. */
-  int32_t bands;         /* Steps of lightness, up to 64, by default 8. 0 keeps smooth shading. */
-  double smoothing;      /* How much detail goes: 0 to 1, by default 0.5. */
+  size_t size;      /* As in fbl_options. */
+  int32_t style;    /* An fbl_cartoon_style. */
+  int32_t bands;    /* Steps of lightness, up to 64, by default 8. 0 keeps shading and exposure. */
+  double smoothing; /* How much detail goes: 0 to 1, by default 0.5. */
   double band_sharpness; /* 0 to 1, by default 0.5. Hard steps flicker more on noise. */
   double line_width;     /* 0.25 to 4, by default 1. Wider lines cost more. */
   double line_strength;  /* 0 for none to 1, the default, for black. */
   double saturation;     /* 0 for grey to 4, by default 1.2. */
   int32_t transfer;      /* The frame's fbl_transfer, by which paper and bands go. */
+  double detail;         /* How much gets ink: 0 for outlines alone to 1, by default 0.5. */
 } fbl_cartoon_options;
 
 /* One component of a picture, planar or packed. Zero suits the last four fields for 8-bit planes.

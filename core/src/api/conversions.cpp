@@ -61,7 +61,8 @@ fbl_cartoon_options default_c_cartoon_options() {
           .line_width = defaults.line_width,
           .line_strength = defaults.line_strength,
           .saturation = defaults.saturation,
-          .transfer = static_cast<std::int32_t>(defaults.transfer)};
+          .transfer = static_cast<std::int32_t>(defaults.transfer),
+          .detail = defaults.detail};
 }
 
 ThreadedOptions from_c(const fbl_options* options) {
@@ -92,7 +93,8 @@ CartoonOptions from_c(const fbl_cartoon_options* options) {
           .line_width = c.line_width,
           .line_strength = c.line_strength,
           .saturation = c.saturation,
-          .transfer = to_enum("transfer", c.transfer, Transfer::kHlg)};
+          .transfer = to_enum("transfer", c.transfer, Transfer::kHlg),
+          .detail = c.detail};
 }
 
 Plane from_c(const fbl_plane* plane, const char* name) {

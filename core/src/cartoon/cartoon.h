@@ -2,12 +2,15 @@
 
 #include <string>
 
-#include "cartoon/plan.h"
+#include "cartoon/canvas.h"
+#include "cartoon/flow.h"
+#include "cartoon/strokes.h"
 #include "effects/smoother.h"
 
 namespace fbl {
 
-// Video abstraction: two passes of the filter, lines from the first and soft bands from the second.
+// Video abstraction, after Winnemoeller, Olsen and Gooch (2006): the colour filter flattens the
+// picture, and lines and bands then follow its flow.
 // Like Filter, it keeps its memory between frames and serves one thread at a time.
 class Cartoon {
  public:
@@ -19,13 +22,18 @@ class Cartoon {
   [[nodiscard]] std::string description() const { return smoother_.description(); }
 
  private:
+  Layers flatten(const CartoonPlan& plan, const Layers& canvas);
+
   CartoonOptions options_;
   Smoother smoother_;
+  Canvas canvas_;
+  FlowFinder flow_;
+  StrokeSieve sieve_;
   LayerBuffers loaded_;
   LayerBuffers drawn_;
-  ImageBuffer outlines_;
-  ImageBuffer ink_;
-  ImageBuffer small_ink_;
+  ImageBuffer first_pass_;
+  std::array<FieldBuffer, 3> blurred_;
+  std::array<FieldBuffer, 2> evidence_;
 };
 
 }  // namespace fbl

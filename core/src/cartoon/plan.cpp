@@ -11,28 +11,23 @@ namespace {
 // Lengths follow the frame's size, so that a picture looks the same at any resolution.
 // The unit is a pixel at 960x540.
 double unit_length(const Frame& frame) {
-  return std::clamp(std::sqrt(static_cast<double>(frame.width()) * frame.height()) / 720, 1.0, 8.0);
+  return std::clamp(std::sqrt(static_cast<double>(frame.width()) * frame.height()) / 720, 0.85,
+                    16.0);
 }
+
+// The canvas is halved for as long as the unit stays above this, as it does for 720p.
+constexpr double kLeastUnit = 0.66;
 
 // 203 cd/m2 as a share of the signal, by ITU-R BT.2408.
 float reference_white(Transfer transfer) {
   return transfer == Transfer::kPq ? 0.5807F : transfer == Transfer::kHlg ? 0.75F : 1;
 }
 
-CartoonPlan::Blur gaussian_blur(double sigma) {
-  CartoonPlan::Blur blur;
-  blur.radius = std::min(static_cast<int>(std::ceil(2.5 * sigma)), CartoonPlan::kMaxRadius);
-  const auto weight = [sigma](int i) { return std::exp(-i * i / (2 * sigma * sigma)); };
-  double sum = 0;
-  for (int i = -blur.radius; i <= blur.radius; ++i) sum += weight(i);
-  for (int i = 0; i <= blur.radius; ++i) blur.weights[i] = static_cast<float>(weight(i) / sum);
-  return blur;
-}
-
 }  // namespace
 
 void validate(const CartoonOptions& options) {
   require_in_range("smoothing", options.smoothing, 0.0, 1.0);
+  require_in_range("detail", options.detail, 0.0, 1.0);
   require_in_range("bands", options.bands, 0, CartoonOptions::kMaxBands);
   require_in_range("band_sharpness", options.band_sharpness, 0.0, 1.0);
   require_in_range("line_width", options.line_width, CartoonOptions::kMinLineWidth,
@@ -42,29 +37,29 @@ void validate(const CartoonOptions& options) {
 }
 
 CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
-    : paper(options.style == CartoonStyle::kSketch),
-      tau(paper ? 0.996F : 0.99F),
+    : unit(unit_length(frame)),
+      halvings(std::max(0, static_cast<int>(std::log2(unit / kLeastUnit)))),
+      width(divide_up(frame.width(), 1 << halvings)),
+      height(divide_up(frame.height(), 1 << halvings)),
+      chroma(frame.chroma),
       line_strength(
           options.style == CartoonStyle::kPainting ? 0 : static_cast<float>(options.line_strength)),
-      band_step(options.bands == 0 ? 0 : 100.0F / static_cast<float>(options.bands)),
+      paper(options.style == CartoonStyle::kSketch),
+      bands(options.bands),
       saturation(paper ? 0 : static_cast<float>(options.saturation)) {
-  const double unit = unit_length(frame);
+  unit /= 1 << halvings;
   filter.sigma_spatial = 8 * options.smoothing * unit;
-  filter.sigma_range = 10 + 24 * options.smoothing;
+  filter.sigma_range = 8 + 30 * options.smoothing;
+  filter.sigma_color = 4 + 12 * options.smoothing;
+  grain = static_cast<float>(60 * options.smoothing);
 
-  constexpr double kSurround = 1.6;
-  const double sigma =
-      std::clamp(1.1 * options.line_width * unit, 0.4, kMaxRadius / (2.5 * kSurround));
-  centre = gaussian_blur(sigma);
-  surround = gaussian_blur(kSurround * sigma);
-
-  // Slopes are stated for eight bands, and keep their shape at any other count.
-  const double slope = std::max(4 * options.band_sharpness * options.band_sharpness, 0.01) *
-                       std::max(options.bands, 1) / 8;
-  soft_bands = static_cast<float>(0.7 * slope);
-  sharp_bands = static_cast<float>(1.6 * slope);
-  gradient_distance = static_cast<int>(std::lround(unit));
-  gradient_scale = static_cast<float>(unit / (2 * gradient_distance));
+  line_sigma = static_cast<float>(std::max(1.2 * options.line_width * unit, 0.45));
+  colour_sigma = static_cast<float>(std::min(unit, 1.0));
+  threshold = static_cast<float>(0.3 * std::exp2(3 * (0.5 - options.detail)));
+  crowding = static_cast<float>(0.22 * std::exp2(2 * (0.5 - options.detail)));
+  line_steps = static_cast<int>(std::lround(5 * unit));
+  band_steps = static_cast<int>(std::lround(3 * unit));
+  band_steepness = static_cast<float>(28 * options.band_sharpness * options.band_sharpness);
 
   const auto max_value = static_cast<float>(frame.planes[0].max_value());
   const float level = (max_value + 1) / 256;

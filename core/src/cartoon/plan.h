@@ -1,8 +1,7 @@
 #pragma once
 
-#include <array>
-
 #include "base/frame.h"
+#include "fields/field.h"
 #include "pass/options.h"
 
 namespace fbl {
@@ -21,6 +20,7 @@ struct CartoonOptions {
   double line_strength = 1;
   double saturation = 1.2;
   Transfer transfer = Transfer::kSdr;
+  double detail = 0.5;
 
   static constexpr int kMaxBands = 64;
   static constexpr double kMinLineWidth = 0.25;
@@ -36,40 +36,42 @@ struct CartoonOptions {
 
 void validate(const CartoonOptions& options);
 
-// The options in the terms of Winnemoeller, Olsen and Gooch, "Real-Time Video Abstraction" (2006),
-// for one frame size. Lightness L runs from 0 at black to 100 at white.
+// The options for one size and format of frame. The drawing is worked out on a canvas of about
+// 960x540 or less, and only painted at the frame's size. Lengths are in the canvas's pixels.
 struct CartoonPlan {
   CartoonPlan(const CartoonOptions& options, const Frame& frame);
 
-  static constexpr int kMaxRadius = 48;
-  static constexpr float kEdgeSharpness = 0.75F;  // phi_e
-  static constexpr float kMaxGradient = 2;
+  // From a plane of the frame to the canvas: 0 for luma, 1 or 2 for chroma.
+  [[nodiscard]] Zoom to_canvas(int plane) const {
+    return plane == 0 ? Zoom{-halvings, -halvings}
+                      : Zoom{chroma.x.shift - halvings, chroma.y.shift - halvings};
+  }
+  [[nodiscard]] Zoom from_canvas(int plane) const {
+    return {-to_canvas(plane).x, -to_canvas(plane).y};
+  }
 
-  // One side of a normalised Gaussian.
-  struct Blur {
-    int radius = 0;
-    std::array<float, kMaxRadius + 1> weights{};
-  };
+  double unit;  // A pixel of a 960x540 frame.
+  int halvings;
+  int width;
+  int height;
+  Subsampling chroma;
 
   Options filter;
-  bool paper;  // Draw on white instead of on the picture.
+  float grain;  // Detail that the canvas is too coarse for stays if it is well above this.
 
-  // ink = 1 + line_strength * tanh(phi_e * min(D, 0)), where
-  // D = centre * L - tau * surround * L + kLeastContrast. The last keeps lines out of the shadows.
-  static constexpr float kLeastContrast = 0.12F;
-  float tau;
+  float line_sigma;
+  float colour_sigma;  // Narrow, whatever the lines, since this blur is painted too.
+  float threshold;     // For the curvature across a line, in the canvas's levels.
+  float crowding;      // How much the roughness nearby raises that.
   float line_strength;
-  Blur centre;
-  Blur surround;
+  int line_steps;  // See smooth_along.
+  int band_steps;
 
-  // phi_q runs from soft to sharp as the gradient, taken over this distance, rises to its maximum.
-  float band_step;  // 0 for no bands.
-  float soft_bands;
-  float sharp_bands;
-  int gradient_distance;
-  float gradient_scale;
-
+  bool paper;  // Draw on white instead of on the picture.
+  int bands;
+  float band_steepness;
   float saturation;
+
   float black;          // In sample units.
   float white;          // Reference white, which HDR highlights exceed,
   float peak;           // up to this.

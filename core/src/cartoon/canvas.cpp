@@ -1,0 +1,106 @@
+#include "cartoon/canvas.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "cartoon/canvas.cpp"
+#include <hwy/foreach_target.h>
+
+#include "cartoon/tone-inl.h"
+#include "fields/field-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+
+void expose_plane(const CartoonPlan& plan, const Tone& tone, const Image& chroma,
+                  const Image& small, const Image& output, Team& team) {
+  const auto apply = [&](const auto& curve) HWY_ATTR {
+    team.run_bands(output.height, [&](int top, int bottom) HWY_ATTR {
+      for (int y = top; y < bottom; ++y) {
+        const float* row = small.row<float>(y);
+        store_row(output.row<std::uint8_t>(y), round_up(output.width, kLanes),
+                  [=](int x) HWY_ATTR { return curve.level(at(row, x)); });
+      }
+    });
+  };
+  if (chroma.data == nullptr) return apply(LumaCurve(plan, tone));
+  apply(ChromaCurve(chroma, tone));
+}
+
+void weigh_plane(const Image& image, const Image& alpha, const Image& output, Team& team) {
+  for_sample_type(image.type, [&]<typename T>(T) HWY_ATTR {
+    fill_fields<1>({output}, team, [&](int y) HWY_ATTR {
+      return [samples = image.row<T>(y), weights = alpha.row<float>(y)](int x, Floats* out)
+                 HWY_ATTR { out[0] = load_floats(samples + x) * at(weights, x); };
+    });
+  });
+}
+
+// Divides weighted sums by their weights. Where those run out the blurred ones take over, and then
+// grey.
+void unweigh_plane(const std::array<Image, 4>& sums, float grey, Team& team) {
+  fill_fields<1>({sums[0]}, team, [&](int y) HWY_ATTR {
+    return [&sums, y, grey](int x, Floats* out) HWY_ATTR {
+      const auto sum = [&](int i) HWY_ATTR { return at(sums[i].row<float>(y), x); };
+      const Floats around = (sum(2) + all(1e-3F * grey)) / (sum(3) + all(1e-3F));
+      out[0] = (sum(0) + around * all(0.01F)) / (sum(1) + all(0.01F));
+    };
+  });
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fbl {
+
+HWY_EXPORT(expose_plane);
+HWY_EXPORT(weigh_plane);
+HWY_EXPORT(unweigh_plane);
+
+Image Canvas::shrink_visible(const CartoonPlan& plan, const Image& image, const Image& alpha,
+                             int plane, Team& team) {
+  const Zoom zoom = plan.to_canvas(plane);
+  const Image weights =
+      resample(alpha, {-plan.halvings - zoom.x, -plan.halvings - zoom.y}, alpha_.like(image), team);
+  const Image weighted = weighted_.like(image);
+  HWY_DYNAMIC_DISPATCH(weigh_plane)(image, weights, weighted, team);
+  const Image sum =
+      resample(weighted, zoom, small_buffers_[plane].field(plan.width, plan.height), team);
+  const Image total = resample(weights, zoom, fill_[0].like(sum), team);
+  const Blur wide(5);
+  HWY_DYNAMIC_DISPATCH(unweigh_plane)
+  ({sum, total, blur(sum, wide, fill_[1].like(sum), team),
+    blur(total, wide, fill_[2].like(sum), team)},
+   static_cast<float>(image.max_value) / 2, team);
+  return sum;
+}
+
+Tone Canvas::shrink(const CartoonPlan& plan, const Layers& frame, Team& team) {
+  small_.count = 1 + frame.target_count;
+  for (int i = 0; i < small_.count; ++i) {
+    const Image& image = i == 0 ? frame.guide : frame.targets[i - 1];
+    small_.images[i] = frame.weighted
+                           ? shrink_visible(plan, image, frame.weights, i, team)
+                           : resample(image, plan.to_canvas(i),
+                                      small_buffers_[i].field(plan.width, plan.height), team);
+  }
+  const Image& luma = small_.images[0];
+  return measure_tone(plan, luma,
+                      frame.weighted
+                          ? resample(frame.weights, plan.to_canvas(0), shown_.like(luma), team)
+                          : Image{});
+}
+
+Layers Canvas::expose(const CartoonPlan& plan, const Layers& frame, const Tone& tone, Team& team) {
+  Layers layers{.guide = {}, .target_count = frame.target_count};
+  for (int i = 0; i < small_.count; ++i) {
+    Image& output = i == 0 ? layers.guide : layers.targets[i - 1];
+    output = exposed_[i].like(
+        {.width = plan.width, .height = plan.height, .max_value = 255, .high = 255});
+    HWY_DYNAMIC_DISPATCH(expose_plane)
+    (plan, tone, i == 0 ? Image{} : frame.targets[i - 1], small_.images[i], output, team);
+  }
+  return layers;
+}
+
+}  // namespace fbl
+#endif

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "cartoon/tone.h"
+#include "pixels/layers.h"
+
+namespace fbl {
+
+// The frame at the size that the drawing is worked out at, with a good exposure.
+class Canvas {
+ public:
+  // Hidden pixels take the colours of the visible ones around them. Returns the frame's own tone.
+  Tone shrink(const CartoonPlan& plan, const Layers& frame, Team& team);
+
+  // What was shrunk, as 8-bit Y, U and V of one size.
+  Layers expose(const CartoonPlan& plan, const Layers& frame, const Tone& tone, Team& team);
+
+ private:
+  Image shrink_visible(const CartoonPlan& plan, const Image& image, const Image& alpha, int plane,
+                       Team& team);
+
+  Planes small_;
+  std::array<FieldBuffer, 3> small_buffers_;
+  std::array<ImageBuffer, 3> exposed_;
+  FieldBuffer shown_;
+  FieldBuffer alpha_;
+  FieldBuffer weighted_;
+  std::array<FieldBuffer, 3> fill_;
+};
+
+}  // namespace fbl

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "cartoon/plan.h"
+
+namespace fbl {
+
+// A frame's exposure and contrast. It maps lightness t, from 0 at black to 1 at white, to the
+// canvas's: bent((t - low) * gain, bend). Each is a continuous function of the frame's pixels.
+struct Tone {
+  float low = 0;
+  float gain = 1;
+  float bend = 0;   // Lifts the shadows of a back-lit picture.
+  float noise = 0;  // In the canvas's levels.
+  float lift = 0;   // How much of the change of tone stays in a banded picture.
+
+  // The canvas's chroma has less gain, so that few colours are clipped.
+  [[nodiscard]] float chroma_gain() const { return std::min(gain, 1.5F); }
+};
+
+// From the canvas's luma, in sample units. `shown` may have no data; else it is 0 where hidden.
+Tone measure_tone(const CartoonPlan& plan, const Image& luma, const Image& shown);
+
+}  // namespace fbl

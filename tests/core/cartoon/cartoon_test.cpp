@@ -4,149 +4,150 @@
 
 #include "support/allocations.h"
 #include "support/checks.h"
-#include "support/filtering.h"
+#include "support/colour.h"
 #include "support/simd_targets.h"
 
 namespace fbl::test {
 namespace {
 
-using Planes = std::vector<Picture>;
-
-Planes pictures_of(const PackedFrame& packed) {
-  Planes pictures;
-  std::ranges::transform(packed.planes, std::back_inserter(pictures), &Packed::picture);
-  return pictures;
-}
-
-Planes drawn(const Planes& planes, const CartoonOptions& options, bool limited = false,
-             int threads = 2) {
+Channels drawn(const Channels& planes, const CartoonOptions& options, bool limited = false,
+               int threads = 2) {
   PackedFrame packed(planes);
   packed.frame.limited_range = limited;
   Cartoon cartoon;
   cartoon.set_options(options);
   cartoon.set_threads(threads);
   cartoon.draw(packed.frame);
-  return pictures_of(packed);
+  return channels_of(packed);
 }
 
-// The steps of docs/algorithm.md, one pixel at a time. The filter itself is tested elsewhere.
-class PlainCartoon {
- public:
-  PlainCartoon(const Planes& planes, const CartoonOptions& options, bool limited)
-      : packed_(planes), plan_(options, with_range(limited)) {
-    Options smoothing = plan_.filter;
-    outlines_ = filtered(planes[0], smoothing);
-    write_plane(outlines_, packed_.frame.planes[0]);
-    smoothing.chroma = true;
-    Filter filter;
-    filter.set_options(smoothing);
-    filter.filter_frame(packed_.frame);
-    smooth_ = pictures_of(packed_);
-  }
-
-  [[nodiscard]] Planes draw() const {
-    Planes result = smooth_;
-    const int white = outlines_.max_value;
-    const Picture inks = Picture::make(
-        outlines_.width, outlines_.height, [&](int x, int y) { return ink(x, y) * white; }, white);
-    result[0] = Picture::make(
-        inks.width, inks.height,
-        [&](int x, int y) {
-          return plan_.black + (plan_.paper ? 100 : banded(x, y)) / 100 *
-                                   (plan_.white - plan_.black) * inks.at(x, y) / white;
-        },
-        white);
-    const Picture small_inks = subsampled(inks, 1, 1);
-    const double grey = (white + 1) / 2.0;
-    for (const int i : {1, 2}) {
-      result[i] = Picture::make(
-          small_inks.width, small_inks.height,
-          [&](int x, int y) {
-            const double colour =
-                (smooth_[i].at(x, y) - grey) * plan_.saturation * small_inks.at(x, y) / white;
-            return std::min<double>(white, grey + std::clamp(colour, -grey * plan_.chroma_margin,
-                                                             grey * plan_.chroma_margin));
-          },
-          white);
-    }
-    return result;
-  }
-
- private:
-  const Frame& with_range(bool limited) {
-    packed_.frame.limited_range = limited;
-    return packed_.frame;
-  }
-
-  [[nodiscard]] double lightness(const Picture& luma, int x, int y) const {
-    const double sample =
-        luma.at(std::clamp(x, 0, luma.width - 1), std::clamp(y, 0, luma.height - 1));
-    return 100 * (sample - plan_.black) / (plan_.white - plan_.black);
-  }
-
-  [[nodiscard]] double blurred(const CartoonPlan::Blur& blur, int x, int y) const {
-    double sum = 0;
-    for (int dy = -blur.radius; dy <= blur.radius; ++dy) {
-      for (int dx = -blur.radius; dx <= blur.radius; ++dx) {
-        sum += blur.weights[std::abs(dx)] * blur.weights[std::abs(dy)] *
-               lightness(outlines_, x + dx, y + dy);
-      }
-    }
-    return sum;
-  }
-
-  [[nodiscard]] double ink(int x, int y) const {
-    const double d = blurred(plan_.centre, x, y) - plan_.tau * blurred(plan_.surround, x, y) +
-                     CartoonPlan::kLeastContrast;
-    return d > 0 ? 1 : 1 + plan_.line_strength * std::tanh(CartoonPlan::kEdgeSharpness * d);
-  }
-
-  [[nodiscard]] double banded(int x, int y) const {
-    const auto at = [&](int dx, int dy) { return lightness(smooth_[0], x + dx, y + dy); };
-    const double level = std::clamp(at(0, 0), 0.0, 100.0);
-    const double step = plan_.band_step;
-    if (step == 0) return level;
-    const int d = plan_.gradient_distance;
-    const double gradient =
-        std::hypot(at(d, 0) - at(-d, 0), at(0, d) - at(0, -d)) * plan_.gradient_scale;
-    const double slope =
-        std::lerp(double{plan_.soft_bands}, double{plan_.sharp_bands}, std::min(gradient / 2, 1.0));
-    const double nearest = step * std::round(level / step);
-    return nearest + step / 2 * std::tanh(slope * (level - nearest)) / std::tanh(slope * step / 2);
-  }
-
-  PackedFrame packed_;
-  CartoonPlan plan_;
-  Picture outlines_;
-  Planes smooth_;
-};
-
-Planes face(int white = 255) {
-  Planes rgb = color_photograph("astronaut.ppm");
+Channels face(int white = 255) {
+  Channels rgb = color_photograph("astronaut.ppm");
   for (Picture& channel : rgb) channel = channel.cropped({20, 50, 223, 201});
-  Planes yuv = yuv_of(rgb, 1, 1);
+  Channels yuv = yuv_of(rgb, 1, 1);
   for (Picture& plane : yuv) plane = plane.at_depth(white);
   return yuv;
 }
 
+Picture sketch_of(const Picture& picture) {
+  return drawn({picture}, {.style = CartoonStyle::kSketch})[0];
+}
+
+double inked(const Picture& sketch) {
+  return static_cast<double>(
+      std::ranges::count_if(sketch.samples, [](double sample) { return sample < 128; }));
+}
+
+// Marks of ink that are under 6 pixels long.
+int count_specks(Picture sketch) {
+  int specks = 0;
+  for (int start = 0; start < sketch.width * sketch.height; ++start) {
+    if (sketch.samples[start] >= 128) continue;
+    std::vector<Rect> pixels{{start % sketch.width, start / sketch.width, start % sketch.width + 1,
+                              start / sketch.width + 1}};
+    Rect mark = pixels[0];
+    while (!pixels.empty()) {
+      const Rect around = pixels.back().grown(1).clipped_to({0, 0, sketch.width, sketch.height});
+      mark = mark.joined_with(pixels.back());
+      pixels.pop_back();
+      for (int i = 0; i < around.width() * around.height(); ++i) {
+        const int x = around.left + i % around.width();
+        const int y = around.top + i / around.width();
+        if (std::exchange(sketch.at(x, y), 255) < 128) pixels.push_back({x, y, x + 1, y + 1});
+      }
+    }
+    specks += std::max(mark.width(), mark.height()) < 6 ? 1 : 0;
+  }
+  return specks;
+}
+
 class CartoonTargets : public OnEveryTarget {};
 
-TEST_P(CartoonTargets, MatchThePlainReference) {
-  for (const CartoonOptions& options :
-       {CartoonOptions{},
-        CartoonOptions{.style = CartoonStyle::kPainting, .bands = 5, .band_sharpness = 0.1},
-        CartoonOptions{.style = CartoonStyle::kSketch, .line_width = 2},
-        CartoonOptions{.smoothing = 0, .bands = 0, .line_strength = 0.5, .saturation = 4}}) {
-    for (const int white : {255, 1023}) {
-      const Planes result = drawn(face(white), options, white == 255);
-      const Planes expected = PlainCartoon(face(white), options, white == 255).draw();
-      for (const int i : {0, 1, 2})
-        EXPECT_LE(compare(result[i], expected[i]).worst, i == 0 ? 0.6 : 1.2);
+TEST_P(CartoonTargets, DrawAlikeOnAnyThreads) {
+  const Channels result = drawn(face(), {}, false, 1);
+  EXPECT_EQ(drawn(face(), {}, false, 3), result);
+  hwy::SetSupportedTargetsForTest(0);
+  EXPECT_LE(compare(result, drawn(face(), {})).mean, 0.5);
+}
+
+INSTANTIATE_TEST_SUITE_P(Cartoon, CartoonTargets, every_target(), target_name);
+
+TEST(Cartoon, DimAndWashedOutFramesKeepTheirInkWithoutSpecks) {
+  for (const char* name : {"astronaut.ppm", "camera.pgm"}) {
+    const Picture picture = photograph(name);
+    const Picture sketch = sketch_of(picture);
+    EXPECT_GT(inked(sketch), 0.03 * picture.width * picture.height) << name;
+    EXPECT_LE(count_specks(sketch), 0.0025 * inked(sketch)) << name;
+    for (const double black : {0, 120}) {
+      Picture faint = picture;
+      for (double& sample : faint.samples) sample = std::round(black + sample / 2);
+      EXPECT_GE(inked(sketch_of(faint)), 0.75 * inked(sketch)) << name << " from " << black;
     }
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Cartoon, CartoonTargets, every_target(), target_name);
+TEST(Cartoon, TheNoiseOfAnEmptyFrameGetsNoInkAndNoLift) {
+  for (const double level : {2, 20, 128}) {
+    for (const double sigma : {0, 1, 4, 10}) {
+      const Picture picture = with_noise(flat(200, 150, level), sigma, 1);
+      EXPECT_EQ(inked(sketch_of(picture)), 0) << level << ", " << sigma;
+      EXPECT_LE(compare(drawn({picture}, {})[0], flat(200, 150, level)).mean, 16)
+          << level << ", " << sigma;
+    }
+  }
+}
+
+TEST(Cartoon, ALampThatGrowsDoesNotMakeThePictureJump) {
+  Picture picture = photograph("camera.pgm");
+  for (double& sample : picture.samples) sample = std::round(sample / 3);
+  const Rect rest{0, 60, picture.width, picture.height};
+  Picture last = drawn({picture}, {})[0].cropped(rest);
+  for (int x = 0; x < 100; ++x) {
+    for (int y = 0; y < 30; ++y) picture.at(x, y) = 255;
+    const Picture next = drawn({picture}, {})[0].cropped(rest);
+    EXPECT_LE(compare(next, last).mean, 5) << x;
+    last = next;
+  }
+}
+
+TEST(Cartoon, AnEdgeOfColourAloneGetsALineAndDoesNotBleed) {
+  for (const auto& [width, height, shift] :
+       {std::array{128, 96, 0}, {128, 96, 1}, {1280, 720, 1}}) {
+    const int edge = width / 2;
+    const Channels yuv =
+        yuv_of(painted(width, height,
+                       [=](int x, int) {
+                         return x < edge ? Colour{200, 60, 60} : Colour{40, 138, 78};
+                       }),
+               shift, shift);
+    const Channels result = drawn(yuv, {});
+    EXPECT_LT(std::min(result[0].at(edge - 1, 40), result[0].at(edge, 40)), 30) << width;
+    for (const int c : {0, 1, 2}) {
+      const auto at = [&, shift = shift](int x) {
+        return result[c].at(x >> (c == 0 ? 0 : shift), 20);
+      };
+      EXPECT_NEAR(at(edge - 5), at(10), 3) << width << ", " << c;
+      EXPECT_NEAR(at(edge + 4), at(width - 10), 3) << width << ", " << c;
+    }
+  }
+}
+
+TEST(Cartoon, MoreDetailIsMoreInk) {
+  double last = 0;
+  for (const double detail : {0.0, 0.25, 0.5, 0.75, 1.0}) {
+    const double ink = inked(drawn(face(), {.style = CartoonStyle::kSketch, .detail = detail})[0]);
+    EXPECT_GT(ink, 1.05 * last) << detail;
+    last = ink;
+  }
+}
+
+TEST(Cartoon, WithoutSmoothingOrBandsOnlyTheLinesChangeThePicture) {
+  const Channels deep = face(1023);
+  EXPECT_EQ(drawn(deep, {.smoothing = 0, .bands = 0, .line_strength = 1e-5}),
+            drawn(deep, {.smoothing = 0, .bands = 0, .line_strength = 0}));
+  EXPECT_EQ(drawn(deep, {.smoothing = 0, .bands = 0, .line_strength = 1e-5, .saturation = 1}),
+            deep);
+}
 
 TEST(Cartoon, HoldsStillOnCameraNoise) {
   for (const char* name : {"astronaut.ppm", "camera.pgm"}) {
@@ -158,7 +159,7 @@ TEST(Cartoon, HoldsStillOnCameraNoise) {
 }
 
 TEST(Cartoon, EveryOptionHasAnEffect) {
-  const Planes usual = drawn(face(), {});
+  const Channels usual = drawn(face(), {});
   for (const CartoonOptions& options :
        {CartoonOptions{.style = CartoonStyle::kPainting}, CartoonOptions{.smoothing = 1},
         CartoonOptions{.bands = 4}, CartoonOptions{.band_sharpness = 0},
@@ -170,9 +171,9 @@ TEST(Cartoon, EveryOptionHasAnEffect) {
 
 TEST(Cartoon, StaysInTheLegalRangeAtAnySizeAndThreadCount) {
   for (const int size : {1, 2, 7, 33, 300}) {
-    const Planes planes{noise(size, size, 1), noise(size, size, 2), noise(size, size, 3)};
+    const Channels planes{noise(size, size, 1), noise(size, size, 2), noise(size, size, 3)};
     const CartoonOptions options{.line_width = 4, .saturation = 4};
-    const Planes result = drawn(planes, options, true, 1);
+    const Channels result = drawn(planes, options, true, 1);
     EXPECT_TRUE(within_bounds(result[0], {.samples = {16, 235}}));
     EXPECT_TRUE(within_bounds(result[1], {.samples = {16, 240}}));
     EXPECT_EQ(drawn(planes, options, true, 5), result);

@@ -1,0 +1,226 @@
+// Each stage of the cartoon against docs/algorithm.md, one pixel at a time, on every SIMD target.
+
+#include <cmath>
+#include <numbers>
+
+#include "cartoon/canvas.h"
+#include "cartoon/lines.h"
+#include "cartoon/paint.h"
+#include "cartoon/strokes.h"
+#include "support/checks.h"
+#include "support/colour.h"
+#include "support/fields.h"
+#include "support/simd_targets.h"
+
+namespace fbl::test {
+namespace {
+
+class CartoonStages : public OnEveryTarget {
+ protected:
+  Picture blurred(const Picture& picture, double sigma) {
+    return picture_of(blur(fields.field(picture), Blur(sigma), fields.blank(picture), fields.team));
+  }
+  Planes planes() {
+    return {{fields.field(smooth[0]), fields.field(smooth[1]), fields.field(smooth[2])}, 3};
+  }
+  Flow flow() { return finder.find(plan, fields.bytes(yuv[0]), planes(), fields.team); }
+
+  [[nodiscard]] double level(double sample) const {
+    const double t = (sample / 255 - tone.low) * tone.gain;
+    return 255 * (t < 0 || t > 1 ? t : t * (1 + tone.bend) / (1 + tone.bend * t));
+  }
+
+  Fields fields;
+  FlowFinder finder;
+  Channels yuv = yuv_of(cropped(color_photograph("astronaut.ppm"), {60, 70, 143, 131}), 0, 0);
+  Channels smooth{blurred(yuv[0], 1), blurred(yuv[1], 1), blurred(yuv[2], 1)};
+  CartoonPlan plan{{}, PackedFrame(yuv).frame};
+  Tone tone{.low = 0.1F, .gain = 1.3F, .bend = 0.5F, .noise = 2, .lift = 0.6F};
+};
+
+// Along the direction whose doubled angle has that cosine and sine.
+double second_difference(const Picture& p, int x, int y, double cosine, double sine, double xy) {
+  const double xx = near(p, x - 1, y) - 2 * p.at(x, y) + near(p, x + 1, y);
+  const double yy = near(p, x, y - 1) - 2 * p.at(x, y) + near(p, x, y + 1);
+  return (1 + cosine) / 2 * xx + (1 - cosine) / 2 * yy + sine * xy;
+}
+
+TEST_P(CartoonStages, Canvas) {
+  Canvas canvas;
+  const Layers frame{.guide = fields.bytes(yuv[0]),
+                     .targets = {fields.bytes(yuv[1]), fields.bytes(yuv[2])},
+                     .target_count = 2};
+  canvas.shrink(plan, frame, fields.team);
+  const Layers exposed = canvas.expose(plan, frame, tone, fields.team);
+  EXPECT_LE(
+      compare(picture_of(exposed.guide),
+              mapped(yuv[0],
+                     [&](int x, int y) { return std::clamp(level(yuv[0].at(x, y)), 0.0, 255.0); }))
+          .worst,
+      0.501);
+  EXPECT_LE(
+      compare(picture_of(exposed.targets[1]),
+              mapped(yuv[0], [&](int x, int y) { return 128 + 1.3 * (yuv[2].at(x, y) - 128); }))
+          .worst,
+      0.501);
+}
+
+TEST_P(CartoonStages, Flow) {
+  const auto wide = [&](double sigma, const std::function<double(int, int)>& sample) {
+    const Picture half = Picture::make(
+        42, 31, [&](int x, int y) { return sample(2 * x, 2 * y); }, 0);
+    return picture_of(resample(fields.field(blurred(half, sigma * plan.unit)), {1, 1},
+                               fields.blank(yuv[0]), fields.team));
+  };
+  const auto tensor = [&](bool sine) {
+    return wide(1.3, [&](int x, int y) {
+      double sum = 0;
+      for (int c = 0; c < 3; ++c) {
+        const auto at = [&](int i, int j) {
+          return near(smooth[c], x + i, y + j) * (c == 0 ? 1 : 1.5);
+        };
+        const double dx = (at(1, 0) + at(1, 1) - at(0, 0) - at(0, 1)) / 2;
+        const double dy = (at(0, 1) + at(1, 1) - at(0, 0) - at(1, 0)) / 2;
+        sum += sine ? -2 * dx * dy : dy * dy - dx * dx;
+      }
+      return sum;
+    });
+  };
+  const Picture a = tensor(false);
+  const Picture b = tensor(true);
+  const auto unit = [&](const Picture& part) {
+    return mapped(
+        a, [&](int x, int y) { return part.at(x, y) / std::hypot(a.at(x, y), b.at(x, y), 0.1); });
+  };
+  const auto taken = [&](int x, int y) {
+    return std::abs(near(yuv[0], x, y) - near(smooth[0], x, y));
+  };
+  const Flow found = flow();
+  EXPECT_LE(compare(picture_of(found.cosine), unit(a)).worst, 1e-3);
+  EXPECT_LE(compare(picture_of(found.sine), unit(b)).worst, 1e-3);
+  EXPECT_LE(
+      compare(picture_of(found.roughness),
+              wide(7, [&](int x, int y) { return std::sqrt((taken(x, y) + taken(x, y + 1)) / 2); }))
+          .worst,
+      1e-3);
+}
+
+TEST_P(CartoonStages, SmoothingAlongTheFlow) {
+  const Flow found = flow();
+  const Picture cosine = picture_of(found.cosine);
+  const Picture sine = picture_of(found.sine);
+  Picture expected = smooth[0];
+  for (const int step : {7, 5, 3, 1}) {
+    const double time = 0.25 / std::pow(std::cos(std::numbers::pi * step / 18), 2);
+    expected = mapped(expected, [&, p = expected](int x, int y) {
+      const int s = sine.at(x, y) > 0 ? 1 : -1;
+      const double diagonal = near(p, x - s, y - 1) - 2 * p.at(x, y) + near(p, x + s, y + 1);
+      const double xy = s * (diagonal - 2 * second_difference(p, x, y, 0, 0, 0)) / 2;
+      return p.at(x, y) + time * second_difference(p, x, y, cosine.at(x, y), sine.at(x, y), xy);
+    });
+  }
+  EXPECT_LE(compare(picture_of(smooth_along(found, 4, fields.field(smooth[0]),
+                                            fields.blank(expected), fields.team)),
+                    expected)
+                .worst,
+            1e-2);
+}
+
+TEST_P(CartoonStages, Lines) {
+  const Flow found = flow();
+  const Channels parts{picture_of(found.cosine), picture_of(found.sine),
+                       picture_of(found.roughness)};
+  const Picture expected = mapped(yuv[0], [&](int x, int y) {
+    Colour slope{};
+    Colour curvature{};
+    for (int c = 0; c < 3; ++c) {
+      const auto at = [&](int i, int j) { return near(smooth[c], x + i, y + j); };
+      slope[c] = std::hypot(at(1, 0) - at(-1, 0), at(0, 1) - at(0, -1)) / 2;
+      curvature[c] = second_difference(smooth[c], x, y, -parts[0].at(x, y), -parts[1].at(x, y),
+                                       (at(1, 1) + at(-1, -1) - at(1, -1) - at(-1, 1)) / 4);
+    }
+    const double line = plan.line_sigma;
+    const double colour = plan.colour_sigma;
+    const double ridge = std::hypot(slope[1], slope[2]) -
+                         1.3 * colour * colour / line * std::hypot(curvature[1], curvature[2]);
+    const double response =
+        line * line * curvature[0] + std::max(0.0, 0.9 * colour * ridge - 1.2 * line * slope[0]);
+    const double threshold =
+        (plan.threshold + 0.24 * tone.noise) * (0.7 + 0.6 * smooth[0].at(x, y) / 255) +
+        plan.crowding * std::pow(parts[2].at(x, y), 2);
+    return (response - threshold) / (std::abs(response - threshold) + threshold);
+  });
+  const Image evidence = fields.blank(expected);
+  find_lines(plan, tone, planes(), found, evidence, fields.team);
+  EXPECT_LE(compare(picture_of(evidence), expected).worst, 1e-3);
+}
+
+TEST_P(CartoonStages, Sieve) {
+  const Picture marks = noise(83, 40, 5);
+  const auto darkest = [&](const Picture& p, const Rect& area) {
+    const Rect inside = area.clipped_to({0, 0, p.width, p.height});
+    return inside.empty() ? 0 : std::ranges::max(p.cropped(inside).samples);
+  };
+  Picture down = marks;
+  Picture right = marks;
+  for (int i = 1; i < StrokeSieve::kLength; ++i) {
+    down = mapped(marks, [&](int x, int y) {
+      return std::min(marks.at(x, y), darkest(down, {x - 1, y + 1, x + 2, y + 2}));
+    });
+    right = mapped(marks, [&](int x, int y) {
+      return std::min(marks.at(x, y), darkest(right, {x + 1, y - 1, x + 2, y + 2}));
+    });
+  }
+  Picture expected =
+      mapped(marks, [&](int x, int y) { return std::max(down.at(x, y), right.at(x, y)); });
+  for (int i = 1; i < StrokeSieve::kLength; ++i) {
+    expected = mapped(marks, [&](int x, int y) {
+      return std::min(marks.at(x, y), darkest(expected, {x - 1, y - 1, x + 2, y + 2}));
+    });
+  }
+  StrokeSieve sieve;
+  EXPECT_EQ(picture_of(sieve.sift(fields.field(marks.as_floats(1 / 256.0, -0.5)), fields.team)),
+            expected);
+}
+
+TEST_P(CartoonStages, Paint) {
+  const Picture ink = noise(83, 61, 1);
+  const auto light = [&](int x, int y) {
+    const double t = std::clamp(0.5 + 1.8 * (ink.at(x, y) - 128) / 256, 0.0, 1.0);
+    return 1 - t * t * (3 - 2 * t);
+  };
+  const auto restored = [](double detail, double grain) {
+    return std::pow(detail, 3) / (detail * detail + grain * grain);
+  };
+  const Picture luma = mapped(ink, [&](int x, int y) {
+    const double band =
+        (smooth[0].at(x, y) + restored(level(yuv[0].at(x, y)) - yuv[1].at(x, y), plan.grain)) /
+        255 * plan.bands;
+    const double off = band < 0.5 || band > plan.bands - 0.5 ? 0 : band - std::round(band);
+    const double t =
+        (band - off +
+         off * (1 + plan.band_steepness) / (1 + 2 * plan.band_steepness * std::abs(off))) /
+        plan.bands;
+    const double unbent = t < 0 || t > 1 ? t : t / (1 + tone.bend * (1 - t));
+    return 255 *
+           std::clamp(std::lerp(tone.low + unbent / tone.gain, t, double{tone.lift}), 0.0, 1.0) *
+           light(x, y);
+  });
+  const Picture chroma = mapped(ink, [&](int x, int y) {
+    const double colour =
+        smooth[2].at(x, y) - 128 +
+        restored(128 + 1.3 * (yuv[2].at(x, y) - 128) - yuv[1].at(x, y), plan.grain / 3);
+    return 128 + colour / 1.3 * 1.2 * (1 + 0.75 * tone.lift * (1.3 * 1.125 - 1)) * light(x, y);
+  });
+  for (const int c : {0, 2}) {
+    const Coat coat{fields.bytes(yuv[c]), fields.bytes(yuv[1]), fields.field(smooth[c]),
+                    fields.bytes(ink), fields.bytes(ink)};
+    (c == 0 ? paint_luma : paint_chroma)(plan, tone, coat, fields.team);
+    EXPECT_LE(compare(picture_of(coat.output), c == 0 ? luma : chroma).worst, 0.51) << c;
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Simd, CartoonStages, every_target(), target_name);
+
+}  // namespace
+}  // namespace fbl::test

@@ -36,6 +36,13 @@ struct Image {
   [[nodiscard]] T* row(int y) const {
     return reinterpret_cast<T*>(data + y * stride);
   }
+
+  // For code that looks at few pixels.
+  [[nodiscard]] float sample(int x, int y) const {
+    if (type == SampleType::kU8) return row<std::uint8_t>(y)[x];
+    if (type == SampleType::kU16) return row<std::uint16_t>(y)[x];
+    return row<float>(y)[x];
+  }
 };
 
 // An image without data that has the plane's size and samples.

@@ -2,18 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
 
 namespace fbl {
 namespace {
 
 using Matrix = GuideScale::Matrix;
-
-float sample_at(const Image& image, int x, int y) {
-  if (image.type == SampleType::kU8) return image.row<std::uint8_t>(y)[x];
-  if (image.type == SampleType::kU16) return image.row<std::uint16_t>(y)[x];
-  return image.row<float>(y)[x];
-}
 
 // Of the differences between nearby pixels. Those of many sigmas count no more than those of one.
 Matrix local_covariance(const GuideScale& scale, const Pass& pass) {
@@ -28,11 +21,11 @@ Matrix local_covariance(const GuideScale& scale, const Pass& pass) {
     const int other_x = std::min(x + kApart, width - 1);
     const int other_y = std::min(y + kApart, height - 1);
     if (pass.weighted() &&
-        (sample_at(pass.weights, x, y) == 0 || sample_at(pass.weights, other_x, other_y) == 0))
+        (pass.weights.sample(x, y) == 0 || pass.weights.sample(other_x, other_y) == 0))
       continue;
     std::array<float, kMaxGuides> d{};
     for (int c = 0; c < scale.count; ++c) {
-      d[c] = (sample_at(scale.guides[c], x, y) - sample_at(scale.guides[c], other_x, other_y)) *
+      d[c] = (scale.guides[c].sample(x, y) - scale.guides[c].sample(other_x, other_y)) *
              scale.scales[c];
     }
     const float size = kSigma * kSigma + d[0] * d[0] + d[1] * d[1] + d[2] * d[2];

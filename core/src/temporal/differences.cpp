@@ -1,0 +1,148 @@
+#include "temporal/differences.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/histogram.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "temporal/differences.cpp"
+#include <hwy/foreach_target.h>
+
+#include "fields/field-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+namespace {
+
+constexpr float kLargestDifference = 8;
+
+// Sums four rows, and then four columns.
+template <typename A, typename B>
+void sum_block_row(const Image& a, const Image& b, const Image& shown, float scale, int j,
+                   const std::array<float*, 2>& outputs, const std::array<float*, 3>& scratch) {
+  const int width = a.width;
+  for (int i = 0; i < 4; ++i) {
+    const int y = std::min(4 * j + i, a.height - 1);
+    const A* first = a.row<A>(y);
+    const B* second = b.row<B>(y);
+    const bool masked = shown.data != nullptr;
+    if (masked) load_row(shown, 0, std::min(y, shown.height - 1), width, scratch[2]);
+    const auto [sums, squares, mask] = scratch;
+    for (int x = 0; x < width; x += kLanes) {
+      Floats apart = (load_floats(first + x) - load_floats(second + x)) * all(scale);
+      apart =
+          hn::IfThenElse(hn::Abs(apart) < all(kLargestDifference), apart, all(kLargestDifference));
+      if (masked) apart = hn::IfThenElseZero(at(mask, x) > all(0), apart);
+      hn::Store(i == 0 ? apart : apart + at(sums, x), kFloat, sums + x);
+      hn::Store(hn::MulAdd(apart, apart, i == 0 ? all(0) : at(squares, x)), kFloat, squares + x);
+    }
+  }
+  for (int k = 0; k < 2; ++k) {
+    pad_row(scratch[k], width, 0, 4 * kLanes);
+    for (std::ptrdiff_t x = 0; 4 * x < width; x += kLanes) {
+      Floats columns[4];
+      hn::LoadInterleaved4(kFloat, scratch[k] + 4 * x, columns[0], columns[1], columns[2],
+                           columns[3]);
+      hn::Store((columns[0] + columns[1] + columns[2] + columns[3]) * all(1 / 16.0F), kFloat,
+                outputs[k] + x);
+    }
+    pad_row(outputs[k], divide_up(width, 4));
+  }
+}
+
+}  // namespace
+
+void sum_block_differences(const Image& a, const Image& b, const Image& shown, float scale,
+                           const Image& means, const Image& squares, Team& team) {
+  const auto make = [&](Arena& arena) {
+    std::array<float*, 3> rows{};
+    for (float*& row : rows) row = arena.take<float>(a.width + 4 * kLanes);
+    return rows;
+  };
+  for_sample_type(a.type, [&]<typename T>(T) HWY_ATTR {
+    const auto sum = b.type == SampleType::kF32 ? sum_block_row<T, float> : sum_block_row<T, T>;
+    run_rows(team, means.height, make, [&](const std::array<float*, 3>& scratch, int j) {
+      sum(a, b, shown, scale, j, {means.row<float>(j), squares.row<float>(j)}, scratch);
+    });
+  });
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fbl {
+
+HWY_EXPORT(sum_block_differences);
+
+namespace {
+
+// Calls visit(x, y) at a few thousand places.
+template <typename Visit>
+void visit_sparsely(int width, int height, const Visit& visit) {
+  const int step = std::max(1, static_cast<int>(std::sqrt(1.0 * width * height / 3000)));
+  for (int y = 0; y < height; y += step) {
+    for (int x = y / step % std::min(step, width); x < width; x += step) visit(x, y);
+  }
+}
+
+// Values that are 0, or hidden, are left out for as long as a quarter of all are not.
+class Deviations {
+ public:
+  void add(float value) {
+    ++all_;
+    if (!(value > 1e-4F)) return;
+    ++some_;
+    values_.add(std::sqrt(value));  // Roots keep small values apart.
+  }
+  [[nodiscard]] float mean_between(float first, float last) const {
+    const float root = values_.mean_between(first, last);
+    return root * root *
+           std::clamp(8 * static_cast<float>(some_) / static_cast<float>(all_ + 1) - 1, 0.0F, 1.0F);
+  }
+
+ private:
+  Histogram values_{3};
+  int all_ = 0;
+  int some_ = 0;
+};
+
+}  // namespace
+
+void sum_differences(const Image& a, const Image& b, const Image& shown, float scale,
+                     const Image& means, const Image& squares, Team& team) {
+  HWY_DYNAMIC_DISPATCH(sum_block_differences)(a, b, shown, scale, means, squares, team);
+}
+
+// The divisors are what those ranks come to on Gaussian noise.
+Unrest measure_unrest(const Image& means, const Image& squares) {
+  Deviations within;
+  Deviations whole;
+  visit_sparsely(means.width, means.height, [&](int x, int y) {
+    const float mean = means.row<float>(y)[x];
+    const float square = squares.row<float>(y)[x];
+    within.add(square > 1.001F * mean * mean ? std::sqrt(square - mean * mean) : 0);
+    whole.add(std::sqrt(square));
+  });
+  return {within.mean_between(0.1F, 0.5F) / 0.85F, whole.mean_between(0.5F, 0.8F) / 1.05F};
+}
+
+float measure_grain(const Image& image, const Image& shown, float scale) {
+  constexpr int kApart = 3;  // A camera's noise is seldom as fine as its pixels.
+  Deviations ripples;
+  visit_sparsely(image.width - kApart, image.height - kApart, [&](int x, int y) {
+    float ripple = 0;
+    for (const int corner : {0, 1, 2, 3}) {
+      const int i = x + corner % 2 * kApart;
+      const int j = y + corner / 2 * kApart;
+      if (shown.data != nullptr && shown.sample(i, std::min(j, shown.height - 1)) == 0) return;
+      ripple += image.sample(i, j) * (corner == 1 || corner == 2 ? -scale : scale);
+    }
+    ripples.add(std::abs(ripple));
+  });
+  return ripples.mean_between(0, 0.7F) / 0.77F;
+}
+
+}  // namespace fbl
+#endif

@@ -106,6 +106,10 @@ typedef struct fbl_options {
   /* Above 0, frames have their colour smoothed too, and differences in U or V well above this are
    * edges: up to 255, in 8-bit levels. 5 to 15 suits most video. It wins over `chroma`. */
   double sigma_color;
+
+  /* How many frames smoothing reaches back where the picture is still: up to 16. 4 suits a webcam.
+   * Above 0, fbl_filter_frame and fbl_filter_color take their calls for one stream's frames. */
+  double sigma_temporal;
 } fbl_options;
 
 /* Start from fbl_cartoon_options_init. Lengths follow the size of the frame. */
@@ -120,6 +124,7 @@ typedef struct fbl_cartoon_options {
   double saturation;     /* 0 for grey to 4, by default 1.2. */
   int32_t transfer;      /* The frame's fbl_transfer, by which paper and bands go. */
   double detail;         /* How much gets ink: 0 for outlines alone to 1, by default 0.5. */
+  double sigma_temporal; /* As in fbl_options. It steadies lines, bands and exposure. */
 } fbl_cartoon_options;
 
 /* One component of a picture, planar or packed. Zero suits the last four fields for 8-bit planes.
@@ -204,6 +209,10 @@ FBL_API fbl_status fbl_filter_joint(fbl_filter* filter, const fbl_plane* guide,
 /* Filters a frame in place: its luma, and its colour if the options say so. RGB goes through its
  * full-range Y, U and V. */
 FBL_API fbl_status fbl_filter_frame(fbl_filter* filter, const fbl_frame* frame);
+
+/* Drops the earlier frames that sigma_temporal reaches back to, as after a seek. A change of size
+ * or depth does that too. */
+FBL_API fbl_status fbl_filter_reset(fbl_filter* filter);
 
 /* Does ahead of time what does not depend on the sigmas, for a still picture that is filtered many
  * times. Replaces any earlier picture. Keeps a copy of it and up to `max_bytes` more; 0 allows

@@ -66,6 +66,8 @@ class Filter {
 
   void frame(const fbl_frame& frame) { check(fbl_filter_frame(get(), &frame)); }
 
+  void reset() { check(fbl_filter_reset(get())); }
+
   void prepare(const fbl_plane& source, std::size_t max_bytes = 0) {
     check(fbl_filter_prepare(get(), &source, max_bytes));
   }

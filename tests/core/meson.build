@@ -18,6 +18,7 @@ core_tests = executable(
     'engines/sat/summed_area_table_test.cpp',
     'engines/sat_full/formula_test.cpp',
     'fields/field_test.cpp',
+    'temporal/history_test.cpp',
   ),
   dependencies: [allocations_dep, support_dep, fastbilateral_dep, gtest],
   override_options: test_options,

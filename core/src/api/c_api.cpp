@@ -151,6 +151,13 @@ fbl_status fbl_filter_frame(fbl_filter* filter, const fbl_frame* frame) {
   return guarded(filter, [&] { filter->filter.filter_frame(fbl::from_c(frame)); });
 }
 
+fbl_status fbl_filter_reset(fbl_filter* filter) {
+  return guarded(filter, [&] {
+    filter->filter.forget();
+    filter->cartoon.forget();
+  });
+}
+
 fbl_status fbl_filter_prepare(fbl_filter* filter, const fbl_plane* source, size_t max_bytes) {
   return guarded(filter, [&] {
     filter->filter.prepare(fbl::from_c(source, "the source"),

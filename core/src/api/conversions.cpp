@@ -62,7 +62,8 @@ fbl_cartoon_options default_c_cartoon_options() {
           .line_strength = defaults.line_strength,
           .saturation = defaults.saturation,
           .transfer = static_cast<std::int32_t>(defaults.transfer),
-          .detail = defaults.detail};
+          .detail = defaults.detail,
+          .sigma_temporal = defaults.sigma_temporal};
 }
 
 ThreadedOptions from_c(const fbl_options* options) {
@@ -80,7 +81,8 @@ ThreadedOptions from_c(const fbl_options* options) {
            .iterations = c.iterations,
            .amount = c.amount,
            .chroma = c.chroma != 0,
-           .sigma_color = c.sigma_color},
+           .sigma_color = c.sigma_color,
+           .sigma_temporal = c.sigma_temporal},
           c.threads};
 }
 
@@ -94,7 +96,8 @@ CartoonOptions from_c(const fbl_cartoon_options* options) {
           .line_strength = c.line_strength,
           .saturation = c.saturation,
           .transfer = to_enum("transfer", c.transfer, Transfer::kHlg),
-          .detail = c.detail};
+          .detail = c.detail,
+          .sigma_temporal = c.sigma_temporal};
 }
 
 Plane from_c(const fbl_plane* plane, const char* name) {

@@ -36,6 +36,7 @@ Frame gray_if_chroma_is_empty(const Frame& frame) {
   if (frame.model != ColorModel::kYuv || frame.planes[1].height > 0) return frame;
   return {.planes = {frame.planes[0]},
           .limited_range = frame.limited_range,
+          .parity = frame.parity,
           .alpha = frame.alpha,
           .luma_source = frame.luma_source};
 }
@@ -55,11 +56,12 @@ Frame Frame::cropped(const Rect& area) const {
   return gray_if_chroma_is_empty(part);
 }
 
-Frame Frame::field(int parity) const {
+Frame Frame::field(int which) const {
   Frame part = *this;
-  for (int i = 0; i < plane_count(); ++i) part.planes[i] = planes[i].field(parity);
-  if (luma_source.data != nullptr) part.luma_source = luma_source.field(parity);
-  if (alpha.data != nullptr) part.alpha = alpha.field(parity);
+  part.parity = which;
+  for (int i = 0; i < plane_count(); ++i) part.planes[i] = planes[i].field(which);
+  if (luma_source.data != nullptr) part.luma_source = luma_source.field(which);
+  if (alpha.data != nullptr) part.alpha = alpha.field(which);
   return gray_if_chroma_is_empty(part);
 }
 

@@ -16,6 +16,8 @@ struct Frame {
   Subsampling chroma{};
   bool limited_range = false;  // Black and white are 16 and 235 in 8-bit levels.
 
+  int parity = 0;  // 1 for the odd field of interlaced video.
+
   // If it has data, each pixel's weight as a neighbour. It is only read.
   Plane alpha{};
 
@@ -32,7 +34,7 @@ struct Frame {
   [[nodiscard]] Frame cropped(const Rect& area) const;
 
   // The even (0) or odd (1) rows. With 4:2:0, the last of them may have no chroma row.
-  [[nodiscard]] Frame field(int parity) const;
+  [[nodiscard]] Frame field(int which) const;
 };
 
 // The part of an area that lies in one field, in that field's rows.

@@ -56,6 +56,8 @@ HWY_EXPORT(expose_plane);
 HWY_EXPORT(weigh_plane);
 HWY_EXPORT(unweigh_plane);
 
+constexpr float kMostCameraNoise = 12 / 255.0F;
+
 Image Canvas::shrink_visible(const CartoonPlan& plan, const Image& image, const Image& alpha,
                              int plane, Team& team) {
   const Zoom zoom = plan.to_canvas(plane);
@@ -74,7 +76,8 @@ Image Canvas::shrink_visible(const CartoonPlan& plan, const Image& image, const 
   return sum;
 }
 
-Tone Canvas::shrink(const CartoonPlan& plan, const Layers& frame, Team& team) {
+Tone Canvas::shrink(const CartoonPlan& plan, const Layers& frame, int field, Team& team) {
+  std::array<PlaneHistory::Input, 3> inputs{};
   small_.count = 1 + frame.target_count;
   for (int i = 0; i < small_.count; ++i) {
     const Image& image = i == 0 ? frame.guide : frame.targets[i - 1];
@@ -82,12 +85,21 @@ Tone Canvas::shrink(const CartoonPlan& plan, const Layers& frame, Team& team) {
                            ? shrink_visible(plan, image, frame.weights, i, team)
                            : resample(image, plan.to_canvas(i),
                                       small_buffers_[i].field(plan.width, plan.height), team);
+    inputs[i] = {small_.images[i], {}, kMostCameraNoise * static_cast<float>(image.max_value)};
   }
+  const double reach = plan.filter.sigma_temporal;
+  Past& past = pasts_[field];
+  if (reach == 0) forget();
+  const bool continues = reach > 0 && past.history.average(std::span(inputs).first(small_.count),
+                                                           reach, small_.images, team);
+
   const Image& luma = small_.images[0];
-  return measure_tone(plan, luma,
-                      frame.weighted
-                          ? resample(frame.weights, plan.to_canvas(0), shown_.like(luma), team)
-                          : Image{});
+  const Tone tone = measure_tone(
+      plan, luma,
+      frame.weighted ? resample(frame.weights, plan.to_canvas(0), shown_.like(luma), team)
+                     : Image{});
+  past.tone = continues ? past.tone.towards(tone, static_cast<float>(1 / (1 + 2 * reach))) : tone;
+  return past.tone;
 }
 
 Layers Canvas::expose(const CartoonPlan& plan, const Layers& frame, const Tone& tone, Team& team) {

@@ -2,14 +2,20 @@
 
 #include "cartoon/tone.h"
 #include "pixels/layers.h"
+#include "temporal/history.h"
 
 namespace fbl {
 
 // The frame at the size that the drawing is worked out at, with a good exposure.
 class Canvas {
  public:
-  // Hidden pixels take the colours of the visible ones around them. Returns the frame's own tone.
-  Tone shrink(const CartoonPlan& plan, const Layers& frame, Team& team);
+  // Hidden pixels take the colours of the visible ones around them. Returns the frame's tone.
+  // With a temporal sigma, both are steadied by the earlier frames of that field.
+  Tone shrink(const CartoonPlan& plan, const Layers& frame, int field, Team& team);
+
+  void forget() {
+    for (Past& past : pasts_) past.history.forget();
+  }
 
   // What was shrunk, as 8-bit Y, U and V of one size.
   Layers expose(const CartoonPlan& plan, const Layers& frame, const Tone& tone, Team& team);
@@ -18,6 +24,12 @@ class Canvas {
   Image shrink_visible(const CartoonPlan& plan, const Image& image, const Image& alpha, int plane,
                        Team& team);
 
+  struct Past {
+    History history;
+    Tone tone;
+  };
+
+  std::array<Past, 2> pasts_;
   Planes small_;
   std::array<FieldBuffer, 3> small_buffers_;
   std::array<ImageBuffer, 3> exposed_;

@@ -27,7 +27,7 @@ void Cartoon::draw(const Frame& given) {
   const CartoonPlan plan(options_, frame);
   const Layers loaded = load_layers(frame, true, loaded_, team);
 
-  const Tone tone = canvas_.shrink(plan, loaded, team);
+  const Tone tone = canvas_.shrink(plan, loaded, frame.parity, team);
   const Layers canvas = canvas_.expose(plan, loaded, tone, team);
   const Layers flat = flatten(plan, canvas);
 

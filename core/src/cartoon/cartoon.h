@@ -18,6 +18,7 @@ class Cartoon {
   void set_threads(int threads) { smoother_.team().resize(threads); }
 
   void draw(const Frame& frame);
+  void forget() { canvas_.forget(); }
 
   [[nodiscard]] std::string description() const { return smoother_.description(); }
 

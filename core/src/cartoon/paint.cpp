@@ -70,15 +70,14 @@ void paint_luma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& coat
         if (plan.paper) return hn::MulAdd(all(plan.white - plan.black), row.light(x), black);
         Floats level = row.sharpened(curve.level(sample), x);
         if (plan.bands > 0) {
-          // Each riser meets the treads beside it, however soft it is. Black and white have none.
+          // Each riser meets the treads beside it, however soft it is.
           const Floats position = level * all(1 / step);
           const Floats riser = hn::Round(position);
           const Floats off = position - riser;
           const Floats stepped =
               riser + off * all(1 + plan.band_steepness) /
                           hn::MulAdd(hn::Abs(off), all(2 * plan.band_steepness), all(1));
-          level = hn::IfThenElse(hn::Abs(level - all(127.5F)) < all(127.5F - step / 2),
-                                 stepped * all(step), level);
+          level = stepped * all(step);
         }
         Floats lightness = curve.sample(level) - black;
         if (plan.bands > 0)

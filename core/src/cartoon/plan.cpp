@@ -27,6 +27,7 @@ float reference_white(Transfer transfer) {
 
 void validate(const CartoonOptions& options) {
   require_in_range("smoothing", options.smoothing, 0.0, 1.0);
+  require_in_range("sigma_temporal", options.sigma_temporal, 0.0, Options::kMaxSigmaTemporal);
   require_in_range("detail", options.detail, 0.0, 1.0);
   require_in_range("bands", options.bands, 0, CartoonOptions::kMaxBands);
   require_in_range("band_sharpness", options.band_sharpness, 0.0, 1.0);
@@ -51,7 +52,9 @@ CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
   filter.sigma_spatial = 8 * options.smoothing * unit;
   filter.sigma_range = 8 + 30 * options.smoothing;
   filter.sigma_color = 4 + 12 * options.smoothing;
-  grain = static_cast<float>(60 * options.smoothing);
+  filter.sigma_temporal = options.sigma_temporal;
+  grain = static_cast<float>(
+      std::max(60 * options.smoothing, 20 * std::min(options.sigma_temporal, 1.0)));
 
   line_sigma = static_cast<float>(std::max(1.2 * options.line_width * unit, 0.45));
   colour_sigma = static_cast<float>(std::min(unit, 1.0));

@@ -21,6 +21,7 @@ struct CartoonOptions {
   double saturation = 1.2;
   Transfer transfer = Transfer::kSdr;
   double detail = 0.5;
+  double sigma_temporal = 0;
 
   static constexpr int kMaxBands = 64;
   static constexpr double kMinLineWidth = 0.25;
@@ -30,7 +31,7 @@ struct CartoonOptions {
   // True if the output is the input.
   [[nodiscard]] bool neutral() const {
     return style != CartoonStyle::kSketch && smoothing == 0 && bands == 0 && saturation == 1 &&
-           (style == CartoonStyle::kPainting || line_strength == 0);
+           sigma_temporal == 0 && (style == CartoonStyle::kPainting || line_strength == 0);
   }
 };
 

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+
 #include "cartoon/plan.h"
 
 namespace fbl {
@@ -15,6 +18,12 @@ struct Tone {
 
   // The canvas's chroma has less gain, so that few colours are clipped.
   [[nodiscard]] float chroma_gain() const { return std::min(gain, 1.5F); }
+
+  [[nodiscard]] Tone towards(const Tone& other, float share) const {
+    return {std::lerp(low, other.low, share), std::lerp(gain, other.gain, share),
+            std::lerp(bend, other.bend, share), std::lerp(noise, other.noise, share),
+            std::lerp(lift, other.lift, share)};
+  }
 };
 
 // From the canvas's luma, in sample units. `shown` may have no data; else it is 0 where hidden.

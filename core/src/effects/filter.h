@@ -7,7 +7,8 @@
 
 #include "effects/guide.h"
 #include "effects/prepared_picture.h"
-#include "effects/smoother.h"
+#include "effects/regions.h"
+#include "effects/sequence.h"
 
 namespace fbl {
 
@@ -34,7 +35,10 @@ class Filter {
   void filter_frame(const Frame& frame);
 
   // Filters only the regions, which may overlap and leave the frame, and a border around them.
-  void filter_regions(const Frame& frame, std::span<const Rect> regions, int feather);
+  void filter_regions(const Frame& frame, std::span<const Region> regions, int feather);
+
+  // Drops the earlier frames that sigma_temporal reaches back to.
+  void forget() { sequence_.forget(); }
 
   // See PreparedPicture.
   void prepare(const Plane& source, std::size_t budget = PreparedPicture::kDefaultBudget);
@@ -50,10 +54,11 @@ class Filter {
 
   Options options_;
   Smoother smoother_;
+  Sequence sequence_;
   LayerBuffers loaded_;
   LayerBuffers enlarged_;
   std::optional<PreparedPicture> prepared_;
-  std::vector<Rect> regions_;
+  std::vector<Region> regions_;
   std::vector<Rect> areas_;
 };
 

@@ -11,25 +11,27 @@ namespace fbl {
 
 void Filter::filter_frame(const Frame& given) {
   validate(given);
-  if (options_.neutral()) return;
+  if (options_.neutral_in_time()) return;
   const Frame frame = without_idle_alpha(given, smoother_.team());
   const LayerPlans plans =
       smoother_.plan_frame(options_, layer_shapes(frame, options_.smooths_chroma()));
   const Layers loaded = load_layers(frame, options_.smooths_chroma(), loaded_, smoother_.team());
-  const Layers result = smoother_.smooth(options_, plans, loaded, writable_layers(frame));
+  const Layers result =
+      sequence_.smooth(smoother_, options_, plans, loaded, writable_layers(frame), frame.parity);
   store_layers(loaded, result, frame, smoother_.team());
 }
 
-void Filter::filter_regions(const Frame& given, std::span<const Rect> regions, int feather) {
+void Filter::filter_regions(const Frame& given, std::span<const Region> regions, int feather) {
   validate(given);
   const Frame frame = without_idle_alpha(given, smoother_.team());
   require_in_range("the feather", feather, 0, kMaxFeather);
   const Rect whole{0, 0, frame.width(), frame.height()};
   regions_.clear();
-  for (const Rect& region : regions) {
-    if (!region.clipped_to(whole).empty()) regions_.push_back(region.clipped_to(whole));
+  for (Region region : regions) {
+    region.area = region.area.clipped_to(whole);
+    if (!region.area.empty()) regions_.push_back(region);
   }
-  if (options_.neutral() || regions_.empty()) return;
+  if (options_.neutral_in_time() || regions_.empty()) return;
 
   // On the frame's own lattice, a region that moves does not make its pixels shimmer.
   const LayerPlans plans =
@@ -42,12 +44,14 @@ void Filter::filter_regions(const Frame& given, std::span<const Rect> regions, i
     grid = std::lcm(grid, plans.targets->footprint().alignment * subsampling);
   }
   find_work_areas(regions_, whole, feather + context * options_.iterations, grid, areas_);
+  // Earlier frames are kept whole, since a region may move anywhere.
+  if (options_.sigma_temporal > 0) areas_.assign(1, whole);
 
   Team& team = smoother_.team();
   for (const Rect& area : areas_) {
     const Frame part = frame.cropped(area);
     const Layers loaded = load_layers(part, options_.smooths_chroma(), loaded_, team);
-    const Layers result = smoother_.smooth(options_, plans, loaded);
+    const Layers result = sequence_.smooth(smoother_, options_, plans, loaded, {}, frame.parity);
     fade_outside_regions(regions_, feather, area, loaded, result, team);
     store_layers(loaded, result, part, team);
   }

@@ -86,9 +86,9 @@ void Filter::filter_colour(const Guide& picture, std::span<const Plane> outputs)
   Layers destination{.guide = writable_view(outputs[0])};
   for (int i = 1; i < picture.count; ++i)
     destination.colours.images[i - 1] = writable_view(outputs[i]);
-  if (!options.neutral())
-    layers = smoother_.smooth(options, {.guide = &smoother_.plan_guide(options, layers)}, layers,
-                              destination);
+  if (!options.neutral_in_time())
+    layers = sequence_.smooth(smoother_, options, {.guide = &smoother_.plan_guide(options, layers)},
+                              layers, destination);
   for (int i = 0; i < picture.count; ++i)
     store_plane(i == 0 ? layers.guide : layers.colours.images[i - 1], outputs[i], smoother_.team());
 }

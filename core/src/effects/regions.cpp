@@ -17,7 +17,7 @@ namespace {
 // The share of the filtered picture along one row of a layer.
 class RegionMask {
  public:
-  RegionMask(std::span<const Rect> regions, int feather, const Rect& area, Subsampling chroma)
+  RegionMask(std::span<const Region> regions, int feather, const Rect& area, Subsampling chroma)
       : regions_(regions), feather_(feather), area_(area), chroma_(chroma) {}
 
   // A subsampled sample is as far from a region as its furthest pixel, so that no pixel beyond
@@ -26,7 +26,8 @@ class RegionMask {
     std::fill_n(mask, round_up(width, kLanes), 0.0F);
     const int top = area_.top + std::max(chroma_.y.first_pixel(y), 0);
     const int bottom = std::min(area_.top + chroma_.y.last_pixel(y), area_.bottom - 1);
-    for (const Rect& region : regions_) {
+    for (const Region& each : regions_) {
+      const Rect& region = each.area;
       const int down = std::max({region.top - top, bottom - (region.bottom - 1), 0});
       if (down > feather_) continue;
       const int begin = std::max(0, chroma_.x.sample_at(region.left - feather_ - area_.left));
@@ -44,7 +45,8 @@ class RegionMask {
         const Floats t = hn::IfThenElseZero(distance <= number(feather_),
                                             all(1) - distance / number(feather_ + 1));
         const Floats smoothstep = t * t * hn::NegMulAdd(all(2), t, all(3));
-        hn::Store(hn::Max(smoothstep, hn::Load(kFloat, mask + x)), kFloat, mask + x);
+        hn::Store(hn::Max(smoothstep * all(each.strength), hn::Load(kFloat, mask + x)), kFloat,
+                  mask + x);
       }
     }
   }
@@ -52,7 +54,7 @@ class RegionMask {
  private:
   static HWY_INLINE Floats number(int value) { return all(static_cast<float>(value)); }
 
-  std::span<const Rect> regions_;
+  std::span<const Region> regions_;
   int feather_;
   Rect area_;
   Subsampling chroma_;
@@ -78,7 +80,7 @@ void fade(const RegionMask& mask, const Image& original, const Image& filtered, 
 
 }  // namespace
 
-void fade_layers(std::span<const Rect> regions, int feather, const Rect& area,
+void fade_layers(std::span<const Region> regions, int feather, const Rect& area,
                  const Layers& original, const Layers& filtered, Team& team) {
   fade(RegionMask(regions, feather, area, {}), original.guide, filtered.guide, team);
   const RegionMask mask(regions, feather, area, original.subsampling);
@@ -95,16 +97,16 @@ namespace fbl {
 
 HWY_EXPORT(fade_layers);
 
-void fade_outside_regions(std::span<const Rect> regions, int feather, const Rect& area,
+void fade_outside_regions(std::span<const Region> regions, int feather, const Rect& area,
                           const Layers& original, const Layers& filtered, Team& team) {
   HWY_DYNAMIC_DISPATCH(fade_layers)(regions, feather, area, original, filtered, team);
 }
 
-void find_work_areas(std::span<const Rect> regions, const Rect& frame, int margin, int alignment,
+void find_work_areas(std::span<const Region> regions, const Rect& frame, int margin, int alignment,
                      std::vector<Rect>& areas) {
   areas.clear();
-  for (const Rect& region : regions) {
-    Rect area = region.grown(margin).clipped_to(frame);
+  for (const Region& region : regions) {
+    Rect area = region.area.grown(margin).clipped_to(frame);
     area.left -= area.left % alignment;
     area.top -= area.top % alignment;
     // An area that has swallowed one neighbour may now touch another.

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "base/region.h"
 #include "base/team.h"
 #include "pixels/layers.h"
 
@@ -12,12 +13,12 @@ inline constexpr int kMaxFeather = 1024;
 
 // Finds disjoint areas of the frame that hold each region and `margin` pixels around it, with
 // their top left corners at multiples of `alignment`.
-void find_work_areas(std::span<const Rect> regions, const Rect& frame, int margin, int alignment,
+void find_work_areas(std::span<const Region> regions, const Rect& frame, int margin, int alignment,
                      std::vector<Rect>& areas);
 
 // Keeps `filtered` inside the regions, and fades it to `original` over `feather` pixels outside
 // them. The layers hold `area` of the frame.
-void fade_outside_regions(std::span<const Rect> regions, int feather, const Rect& area,
+void fade_outside_regions(std::span<const Region> regions, int feather, const Rect& area,
                           const Layers& original, const Layers& filtered, Team& team);
 
 }  // namespace fbl

@@ -20,8 +20,10 @@ struct Options {
   double amount = 1;
   bool chroma = false;
   double sigma_color = 0;
+  double sigma_temporal = 0;
 
   static constexpr double kMaxSigmaSpatial = 256;
+  static constexpr double kMaxSigmaTemporal = 16;
   static constexpr double kMaxTruncation = 0.5;
   static constexpr int kMaxIterations = 16;
   static constexpr double kMinAmount = -4;
@@ -29,6 +31,11 @@ struct Options {
   // True if the output is the input.
   [[nodiscard]] bool neutral() const {
     return sigma_spatial == 0 || sigma_range == 0 || amount == 0;
+  }
+
+  // Likewise where earlier frames count.
+  [[nodiscard]] bool neutral_in_time() const {
+    return sigma_temporal > 0 ? sigma_range == 0 || amount == 0 : neutral();
   }
 
   [[nodiscard]] bool smooths_chroma() const { return chroma || sigma_color > 0; }

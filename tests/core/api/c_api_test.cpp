@@ -4,6 +4,7 @@
 
 #include "fastbilateral.hpp"
 #include "support/checks.h"
+#include "support/filtering.h"
 #include "support/samples.h"
 
 namespace fbl::test {
@@ -115,6 +116,30 @@ TEST_F(CApi, NullArgumentsAreErrors) {
   fbl_options_init(nullptr, sizeof(fbl_options));
   fbl_filter_destroy(nullptr);
   EXPECT_EQ(source_.picture(), picture_);
+}
+
+TEST_F(CApi, ColourGuidesAndEarlierFramesReachTheFilter) {
+  const auto in_place = [&](const Picture& picture, bool guided) {
+    const Packed packed(picture);
+    const fbl_plane plane{
+        packed.plane().data, picture.width, picture.width, picture.height, 0, 0, 0, 0};
+    const fbl_guide guide{{plane}, {}, 1, nullptr};
+    EXPECT_EQ(guided ? fbl_filter_guided(filter_.get(), &guide, &plane, &plane, 1)
+                     : fbl_filter_color(filter_.get(), &guide, &plane),
+              FBL_OK);
+    return packed.picture();
+  };
+  const Picture first = with_noise(flat(64, 48, 90), 5, 1);
+  const Picture second = with_noise(flat(64, 48, 90), 5, 2);
+  fbl_options options = fastbilateral::default_options();
+  options.sigma_temporal = 4;
+  filter_.set_options(options);
+  EXPECT_TRUE(accurate(compare(in_place(first, true), Exact{}(first)), 55));
+  EXPECT_EQ(in_place(first, false), filtered(first, {}));
+  EXPECT_NE(in_place(second, false), filtered(second, {}));
+  filter_.reset();
+  EXPECT_EQ(in_place(second, false), filtered(second, {}));
+  EXPECT_EQ(fbl_filter_color(filter_.get(), nullptr, nullptr), FBL_ERROR_INVALID_ARGUMENT);
 }
 
 TEST_F(CApi, InvalidArgumentsAreErrorsAndChangeNothing) {

@@ -50,7 +50,7 @@ TEST_P(CartoonStages, Canvas) {
   const Layers frame{.guide = fields.bytes(yuv[0]),
                      .targets = {fields.bytes(yuv[1]), fields.bytes(yuv[2])},
                      .target_count = 2};
-  canvas.shrink(plan, frame, fields.team);
+  canvas.shrink(plan, frame, 0, fields.team);
   const Layers exposed = canvas.expose(plan, frame, tone, fields.team);
   EXPECT_LE(
       compare(picture_of(exposed.guide),
@@ -196,7 +196,7 @@ TEST_P(CartoonStages, Paint) {
     const double band =
         (smooth[0].at(x, y) + restored(level(yuv[0].at(x, y)) - yuv[1].at(x, y), plan.grain)) /
         255 * plan.bands;
-    const double off = band < 0.5 || band > plan.bands - 0.5 ? 0 : band - std::round(band);
+    const double off = band - std::round(band);
     const double t =
         (band - off +
          off * (1 + plan.band_steepness) / (1 + 2 * plan.band_steepness * std::abs(off))) /

@@ -1,0 +1,193 @@
+#include <cmath>
+#include <numeric>
+
+#include "cartoon/cartoon.h"
+#include "support/allocations.h"
+#include "support/checks.h"
+#include "support/colour.h"
+#include "support/simd_targets.h"
+
+namespace fbl::test {
+namespace {
+
+// Filters one frame after another.
+class Stream {
+ public:
+  explicit Stream(double sigma_t, Options options = sigmas(2, 16), int threads = 2) {
+    options.sigma_temporal = sigma_t;
+    filter.set_options(options);
+    filter.set_threads(threads);
+  }
+  Channels next(const Channels& frame) {
+    const PackedFrame packed(frame);
+    filter.filter_frame(packed.frame);
+    return channels_of(packed);
+  }
+  Picture next(const Picture& frame) { return next(Channels{frame})[0]; }
+
+  Filter filter;
+};
+
+Picture scene() { return photograph("camera.pgm").cropped({60, 40, 220, 160}); }
+
+Channels noisy(Channels frame, double sigma, unsigned seed) {
+  for (Picture& plane : frame) plane = with_noise(plane, sigma, seed += 1000);
+  return frame;
+}
+
+TEST(Time, AStillSceneGetsCleanerInLumaAndChroma) {
+  const Channels clean =
+      yuv_of(cropped(color_photograph("astronaut.ppm"), {40, 20, 200, 150}), 1, 1);
+  Options options = sigmas(2, 16);
+  options.sigma_color = 14;
+  Stream stream(4, options);
+  Channels result;
+  for (int n = 0; n < 12; ++n) result = stream.next(noisy(clean, 6, n));
+  const Channels alone = frame_filtered(noisy(clean, 6, 11), options);
+  for (const int c : {0, 1, 2})
+    EXPECT_GT(compare(result[c], clean[c]).psnr,
+              compare(alone[c], clean[c]).psnr + (c == 0 ? 3 : 1.5))
+        << c;
+}
+
+TEST(Time, ALongerReachIsCleanerAndNeedsNoSpatialFilter) {
+  double last = compare(with_noise(scene(), 6, 0), scene()).psnr;
+  for (const double sigma_t : {0.5, 2.0, 8.0}) {
+    Stream stream(sigma_t, sigmas(0, 20));
+    double psnr = 0;
+    for (int n = 0; n < 20; ++n)
+      psnr = compare(stream.next(with_noise(scene(), 6, n)), scene()).psnr;
+    EXPECT_GT(psnr, last + 1.5) << sigma_t;
+    last = psnr;
+  }
+}
+
+TEST(Time, AShakingCameraLosesNothing) {
+  for (const char* name : {"camera.pgm", "grass.pgm", "astronaut.ppm"}) {
+    const Picture picture = photograph(name);
+    Stream stream(4);
+    double gain = 0;
+    for (int n = 0; n < 10; ++n) {
+      const Picture clean = picture.cropped({n, n * n % 3, n + 110, n * n % 3 + 100});
+      const Picture frame = with_noise(clean, 6, n);
+      gain += (compare(stream.next(frame), clean).psnr -
+               compare(filtered(frame, sigmas(2, 16)), clean).psnr) /
+              10;
+    }
+    EXPECT_GT(gain, -0.2) << name;
+  }
+}
+
+TEST(Time, AMovingSquareLeavesNoTrail) {
+  for (const double sigma : {0, 6}) {
+    for (const int speed : {1, 3, 20}) {
+      Stream stream(8);
+      Stream independent(0);
+      // Noise averages out along the square's track, and a trail would not.
+      std::array<double, 12> trail{};
+      for (int n = 0; n < 20; ++n) {
+        const int left = 20 + std::max(n - 5, 0) * speed;
+        const Picture frame = with_noise(
+            Picture::make(360, 80,
+                          [=](int x, int y) {
+                            return x >= left && x < left + 40 && y >= 20 && y < 60 ? 125 : 100;
+                          }),
+            sigma, n);
+        const Picture result = stream.next(frame);
+        const Picture alone = independent.next(frame);
+        ASSERT_TRUE(sigma > 0 || compare(result, alone).worst <= 2) << speed;
+        for (int i = 0; i < 12 * 40 && n >= 10; ++i)
+          trail[i % 12] += (result.at(left - 1 - i % 12, 20 + i / 12) -
+                            alone.at(left - 1 - i % 12, 20 + i / 12)) /
+                           400;
+      }
+      EXPECT_LE(std::ranges::max(trail), 2) << sigma << ", " << speed;
+    }
+  }
+}
+
+TEST(Time, ASlowFadeIsFollowedAndEndsExactly) {
+  for (const Picture& picture : {scene(), flat(64, 48, 200)}) {
+    Stream stream(16);
+    for (int n = 0; n < 70; ++n) {
+      Picture frame = picture;
+      for (double& sample : frame.samples)
+        sample = std::round(sample * (1 - std::min(n, 60) / 300.0));
+      ASSERT_LE(compare(stream.next(frame), filtered(frame, sigmas(2, 16))).worst, n < 69 ? 2 : 0)
+          << n;
+    }
+  }
+  Stream stream(16);
+  for (int n = 0; n < 60; ++n) {
+    const Picture result = stream.next(with_noise(flat(96, 64, 60 + n), 6, n));
+    ASSERT_NEAR(std::reduce(result.samples.begin(), result.samples.end()) / (96 * 64), 60 + n, 2);
+  }
+}
+
+TEST(Time, ACutOrAResetLeavesNoTrace) {
+  Stream stream(8);
+  for (int n = 0; n < 6; ++n) stream.next(with_noise(scene(), 6, n));
+  const Picture other = with_noise(photograph("astronaut.ppm").cropped({0, 0, 160, 120}), 6, 7);
+  EXPECT_EQ(stream.next(other), filtered(other, sigmas(2, 16)));
+  const Picture again = with_noise(photograph("astronaut.ppm").cropped({0, 0, 160, 120}), 6, 8);
+  EXPECT_NE(stream.next(again), filtered(again, sigmas(2, 16)));
+  stream.filter.forget();
+  EXPECT_EQ(stream.next(other), filtered(other, sigmas(2, 16)));
+}
+
+TEST(Time, ALetterboxDoesNotHideTheNoise) {
+  Stream stream(4, sigmas(0, 20));
+  Picture result;
+  for (int n = 0; n < 10; ++n) {
+    Picture frame = with_noise(scene(), 6, n);
+    std::fill_n(frame.samples.begin(), 50 * frame.width, 16);
+    result = stream.next(frame);
+  }
+  EXPECT_GT(compare(result.cropped({0, 60, 160, 120}), scene().cropped({0, 60, 160, 120})).psnr,
+            38);
+}
+
+TEST(Time, TheCartoonFlickersHalfAsMuchAndAllocatesNothing) {
+  const Channels clean = yuv_of(color_photograph("astronaut.ppm"), 1, 1);
+  const auto flicker = [&](double sigma_t) {
+    Cartoon cartoon;
+    cartoon.set_options({.sigma_temporal = sigma_t});
+    std::vector<Picture> frames;
+    for (int n = 0; n < 14; ++n) {
+      const PackedFrame packed(noisy(clean, 3, n));
+      const std::size_t allocations = allocation_count();
+      cartoon.draw(packed.frame);
+      EXPECT_TRUE(n == 0 || allocation_count() == allocations);
+      frames.push_back(packed.planes[0].picture());
+    }
+    return compare(frames[13], frames[12]).mean + compare(frames[12], frames[11]).mean;
+  };
+  EXPECT_LE(flicker(4), flicker(0) / 2);
+}
+
+class TimeTargets : public OnEveryTarget {};
+
+TEST_P(TimeTargets, AnySizeAndDepthGivesTheSameBytesOnAnyThreads) {
+  for (const auto& [width, height, white] :
+       {std::array{1, 1, 255}, {3, 5, 1023}, {67, 9, 255}, {130, 141, 65535}}) {
+    const Channels clean =
+        yuv_of(cropped(color_photograph("astronaut.ppm"), {0, 0, width, height}), 1, 1);
+    Options options = sigmas(3, 20);
+    options.sigma_color = 10;
+    options.amount = 0.9;
+    Stream one(4, options, 1);
+    Stream many(4, options, 5);
+    for (int n = 0; n < 5; ++n) {
+      Channels frame = noisy(clean, 4, n);
+      for (Picture& plane : frame) plane = plane.at_depth(white);
+      const Channels result = one.next(frame);
+      ASSERT_EQ(many.next(frame), result) << width;
+      EXPECT_GT(compare(result, frame_filtered(frame, options)).psnr, 35) << width;
+    }
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Simd, TimeTargets, every_target(), target_name);
+
+}  // namespace
+}  // namespace fbl::test

@@ -4,14 +4,18 @@
 //       ! fastbilateral sigma-s=6 sigma-r=25 ! videoconvert ! autovideosink
 //   gst-launch-1.0 videotestsrc pattern=snow ! fastbilateral sigma-r=60 ! autovideosink
 
+#include <algorithm>
 #include <array>
+#include <utility>
 #include <vector>
 
 #include "approximation/cosine_approximation.h"
 #include "approximation/haar_approximation.h"
+#include "detections.h"
 #include "effects/filter.h"
 #include "effects/regions.h"
 #include "elements.h"
+#include "temporal/region_tracker.h"
 #include "video_effect.h"
 
 namespace fbl::gst {
@@ -24,6 +28,7 @@ struct BilateralSettings {
   int threads = 0;
   GQuark roi_type = 0;
   int roi_feather = 16;
+  int roi_hold = 0;
 };
 
 constexpr std::array kMethods{
@@ -44,8 +49,7 @@ constexpr std::array kRangeKernels{kGaussian, kBox, kLaplace, kTukey, kLorentz, 
 void add_strength(Properties<BilateralSettings>& table) {
   table.add_double(
       {"sigma-s", "Spatial sigma",
-       "How far smoothing reaches, in pixels. Raising it costs no time; 0 passes "
-       "frames through"},
+       "How far smoothing reaches, in pixels. Raising it costs no time; 0 leaves only sigma-t"},
       0, Options::kMaxSigmaSpatial, [](auto& s) -> auto& { return s.options.sigma_spatial; });
   table.add_double(
       {"sigma-r", "Range sigma",
@@ -57,6 +61,7 @@ void add_strength(Properties<BilateralSettings>& table) {
        "Above 0, colour is smoothed too, and differences in colour well above this are edges. In "
        "8-bit levels of U and V: 5-15 suits most video. It wins over chroma"},
       0, 255, [](auto& s) -> auto& { return s.options.sigma_color; });
+  table.add_sigma_t([](auto& s) -> auto& { return s.options.sigma_temporal; });
   table.add_uint(
       {"iterations", "Iterations",
        "Passes of the filter. Each flattens further, and takes as long again"},
@@ -69,14 +74,23 @@ void add_strength(Properties<BilateralSettings>& table) {
   table.add_bool(
       {"chroma", "Chroma", "Also smooth colour, with the edges of the luma alone; see sigma-c"},
       [](auto& s) -> auto& { return s.options.chroma; });
+}
+
+void add_regions(Properties<BilateralSettings>& table) {
   table.add_string(
       {"roi-type", "Region type",
-       "Filter only inside region-of-interest metas of this type, such as \"face\". "
+       "Filter only inside regions of interest and detected objects of this type, such as "
+       "\"face\". "
        "Unset filters the whole frame"},
       [](auto& s) -> auto& { return s.roi_type; });
   table.add_uint(
       {"roi-feather", "Region feather", "Pixels outside a region over which the effect fades away"},
       0, kMaxFeather, [](auto& s) -> auto& { return s.roi_feather; });
+  table.add_uint(
+      {"roi-hold", "Region hold",
+       "Milliseconds for which a region outlives its last detection. Above 0, regions also glide "
+       "and fade"},
+      0, G_MAXINT, [](auto& s) -> auto& { return s.roi_hold; });
 }
 
 void add_method(Properties<BilateralSettings>& table) {
@@ -113,6 +127,7 @@ const Properties<BilateralSettings>& bilateral_properties() {
   static const Properties<BilateralSettings> kTable = [] {
     Properties<BilateralSettings> table;
     add_strength(table);
+    add_regions(table);
     add_method(table);
     table.add_threads([](auto& s) -> auto& { return s.threads; });
     return table;
@@ -120,30 +135,28 @@ const Properties<BilateralSettings>& bilateral_properties() {
   return kTable;
 }
 
-template <typename Visit>
-void for_each_region(GstBuffer* buffer, GQuark type, const Visit& visit) {
-  gpointer position = nullptr;
-  while (const GstMeta* meta = gst_buffer_iterate_meta_filtered(
-             buffer, &position, GST_VIDEO_REGION_OF_INTEREST_META_API_TYPE)) {
-    const auto* region = reinterpret_cast<const GstVideoRegionOfInterestMeta*>(meta);
-    if (region->roi_type == type) visit(to_rect(region->x, region->y, region->w, region->h));
-  }
-}
-
 class BilateralEffect final : public EffectWith<BilateralSettings, Filter> {
  public:
   BilateralEffect() : EffectWith(bilateral_properties()) {}
 
-  bool begin(GstBuffer* buffer) override {
+  bool begin(GstBuffer* buffer, const GstVideoInfo& info) override {
     latch_settings();
-    bool has_work = settings().roi_type == 0;
-    for_each_region(buffer, settings().roi_type, [&](const Rect& /*region*/) { has_work = true; });
-    return has_work && !settings().options.neutral();
+    find_regions(buffer, seconds_since_last(buffer, info));
+    const bool has_work =
+        (settings().roi_type == 0 || !regions_.empty()) && !settings().options.neutral_in_time();
+    if (!has_work) EffectWith::forget();
+    return has_work;
+  }
+
+  void forget() override {
+    EffectWith::forget();
+    tracker_.forget();
+    last_time_ = GST_CLOCK_TIME_NONE;
   }
 
   [[nodiscard]] bool writes_all_luma() const override { return settings().roi_type == 0; }
 
-  void apply(const Picture& picture, GstBuffer* buffer) override {
+  void apply(const Picture& picture) override {
     Options options = settings().options;
     options.spatial_kernel = Kernel(settings().spatial_kernel);
     options.range_kernel = Kernel(settings().range_kernel);
@@ -151,22 +164,52 @@ class BilateralEffect final : public EffectWith<BilateralSettings, Filter> {
     filter.set_options(options);
     if (settings().roi_type == 0) return filter.filter_frame(picture.frame);
 
-    regions_.clear();
-    for_each_region(buffer, settings().roi_type,
-                    [&](const Rect& region) { regions_.push_back(picture.locate(region)); });
+    located_.clear();
+    for (const Region& region : regions_)
+      located_.push_back({picture.locate(region.area), region.strength});
     // A field's rows are twice as far apart, and the feather must not reach further than it says.
-    filter.filter_regions(picture.frame, regions_,
+    filter.filter_regions(picture.frame, located_,
                           picture.parity < 0 ? settings().roi_feather : settings().roi_feather / 2);
   }
 
  private:
-  std::vector<Rect> regions_;
+  double seconds_since_last(GstBuffer* buffer, const GstVideoInfo& info) {
+    const GstClockTime now = GST_BUFFER_PTS(buffer);
+    const GstClockTime last = std::exchange(last_time_, now);
+    if (GST_CLOCK_TIME_IS_VALID(now) && GST_CLOCK_TIME_IS_VALID(last) && now != last) {
+      return static_cast<double>(std::max(now, last) - std::min(now, last)) / GST_SECOND;
+    }
+    return info.fps_n > 0 ? 1.0 * info.fps_d / GST_VIDEO_INFO_FIELD_RATE_N(&info) : 1 / 30.0;
+  }
+
+  void find_regions(GstBuffer* buffer, double elapsed) {
+    detections_.clear();
+    if (settings().roi_type != 0) read_detections(buffer, settings().roi_type, detections_);
+    if (settings().roi_hold > 0)
+      return tracker_.advance(detections_, elapsed, settings().roi_hold / 1000.0, regions_);
+    tracker_.forget();
+    regions_.clear();
+    for (const Rect& box : detections_) regions_.push_back({box});
+  }
+
+  RegionTracker tracker_;
+  GstClockTime last_time_ = GST_CLOCK_TIME_NONE;
+  std::vector<Rect> detections_;
+  std::vector<Region> regions_;  // In the buffer's frame,
+  std::vector<Region> located_;  // and in one of its pictures.
 };
+
+constexpr std::array kBilateralLooks{
+    Look{"skin", "Evens out skin, and leaves some of its texture",
+         "sigma-s=5 sigma-r=14 sigma-c=6 amount=0.8 iterations=1"},
+    Look{"denoise", "Takes a camera's noise, in space and in time",
+         "sigma-s=2 sigma-r=12 sigma-c=8 sigma-t=4 amount=1 iterations=1"}};
 
 constexpr EffectInfo kBilateralInfo{
     .type_name = "GstFastBilateral",
     .long_name = "Fast bilateral filter",
     .description = "Smooths video and keeps its edges, in time that does not grow with the radius",
+    .looks = kBilateralLooks,
     .install_properties = [](GObjectClass* object) { bilateral_properties().install(object); },
     .create = []() -> std::unique_ptr<VideoEffect> { return std::make_unique<BilateralEffect>(); }};
 

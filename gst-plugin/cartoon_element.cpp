@@ -34,8 +34,10 @@ Properties<CartoonSettings> make_properties() {
       {"smoothing", "Smoothing", "How much texture and noise is flattened first"}, 0, 1,
       [](auto& s) -> auto& { return s.options.smoothing; });
   table.add_uint(
-      {"bands", "Bands", "Steps of lightness from black to white; 0 keeps smooth shading"}, 0,
-      CartoonOptions::kMaxBands, [](auto& s) -> auto& { return s.options.bands; });
+      {"bands", "Bands",
+       "Steps of lightness from black to white, to which a dim picture is lifted; 0 keeps its "
+       "shading and exposure"},
+      0, CartoonOptions::kMaxBands, [](auto& s) -> auto& { return s.options.bands; });
   table.add_double(
       {"band-sharpness", "Band sharpness",
        "How hard the steps between bands are. Hard steps flicker more on noise"},
@@ -54,6 +56,7 @@ Properties<CartoonSettings> make_properties() {
   table.add_double(
       {"saturation", "Saturation", "Strength of colour: 0 is grey, and 1 as it came"}, 0,
       CartoonOptions::kMaxSaturation, [](auto& s) -> auto& { return s.options.saturation; });
+  table.add_sigma_t([](auto& s) -> auto& { return s.options.sigma_temporal; });
   table.add_threads([](auto& s) -> auto& { return s.threads; });
   return table;
 }
@@ -67,12 +70,13 @@ class CartoonEffect final : public EffectWith<CartoonSettings, Cartoon> {
  public:
   CartoonEffect() : EffectWith(cartoon_properties()) {}
 
-  bool begin(GstBuffer* /*buffer*/) override {
+  bool begin(GstBuffer* /*buffer*/, const GstVideoInfo& /*info*/) override {
     latch_settings();
+    if (settings().options.neutral()) forget();
     return !settings().options.neutral();
   }
 
-  void apply(const Picture& picture, GstBuffer* /*buffer*/) override {
+  void apply(const Picture& picture) override {
     Cartoon& cartoon = core();
     CartoonOptions options = settings().options;
     if (picture.transfer == GST_VIDEO_TRANSFER_SMPTE2084) options.transfer = Transfer::kPq;
@@ -82,10 +86,25 @@ class CartoonEffect final : public EffectWith<CartoonSettings, Cartoon> {
   }
 };
 
+constexpr std::array kCartoonLooks{
+    Look{"comic", "Bold lines on a few strong colours",
+         "style=cartoon smoothing=0.6 bands=6 band-sharpness=0.9 detail=0.55 line-width=1.2 "
+         "line-strength=1 saturation=1.35"},
+    Look{"watercolour", "Soft washes with a faint outline",
+         "style=cartoon smoothing=0.8 bands=12 band-sharpness=0.4 detail=0.45 line-width=0.8 "
+         "line-strength=0.25 saturation=1.1"},
+    Look{"pencil", "Many fine grey lines on white",
+         "style=sketch smoothing=0.2 bands=8 band-sharpness=0.5 detail=0.9 line-width=0.7 "
+         "line-strength=0.65 saturation=1.2"},
+    Look{"ink", "A brush's black strokes on white",
+         "style=sketch smoothing=0.4 bands=8 band-sharpness=0.5 detail=0.6 line-width=1.4 "
+         "line-strength=1 saturation=1.2"}};
+
 constexpr EffectInfo kCartoonInfo{
     .type_name = "GstFastCartoon",
     .long_name = "Fast cartoon",
     .description = "Makes video look drawn, with flat colours, soft bands and ink lines",
+    .looks = kCartoonLooks,
     .install_properties = [](GObjectClass* object) { cartoon_properties().install(object); },
     .create = []() -> std::unique_ptr<VideoEffect> { return std::make_unique<CartoonEffect>(); }};
 

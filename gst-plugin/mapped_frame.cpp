@@ -97,6 +97,7 @@ MappedFrame::MappedFrame(const GstVideoInfo& info, GstBuffer* buffer, GstBuffer*
   frame_.limited_range = info.colorimetry.range == GST_VIDEO_COLOR_RANGE_16_235;
   for (int i = 0; i < frame_.plane_count(); ++i) frame_.planes[i] = mapping_.component(i);
   if (GST_VIDEO_INFO_HAS_ALPHA(&info)) frame_.alpha = mapping_.component(GST_VIDEO_COMP_A);
+  if (single_field() && GST_VIDEO_BUFFER_IS_BOTTOM_FIELD(buffer)) frame_.parity = 1;
   if (luma_source != nullptr)
     frame_.luma_source = source_.emplace(info, luma_source, GST_MAP_READ).component(0);
 

@@ -5,6 +5,8 @@
 #include <functional>
 #include <vector>
 
+#include "pass/options.h"
+
 namespace fbl::gst {
 
 // An element's properties, each tied to a field of its settings, which also gives its default.
@@ -55,6 +57,13 @@ class Properties {
                         [field](Settings& settings, GValue* value) {
                           g_value_set_string(value, g_quark_to_string(field(settings)));
                         }});
+  }
+
+  void add_sigma_t(Field<double> field) {
+    add_double({"sigma-t", "Temporal sigma",
+                "How many frames smoothing reaches back where the picture is still. 4 suits a "
+                "webcam; 0 keeps frames independent"},
+               0, Options::kMaxSigmaTemporal, field);
   }
 
   void add_threads(Field<int> field) {

@@ -48,7 +48,8 @@ void before_transform(GstBaseTransform* transform, GstBuffer* buffer) {
                                 : gst_segment_to_stream_time(&transform->segment, GST_FORMAT_TIME,
                                                              GST_BUFFER_PTS(buffer));
   if (GST_CLOCK_TIME_IS_VALID(time)) gst_object_sync_values(GST_OBJECT(transform), time);
-  gst_base_transform_set_passthrough(transform, !state_of(transform).effect->begin(buffer));
+  gst_base_transform_set_passthrough(
+      transform, !state_of(transform).effect->begin(buffer, GST_VIDEO_FILTER(transform)->in_info));
 }
 
 void log_plan(GstBaseTransform* transform) {
@@ -92,7 +93,7 @@ GstFlowReturn transform_ip(GstBaseTransform* transform, GstBuffer* buffer) {
     const bool borrowed =
         input != nullptr && fill_twin(filter->in_info, input, buffer, effect.writes_all_luma());
     MappedFrame(filter->in_info, buffer, borrowed ? input : nullptr)
-        .for_each_picture([&](const Picture& picture) { effect.apply(picture, buffer); });
+        .for_each_picture([&](const Picture& picture) { effect.apply(picture); });
     log_plan(transform);
     GST_DEBUG_OBJECT(transform, "frame took %" G_GINT64_FORMAT " us",
                      g_get_monotonic_time() - start);
@@ -104,6 +105,15 @@ GstFlowReturn transform_ip(GstBaseTransform* transform, GstBuffer* buffer) {
   } catch (const std::exception& error) {
     return fail(transform, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_FAILED, error.what());
   }
+}
+
+// A buffer that is only flagged as a discontinuity follows a dropped frame, and forgets nothing.
+gboolean sink_event(GstBaseTransform* transform, GstEvent* event) {
+  const GstEventType type = GST_EVENT_TYPE(event);
+  if (type == GST_EVENT_FLUSH_STOP || type == GST_EVENT_SEGMENT || type == GST_EVENT_CAPS)
+    state_of(transform).effect->forget();
+  return GST_BASE_TRANSFORM_CLASS(g_type_class_peek(GST_TYPE_VIDEO_FILTER))
+      ->sink_event(transform, event);
 }
 
 gboolean stop(GstBaseTransform* transform) {
@@ -151,6 +161,7 @@ void init_class(gpointer element_class, gpointer data) {
   transform->prepare_output_buffer = prepare_output_buffer;
   transform->transform_ip = transform_ip;
   transform->transform_ip_on_passthrough = FALSE;
+  transform->sink_event = sink_event;
   transform->stop = stop;
 }
 
@@ -163,7 +174,10 @@ GType register_effect(const EffectInfo& info) {
   type.class_data = &info;
   type.instance_size = sizeof(Element);
   type.instance_init = init_element;
-  return g_type_register_static(GST_TYPE_VIDEO_FILTER, info.type_name, &type, GTypeFlags{});
+  const GType element =
+      g_type_register_static(GST_TYPE_VIDEO_FILTER, info.type_name, &type, GTypeFlags{});
+  add_presets(element, info.looks);
+  return element;
 }
 
 }  // namespace fbl::gst

@@ -5,8 +5,10 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <span>
 #include <string>
 
+#include "looks.h"
 #include "mapped_frame.h"
 #include "properties.h"
 
@@ -25,10 +27,13 @@ class VideoEffect {
   virtual void get_property(guint id, GValue* value) = 0;
 
   // Fixes the settings for this buffer, and returns whether they would change it.
-  virtual bool begin(GstBuffer* buffer) = 0;
+  virtual bool begin(GstBuffer* buffer, const GstVideoInfo& info) = 0;
   [[nodiscard]] virtual bool writes_all_luma() const { return true; }
-  virtual void apply(const Picture& picture, GstBuffer* buffer) = 0;
+  virtual void apply(const Picture& picture) = 0;
   [[nodiscard]] virtual std::string description() const = 0;
+
+  // The next buffer does not follow the last.
+  virtual void forget() = 0;
 
   // Gives up threads and memory, once streaming has stopped.
   virtual void stop() = 0;
@@ -49,7 +54,13 @@ class EffectWith : public VideoEffect {
     properties_.get(id, value, pending_);
   }
   [[nodiscard]] std::string description() const final { return core_ ? core_->description() : ""; }
-  void stop() final { core_.reset(); }
+  void forget() override {
+    if (core_) core_->forget();
+  }
+  void stop() final {
+    forget();
+    core_.reset();
+  }
 
  protected:
   void latch_settings() {
@@ -76,6 +87,7 @@ struct EffectInfo {
   const char* type_name;
   const char* long_name;
   const char* description;
+  std::span<const Look> looks;
   void (*install_properties)(GObjectClass*);
   std::unique_ptr<VideoEffect> (*create)();
 };

@@ -75,8 +75,13 @@ TEST(Live, TenThousandFramesOfChangingSettingsDoNotGrow) {
       const int i = frame % 1000;
       g_object_set(harness.element(), "sigma-s", i % 97 * 0.2, "sigma-r", 5.0 + i % 53, "chroma",
                    i % 3 == 0, "n-threads", 1 + i / 50 % 3, "iterations", 1 + i % 2, "range-kernel",
-                   i % 100 == 7 ? 3 : 0, nullptr);
-      ASSERT_TRUE(within_bounds(harness.process(input).get(), input.get()));
+                   i % 100 == 7 ? 3 : 0, "sigma-c", i / 7 % 2 * 10.0, "sigma-t", i / 11 % 3 * 2.0,
+                   "roi-type", i / 100 % 2 == 0 ? "" : "face", "roi-hold", i / 150 % 2 * 300,
+                   nullptr);
+      Owned<GstBuffer> buffer = input.buffer();
+      gst_buffer_add_video_region_of_interest_meta(buffer.get(), "face", i * 7 % 40, i * 3 % 30, 8,
+                                                   8);
+      ASSERT_TRUE(within_bounds(harness.process(input, std::move(buffer)).get(), input.get()));
     }
   };
   play(1000);
@@ -90,8 +95,9 @@ TEST(Live, TenThousandFramesOfChangingSettingsDoNotGrow) {
 }
 
 TEST(Live, TwoHundredStartsAndStopsDoNotGrow) {
-  const Pipeline pipeline(join(kSource, " ! fastbilateral n-threads=3 ! fastcartoon n-threads=2 ! ",
-                               kSink, " name=out"));
+  const Pipeline pipeline(
+      join(kSource, " ! fastbilateral n-threads=3 sigma-t=4 ! fastcartoon n-threads=2 sigma-t=4 ! ",
+           kSink, " name=out"));
   const Picture expected = pipeline.pull("out");
   // Returns the least heap seen, since GStreamer holds a frame or two after some stops.
   const auto cycle = [&](int count) {

@@ -6,12 +6,14 @@ plugin_tests = executable(
     'geometry_test.cpp',
     'limits_test.cpp',
     'live_test.cpp',
+    'looks_test.cpp',
     'pictures_test.cpp',
     'regions_test.cpp',
     'stream_test.cpp',
+    'time_test.cpp',
   ),
   get_option('b_sanitize').contains('thread') ? files('../support/glib_locks.cpp') : [],
-  dependencies: [allocations_dep, harness_dep, gtest, dependency('gstreamer-controller-1.0')],
+  dependencies: [allocations_dep, dl, harness_dep, gtest, dependency('gstreamer-controller-1.0')],
   override_options: test_options,
 )
 test('plugin', plugin_tests, suite: 'plugin', protocol: 'gtest', depends: plugin, timeout: 600)

@@ -75,6 +75,25 @@ TEST(Pictures, BytesDependNeitherOnThreadsNorOnEarlierFrames) {
   for (int i = 0; i < 100; ++i) ASSERT_TRUE(harness.process(input) == first);
 }
 
+TEST(Pictures, BytesOverTimeDoNotDependOnThreads) {
+  for (const char* launch :
+       {"fastbilateral sigma-t=4 sigma-c=9 sigma-s=7 roi-type=face roi-hold=200",
+        "fastcartoon sigma-t=4"}) {
+    Harness one(join(launch, " n-threads=1"));
+    Harness many(join(launch, " n-threads=5"));
+    for (int n = 0; n < 6; ++n) {
+      const Video input(GST_VIDEO_FORMAT_BGRx, with_noise(photograph("astronaut.ppm"), 4, n));
+      const auto buffer = [&] {
+        Owned<GstBuffer> marked = input.buffer();
+        if (n != 3)
+          gst_buffer_add_video_region_of_interest_meta(marked.get(), "face", 60 + n, 50, 99, 120);
+        return marked;
+      };
+      ASSERT_TRUE(one.process(input, buffer()) == many.process(input, buffer())) << launch;
+    }
+  }
+}
+
 TEST(Pictures, ShallowRampsHaveNoBandsOrSeams) {
   const Picture ramp =
       Picture::make(1100, 150, [](int x, int y) { return std::round(40 + x / 9.0 + y / 31.0); });

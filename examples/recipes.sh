@@ -41,25 +41,26 @@ transcode() {
 
 case "${1:-} $#" in
   "file 3")
-    transcode "$2" "$3" fastbilateral sigma-s=6 sigma-r=25
+    transcode "$2" "$3" fastbilateral sigma-s=6 sigma-r=25 sigma-c=10
     ;;
   "denoise 3")
     # Noise costs an encoder bits. A small range sigma takes it, and leaves texture.
-    transcode "$2" "$3" fastbilateral sigma-s=2 sigma-r=8 chroma=true
+    transcode "$2" "$3" fastbilateral sigma-s=2 sigma-r=8 sigma-c=6 sigma-t=4
     ;;
   "webcam 1")
     gst-launch-1.0 "${camera[@]}" ! queue leaky=downstream max-size-buffers=2 ! \
-      fastcartoon ! videoconvert ! "${screen[@]}"
+      fastcartoon sigma-t=4 ! videoconvert ! "${screen[@]}"
     ;;
   "virtual-camera 1")
     # For calls. First: sudo modprobe v4l2loopback video_nr=10 exclusive_caps=1
-    gst-launch-1.0 "${camera[@]}" ! fastbilateral sigma-s=5 sigma-r=14 amount=0.8 ! \
+    gst-launch-1.0 "${camera[@]}" ! fastbilateral @preset=skin sigma-t=4 ! \
       videoconvert ! video/x-raw,format=YUY2 ! identity drop-allocation=true ! "${loopback[@]}"
     ;;
   "faces 1")
     # facedetect, from gstreamer1.0-opencv and opencv-data, attaches a region to each face.
     gst-launch-1.0 "${camera[@]}" ! videoconvert ! facedetect display=false ! \
-      fastbilateral roi-type=face roi-feather=24 sigma-s=5 sigma-r=16 ! videoconvert ! "${screen[@]}"
+      fastbilateral roi-type=face roi-feather=24 roi-hold=500 \
+      sigma-s=5 sigma-r=16 sigma-c=6 sigma-t=4 ! videoconvert ! "${screen[@]}"
     ;;
   *)
     echo "usage: recipes.sh file IN OUT.mp4 | webcam | virtual-camera | denoise IN OUT.mp4 | faces" >&2

@@ -5,7 +5,7 @@ set -euo pipefail
 clip=$1
 out=$2
 still=$out/before-after.png
-smooth=(fastbilateral sigma-s=6 sigma-r=25)
+smooth=(fastbilateral sigma-s=6 sigma-r=25 sigma-c=10)
 # docs/recipes.md says why each part is there.
 upright=(fakesrc is-live=true num-buffers=0 ! fakesink
   filesrc location="$clip" ! decodebin ! videoconvert ! videoflip video-direction=auto ! videoconvert)

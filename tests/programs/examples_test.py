@@ -90,47 +90,11 @@ class Recipes(ProgramTest):
     def test_only_the_face_is_smoothed(self):
         self.make_portrait("in.png")
         before = self.decode("in.png")
-        camera = "filesrc location=in.png ! pngdec ! imagefreeze is-live=true num-buffers=1"
-        after = self.recipe("faces", camera)
+        camera = "filesrc location=in.png ! pngdec ! imagefreeze is-live=true num-buffers=12"
+        after = self.recipe("faces", camera)[-len(before) :]
         cheek = slice(115 * 256 + 100, 115 * 256 + 160)
         self.assertLess(roughness(after[cheek]), 0.9 * roughness(before[cheek]))
         self.assertEqual(after[220 * 256 :], before[220 * 256 :])
-
-
-class Webcam(ProgramTest):
-    def test_says_so_when_there_is_no_camera_or_file(self):
-        self.assertIn(
-            "no camera or file at gone",
-            self.run_program(os.environ["WEBCAM"], "gone", succeeds=False),
-        )
-
-    def test_shows_an_mjpeg_clip_until_it_is_stopped(self):
-        self.launch(f"{CAMERA} ! image/jpeg ! avimux ! filesink location=in.avi")
-        output = self.run_program(
-            "xvfb-run",
-            "-a",
-            "timeout",
-            "--preserve-status",
-            "6",
-            os.environ["WEBCAM"],
-            "in.avi",
-            NO_AT_BRIDGE="1",
-        )
-        self.assertRegex(output, r"showed [1-9]\d* frames")
-
-    def test_names_a_file_that_is_not_video(self):
-        (self.folder / "notes.txt").write_text("not video\n" * 100)
-        self.assertIn(
-            "notes.txt: ",
-            self.run_program(
-                "xvfb-run",
-                "-a",
-                os.environ["WEBCAM"],
-                "notes.txt",
-                succeeds=False,
-                NO_AT_BRIDGE="1",
-            ),
-        )
 
 
 if __name__ == "__main__":

@@ -20,11 +20,14 @@ endif
 # Unloading a library that has used libgomp can crash, so ours stay loaded.
 resident = cpp.get_supported_link_arguments('-Wl,-z,nodelete')
 
+dl = cpp.find_library('dl', required: false)
+
 subdir('core')
 
 gst_video = dependency('gstreamer-video-1.0', version: '>= 1.20', required: get_option('gstreamer'))
 if gst_video.found()
   subdir('gst-plugin')
+  subdir('camera')
 endif
 if get_option('examples')
   subdir('examples')

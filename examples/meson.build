@@ -17,15 +17,4 @@ if gst_video.found()
       override_options: build_options,
     ),
   }
-  gtk = dependency('gtk+-3.0', required: get_option('gtk'), include_type: 'system')
-  if gtk.found()
-    examples += {
-      'webcam': executable(
-        'webcam',
-        files('webcam/main.cpp', 'webcam/player.cpp', 'webcam/window.cpp'),
-        dependencies: [gst_video, gtk],
-        override_options: build_options,
-      ),
-    }
   endif
-endif

@@ -17,7 +17,7 @@ command_test() {
     name=clang
     shift
   fi
-  build "$name" "${TEST_OPTIONS[@]}" -Dexamples=true
+  build "$name" "${TEST_OPTIONS[@]}" -Dexamples=true -Dgtk=enabled
   run_tests "$name" "$@"
 }
 
@@ -25,7 +25,7 @@ command_test() {
 sources() {
   local pattern
   for pattern in "$@"; do
-    (cd "$ROOT" && find core examples gst-plugin scripts tests -name "$pattern")
+    (cd "$ROOT" && find camera core examples gst-plugin python scripts tests -name "$pattern")
   done
 }
 

@@ -5,7 +5,8 @@ BUILD_PACKAGES=(g++ meson ninja-build pkg-config libhwy-dev libgstreamer1.0-dev
   libgstreamer-plugins-base1.0-dev)
 PLAY_PACKAGES=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good
   gstreamer1.0-plugins-ugly gstreamer1.0-libav)
-EXAMPLE_PACKAGES=(libgtk-3-dev gstreamer1.0-gtk3 gstreamer1.0-opencv opencv-data xvfb xauth
+CAMERA_PACKAGES=(libgtk-3-dev gstreamer1.0-gtk3)
+EXAMPLE_PACKAGES=("${CAMERA_PACKAGES[@]}" gstreamer1.0-opencv opencv-data xvfb xdotool
   python3-gi gir1.2-gstreamer-1.0 gstreamer1.0-plugins-base-apps)
 BENCH_PACKAGES=(libbenchmark-dev libavfilter-dev libopencv-imgproc-dev)
 
@@ -82,9 +83,11 @@ build() {
   ninja -C "$BUILD/$1" -j "$(nproc)"
 }
 
+# build_plugin [MESON OPTION...]
+# shellcheck disable=SC2120  # Most callers have none.
 build_plugin() {
   need "${BUILD_PACKAGES[@]}" "${PLAY_PACKAGES[@]}"
-  build release -Dgstreamer=enabled
+  build release -Dgstreamer=enabled "$@"
   export GST_PLUGIN_PATH=$BUILD/release/gst-plugin
 }
 

@@ -18,9 +18,10 @@ if gst_video.found()
       programs += {name.to_upper(): program.full_path()}
     endforeach
     cases += {'examples_test': ['SmoothPgm', 'ToneMap', 'Animate', 'Stylise', 'Recipes']}
-    if examples.has_key('webcam')
-      cases += {'examples_test': cases['examples_test'] + 'Webcam'}
-    endif
+  endif
+  if is_variable('camera')
+    programs += {'CAMERA_APP': camera.full_path()}
+    cases += {'camera_test': ['Camera']}
   endif
 endif
 

@@ -1,5 +1,7 @@
 // A plugin with `mockcamera`, which negotiates as a USB camera does under GStreamer 1.26: it offers
 // DMA buffers first, then a slow raw mode, then a fast MJPEG one unless FBL_MOCK_CAMERA is "raw".
+// It is also listed as a device, is in use if that is "busy", and is unplugged once the file that
+// FBL_MOCK_UNPLUG names exists.
 
 #include <gst/base/gstpushsrc.h>
 #include <gst/video/video.h>
@@ -65,6 +67,13 @@ GstBuffer* as_jpeg(GstBuffer* raw) {
 }
 
 GstFlowReturn create(GstPushSrc* source, GstBuffer** buffer) {
+  const char* unplug = g_getenv("FBL_MOCK_UNPLUG");
+  if (condition() == "busy" || (unplug != nullptr && g_file_test(unplug, G_FILE_TEST_EXISTS))) {
+    const int code = condition() == "busy" ? GST_RESOURCE_ERROR_BUSY : GST_RESOURCE_ERROR_READ;
+    gst_element_message_full(GST_ELEMENT(source), GST_MESSAGE_ERROR, GST_RESOURCE_ERROR, code,
+                             nullptr, nullptr, __FILE__, GST_FUNCTION, __LINE__);
+    return GST_FLOW_ERROR;
+  }
   GstCaps* caps = gst_pad_get_current_caps(GST_BASE_SRC_PAD(source));
   const bool jpeg = gst_structure_has_name(gst_caps_get_structure(caps, 0), "image/jpeg");
   gst_caps_unref(caps);
@@ -91,11 +100,36 @@ void init_camera_class(gpointer camera_class, gpointer /*data*/) {
   GST_PUSH_SRC_CLASS(camera_class)->create = create;
 }
 
+void init_device_class(gpointer device_class, gpointer /*data*/) {
+  GST_DEVICE_CLASS(device_class)->create_element = [](GstDevice*, const gchar* name) {
+    return gst_element_factory_make("mockcamera", name);
+  };
+}
+
+void init_provider_class(gpointer provider_class, gpointer /*data*/) {
+  GstDeviceProviderClass* provider = GST_DEVICE_PROVIDER_CLASS(provider_class);
+  gst_device_provider_class_set_static_metadata(provider, "Mock cameras", "Source/Video",
+                                                "For tests", "-");
+  provider->probe = [](GstDeviceProvider*) {
+    GstCaps* caps = modes();
+    gpointer device = g_object_new(g_type_from_name("MockDevice"), "display-name", "Mock camera",
+                                   "device-class", "Video/Source", "caps", caps, nullptr);
+    gst_caps_unref(caps);
+    return g_list_append(nullptr, device);
+  };
+}
+
 gboolean register_camera(GstPlugin* plugin) {
-  return gst_element_register(
-      plugin, "mockcamera", GST_RANK_NONE,
-      g_type_register_static_simple(GST_TYPE_PUSH_SRC, "MockCamera", sizeof(GstPushSrcClass),
-                                    init_camera_class, sizeof(Camera), init_camera, GTypeFlags{}));
+  g_type_register_static_simple(GST_TYPE_DEVICE, "MockDevice", sizeof(GstDeviceClass),
+                                init_device_class, sizeof(GstDevice), nullptr, GTypeFlags{});
+  const GType provider = g_type_register_static_simple(
+      GST_TYPE_DEVICE_PROVIDER, "MockProvider", sizeof(GstDeviceProviderClass), init_provider_class,
+      sizeof(GstDeviceProvider), nullptr, GTypeFlags{});
+  return gst_device_provider_register(plugin, "mockprovider", GST_RANK_PRIMARY, provider) &&
+         gst_element_register(plugin, "mockcamera", GST_RANK_NONE,
+                              g_type_register_static_simple(
+                                  GST_TYPE_PUSH_SRC, "MockCamera", sizeof(GstPushSrcClass),
+                                  init_camera_class, sizeof(Camera), init_camera, GTypeFlags{}));
 }
 
 }  // namespace

@@ -29,6 +29,9 @@ if gst_video.found()
   subdir('gst-plugin')
   subdir('camera')
 endif
+if get_option('python')
+  subdir('python')
+endif
 if get_option('examples')
   subdir('examples')
 endif

@@ -92,24 +92,27 @@ core_dep = declare_dependency(
   dependencies: core_needs,
 )
 
+api_sources = files('src/api/c_api.cpp', 'src/api/conversions.cpp')
 exports = meson.current_source_dir() / 'src/api/exports.map'
 library = shared_library(
   'fastbilateral',
-  files('src/api/c_api.cpp', 'src/api/conversions.cpp'),
+  api_sources,
   dependencies: core_dep,
   link_args: resident + (host_machine.system() == 'darwin' ? [] : '-Wl,--version-script=' + exports),
   link_depends: exports,
   gnu_symbol_visibility: 'inlineshidden',
   override_options: build_options,
   version: meson.project_version(),
-  install: true,
+  install: not get_option('python'),
 )
 
-install_headers('include/fastbilateral.h', 'include/fastbilateral.hpp')
-import('pkgconfig').generate(
-  library,
-  description: 'Edge-preserving smoothing in time that does not grow with the radius',
-)
+if not get_option('python')
+  install_headers('include/fastbilateral.h', 'include/fastbilateral.hpp')
+  import('pkgconfig').generate(
+    library,
+    description: 'Edge-preserving smoothing in time that does not grow with the radius',
+  )
+endif
 
 fastbilateral_dep = declare_dependency(link_with: library, include_directories: public_headers)
 meson.override_dependency('fastbilateral', fastbilateral_dep)

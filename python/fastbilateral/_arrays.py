@@ -1,0 +1,125 @@
+"""From NumPy's arrays to planes that the library can read, and back."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+Array = NDArray[Any]
+
+# The type in which the library takes each of ours.
+CORE_TYPES = {"u1": "u1", "u2": "u2", "i2": "f4", "f4": "f4", "f8": "f4"}
+
+
+def checked(array: object, name: str) -> Array:
+    """The picture as a plain array, or an error that says why it is none."""
+    if not isinstance(array, np.ndarray):
+        raise TypeError(f"{name} must be a NumPy array, not {type(array).__name__}")
+    if isinstance(array, np.ma.MaskedArray):
+        raise TypeError(f"{name} is a masked array: pass its data, and ~mask as the weights")
+    if array.dtype.str[1:] not in CORE_TYPES:
+        raise TypeError(
+            f"{name} has the type {array.dtype}, not uint8, uint16, int16, float32 or float64"
+        )
+    if array.size == 0:
+        raise ValueError(f"{name} is empty: its shape is {array.shape}")
+    if array.ndim != 2 and (array.ndim != 3 or array.shape[2] > 4):
+        raise ValueError(f"{name} has the shape {array.shape}, not H x W, or H x W x 1 to 4")
+    return np.asarray(array)
+
+
+def core_type(array: Array) -> np.dtype[Any]:
+    return np.dtype(CORE_TYPES[array.dtype.str[1:]])
+
+
+def white(array: Array) -> int:
+    return 1 if array.dtype.kind == "f" else int(np.iinfo(array.dtype).max)
+
+
+def channels(array: Array) -> list[Array]:
+    return [array] if array.ndim == 2 else [array[..., c] for c in range(array.shape[2])]
+
+
+def suits_core(array: Array, dtype: DTypeLike) -> bool:
+    """The library needs each row's samples in rising order, and rows that do not interleave."""
+    height, width = array.shape[:2]
+    stride, step = array.strides[:2]
+    return (
+        array.dtype == dtype
+        and (width == 1 or array.itemsize <= step < 2**31)
+        and (height == 1 or abs(stride) >= (width - 1) * step + array.itemsize)
+    )
+
+
+def readable(array: Array, name: str) -> Array:
+    """The array itself if the library can read it, and else a copy."""
+    if suits_core(array, core_type(array)):
+        return array
+    with np.errstate(over="ignore"):
+        copy = array.astype(core_type(array), order="C")
+    if array.itemsize == 8 and np.isinf(copy).any() and np.isfinite(array[np.isinf(copy)]).any():
+        raise ValueError(f"{name} has values too large for float32, in which it is filtered")
+    return copy
+
+
+def require_precision(guide: Array, sigma: float) -> None:
+    """float64 goes through float32, where a large offset would swallow the range sigma."""
+    if guide.itemsize < 8 or sigma == 0:
+        return
+    sample = np.abs(guide[:: 1 + guide.shape[0] // 32, :: 1 + guide.shape[1] // 32])
+    if np.mean(np.isfinite(sample) & (sample > sigma * 2**20)) > 0.5:
+        raise ValueError("sigma_r is too small for float32 beside these values: subtract an offset")
+
+
+def weight_plane(weights: object) -> Array:
+    if isinstance(weights, np.ndarray) and weights.dtype.kind == "b":
+        weights = weights.view(np.uint8)
+    elif isinstance(weights, np.ndarray) and weights.dtype.kind in "iu":
+        weights = weights if weights.dtype.str[1:] in CORE_TYPES else weights.astype(np.float32)
+    plane = checked(weights, "weights")
+    if plane.ndim != 2:
+        raise ValueError(f"weights has the shape {plane.shape}, not H x W")
+    return readable(plane, "weights")
+
+
+def destination(out: object, image: Array, shape: tuple[int, ...]) -> Array:
+    """A new array for the result, or `out` if it suits."""
+    if out is None:
+        return np.empty(shape, image.dtype)
+    if not isinstance(out, np.ndarray):
+        raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
+    if out.dtype.str[1:] != image.dtype.str[1:]:
+        raise TypeError(f"out has the type {out.dtype}, but the image {image.dtype}")
+    if out.shape != shape:
+        raise ValueError(f"out has the shape {out.shape}, but the result {shape}")
+    if not out.flags.writeable:
+        raise ValueError("out is read-only")
+    if any(size > 1 and stride == 0 for size, stride in zip(out.shape, out.strides)):
+        raise ValueError("out is broadcast, so its pixels share memory")
+    return out
+
+
+def workspace(out: Array, source: Array, dtype: DTypeLike) -> Array:
+    """Where the library writes: `out` if it can, and if that spoils no channel before its turn."""
+    same = out.ctypes.data == source.ctypes.data and out.strides == source.strides
+    if suits_core(out, dtype) and (same or not np.may_share_memory(out, source)):
+        return out
+    return np.empty(out.shape, dtype)
+
+
+def store(result: Array, out: Array) -> Array:
+    if result is not out:
+        if result.dtype.kind == "f" and out.dtype.kind == "i":
+            result = np.clip(np.rint(result), -white(out) - 1, white(out))
+        out[...] = result
+    return out
+
+
+def as_levels(image: Array) -> Array:
+    """Unsigned integers from black to white, which the cartoon needs."""
+    if image.dtype.kind == "u":
+        return image
+    if not (image.min() >= 0 and image.max() <= white(image)):
+        raise ValueError(f"a cartoon of {image.dtype} needs values from 0 to {white(image)}")
+    levels: Array = np.rint(image * np.float32(65535 / white(image))).astype(np.uint16)
+    return levels

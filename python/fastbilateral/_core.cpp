@@ -1,0 +1,125 @@
+// The C API for Python, on two-dimensional buffers that the package has made readable.
+
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fastbilateral.hpp"
+
+namespace py = pybind11;
+
+namespace {
+
+using Buffers = std::vector<py::buffer>;
+
+// Holds buffers for as long as their planes are in use.
+class Planes {
+ public:
+  Planes(const Buffers& buffers, bool writable) {
+    for (const py::buffer& buffer : buffers) {
+      const py::buffer_info& view = views_.emplace_back(buffer.request(writable));
+      const auto type = std::string("BHf").find(view.format.back());
+      if (view.ndim != 2 || type == std::string::npos) throw py::type_error("not a plane");
+      const auto narrow = [](py::ssize_t value) {
+        return static_cast<std::int32_t>(std::clamp<py::ssize_t>(value, -1, INT32_MAX));
+      };
+      planes.push_back({view.ptr, view.strides[0], narrow(view.shape[1]), narrow(view.shape[0]),
+                        static_cast<std::int32_t>(type),
+                        view.shape[1] == 1 ? 0 : narrow(view.strides[1]), 0, 0});
+    }
+  }
+
+  std::vector<fbl_plane> planes;
+
+ private:
+  std::vector<py::buffer_info> views_;
+};
+
+// Without sources, the channels themselves are filtered.
+void filter_planes(fastbilateral::Filter& filter, const Buffers& channels,
+                   const std::vector<double>& sigmas, const std::optional<py::buffer>& weights,
+                   const Buffers& sources, const Buffers& outputs) {
+  if (channels.size() > 3 || sigmas.size() != channels.size())
+    throw py::value_error("there must be a sigma for each of up to three channels");
+  const Planes picture(channels, false);
+  const Planes weight(weights ? Buffers{*weights} : Buffers{}, false);
+  const Planes from(sources, false);
+  const Planes to(outputs, true);
+  fbl_guide guide{
+      {}, {}, static_cast<std::int32_t>(channels.size()), weights ? weight.planes.data() : nullptr};
+  std::ranges::copy(picture.planes, guide.channels);
+  std::ranges::copy(sigmas, guide.sigmas);
+  const py::gil_scoped_release unlocked;
+  if (sources.empty()) return filter.color(guide, to.planes);
+  filter.guided(guide, from.planes, to.planes);
+}
+
+void draw_planes(fastbilateral::Filter& filter, const fbl_cartoon_options& options,
+                 const Buffers& channels) {
+  if (channels.size() != 1 && channels.size() != 3)
+    throw py::value_error("a cartoon has one channel or three");
+  const Planes picture(channels, true);
+  fbl_frame frame{{}, channels.size() == 1 ? FBL_COLOR_GRAY : FBL_COLOR_RGB, 0, 0, 0};
+  std::ranges::copy(picture.planes, frame.planes);
+  const py::gil_scoped_release unlocked;
+  filter.cartoon(options, frame);
+}
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 sets the signature.
+void translate(std::exception_ptr thrown) {
+  try {
+    if (thrown) std::rethrow_exception(thrown);
+  } catch (const fastbilateral::Error& error) {
+    const fbl_status status = error.status();
+    PyErr_SetString(status == FBL_ERROR_OUT_OF_MEMORY ? PyExc_MemoryError
+                    : status == FBL_ERROR_SYSTEM      ? PyExc_OSError
+                                                      : PyExc_ValueError,
+                    error.what());
+  }
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_core, module) {
+  py::register_exception_translator(translate);
+  module.def("version", fbl_version);
+
+  py::class_<fbl_options>(module, "Options")
+      .def(py::init(&fastbilateral::default_options))
+      .def_readwrite("sigma_s", &fbl_options::sigma_spatial)
+      .def_readwrite("sigma_r", &fbl_options::sigma_range)
+      .def_readwrite("sigma_t", &fbl_options::sigma_temporal)
+      .def_readwrite("amount", &fbl_options::amount)
+      .def_readwrite("truncation", &fbl_options::truncation)
+      .def_readwrite("method", &fbl_options::method)
+      .def_readwrite("iterations", &fbl_options::iterations)
+      .def_readwrite("range_terms", &fbl_options::range_terms)
+      .def_readwrite("spatial_terms", &fbl_options::spatial_terms)
+      .def_readwrite("spatial_kernel", &fbl_options::spatial_kernel)
+      .def_readwrite("range_kernel", &fbl_options::range_kernel)
+      .def_readwrite("threads", &fbl_options::threads);
+
+  py::class_<fbl_cartoon_options>(module, "CartoonOptions")
+      .def(py::init(&fastbilateral::default_cartoon_options))
+      .def_readwrite("style", &fbl_cartoon_options::style)
+      .def_readwrite("bands", &fbl_cartoon_options::bands)
+      .def_readwrite("smoothing", &fbl_cartoon_options::smoothing)
+      .def_readwrite("band_sharpness", &fbl_cartoon_options::band_sharpness)
+      .def_readwrite("detail", &fbl_cartoon_options::detail)
+      .def_readwrite("line_width", &fbl_cartoon_options::line_width)
+      .def_readwrite("line_strength", &fbl_cartoon_options::line_strength)
+      .def_readwrite("saturation", &fbl_cartoon_options::saturation)
+      .def_readwrite("sigma_t", &fbl_cartoon_options::sigma_temporal);
+
+  py::class_<fastbilateral::Filter>(module, "Filter")
+      .def(py::init<>())
+      .def("set_options", &fastbilateral::Filter::set_options)
+      .def("reset", &fastbilateral::Filter::reset)
+      .def("filter", filter_planes)
+      .def("cartoon", draw_planes);
+}

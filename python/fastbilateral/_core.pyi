@@ -1,0 +1,44 @@
+from collections.abc import Sequence
+
+from ._arrays import Array
+
+def version() -> str: ...
+
+class Options:
+    sigma_s: float
+    sigma_r: float
+    sigma_t: float
+    amount: float
+    truncation: float
+    method: int
+    iterations: int
+    range_terms: int
+    spatial_terms: int
+    spatial_kernel: int
+    range_kernel: int
+    threads: int
+
+class CartoonOptions:
+    style: int
+    bands: int
+    smoothing: float
+    band_sharpness: float
+    detail: float
+    line_width: float
+    line_strength: float
+    saturation: float
+    sigma_t: float
+
+class Filter:
+    def set_options(self, options: Options, /) -> None: ...
+    def reset(self) -> None: ...
+    def filter(
+        self,
+        channels: Sequence[Array],
+        sigmas: Sequence[float],
+        weights: Array | None,
+        sources: Sequence[Array],
+        outputs: Sequence[Array],
+        /,
+    ) -> None: ...
+    def cartoon(self, options: CartoonOptions, channels: Sequence[Array], /) -> None: ...

@@ -1,0 +1,146 @@
+"""The calls that reach the library."""
+
+import math
+import numbers
+import threading
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from . import _arrays, _core
+from ._arrays import Array
+
+Sigma = float | Sequence[float] | None
+
+# In the order of the C enumerations.
+KERNELS = ("gaussian", "box", "laplace", "tukey", "lorentz")
+CHOICES = {
+    "method": ("auto", "sat", "sat-full", "direct"),
+    "spatial_kernel": KERNELS[:4],
+    "range_kernel": KERNELS,
+    "style": ("cartoon", "painting", "sketch"),
+}
+
+
+def assign(options: _core.Options | _core.CartoonOptions, values: Mapping[str, object]) -> None:
+    for name, value in values.items():
+        if name.startswith("_") or not hasattr(options, name):
+            raise TypeError(f"there is no option called {name}")
+        if name in CHOICES:
+            if value not in CHOICES[name]:
+                raise ValueError(f"{name} is {value!r}, not one of {', '.join(CHOICES[name])}")
+            value = CHOICES[name].index(str(value))
+        try:
+            setattr(options, name, value)
+        except TypeError:
+            kind = type(getattr(options, name)).__name__
+            raise TypeError(f"{name} is {value!r}, which does not fit a C {kind}") from None
+
+
+def range_sigmas(sigma_r: object, guide: Array, count: int) -> list[float]:
+    """One for each channel, in the library's units: 8-bit levels for its integers."""
+    if sigma_r is None:
+        sigma_r = 20 / 255 * _arrays.white(guide)
+    given = list(sigma_r) if isinstance(sigma_r, (list, tuple, np.ndarray)) else [sigma_r] * count
+    if not all(isinstance(sigma, numbers.Real) for sigma in given):
+        raise TypeError(f"sigma_r is {sigma_r!r}, not a number or one for each channel")
+    if len(given) != count:
+        raise ValueError(f"sigma_r has {len(given)} values for {count} channels")
+    if not all(0 <= sigma < math.inf for sigma in given) or (0 in given and any(given)):
+        raise ValueError(f"sigma_r is {sigma_r}, but must be finite and positive, or all 0")
+    _arrays.require_precision(guide, min(given))
+    scale = 255 / _arrays.white(guide) if guide.dtype.kind == "u" else 1
+    return [float(sigma) * scale for sigma in given]
+
+
+class Stream:
+    """Filters the frames of one video, and keeps its threads, memory and earlier frames.
+
+    sigma_t is how many frames smoothing reaches back where the picture is still: up to 16, and 4
+    suits a webcam. Calls from several threads take turns.
+    """
+
+    def __init__(self, sigma_t: float = 0) -> None:
+        self._sigma_t = sigma_t
+        self._filter = _core.Filter()
+        self._lock = threading.Lock()
+        self._set_options({})
+
+    def reset(self) -> None:
+        """Drops the earlier frames, as after a seek."""
+        with self._lock:
+            self._filter.reset()
+
+    def bilateral(
+        self,
+        image: Array,
+        sigma_s: float = 4,
+        sigma_r: Sigma = None,
+        *,
+        guide: Array | None = None,
+        weights: Array | None = None,
+        out: Array | None = None,
+        **options: float | str,
+    ) -> Array:
+        """As fastbilateral.bilateral, for the next frame. With sigma_t there can be no guide."""
+        image = _arrays.checked(image, "image")
+        if guide is not None and self._sigma_t > 0:
+            raise ValueError("a guide cannot be used with sigma_t")
+        edges = image if guide is None else _arrays.checked(guide, "guide")
+        out = _arrays.destination(out, image, edges.shape[:2] + image.shape[2:])
+        source = _arrays.readable(image, "image")
+        result = _arrays.workspace(out, source, source.dtype)
+        sources, outputs = _arrays.channels(source), _arrays.channels(result)
+        guides = sources if guide is None else _arrays.channels(_arrays.readable(edges, "guide"))
+        sigmas = range_sigmas(sigma_r, edges, len(guides[:3]))
+        alpha = sources[3] if len(sources) == 4 else None
+        weights = alpha if weights is None else _arrays.weight_plane(weights)
+        if alpha is not None and source.shape != result.shape:
+            raise ValueError("an image with alpha must have the size of its guide")
+
+        with self._lock:
+            self._set_options({"sigma_s": sigma_s, "sigma_r": sigmas[0], **options})
+            filtered = [] if guide is None else sources[:3]
+            self._filter.filter(guides[:3], sigmas, weights, filtered, outputs[:3])
+        if alpha is not None:
+            outputs[3][...] = alpha
+        return _arrays.store(result, out)
+
+    def cartoon(
+        self,
+        image: Array,
+        *,
+        bgr: bool = False,
+        out: Array | None = None,
+        threads: int = 0,
+        **options: float | str,
+    ) -> Array:
+        """As fastbilateral.cartoon, for the next frame."""
+        image = _arrays.checked(image, "image")
+        if image.shape[2:] == (2,):
+            raise ValueError(f"a cartoon needs grey, RGB or RGBA, not the shape {image.shape}")
+        out = _arrays.destination(out, image, image.shape)
+        drawing = _core.CartoonOptions()
+        assign(drawing, self._with_sigma_t(options))
+        # A copy, so that `out` is untouched if an option is refused.
+        levels = _arrays.as_levels(image)
+        result = levels.astype(_arrays.core_type(levels), order="C")
+        planes = _arrays.channels(result)[:3]
+        with self._lock:
+            self._set_options({"threads": threads})
+            self._filter.cartoon(drawing, planes[::-1] if bgr else planes)
+        if levels is not image:
+            result = result * (_arrays.white(image) / 65535)
+            if image.shape[2:] == (4,):
+                result[..., 3] = image[..., 3]
+        return _arrays.store(result, out)
+
+    def _with_sigma_t(self, values: Mapping[str, object]) -> dict[str, object]:
+        if "sigma_t" in values:
+            raise TypeError("sigma_t belongs to a stream: use fastbilateral.Stream(sigma_t)")
+        return {"sigma_t": self._sigma_t, **values}
+
+    def _set_options(self, values: Mapping[str, object]) -> None:
+        options = _core.Options()
+        assign(options, self._with_sigma_t(values))
+        self._filter.set_options(options)

@@ -1,0 +1,26 @@
+python_installation = import('python').find_installation()
+
+# The C API is linked in, so the module needs no libfastbilateral.
+python_installation.extension_module(
+  '_core',
+  ['_core.cpp', api_sources],
+  dependencies: [
+    core_dep,
+    dependency('pybind11', include_type: 'system'),
+    python_installation.dependency().as_system(),
+  ],
+  link_args: resident + cpp.get_supported_link_arguments('-Wl,--exclude-libs,ALL', '-Wl,-Bsymbolic'),
+  gnu_symbol_visibility: 'inlineshidden',
+  override_options: build_options,
+  install: true,
+  subdir: 'fastbilateral',
+)
+
+package_files = ['__init__.py', '_arrays.py', '_core.pyi', '_stream.py', 'py.typed']
+python_installation.install_sources(package_files, subdir: 'fastbilateral', pure: false)
+
+# So that the build folder can be imported too.
+foreach file : package_files
+  configure_file(input: file, output: file, copy: true)
+endforeach
+python_path = meson.project_build_root() / 'python'

@@ -5,7 +5,8 @@ TEST_OPTIONS=(-Dgstreamer=enabled -Dtests=true -Dwerror=true)
 SANITISER_FLAGS='-g1 -fno-sanitize-recover=all'
 
 need_test_packages() {
-  need "${BUILD_PACKAGES[@]}" "${PLAY_PACKAGES[@]}" "${EXAMPLE_PACKAGES[@]}" libgtest-dev "$@"
+  need "${BUILD_PACKAGES[@]}" "${PLAY_PACKAGES[@]}" "${EXAMPLE_PACKAGES[@]}" \
+    "${PYTHON_PACKAGES[@]}" libgtest-dev "$@"
 }
 
 command_test() {
@@ -17,7 +18,7 @@ command_test() {
     name=clang
     shift
   fi
-  build "$name" "${TEST_OPTIONS[@]}" -Dexamples=true -Dgtk=enabled
+  build "$name" "${TEST_OPTIONS[@]}" -Dexamples=true -Dgtk=enabled -Dpython=true
   run_tests "$name" "$@"
 }
 
@@ -48,12 +49,13 @@ tidy() {
 command_lint() {
   need_test_packages "${BENCH_PACKAGES[@]}" clang clang-format clang-tidy libomp-dev shellcheck flake8 mypy
   CC=clang CXX=clang++ configure lint "${TEST_OPTIONS[@]}" -Dexamples=true -Dbenchmarks=true \
-    "${UNITY_OPTIONS[@]}" -Dcpp_args="$ONE_TARGET"
+    -Dpython=true "${UNITY_OPTIONS[@]}" -Dcpp_args="$ONE_TARGET"
   cd "$ROOT" || exit
   sources '*.c' '*.cpp' '*.h' '*.hpp' | xargs clang-format --dry-run --Werror
   shellcheck --external-sources --check-sourced dev .ci/run examples/*.sh scripts/demo.sh
   sources '*.py' | xargs "$PYTHON" -m flake8
-  sources '*.py' | grep -v '^tests/' |
+  "$PYTHON" -m mypy --strict --cache-dir="$BUILD/lint/mypy-package" python/fastbilateral
+  sources '*.py' | grep -v -e '^tests/' -e '^python/' |
     xargs mypy --strict --ignore-missing-imports --no-site-packages --cache-dir="$BUILD/lint/mypy"
   cd "$BUILD" || exit
   tidy

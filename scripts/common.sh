@@ -8,6 +8,7 @@ PLAY_PACKAGES=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins
 CAMERA_PACKAGES=(libgtk-3-dev gstreamer1.0-gtk3)
 EXAMPLE_PACKAGES=("${CAMERA_PACKAGES[@]}" gstreamer1.0-opencv opencv-data xvfb xdotool
   python3-gi gir1.2-gstreamer-1.0 gstreamer1.0-plugins-base-apps)
+PYTHON_PACKAGES=(pybind11-dev python3-dev python3-numpy)
 BENCH_PACKAGES=(libbenchmark-dev libavfilter-dev libopencv-imgproc-dev)
 
 # Debian's Python modules are for Debian's Python, which need not be the first on the path.
@@ -74,7 +75,11 @@ configure() {
   shift
   [[ -f $folder/build.ninja ]] && again=(--reconfigure)
   local log
-  log=$(meson setup "${again[@]}" "$folder" "$ROOT" "$@" 2>&1) || die "$log"
+  log=$(meson setup "${again[@]}" "$folder" "$ROOT" "$@" 2>&1) && return
+  # Meson refuses an option that is newer than the folder.
+  [[ $log == *"Unknown option"* && ${#again[@]} -gt 0 ]] || die "$log"
+  rm -r "$folder"
+  log=$(meson setup "$folder" "$ROOT" "$@" 2>&1) || die "$log"
 }
 
 # build NAME [MESON OPTION...]

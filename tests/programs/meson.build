@@ -1,8 +1,12 @@
 # Debian's GObject bindings are for Debian's Python, which need not be the first on the path.
-python = find_program('/usr/bin/python3', 'python3')
+python = get_option('python') ? python_installation : find_program('/usr/bin/python3', 'python3')
 
 programs = {'PYTHONDONTWRITEBYTECODE': '1', 'LIBRARY': library.full_path()}
 cases = {'library_test': ['Library'], 'host_test': ['Host']}
+if get_option('python')
+  programs += {'PYTHONPATH': python_path}
+  cases += {'python_test': ['Pixels', 'Calls']}
+endif
 if gst_video.found()
   shared_module(
     'gstmockcamera',

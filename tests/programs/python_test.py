@@ -1,0 +1,239 @@
+"""The Python module, against an exact filter in NumPy."""
+
+import multiprocessing
+import os
+import re
+import sys
+import threading
+import tracemalloc
+import unittest
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+import fastbilateral
+from common import DATA, ROOT
+from fastbilateral import Stream, bilateral, cartoon
+
+PHOTO = np.fromfile(DATA / "astronaut.ppm", np.uint8)[-256 * 256 * 3 :].reshape(256, 256, 3)
+FACE = PHOTO[80:120, 90:141]
+
+# For each type, the size of an 8-bit level, and black.
+TYPES = {"u1": (1, 0), "u2": (200, 0), "i2": (100, -9000), "f4": (1 / 255, 0), "f8": (0.5, -30)}
+
+
+def exact(image, sigma_s, sigma_r, guide=None, weights=None):
+    values = np.atleast_3d(image).astype(float)
+    levels = values if guide is None else np.atleast_3d(guide).astype(float)
+    height, width = values.shape[:2]
+    rows, columns = np.mgrid[:height, :width]
+    result = np.empty_like(values)
+    for y, x in np.ndindex(height, width):
+        distances = ((rows - y) ** 2 + (columns - x) ** 2) / sigma_s**2
+        distances += (((levels - levels[y, x]) / sigma_r) ** 2).sum(2)
+        shares = np.exp(-distances / 2) * (1 if weights is None else weights)
+        result[y, x] = np.einsum("ij,ijk", shares, values) / shares.sum()
+    return result.reshape(image.shape)
+
+
+def layouts(image):
+    """The same pixels, laid out in other ways."""
+    frozen = image.copy()
+    frozen.flags.writeable = False
+    unaligned = np.frombuffer(b"." + image.tobytes(), image.dtype, offset=1).reshape(image.shape)
+    return {
+        "slice": image.repeat(2, 0).repeat(3, 1)[::2, ::3],
+        "rows flipped": image[::-1].copy()[::-1],
+        "columns flipped": image[:, ::-1].copy()[:, ::-1],
+        "last axis flipped": image[..., ::-1].copy()[..., ::-1],
+        "transposed": image.swapaxes(0, 1).copy().swapaxes(0, 1),
+        "planar": np.moveaxis(np.moveaxis(image, -1, 0).copy(), 0, -1),
+        "fortran": np.asfortranarray(image),
+        "read-only": frozen,
+        "unaligned": unaligned,
+        "big-endian": image.astype(image.dtype.newbyteorder(">")),
+    }
+
+
+class Pixels(unittest.TestCase):
+    def assert_close(self, result, expected, level=1, psnr=50):
+        error = np.sqrt(np.mean((result - expected) ** 2)) / level
+        self.assertLess(error, 255 / 10 ** (psnr / 20))
+
+    def test_every_type_shape_and_layout(self):
+        for picture in (FACE[..., 1], FACE[..., :1], FACE[..., :2], FACE):
+            expected = exact(picture, 3, 25)
+            for code, (level, black) in TYPES.items():
+                image = (picture * float(level) + black).astype(code)
+                result = bilateral(image, 3, 25 * level)
+                self.assert_close(result, expected * level + black, level)
+                for name, other in layouts(image).items():
+                    with self.subTest(f"{code} {picture.shape} {name}"):
+                        again = bilateral(other, 3, 25 * level)
+                        self.assertEqual(again.dtype, other.dtype)
+                        np.testing.assert_array_equal(again, result)
+                        np.testing.assert_array_equal(other, image)
+                        if other.flags.writeable:
+                            self.assertIs(bilateral(other, 3, 25 * level, out=other), other)
+                            np.testing.assert_array_equal(other, result)
+
+    def test_thin_and_broadcast_arrays(self):
+        for image in (FACE[:1], FACE[:, :1], FACE[:1, :1], np.broadcast_to(FACE[:1], (9, 51, 3))):
+            self.assert_close(bilateral(image, 2, 20), exact(image, 2, 20))
+
+    def test_guides_weights_and_a_sigma_for_each_channel(self):
+        mask = (FACE[..., 0] > 190).astype(np.float32)
+        weights = np.random.default_rng(1).integers(1, 9, mask.shape)
+        sigmas = (10, 40, 25)
+        self.assert_close(bilateral(FACE, 2, sigmas), exact(FACE, 2, sigmas))
+        self.assert_close(bilateral(mask, 4, 15, guide=FACE), exact(mask, 4, 15, FACE), 1 / 255, 45)
+        self.assert_close(bilateral(FACE, 4, 30, weights=weights), exact(FACE, 4, 30, None, weights))
+
+    def test_alpha_is_kept_and_is_the_weights(self):
+        rgba = np.dstack([FACE, FACE[::-1, :, 0]])
+        result = bilateral(rgba, 2, 30)
+        np.testing.assert_array_equal(result[..., 3], rgba[..., 3])
+        self.assert_close(result[..., :3], exact(FACE, 2, 30, None, rgba[..., 3]))
+
+    def test_out_may_overlap_the_image_in_another_order(self):
+        image = FACE.astype(np.float32)
+        expected = bilateral(image, guide=FACE)
+        bilateral(image, guide=FACE, out=image[..., ::-1])
+        np.testing.assert_array_equal(image[..., ::-1], expected)
+
+    def test_options_reach_the_filter_and_do_not_stay(self):
+        grey = FACE[..., 1]
+        usual = bilateral(grey)
+        for option in (
+            {"iterations": 2},
+            {"amount": -1},
+            {"method": "sat-full"},
+            {"spatial_kernel": "box"},
+            {"range_kernel": "lorentz"},
+            {"range_terms": 2},
+            {"spatial_terms": 1},
+            {"truncation": 0.3},
+        ):
+            self.assertTrue((bilateral(grey, **option) != usual).any(), option)
+            np.testing.assert_array_equal(bilateral(grey, threads=3), usual)
+        np.testing.assert_array_equal(bilateral(FACE, sigma_r=0), FACE)
+
+    def test_the_cartoon_of_every_type_order_and_layout(self):
+        drawn = cartoon(PHOTO)
+        self.assertGreater((drawn.max(2) < 20).mean(), (PHOTO.max(2) < 20).mean() + 0.02)
+        np.testing.assert_array_equal(cartoon(PHOTO[..., ::-1], bgr=True)[..., ::-1], drawn)
+        for other in layouts(PHOTO).values():
+            np.testing.assert_array_equal(cartoon(other), drawn)
+        for code, white in (("u2", 65535), ("i2", 32767), ("f4", 1), (">f8", 1)):
+            result = cartoon((PHOTO / 255 * white).astype(code))
+            self.assertEqual(result.dtype, np.dtype(code))
+            self.assertLess(np.abs(result / white * 255 - drawn).mean(), 2)
+        self.assertGreater(cartoon(PHOTO[..., 0], style="sketch").mean(), 200)
+
+    def test_a_stream_reaches_back_until_it_is_reset(self):
+        random = np.random.default_rng(2)
+        for clean in (PHOTO.astype(np.float32), PHOTO[..., 0].astype(np.float32)):
+            stream = Stream(sigma_t=4)
+            for _ in range(10):
+                frame = clean + random.normal(0, 6, clean.shape).astype(np.float32)
+                result = stream.bilateral(frame, 2, 16)
+            alone = bilateral(frame, 2, 16)
+            self.assertLess(np.std(result - clean), 0.75 * np.std(alone - clean))
+            stream.reset()
+            np.testing.assert_allclose(stream.bilateral(frame, 2, 16), alone, atol=1e-3)
+
+    def test_the_manuals_snippets(self):
+        depth = np.full(PHOTO.shape[:2], 1500, np.uint16)
+        depth[20:26, 20:26] = 0
+        mask = (PHOTO[::4, ::4, 0] > 150).astype(np.float32)
+        names = {"image": PHOTO, "mask": mask, "depth": depth, "frames": [PHOTO.copy()]}
+        for page in (ROOT / "docs" / "python.md", ROOT / "README.md"):
+            for snippet in re.findall(r"```python\n(.*?)```", page.read_text(), re.S):
+                exec(snippet, names)
+        self.assertEqual(names["matte"].shape, depth.shape)
+        self.assertTrue((names["filled"] == 1500).all())
+        for result in (names["smooth"], names["drawn"], names["frames"][0]):
+            self.assertTrue((result != PHOTO).any())
+
+
+class Calls(unittest.TestCase):
+    def test_bad_input_names_its_cause(self):
+        frozen = np.broadcast_to(FACE, FACE.shape)
+        for kind, cause, call in (
+            (TypeError, "not list", lambda: bilateral([[1]])),
+            (TypeError, "int64", lambda: bilateral(FACE.astype(np.int64))),
+            (TypeError, "masked", lambda: bilateral(np.ma.array(FACE))),
+            (ValueError, "shape", lambda: bilateral(FACE.ravel())),
+            (ValueError, "shape", lambda: bilateral(FACE.T)),
+            (ValueError, "empty", lambda: bilateral(FACE[:0])),
+            (ValueError, "32768", lambda: bilateral(np.zeros((1, 40000), np.uint8))),
+            (ValueError, "sigma_spatial is nan", lambda: bilateral(FACE, np.nan)),
+            (ValueError, "sigma_r is nan", lambda: bilateral(FACE, 1, np.nan)),
+            (ValueError, "2 values for 3", lambda: bilateral(FACE, 1, (1, 2))),
+            (TypeError, "sigma_r is 'a'", lambda: bilateral(FACE, 1, "a")),
+            (TypeError, "iterations is 1.5", lambda: bilateral(FACE, iterations=1.5)),
+            (TypeError, "called radius", lambda: bilateral(FACE, radius=1)),
+            (TypeError, "Stream", lambda: bilateral(FACE, sigma_t=1)),
+            (ValueError, "sat-full", lambda: bilateral(FACE, method="fast")),
+            (ValueError, "Gaussian", lambda: bilateral(FACE, range_kernel="box")),
+            (ValueError, "larger than the guide", lambda: bilateral(PHOTO, guide=FACE)),
+            (ValueError, "negative", lambda: bilateral(FACE, weights=FACE[..., 0] - 300.0)),
+            (ValueError, "weights is 256x256", lambda: bilateral(FACE, weights=PHOTO[..., 0])),
+            (ValueError, "too large", lambda: bilateral(FACE * 1e300)),
+            (ValueError, "offset", lambda: bilateral(FACE + 1e9, 1, 20)),
+            (TypeError, "out has the type", lambda: bilateral(FACE, out=FACE * 1.0)),
+            (ValueError, "out has the shape", lambda: bilateral(FACE, out=PHOTO.copy())),
+            (ValueError, "read-only", lambda: bilateral(FACE, out=frozen)),
+            (ValueError, "sigma_temporal", lambda: Stream(17)),
+            (ValueError, "guide", lambda: Stream(1).bilateral(FACE, guide=FACE)),
+            (ValueError, "from 0 to 1", lambda: cartoon(FACE * 1.0)),
+            (ValueError, "detail", lambda: cartoon(FACE, detail=2)),
+        ):
+            with self.subTest(cause), self.assertRaisesRegex(kind, cause):
+                call()
+
+    def test_threads_and_forked_children_get_the_same_pixels(self):
+        expected = bilateral(PHOTO)
+        stream = Stream()
+        with ThreadPoolExecutor(4) as pool:
+            results = [*pool.map(bilateral, [PHOTO] * 8), *pool.map(stream.bilateral, [PHOTO] * 8)]
+        with multiprocessing.get_context("fork").Pool(2) as pool:
+            results += pool.map_async(bilateral, [PHOTO] * 4).get(100)
+        for result in results:
+            np.testing.assert_array_equal(result, expected)
+
+    def test_repeated_calls_start_no_threads_and_copy_nothing(self):
+        image = np.tile(PHOTO, (2, 2, 1))[::-1, ::2, ::-1]
+        out = bilateral(image, threads=3)
+        threads = set(os.listdir("/proc/self/task"))
+        tracemalloc.start()
+        bilateral(image, threads=3, out=out)
+        self.assertLess(tracemalloc.get_traced_memory()[1], image.size / 10)
+        tracemalloc.stop()
+        self.assertLessEqual(set(os.listdir("/proc/self/task")), threads)
+
+    def test_the_gil_is_released(self):
+        # With so long an interval, this thread runs again only when the other lets go of the GIL.
+        self.addCleanup(sys.setswitchinterval, sys.getswitchinterval())
+        sys.setswitchinterval(1000)
+        image, calls = PHOTO.copy(), []
+
+        def work():
+            while len(calls) < 2000 and "seen" not in calls:
+                calls.append(bilateral(image, out=image, threads=1) is image)
+
+        thread = threading.Thread(target=work)
+        thread.start()
+        calls.append("seen")
+        thread.join()
+        self.assertLess(calls.index("seen"), 2000)
+
+    def test_the_stubs_list_what_the_module_has(self):
+        stubs = (ROOT / "python" / "fastbilateral" / "_core.pyi").read_text()
+        for name, body in re.findall(r"class (\w+):\n((?:    .*\n)+)", stubs):
+            members = [m for m in vars(getattr(fastbilateral._core, name)) if m[0] != "_"]
+            self.assertCountEqual(re.findall(r"^    (?:def )?(\w+)", body, re.M), members)
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,11 +1,14 @@
 # shellcheck shell=bash
 # ./dev package and check-install
 
+PIP_OFFLINE=(--no-index --no-build-isolation --no-cache-dir --disable-pip-version-check)
+
 version() { sed -n "s/^  version: '\(.*\)',/\1/p" "$ROOT/meson.build"; }
 
 # Packs the last commit.
 command_package() {
-  need "${BUILD_PACKAGES[@]}" git build-essential debhelper fakeroot
+  need "${BUILD_PACKAGES[@]}" "${CAMERA_PACKAGES[@]}" "${PYTHON_PACKAGES[@]}" git build-essential debhelper \
+    fakeroot python3-mesonpy python3-pip
   local name out=$BUILD/package work
   name=fastbilateral-$(version)
   rm -rf "$out"
@@ -23,9 +26,13 @@ fastbilateral ($(version)) unstable; urgency=medium
  -- $(sed -n 's/^Maintainer: //p' "$work/$name/debian/control")  $(git -C "$ROOT" log -1 --format=%cD)
 CHANGELOG
   (cd "$work/$name" && dpkg-buildpackage --build=binary --no-sign >"$out/log.txt" 2>&1) || die "$(tail -30 "$out/log.txt")"
-  mv "$work"/fastbilateral_*.deb "$out"
+  mv "$work"/fastbilateral{,-camera}_*.deb "$out"
+  rm -r "${work:?}/$name"
+  tar -xf "$out/$name.tar.gz" -C "$work"
+  "$PYTHON" -m pip wheel "${PIP_OFFLINE[@]}" --no-deps --wheel-dir "$out" "$work/$name" >"$out/log.txt" 2>&1 ||
+    die "$(tail -30 "$out/log.txt")"
   rm -r "$work"
-  ls "$out"/*.tar.gz "$out"/*.deb
+  ls "$out"/*.tar.gz "$out"/*.deb "$out"/*.whl
 }
 
 # check_plugin PREFIX: the plugin must come from there, and change a real clip.
@@ -39,12 +46,13 @@ check_plugin() {
     [[ ${after#* } == "${before#* }" ]] || die "$element changes the size of the clip"
     [[ $after != "$before" ]] || die "$element leaves the clip unchanged"
   done
+  [[ $(clip_through fastcartoon @preset=ink) != "$after" ]] || die "a preset changes nothing"
 }
 
-# clip_through ELEMENT: prints the checksum and the size of what comes out.
+# clip_through ELEMENT [PROPERTY...]: prints the checksum and the size of what comes out.
 clip_through() {
   gst-launch-1.0 -q filesrc location=clip.mp4 ! decodebin ! videoconvert ! \
-    "$1" ! fdsink fakesrc is-live=true num-buffers=0 ! fakesink | cksum
+    "$@" ! fdsink fakesrc is-live=true num-buffers=0 ! fakesink | cksum
 }
 
 # check_program PROGRAM
@@ -63,8 +71,9 @@ check_library() {
 }
 
 check_debian_package() (
-  trap 'as_root dpkg --purge fastbilateral >/dev/null' EXIT
-  apt_install ./fastbilateral_*.deb
+  trap 'as_root dpkg --purge fastbilateral-camera fastbilateral >/dev/null' EXIT
+  apt_install ./fastbilateral*.deb
+  fastbilateral-camera --help | grep -q usage || die "fastbilateral-camera does not start"
   check_plugin /usr/lib
   check_library
 )
@@ -94,15 +103,29 @@ MESON
   check_program consumer/build/smooth_pgm
 }
 
+# check_python REQUIREMENT
+check_python() {
+  rm -rf venv
+  "$PYTHON" -m venv --system-site-packages venv
+  venv/bin/pip install -q "${PIP_OFFLINE[@]}" "$1"
+  venv/bin/python - <<'PYTHON' || die "the module from $1 does not smooth a photograph"
+import fastbilateral, numpy
+photo = numpy.fromfile("astronaut.ppm", "u1")[-256 * 256 * 3:].reshape(256, 256, 3).astype("i2")
+before, after = (abs(numpy.diff(a, axis=0)).mean() for a in (photo, fastbilateral.bilateral(photo, 6, 25)))
+assert "/venv/" in fastbilateral.__file__ and 0.2 < after / before < 0.8
+PYTHON
+}
+
 # Everything runs in a temporary folder, on copies, after the folders that built it are gone.
 command_check_install() {
   ! installed fastbilateral || die "the package fastbilateral is installed; remove it first"
-  need "${PLAY_PACKAGES[@]}"
+  need "${PLAY_PACKAGES[@]}" python3-venv
   command_package
   SCRATCH=$(mktemp -d)
   trap 'rm -rf "$SCRATCH"' EXIT
   chmod 755 "$SCRATCH"
-  cp "$BUILD"/package/*.{deb,tar.gz} "$ROOT/examples/smooth_pgm.c" "$ROOT/tests/data/camera.pgm" "$SCRATCH"
+  cp "$BUILD"/package/*.{deb,tar.gz,whl} "$ROOT/examples/smooth_pgm.c" \
+    "$ROOT"/tests/data/{camera.pgm,astronaut.ppm} "$SCRATCH"
   cp "$ROOT/media/dog.mp4" "$SCRATCH/clip.mp4"
   git clone -q --bare "$ROOT" "$SCRATCH/repository"
   cd "$SCRATCH" || exit
@@ -111,5 +134,7 @@ command_check_install() {
   check_debian_package
   check_tarball
   check_subproject
-  echo "The Debian package, the tarball and the subproject all work."
+  check_python ./fastbilateral-*.whl
+  check_python "git+file://$PWD/repository"
+  echo "The Debian packages, the tarball, the subproject and the Python module all work."
 }

@@ -1,31 +1,12 @@
 """Turns the benchmark's JSON into tables and plots: bench_report.py FOLDER [--update-docs]"""
 
-import json
 import sys
 from pathlib import Path
 from statistics import geometric_mean
 
-from report import cpu_name, label, new_plot, publish, table
-
-Sigmas = tuple[float, float]
-Case = dict[str, float]  # "ms" and the counters.
-Results = dict[str, dict[Sigmas, Case]]  # By "group/subject".
-
-DEFAULT: Sigmas = (4, 20)
-MIDDLE: Sigmas = (6, 30)
-
-
-def read(path: Path) -> tuple[str, Results]:
-    data = json.loads(path.read_text())
-    results: Results = {}
-    for entry in sorted(data["benchmarks"], key=lambda entry: int(entry["family_index"])):
-        if entry.get("aggregate_name") == "median":
-            group, subject, s, r = entry["name"].split("/")[:4]
-            case = {**entry, "ms": entry["real_time"]}
-            results.setdefault(f"{group}/{subject}", {})[float(s), float(r)] = case
-    context = data["context"]
-    simd = context["simd"].replace("AVX3_DL", "AVX-512")
-    return f"{cpu_name()}; {context['num_cpus']} cores; {simd}.", results
+from bench_plots import ffmpeg_ms, plot_accuracy, plot_map
+from bench_results import DEFAULT, MIDDLE, Case, Results, Sigmas, read
+from report import publish, table
 
 
 def name(at: Sigmas) -> str:
@@ -124,26 +105,19 @@ def features(results: Results) -> str:
 
 def conditions(results: Results) -> str:
     pairs = [
-        (
-            "both sigmas change on every frame",
-            "condition/animated",
-            "neither does",
-            "feature/GRAY8",
-        ),
-        ("CPU time at a live 30 fps", "condition/cpu-live", "flat out", "condition/cpu-flat-out"),
-        (
-            "two threads, one core busy",
-            "condition/busy-two-threads",
-            "one thread",
-            "condition/busy-one-thread",
-        ),
+        ("both sigmas change on every frame", "animated", "neither does", "GRAY8"),
+        ("CPU time at a live 30 fps", "cpu-live", "flat out", "cpu-flat-out"),
+        ("two threads, one core busy", "busy-two-threads", "one thread", "busy-one-thread"),
+        ("8K I420 that upstream still holds", "8K-shared", "in place", "8K-own"),
+        ("floats in the library", "floats", "8 bits", "bytes"),
+        ("floats with an outlier, at sigma-s 32", "outlier", "without it", "no-outlier"),
+        ("a plane with a grey guide", "guided", "by itself", "bytes"),
+        ("a plane with a colour guide", "colour-guided", "by itself", "bytes"),
     ]
+    ms = {key.split("/")[1]: cases.get(DEFAULT, {}).get("ms", 0) for key, cases in results.items()}
     return table(
-        ["condition", "ms", "against", "ms"],
-        (
-            [a, f"{results[x][DEFAULT]['ms']:.2f}", b, f"{results[y][DEFAULT]['ms']:.2f}"]
-            for a, x, b, y in pairs
-        ),
+        ["condition", "ms", "against", "ms", "ratio"],
+        ([a, f"{ms[x]:.1f}", b, f"{ms[y]:.1f}", f"{ms[x] / ms[y]:.2f}"] for a, x, b, y in pairs),
     )
 
 
@@ -177,58 +151,43 @@ def prepared(results: Results) -> str:
     return table(["sigma-s, sigma-r", "afresh", "prepared", "gain", "preparing"], rows)
 
 
-def plot_radius(results: Results, folder: Path) -> None:
-    figure, axes = new_plot()
-    lines = {
-        "radius/auto": ("fastbilateral", "o-"),
-        "radius/sat": ("method=sat", ".:"),
-        "radius/direct": ("method=direct", ".:"),
-        "grid/ffmpeg": ("FFmpeg", "s-"),
-        "grid/opencv": ("OpenCV", "^-"),
-    }
-    for key, (text, style) in lines.items():
-        axes.plot(
-            [at[0] for at in results[key]],
-            [case["ms"] for case in results[key].values()],
-            style,
-            label=text,
-        )
-    axes.axhline(
-        results["grid/copy"][0, 0]["ms"], color="grey", linestyle="--", label="a plain copy"
-    )
-    label(axes, "sigma-s", "ms per 1080p frame", log_x=True, log_y=True)
-    figure.savefig(folder / "time-by-radius.png")
+def sweep(results: Results) -> str:
+    lines = []
+    for key, prefix in (("map/ours", "The"), ("map/avx2", "Held to AVX2, the")):
+        if key in results:
+            at, case = max(results[key].items(), key=lambda item: item[1]["ms"])
+            gain = ffmpeg_ms(results) / case["ms"]
+            lines.append(f"{prefix} slowest point, ({name(at)}), has {gain:.1f} times FFmpeg's speed.")
+    at, case = min(results["map/ours"].items(), key=lambda item: item[1]["psnr"])
+    return "\n".join([*lines, f"The least accurate, ({name(at)}), has {case['psnr']:.1f} dB."])
 
 
-def plot_accuracy(results: Results, folder: Path) -> None:
-    figure, axes = new_plot()
-    for key, text, style in (
-        ("ours", "fastbilateral", "C0o"),
-        ("ffmpeg", "FFmpeg", "C3s"),
-        ("opencv", "OpenCV", "C4^"),
-    ):
-        cases = results[f"grid/{key}"].values()
-        axes.plot(
-            [case["ms"] for case in cases], [case["psnr"] for case in cases], style, label=text
-        )
-    axes.axvline(
-        results["grid/copy"][0, 0]["ms"], color="grey", linestyle="--", label="a plain copy"
+def colour(results: Results) -> str:
+    gray = results["feature/GRAY8"][DEFAULT]["ms"]
+    narrow, wide = (results[f"colour/{key}"][DEFAULT] for key in ("opencv", "opencv-wide"))
+    rows = []
+    for at, rgb in results["colour/rgb"].items():
+        video = results["colour/video"][at]
+        cells = [f"{at[0]:g}", figures(video), f"{video['ms'] / gray:.1f}", figures(rgb)]
+        rows.append([*cells, f"{narrow['ms'] / rgb['ms']:.1f}", f"{rgb['megabytes']:.0f}"])
+    header = ["sigma-s", "I420, `sigma-c=10`", "times grey's time", "RGB in the library"]
+    return (
+        table([*header, "times OpenCV's speed", "MB"], rows)
+        + f"\n\nOpenCV with a 9-pixel window, at a sigma-s of 2: {figures(narrow)}."
+        + f"\nWith a 25-pixel window, at 4: {figures(wide)}."
     )
-    axes.axhline(58.9, color="grey", linestyle=":", label="the limit of 8-bit output")
-    label(axes, "ms per 1080p frame", "PSNR against the exact filter, dB", log_x=True)
-    figure.savefig(folder / "accuracy-by-time.png")
 
 
 def main() -> None:
     folder = Path(sys.argv[1])
     machine, results = read(folder / "results.json")
     sections = {"machine": machine, "peers": peers(results)}
-    if "radius/auto" in results:
+    if "map/ours" in results:
         sections |= {
             make.__name__: make(results)
-            for make in (scaling, features, conditions, terms, prepared)
+            for make in (sweep, colour, scaling, features, conditions, terms, prepared)
         }
-        plot_radius(results, folder)
+        plot_map(results, folder)
     plot_accuracy(results, folder)
     publish(sections, folder, "performance.md" if "--update-docs" in sys.argv else None)
 

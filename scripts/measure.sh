@@ -7,20 +7,28 @@ build_benchmarks() {
 }
 
 command_bench() {
-  local cases=. out=$BUILD/bench photograph
+  local cases=. out=$BUILD/bench photograph still
   case ${1:-} in
     --peers) cases=^grid/ ;;
     --update-docs | '') ;;
     *) die "bench takes --peers or --update-docs" ;;
   esac
   build_benchmarks
-  photograph=$(media libjxl-testdata flower.pgm)
-  mkdir -p "$out"
-  echo "Measuring, which takes a few minutes. Leave the machine idle."
+  photograph=$(media libjxl-testdata flower.pnm)
+  mkdir -p "$out/noise" "$out/python"
+  echo "Measuring, which takes up to a quarter of an hour. Leave the machine idle."
   "$BUILD/release/tests/bench/bench" --benchmark_filter="$cases" \
     --benchmark_enable_random_interleaving=true --benchmark_out="$out/results.json" \
     "$photograph" >"$out/log.txt" 2>&1 || die "$(tail "$out/log.txt")"
   "$PYTHON" "$ROOT/scripts/bench_report.py" "$out" "$@"
+  [[ $cases == . ]] || return 0
+
+  need "${PYTHON_PACKAGES[@]}" ffmpeg python3-opencv python3-skimage
+  build_plugin -Dpython=true
+  still=$(media opencv-doc vtest.avi)
+  "$PYTHON" "$ROOT/scripts/bench_noise.py" "$out/noise" "$still" "$ROOT/media/dog.mp4" "$@"
+  PYTHONPATH=$BUILD/release/python "$PYTHON" "$ROOT/scripts/bench_python.py" "$out/python" \
+    "$photograph" "$BUILD/release/core/libfastbilateral.so" "$@"
 }
 
 command_paper() {

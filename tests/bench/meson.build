@@ -13,7 +13,7 @@ endif
 
 executable(
   'bench',
-  files('bench.cpp', 'peers.cpp', 'subjects.cpp'),
+  files('bench.cpp', 'peers.cpp', 'subjects.cpp', 'suite.cpp'),
   dependencies: [
     harness_dep,
     opencv,

@@ -36,26 +36,30 @@ void check(int status) {
   if (status < 0) throw std::runtime_error(join("FFmpeg failed with ", status));
 }
 
-class FfmpegBilateral {
+class FfmpegFilter {
  public:
-  FfmpegBilateral(const Plane& shape, double sigma_s, double sigma_r) {
+  FfmpegFilter(const Video& video, const char* name, const std::string& arguments) {
+    const Plane shape = video.plane(0);
+    input_->format = GST_VIDEO_INFO_IS_GRAY(&video.info) ? AV_PIX_FMT_GRAY8 : AV_PIX_FMT_YUV420P;
     source_ = add("buffer", join("video_size=", shape.width, "x", shape.height,
-                                 ":pix_fmt=gray:time_base=1/30"));
-    AVFilterContext* filter = add("bilateral", join("sigmaS=", sigma_s, ":sigmaR=", sigma_r));
+                                 ":pix_fmt=", input_->format, ":time_base=1/30"));
+    AVFilterContext* filter = add(name, arguments);
     sink_ = add("buffersink", "");
     check(avfilter_link(source_, 0, filter, 0));
     check(avfilter_link(filter, 0, sink_, 0));
     check(avfilter_graph_config(graph_.get(), nullptr));
-    input_->format = AV_PIX_FMT_GRAY8;
     input_->width = shape.width;
     input_->height = shape.height;
     check(av_frame_get_buffer(input_.get(), 0));
   }
 
-  double filter(const Plane& plane) {
-    av_image_copy_plane(input_->data[0], input_->linesize[0],
-                        reinterpret_cast<const uint8_t*>(plane.data),
-                        static_cast<int>(plane.stride), plane.width, plane.height);
+  double filter(const Video& video) {
+    for (int c = 0; c < static_cast<int>(GST_VIDEO_INFO_N_PLANES(&video.info)); ++c) {
+      const Plane plane = video.plane(c);
+      av_image_copy_plane(input_->data[c], input_->linesize[c],
+                          reinterpret_cast<const uint8_t*>(plane.data),
+                          static_cast<int>(plane.stride), plane.width, plane.height);
+    }
     av_frame_unref(output_.get());
     return seconds_for([&] {
       check(av_buffersrc_write_frame(source_, input_.get()));
@@ -91,6 +95,32 @@ class FfmpegBilateral {
 
 }  // namespace
 
+std::string peer_versions() {
+  const std::string ffmpeg = av_version_info();
+  return join("FFmpeg ", ffmpeg.substr(0, ffmpeg.find('-')), " and OpenCV ",
+              cv::getVersionString());
+}
+
+Subject hqdn3d(const Clip& i420) {
+  return {[&i420, peer = std::make_shared<FfmpegFilter>(i420[0], "hqdn3d", "")] {
+    return peer->filter(i420[0]);
+  }};
+}
+
+Subject opencv_colour(const Clip& rgb, int diameter, double sigma_s, double sigma_r) {
+  const auto wrap = [](const Plane& red) {
+    return cv::Mat(red.height, red.width, CV_8UC3, red.data, red.stride);
+  };
+  const auto filter = [=](const Plane& input, const Plane& output) {
+    cv::bilateralFilter(wrap(input), wrap(output), diameter, 1.7 * sigma_r, sigma_s);
+  };
+  Subject subject = out_of_place(rgb, filter);
+  const Video output = rgb[0];
+  filter(rgb[0].plane(0), output.plane(0));
+  count_colour_accuracy(subject, rgb[0], output, sigma_s, sigma_r);
+  return subject;
+}
+
 Subject copy(const Clip& clip) {
   return out_of_place(clip, [](const Plane& input, const Plane& output) {
     std::memcpy(output.data, input.data, input.stride * input.height);
@@ -109,12 +139,13 @@ Subject opencv(const Clip& clip, double sigma_s, double sigma_r) {
 }
 
 Subject ffmpeg(const Clip& clip, double sigma_s, double sigma_r) {
-  const auto peer = std::make_shared<FfmpegBilateral>(clip[0].plane(0), sigma_s, sigma_r);
+  const auto peer = std::make_shared<FfmpegFilter>(clip[0], "bilateral",
+                                                   join("sigmaS=", sigma_s, ":sigmaR=", sigma_r));
   return {[=, &clip, frame = std::size_t{0}]() mutable {
-            return peer->filter(clip[++frame % clip.size()].plane(0));
+            return peer->filter(clip[++frame % clip.size()]);
           },
           [=, &clip] {
-            peer->filter(clip[0].plane(0));
+            peer->filter(clip[0]);
             return peer->output();
           },
           {{"sigmaS", sigma_s}, {"sigmaR", sigma_r}}};

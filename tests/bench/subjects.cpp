@@ -12,7 +12,8 @@
 #include <stdexcept>
 #include <thread>
 
-#include "support/filtering.h"
+#include "base/error.h"
+#include "support/colour.h"
 #include "support/harness.h"
 
 namespace fbl::test {
@@ -29,17 +30,37 @@ int mirrored(int position, int size) {
   return position < size ? position : 2 * size - 1 - position;
 }
 
+std::shared_ptr<Filter> filter_with(double sigma_s, double sigma_r) {
+  auto filter = std::make_shared<Filter>();
+  filter->set_threads(0);
+  filter->set_options(sigmas(sigma_s, sigma_r));
+  return filter;
+}
+
+Guide guide_of(const Video& video) {
+  if (GST_VIDEO_INFO_IS_GRAY(&video.info)) return {{video.plane(0)}};
+  return {{video.plane(0), video.plane(1), video.plane(2)}, {}, 3};
+}
+
 }  // namespace
 
-Clip make_clip(const Picture& photograph, GstVideoFormat format, int width, int height) {
+Clip make_clip(const std::vector<Picture>& photograph, GstVideoFormat format, int width,
+               int height) {
+  const GstVideoFormatInfo* layout = gst_video_format_get_info(format);
+  const Channels channels = GST_VIDEO_FORMAT_INFO_IS_RGB(layout) ? photograph
+                            : GST_VIDEO_FORMAT_INFO_IS_GRAY(layout)
+                                ? Channels{luma_of(photograph)}
+                                : yuv_of(photograph, static_cast<int>(layout->w_sub[1]),
+                                         static_cast<int>(layout->h_sub[1]));
   Clip clip;
   for (int frame = 0; frame < 4; ++frame) {
     Video& video = clip.emplace_back(format, width, height);
-    for (int c = 0; c < (GST_VIDEO_INFO_IS_GRAY(&video.info) ? 1 : 3); ++c) {
+    for (int c = 0; c < std::ssize(channels); ++c) {
       const Plane plane = video.plane(c);
+      const Picture& channel = channels[c];
       const auto sample = [&](int x, int y) {
-        return photograph.at(mirrored(x + 97 * frame + c, photograph.width),
-                             mirrored(y + 131 * frame + c, photograph.height));
+        return channel.at(mirrored(x + (98 * frame >> layout->w_sub[c]), channel.width),
+                          mirrored(y + (130 * frame >> layout->h_sub[c]), channel.height));
       };
       video.set(c, Picture::make(plane.width, plane.height, sample).at_depth(plane.max_value()));
     }
@@ -51,7 +72,7 @@ Subject element(const std::string& launch, const Clip& clip, Drive drive) {
   const auto harness = std::make_shared<Harness>(launch);
   harness->negotiate(clip[0]);
   const auto run = [=, &clip, frame = std::size_t{0}]() mutable {
-    const Video& video = clip[++frame % clip.size()];
+    const Video& video = clip[drive.still ? 0 : ++frame % clip.size()];
     // A helper's time is booked only when it sleeps, which may be during the next frame's copy.
     double cpu_before = cpu_seconds();
     Owned<GstBuffer> buffer;
@@ -60,6 +81,7 @@ Subject element(const std::string& launch, const Clip& clip, Drive drive) {
       gst_buffer_add_video_region_of_interest_meta(buffer.get(), "face", 700, 300,
                                                    video.info.width / 4, video.info.height / 4);
     }
+    const Owned<GstBuffer> held(drive.shared ? gst_buffer_ref(buffer.get()) : nullptr);
     if (drive.animate) {
       const double drift = 1e-4 * static_cast<double>(frame % 100);
       g_object_set(harness->element(), "sigma-s", 4 + drift, "sigma-r", 20 + drift, nullptr);
@@ -97,6 +119,59 @@ Subject still(const Clip& clip, double sigma_s, double sigma_r, bool prepared) {
   subject.run();
   subject.counters["megabytes"] = megabytes_in_use() - before;
   return subject;
+}
+
+Subject chroma(const Clip& clip, double sigma_s, double sigma_r, double sigma_c) {
+  const std::string launch =
+      join("fastbilateral sigma-s=", sigma_s, " sigma-r=", sigma_r, " sigma-c=", sigma_c);
+  Subject subject = element(launch, clip);
+  const Video result = through(launch, clip[0]);
+  const Channels uv{clip[0].get(1), clip[0].get(2)};
+  const ExactColour exact{
+      sigma_s / 2, {sigma_r, sigma_c, sigma_c}, 1, std::min(sparseness(sigma_s, 41), 500)};
+  const Difference error =
+      compare(Channels{result.get(1), result.get(2)},
+              exact.guided({subsampled(clip[0].get(), 1, 1), uv[0], uv[1]}, uv));
+  subject.counters.insert({{"psnr", error.psnr}, {"worst", error.worst}});
+  return subject;
+}
+
+void count_colour_accuracy(Subject& subject, const Video& input, const Video& output,
+                           double sigma_s, double sigma_r) {
+  const ExactColour exact{sigma_s, {sigma_r, sigma_r, sigma_r}, 1, sparseness(2 * sigma_s, 41)};
+  const Difference error = compare(Channels{output.get(0), output.get(1), output.get(2)},
+                                   exact({input.get(0), input.get(1), input.get(2)}));
+  subject.counters.insert({{"psnr", error.psnr}, {"worst", error.worst}});
+}
+
+Subject colour(const Clip& clip, double sigma_s, double sigma_r) {
+  const auto output = std::make_shared<Video>(clip[0]);
+  const double before = megabytes_in_use();
+  const auto filter = filter_with(sigma_s, sigma_r);
+  Subject subject{[=, &clip, frame = std::size_t{0}]() mutable {
+    const Guide picture = guide_of(clip[frame++ % clip.size()]);
+    return seconds_for([&] { filter->filter_colour(picture, guide_of(*output).channels); });
+  }};
+  subject.run();
+  subject.counters["megabytes"] = megabytes_in_use() - before;
+  count_colour_accuracy(subject, clip[0], *output, sigma_s, sigma_r);
+  return subject;
+}
+
+Subject plane(const Picture& picture, double sigma_s, double sigma_r) {
+  return {[filter = filter_with(sigma_s, sigma_r),
+           pair = std::make_shared<PackedChannels>(Channels(2, picture))] {
+    return seconds_for([&] { filter->filter_plane(pair->planes[0], pair->planes[1]); });
+  }};
+}
+
+Subject guided(const Clip& clip, const Picture& source) {
+  return {[&clip, filter = filter_with(4, 20),
+           pair = std::make_shared<PackedChannels>(Channels(2, source))] {
+    const std::span planes(pair->planes);
+    return seconds_for(
+        [&] { filter->filter_guided(guide_of(clip[0]), planes.first(1), planes.last(1)); });
+  }};
 }
 
 // Spawned, since after a fork every page of ours would fault when next written, in some other case.

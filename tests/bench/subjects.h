@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <map>
 #include <string>
@@ -24,7 +25,13 @@ struct Subject {
 using Clip = std::vector<Video>;
 
 // Frames that pan across a photograph, which is mirrored where it is too small.
-Clip make_clip(const Picture& photograph, GstVideoFormat format, int width, int height);
+Clip make_clip(const std::vector<Picture>& photograph, GstVideoFormat format, int width,
+               int height);
+
+// The exact filter is worked out at one 1080p pixel in so many, which leaves at least 1,000.
+inline int sparseness(double sigma_s, int least) {
+  return std::clamp(static_cast<int>(sigma_s * sigma_s / 4), least, 2000);
+}
 
 // How an element is driven.
 struct Drive {
@@ -32,6 +39,8 @@ struct Drive {
   bool cpu_time = false;  // Count the process's CPU time, not the time that passes.
   bool live = false;      // Wait out the rest of a 30 fps frame, and count that too.
   bool face = false;      // Attach a region of interest that covers a sixteenth of the frame.
+  bool shared = false;    // Hold on to the input, as a decoder does.
+  bool still = false;     // Repeat the first frame, so that sigma-t sees no cut.
 };
 
 // The time from pushing a buffer to getting it back. Counts the element's memory too.
@@ -39,6 +48,16 @@ Subject element(const std::string& launch, const Clip& clip, Drive drive = {});
 
 // The core on the first frame, afresh or prepared, with both sigmas moving as sliders would.
 Subject still(const Clip& clip, double sigma_s, double sigma_r, bool prepared);
+
+// These count their own accuracy: of U and V with sigma-c, and of the library on packed RGB.
+Subject chroma(const Clip& clip, double sigma_s, double sigma_r, double sigma_c);
+Subject colour(const Clip& clip, double sigma_s, double sigma_r);
+void count_colour_accuracy(Subject& subject, const Video& input, const Video& output,
+                           double sigma_s, double sigma_r);
+
+// The library on one plane: by itself, or at the default sigmas with the first frame as its guide.
+Subject plane(const Picture& picture, double sigma_s, double sigma_r);
+Subject guided(const Clip& clip, const Picture& source);
 
 // Keeps one core busy from another process for as long as it exists.
 class BusyCore {
@@ -52,7 +71,13 @@ class BusyCore {
   int child_ = 0;
 };
 
-// The peers take GRAY8 clips.
+std::string peer_versions();
+Subject hqdn3d(const Clip& i420);
+
+// With the range sigma that comes closest to our Euclidean one.
+Subject opencv_colour(const Clip& rgb, int diameter, double sigma_s, double sigma_r);
+
+// These take GRAY8 clips.
 Subject copy(const Clip& clip);
 Subject opencv(const Clip& clip, double sigma_s, double sigma_r);
 Subject ffmpeg(const Clip& clip, double sigma_s, double sigma_r);

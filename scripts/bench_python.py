@@ -1,0 +1,66 @@
+"""Times the Python module: bench_python.py FOLDER PHOTOGRAPH LIBRARY [--update-docs]"""
+
+import ctypes
+import struct
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import cv2
+import fastbilateral
+from report import publish, table
+from skimage.restoration import denoise_bilateral
+
+SIGMA_S, SIGMA_R = 4, 20  # The library's defaults.
+
+
+def c_call(library: str, image: Any) -> Callable[[], object]:
+    """fbl_filter_color, with its structs packed beforehand."""
+    calls = ctypes.CDLL(library)
+    calls.fbl_filter_create.restype = ctypes.c_void_p
+    handle = ctypes.c_void_p(calls.fbl_filter_create())
+    count, output = image[0, 0].size, image.copy()
+
+    def planes(array: Any) -> bytes:
+        shape = (array.strides[0], array.shape[1], array.shape[0], 0, count, 0, 0)
+        return b"".join(struct.pack("Pn6i", array.ctypes.data + c, *shape) for c in range(3))
+
+    guide, outputs = planes(image) + struct.pack("3diP", 0, 0, 0, count, 0), planes(output)
+    return lambda: (calls.fbl_filter_color(handle, guide, outputs), output)
+
+
+def milliseconds(call: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    call()
+    return 1000 * (time.perf_counter() - start)
+
+
+def row(title: str, image: Any, library: str) -> list[str]:
+    plain = c_call(library, image)
+    pairs = [
+        (milliseconds(lambda: fastbilateral.bilateral(image, SIGMA_S, SIGMA_R)), milliseconds(plain))
+        for _ in range(101)
+    ]
+    ours, in_c = (median(times) for times in zip(*pairs))
+    opencv = milliseconds(lambda: cv2.bilateralFilter(image, 6 * SIGMA_S + 1, SIGMA_R, SIGMA_S))
+    axis = -1 if image.ndim == 3 else None
+    scikit = milliseconds(
+        lambda: denoise_bilateral(image, None, SIGMA_R / 255, SIGMA_S, channel_axis=axis)
+    )
+    return [title, f"{ours:.1f} ms", f"{ours / in_c:.2f}", f"{opencv:.0f} ms", f"{scikit:.0f} ms"]
+
+
+def main() -> None:
+    folder, photograph, library = sys.argv[1:4]
+    colour = cv2.imread(photograph)[:1080, :1920].copy()
+    pictures = {"grey": cv2.cvtColor(colour, cv2.COLOR_BGR2GRAY), "colour": colour}
+    header = ["1080p, uint8", "`bilateral`", "times the C call", "OpenCV", "scikit-image"]
+    speed = table(header, [row(title, image, library) for title, image in pictures.items()])
+    publish({"speed": speed}, Path(folder), "python.md" if "--update-docs" in sys.argv else None)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <string>
+#include <utility>
+
+#include "bench/subjects.h"
+
+namespace fbl::test {
+
+struct Sigmas {
+  double s;
+  double r;
+};
+
+// Many short repetitions, shuffled among all cases, expose each case to the same noise.
+struct Effort {
+  int frames = 4;
+  int repetitions = 31;
+  bool accuracy = false;  // Of the luma, against the exact filter.
+  bool busy_core = false;
+  bool avx2 = false;  // Though the machine has AVX-512.
+};
+
+// Registers cases with Google Benchmark, and keeps the frames that they share.
+class Suite {
+ public:
+  explicit Suite(std::vector<Picture> rgb) : rgb_(std::move(rgb)) {}
+
+  // A subject is made when it first runs, so that a filtered run pays only for its own cases.
+  void add(const std::string& name, Sigmas at, Effort effort, const std::function<Subject()>& make);
+  void add_element(const std::string& name, Sigmas at, const std::string& properties,
+                   Effort effort = {}, GstVideoFormat format = GST_VIDEO_FORMAT_GRAY8,
+                   Drive drive = {});
+
+  // At 1080p times `scale`.
+  const Clip& clip(GstVideoFormat format = GST_VIDEO_FORMAT_GRAY8, int scale = 1);
+
+  // For the first grey frame: at every pixel for small windows, and at fewer as the window grows.
+  Picture exact(Sigmas at, int least_every = 1);
+
+ private:
+  std::vector<Picture> rgb_;
+  std::map<std::pair<GstVideoFormat, int>, Clip> clips_;
+};
+
+std::string launch(Sigmas at);
+
+}  // namespace fbl::test

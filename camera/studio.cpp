@@ -69,10 +69,12 @@ void Studio::attempt(const std::function<void()>& action) const {
 
 void Studio::open(const Source& source) {
   source_.reset();
+  player_.stop();
+  frame_.reset();
   attempt([&] {
     player_.play(source);
     source_ = source;
-    tell("Playing " + source.name);
+    tell("Opening " + source.name);
   });
 }
 
@@ -81,7 +83,8 @@ void Studio::pass_on(GstSample* frame) {
   if (!frame_)
     g_idle_add(
         [](gpointer self) -> gboolean {
-          static_cast<Studio*>(self)->tell("Ready");
+          const auto* studio = static_cast<Studio*>(self);
+          if (studio->source_) studio->tell("Playing " + studio->source_->name);
           return G_SOURCE_REMOVE;
         },
         this);

@@ -82,14 +82,14 @@ void add_settings(Suite& suite) {
   }
   suite.add_element("feature/one face", kDefault, "roi-type=face", {}, kGray, {.face = true});
   for (const char* setting : {"chroma=true", "sigma-c=10", "sigma-c=10 sigma-t=4"}) {
-    suite.add_element(join("feature/I420 ", setting), kDefault, setting, {}, kI420,
-                      {.still = true});
+    suite.add(join("feature/I420 ", setting), kDefault, {},
+              [=, &suite] { return element(launch(kDefault) + setting, suite.still_clip()); });
   }
   suite.add("feature/I420 FFmpeg's hqdn3d", kDefault, {},
-            [&] { return hqdn3d(suite.clip(kI420)); });
+            [&] { return hqdn3d(suite.still_clip()); });
   for (const char* cartoon : {"fastcartoon", "fastcartoon sigma-t=4"}) {
     suite.add(join("feature/I420 ", cartoon), kDefault, {},
-              [=, &suite] { return element(cartoon, suite.clip(kI420), {.still = true}); });
+              [=, &suite] { return element(cartoon, suite.still_clip()); });
   }
   suite.add("feature/FFmpeg's bilateral", kDefault, kBrief,
             [&] { return ffmpeg(suite.clip(), 7, 0.08); });

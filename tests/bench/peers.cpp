@@ -102,9 +102,8 @@ std::string peer_versions() {
 }
 
 Subject hqdn3d(const Clip& i420) {
-  return {[&i420, peer = std::make_shared<FfmpegFilter>(i420[0], "hqdn3d", "")] {
-    return peer->filter(i420[0]);
-  }};
+  return {[&i420, peer = std::make_shared<FfmpegFilter>(i420[0], "hqdn3d", ""),
+           frame = std::size_t{0}]() mutable { return peer->filter(i420[++frame % i420.size()]); }};
 }
 
 Subject opencv_colour(const Clip& rgb, int diameter, double sigma_s, double sigma_r) {

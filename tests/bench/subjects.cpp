@@ -72,7 +72,7 @@ Subject element(const std::string& launch, const Clip& clip, Drive drive) {
   const auto harness = std::make_shared<Harness>(launch);
   harness->negotiate(clip[0]);
   const auto run = [=, &clip, frame = std::size_t{0}]() mutable {
-    const Video& video = clip[drive.still ? 0 : ++frame % clip.size()];
+    const Video& video = clip[++frame % clip.size()];
     // A helper's time is booked only when it sleeps, which may be during the next frame's copy.
     double cpu_before = cpu_seconds();
     Owned<GstBuffer> buffer;

@@ -40,7 +40,6 @@ struct Drive {
   bool live = false;      // Wait out the rest of a 30 fps frame, and count that too.
   bool face = false;      // Attach a region of interest that covers a sixteenth of the frame.
   bool shared = false;    // Hold on to the input, as a decoder does.
-  bool still = false;     // Repeat the first frame, so that sigma-t sees no cut.
 };
 
 // The time from pushing a buffer to getting it back. Counts the element's memory too.

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "base/error.h"
+#include "support/samples.h"
 
 namespace fbl::test {
 
@@ -52,6 +53,14 @@ const Clip& Suite::clip(GstVideoFormat format, int scale) {
   Clip& frames = clips_[{format, scale}];
   if (frames.empty()) frames = make_clip(rgb_, format, 1920 * scale, 1080 * scale);
   return frames;
+}
+
+const Clip& Suite::still_clip() {
+  for (unsigned seed = 0; still_.size() < 8;) {
+    Video& video = still_.emplace_back(clip(GST_VIDEO_FORMAT_I420)[0]);
+    for (int c = 0; c < 3; ++c) video.set(c, with_noise(video.get(c), 3, ++seed));
+  }
+  return still_;
 }
 
 Picture Suite::exact(Sigmas at, int least_every) {

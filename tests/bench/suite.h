@@ -37,11 +37,15 @@ class Suite {
   // At 1080p times `scale`.
   const Clip& clip(GstVideoFormat format = GST_VIDEO_FORMAT_GRAY8, int scale = 1);
 
+  // I420 from a still camera: one picture, with noise of sigma 3.
+  const Clip& still_clip();
+
   // For the first grey frame: at every pixel for small windows, and at fewer as the window grows.
   Picture exact(Sigmas at, int least_every = 1);
 
  private:
   std::vector<Picture> rgb_;
+  Clip still_;
   std::map<std::pair<GstVideoFormat, int>, Clip> clips_;
 };
 

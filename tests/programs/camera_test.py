@@ -90,7 +90,7 @@ class Camera(ProgramTest):
 
     def test_a_look_and_a_slider_reach_the_snapshots_the_clip_and_the_line(self):
         self.start()
-        self.expect("Ready")
+        self.expect("Playing")
         self.press("ctrl+s")
         first = self.expect("Saved (.*png)")
         self.press("ctrl+4", "alt+d", "Home", "alt+f", "End", "ctrl+l")
@@ -118,7 +118,7 @@ class Camera(ProgramTest):
         self.make_clip("in.mp4")
         sent = self.folder / "sent.raw"
         self.start("in.mp4", FASTBILATERAL_LOOPBACK="filesink location=sent.raw")
-        self.expect("Ready")
+        self.expect("Playing")
         self.press("ctrl+3", "ctrl+k")
         self.expect("virtual camera is on")
         self.wait_for(lambda: sent.exists() and sent.stat().st_size > 25 * 2 * FRAME)
@@ -129,7 +129,7 @@ class Camera(ProgramTest):
 
     def test_a_recording_outlives_an_unplugged_camera(self):
         self.start(FBL_MOCK_UNPLUG="unplugged")
-        self.expect("Ready")
+        self.expect("Playing")
         clip = self.record_a_fragment()
         (self.folder / "unplugged").touch()
         self.expect("plug it in again.*The recording is in")
@@ -140,7 +140,7 @@ class Camera(ProgramTest):
 
     def test_a_recording_outlives_a_full_disk(self):
         self.start()
-        self.expect("Ready")
+        self.expect("Playing")
         clip = self.record_a_fragment()
         resource.prlimit(self.app.pid, resource.RLIMIT_FSIZE, (clip.stat().st_size + 500,) * 2)
         self.expect("recording has stopped.*free some space")
@@ -164,7 +164,7 @@ class Camera(ProgramTest):
     @unittest.skipIf(any(Path("/sys/devices/virtual").glob("video4linux/*")), "one is loaded")
     def test_a_missing_loopback_device_gets_advice(self):
         self.start()
-        self.expect("Ready")
+        self.expect("Playing")
         self.press("ctrl+k")
         self.expect("modprobe v4l2loopback")
         self.stop()

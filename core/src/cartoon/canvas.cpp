@@ -85,6 +85,7 @@ Tone Canvas::shrink(const CartoonPlan& plan, const Layers& frame, int field, Tea
                            ? shrink_visible(plan, image, frame.weights, i, team)
                            : resample(image, plan.to_canvas(i),
                                       small_buffers_[i].field(plan.width, plan.height), team);
+    small_.images[i].high = static_cast<float>(image.max_value);
     inputs[i] = {small_.images[i], {}, kMostCameraNoise * static_cast<float>(image.max_value)};
   }
   const double reach = plan.filter.sigma_temporal;

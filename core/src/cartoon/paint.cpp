@@ -46,16 +46,15 @@ void paint_rows(const CartoonPlan& plan, const Coat& coat, Zoom zoom, float grai
     return std::array{ZoomedRows(coat.canvas, zoom, arena), ZoomedRows(coat.flat, zoom, arena),
                       ZoomedRows(coat.ink, zoom, arena)};
   };
-  run_rows(team, coat.output.height, make,
-           [&](const std::array<ZoomedRows, 3>& rows, int y) HWY_ATTR {
-             const CoatRow row{rows[0].row(y), rows[1].row(y), inked ? rows[2].row(y) : nullptr,
-                               grain * grain + 1e-6F, plan.line_strength};
-             for_sample_type(coat.output.type, [&]<typename T>(T) HWY_ATTR {
-               const T* samples = coat.frame.row<T>(y);
-               store_row(coat.output.row<T>(y), coat.output.width,
-                         [=](int x) HWY_ATTR { return paint(row, load_floats(samples + x), x); });
-             });
-           });
+  run_rows(team, coat.output.height, make, [&](std::array<ZoomedRows, 3>& rows, int y) HWY_ATTR {
+    const CoatRow row{rows[0].row(y), rows[1].row(y), inked ? rows[2].row(y) : nullptr,
+                      grain * grain + 1e-6F, plan.line_strength};
+    for_sample_type(coat.output.type, [&]<typename T>(T) HWY_ATTR {
+      const T* samples = coat.frame.row<T>(y);
+      store_row(coat.output.row<T>(y), coat.output.width,
+                [=](int x) HWY_ATTR { return paint(row, load_floats(samples + x), x); });
+    });
+  });
 }
 
 }  // namespace

@@ -16,8 +16,9 @@ auto& layer(AnyLayers& layers, int index, bool colours) {
 
 // Differences of half a range sigma are the most that the spatial filter would take for noise.
 float most_noise(const Image& image, double sigma) {
-  return static_cast<float>(
-      std::max(sigma / 2 * (image.max_value > 0 ? image.max_value / 255.0 : 1), 1e-30));
+  const bool integer = image.max_value > 0;
+  return static_cast<float>(integer ? std::max(sigma / 2 * image.max_value / 255, 0.01)
+                                    : std::max(sigma / 2, 1e-30));
 }
 
 }  // namespace

@@ -66,7 +66,9 @@ class ZoomedRows {
   }
 
   // It is padded as a field's, and lasts until the next call.
-  [[nodiscard]] HWY_NOINLINE const float* row(int y) const {
+  [[nodiscard]] HWY_NOINLINE const float* row(int y) {
+    if (y == last_) return rows_[std::abs(zoom_.x) % 2] + kLead;
+    last_ = y;
     float* from = rows_[0] + kLead;
     float* to = rows_[1] + kLead;
     int width = image_.width;
@@ -133,6 +135,7 @@ class ZoomedRows {
   Image image_;
   Zoom zoom_;
   std::array<float*, 2> rows_{};
+  int last_ = -1;
 };
 
 }  // namespace fbl::HWY_NAMESPACE

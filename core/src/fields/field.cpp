@@ -15,7 +15,7 @@ namespace fbl::HWY_NAMESPACE {
 void resample_rows(const Image& image, Zoom zoom, const Image& output, Team& team) {
   run_rows(
       team, output.height, [&](Arena& arena) HWY_ATTR { return ZoomedRows(image, zoom, arena); },
-      [&](const ZoomedRows& rows, int y) HWY_ATTR {
+      [&](ZoomedRows& rows, int y) HWY_ATTR {
         std::copy_n(rows.row(y), output.width, output.row<float>(y));
         pad_row(output.row<float>(y), output.width);
       });

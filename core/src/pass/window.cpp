@@ -25,12 +25,11 @@ std::vector<TapPair> tap_pairs(const PassSpec& spec, const TruncatedKernel& kern
   return pairs;
 }
 
-std::vector<TapPair> gaussian_pairs(const PassSpec& spec, bool tight) {
+std::vector<TapPair> gaussian_pairs(const PassSpec& spec, double kept) {
   const auto moment = [](const TapPair& pair) {
     return double{pair.weight} * (pair.dx * pair.dx + pair.dy * pair.dy);
   };
-  const double kept = tight ? 0.08 : 0.04;
-  const double outer_ring = tight ? 0.25 : 0.2;
+  const double outer_ring = 0.15 + 1.25 * kept;
   std::vector<TapPair> pairs = tap_pairs(spec, truncate(spec.spatial_kernel, 0.002));
   double nearest = 0;
   for (const TapPair& pair : pairs) nearest = std::max<double>(nearest, pair.weight);

@@ -16,9 +16,9 @@ struct TapPair {
 // The pairs within the truncated kernel that can both lie in the frame.
 std::vector<TapPair> tap_pairs(const PassSpec& spec, const TruncatedKernel& kernel);
 
-// A Gaussian's window, cut short, with the variance of what was dropped given to its outer ring.
-// A tight one has a fifth fewer pixels, and suits narrow range kernels.
-std::vector<TapPair> gaussian_pairs(const PassSpec& spec, bool tight);
+// A Gaussian's window, cut where it falls under `kept` of its nearest pixel's weight, with the
+// variance of what was dropped given to its outer ring. Narrow range kernels bear a tighter cut.
+std::vector<TapPair> gaussian_pairs(const PassSpec& spec, double kept);
 
 // About how many pixels tap_pairs would cover, without listing them.
 double tap_count(const PassSpec& spec, const TruncatedKernel& kernel);

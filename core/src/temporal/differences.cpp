@@ -22,21 +22,31 @@ template <typename A, typename B>
 void sum_block_row(const Image& a, const Image& b, const Image& shown, float scale, int j,
                    const std::array<float*, 2>& outputs, const std::array<float*, 3>& scratch) {
   const int width = a.width;
+  const bool masked = shown.data != nullptr;
+  const std::ptrdiff_t pitch = round_up(width, kLanes);
+  std::array<const A*, 4> firsts;
+  std::array<const B*, 4> seconds;
+  const auto [sums, squares, masks] = scratch;
   for (int i = 0; i < 4; ++i) {
-    const int y = std::min(4 * j + i, a.height - 1);
-    const A* first = a.row<A>(y);
-    const B* second = b.row<B>(y);
-    const bool masked = shown.data != nullptr;
-    if (masked) load_row(shown, 0, std::min(y, shown.height - 1), width, scratch[2]);
-    const auto [sums, squares, mask] = scratch;
-    for (int x = 0; x < width; x += kLanes) {
-      Floats apart = (load_floats(first + x) - load_floats(second + x)) * all(scale);
-      apart =
-          hn::IfThenElse(hn::Abs(apart) < all(kLargestDifference), apart, all(kLargestDifference));
-      if (masked) apart = hn::IfThenElseZero(at(mask, x) > all(0), apart);
-      hn::Store(i == 0 ? apart : apart + at(sums, x), kFloat, sums + x);
-      hn::Store(hn::MulAdd(apart, apart, i == 0 ? all(0) : at(squares, x)), kFloat, squares + x);
+    firsts[i] = clamped_row<A>(a, 4 * j + i);
+    seconds[i] = clamped_row<B>(b, 4 * j + i);
+    if (masked) load_row(shown, 0, std::min(4 * j + i, shown.height - 1), width, masks + i * pitch);
+  }
+  for (int x = 0; x < width; x += kLanes) {
+    Floats sum = all(0);
+    Floats square = all(0);
+    for (int i = 0; i < 4; ++i) {
+      Floats apart = (load_floats(firsts[i] + x) - load_floats(seconds[i] + x)) * all(scale);
+      if constexpr (std::is_same_v<A, float>) {
+        apart = hn::IfThenElse(hn::Abs(apart) < all(kLargestDifference), apart,
+                               all(kLargestDifference));
+      }
+      if (masked) apart = hn::IfThenElseZero(at(masks + i * pitch, x) > all(0), apart);
+      sum += apart;
+      square = hn::MulAdd(apart, apart, square);
     }
+    hn::Store(sum, kFloat, sums + x);
+    hn::Store(square, kFloat, squares + x);
   }
   for (int k = 0; k < 2; ++k) {
     pad_row(scratch[k], width, 0, 4 * kLanes);
@@ -57,7 +67,7 @@ void sum_block_differences(const Image& a, const Image& b, const Image& shown, f
                            const Image& means, const Image& squares, Team& team) {
   const auto make = [&](Arena& arena) {
     std::array<float*, 3> rows{};
-    for (float*& row : rows) row = arena.take<float>(a.width + 4 * kLanes);
+    for (float*& row : rows) row = arena.take<float>(4 * (a.width + kLanes));
     return rows;
   };
   for_sample_type(a.type, [&]<typename T>(T) HWY_ATTR {

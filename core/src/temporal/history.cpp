@@ -16,6 +16,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
+// From blocks to pixels. Two rows share their values, which change slowly.
+constexpr Zoom kToRowPairs{2, 1};
+
 // A Kalman filter for each block, whose process noise is what the differences hold beyond the
 // frame's noise and the mean's. The fields are the mean difference, its mean square, the leader's
 // shares, and the variance. The last two become the shares and the new variance.
@@ -46,23 +49,24 @@ void weigh_blocks(const std::array<Image, 4>& fields, float noise, float least_s
 }
 
 // `lone` is a difference that noise hardly reaches, so that a pixel which has it moved by itself.
+// The mean stays within the image's bounds, on which the engines rely.
 void take_in(const Image& image, const Image& shares, float lone, const Image& mean,
              const Image& output, Team& team) {
   run_rows(
       team, image.height,
-      [&](Arena& arena) HWY_ATTR { return ZoomedRows(shares, PlaneHistory::kToPixels, arena); },
-      [&](const ZoomedRows& rows, int y) HWY_ATTR {
+      [&](Arena& arena) HWY_ATTR { return ZoomedRows(shares, kToRowPairs, arena); },
+      [&](ZoomedRows& rows, int y) HWY_ATTR {
         for_sample_type(image.type, [&]<typename T>(T) HWY_ATTR {
           store_row(output.row<T>(y), image.width,
-                    [samples = image.row<T>(y), means = mean.row<float>(y), row = rows.row(y),
-                     steep = 3 / lone](int x) HWY_ATTR {
+                    [samples = image.row<T>(y), means = mean.row<float>(y), row = rows.row(y / 2),
+                     steep = 3 / lone, low = image.low, high = image.high](int x) HWY_ATTR {
                       const Floats sample = load_floats(samples + x);
                       const Floats apart = at(means, x) - sample;
                       const Floats kept = hn::Min(
                           all(1) - at(row, x), hn::NegMulAdd(hn::Abs(apart), all(steep), all(3)));
-                      const Floats result =
-                          hn::IfThenElse(hn::And(kept > all(0), hn::IsFinite(apart)),
-                                         hn::MulAdd(kept, apart, sample), sample);
+                      const Floats result = hn::IfThenElse(
+                          hn::And(kept > all(0), hn::IsFinite(apart)),
+                          hn::Clamp(hn::MulAdd(kept, apart, sample), all(low), all(high)), sample);
                       hn::Store(result, kFloat, means + x);
                       return result;
                     });
@@ -98,14 +102,13 @@ void weigh_changes(const Image& squares, const Image& variance, float noise, Tea
 
 void apply_changes(const Image& smoothed, const Image& gains, const Channel& channel, Team& team) {
   const auto make = [&](Arena& arena) HWY_ATTR {
-    return std::pair(ZoomedRows(gains, PlaneHistory::kToPixels, arena),
-                     arena.take<float>(smoothed.width));
+    return std::pair(ZoomedRows(gains, kToRowPairs, arena), arena.take<float>(smoothed.width));
   };
-  run_rows(team, smoothed.height, make, [&](const auto& worker, int y) HWY_ATTR {
+  run_rows(team, smoothed.height, make, [&](auto& worker, int y) HWY_ATTR {
     for_sample_type(smoothed.type, [&]<typename T>(T) HWY_ATTR {
       store_row(worker.second, round_up(smoothed.width, kLanes),
                 [after = smoothed.row<T>(y), before = channel.source.row<T>(y),
-                 row = worker.first.row(y)](int x) HWY_ATTR {
+                 row = worker.first.row(y / 2)](int x) HWY_ATTR {
                   return (load_floats(after + x) - load_floats(before + x)) * at(row, x);
                 });
     });

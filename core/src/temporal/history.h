@@ -14,7 +14,6 @@ class PlaneHistory {
  public:
   // Motion is told from noise in blocks of this side, and their neighbours.
   static constexpr int kBlock = 4;
-  static constexpr Zoom kToPixels{2, 2};
 
   struct Input {
     Image image;

@@ -76,7 +76,8 @@ std::unique_ptr<Plan> ByteDirectPlan::bid(Request& request) {
 
   const bool tight =
       spec.method != Method::kDirect && spec.sigma_x > 1.5 && sigma <= kLargestSigmaForShortTable;
-  std::vector<TapPair> pairs = gaussian ? gaussian_pairs(spec, tight) : tap_pairs(spec, kernel);
+  std::vector<TapPair> pairs =
+      gaussian ? gaussian_pairs(spec, tight ? 0.08 : 0.04) : tap_pairs(spec, kernel);
   std::stable_sort(pairs.begin(), pairs.end(),
                    [](const TapPair& a, const TapPair& b) { return a.weight > b.weight; });
   ByteDirectPlan plan;

@@ -33,7 +33,7 @@ std::unique_ptr<Plan> GaussianDirectPlan::bid(Request& request) {
   auto plan = std::make_unique<GaussianDirectPlan>();
   plan->spec = spec;
   const std::vector<TapPair> taps =
-      whole ? tap_pairs(spec, kernel) : gaussian_pairs(spec, spec.chroma_only);
+      whole ? tap_pairs(spec, kernel) : gaussian_pairs(spec, spec.chroma_only ? 0.13 : 0.06);
   for (const TapPair& tap : taps) plan->reach = std::max({plan->reach, std::abs(tap.dx), tap.dy});
   constexpr int kLine = kCacheLine / sizeof(float);
   plan->pitch = kTileWidth + 2 * round_up(plan->reach, kLine) + kLine;

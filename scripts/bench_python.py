@@ -41,7 +41,10 @@ def milliseconds(call: Callable[[], object]) -> float:
 def row(title: str, image: Any, library: str) -> list[str]:
     plain = c_call(library, image)
     pairs = [
-        (milliseconds(lambda: fastbilateral.bilateral(image, SIGMA_S, SIGMA_R)), milliseconds(plain))
+        (
+            milliseconds(lambda: fastbilateral.bilateral(image, SIGMA_S, SIGMA_R)),
+            milliseconds(plain),
+        )
         for _ in range(101)
     ]
     ours, in_c = (median(times) for times in zip(*pairs))

@@ -57,9 +57,11 @@ def peers(results: Results) -> str:
         "OpenCV",
     ]
     return (
-        f"Each cell is the time, the PSNR and the worst pixel in levels.\n\n{table(header, rows)}\n\n"
+        "Each cell is the time, the PSNR and the worst pixel in levels.\n\n"
+        f"{table(header, rows)}\n\n"
         f"Geometric mean: **{geometric_mean(gains.values()):.1f} times** FFmpeg's speed."
-        f"{without_avx512(results)}\nA plain copy of the frame takes {results['grid/copy'][0, 0]['ms']:.2f} ms."
+        f"{without_avx512(results)}\n"
+        f"A plain copy of the frame takes {results['grid/copy'][0, 0]['ms']:.2f} ms."
     )
 
 
@@ -157,7 +159,9 @@ def sweep(results: Results) -> str:
         if key in results:
             at, case = max(results[key].items(), key=lambda item: item[1]["ms"])
             gain = ffmpeg_ms(results) / case["ms"]
-            lines.append(f"{prefix} slowest point, ({name(at)}), has {gain:.1f} times FFmpeg's speed.")
+            lines.append(
+                f"{prefix} slowest point, ({name(at)}), has {gain:.1f} times FFmpeg's speed."
+            )
     at, case = min(results["map/ours"].items(), key=lambda item: item[1]["psnr"])
     return "\n".join([*lines, f"The least accurate, ({name(at)}), has {case['psnr']:.1f} dB."])
 

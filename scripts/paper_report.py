@@ -122,7 +122,8 @@ def main() -> None:
         "cosines": by_terms(rows, "cosines", "range_terms", "cosine terms", PUBLISHED_COSINES),
         "boxes": by_terms(rows, "boxes", "spatial_terms", "N", PUBLISHED_BOXES),
         "grid": grid(rows),
-        "times": f"{times(rows, 'time-r', 'sigma_r')}\n\n{times(rows, 'time-s', 'sigma_s')}\n\nOurs ran on: {cpu_name()}.",
+        "times": f"{times(rows, 'time-r', 'sigma_r')}\n\n{times(rows, 'time-s', 'sigma_s')}\n\n"
+        f"Ours ran on: {cpu_name()}.",
     }
     publish(sections, folder, "paper.md" if "--update-docs" in sys.argv else None)
 

@@ -87,7 +87,8 @@ class ProgramTest(unittest.TestCase):
     def decode(self, name, caps="video/x-raw,format=GRAY8"):
         convert = "videoconvert" if caps.startswith("video") else "audioconvert"
         self.launch(
-            f"filesrc location={name} ! decodebin ! {convert} ! {caps} ! filesink location=decoded.raw"
+            f"filesrc location={name} ! decodebin ! {convert} ! {caps}"
+            " ! filesink location=decoded.raw"
         )
         return (self.folder / "decoded.raw").read_bytes()
 

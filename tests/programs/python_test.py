@@ -87,7 +87,9 @@ class Pixels(unittest.TestCase):
         sigmas = (10, 40, 25)
         self.assert_close(bilateral(FACE, 2, sigmas), exact(FACE, 2, sigmas))
         self.assert_close(bilateral(mask, 4, 15, guide=FACE), exact(mask, 4, 15, FACE), 1 / 255, 45)
-        self.assert_close(bilateral(FACE, 4, 30, weights=weights), exact(FACE, 4, 30, None, weights))
+        self.assert_close(
+            bilateral(FACE, 4, 30, weights=weights), exact(FACE, 4, 30, None, weights)
+        )
 
     def test_alpha_is_kept_and_is_the_weights(self):
         rgba = np.dstack([FACE, FACE[::-1, :, 0]])

@@ -70,7 +70,7 @@ std::unique_ptr<Plan> MixturePlan::bid(Request& request) {
   plan->flat = static_cast<float>(std::min(fineness.flat, levels * levels));
   plan->own_weight = spec.targets > 0 ? 0.2F : 0.6F;
   plan->skip = skip_for(spec, pixels);
-  plan->cycles = fineness.cycles;
+  plan->cycles = fineness.cycles + 80.0 / pixels;
   return plan;
 }
 

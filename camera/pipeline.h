@@ -58,7 +58,9 @@ class Pipeline {
 
   // It belongs to the pipeline.
   [[nodiscard]] GstElement* element(const char* name) const {
-    return Owned<GstElement>(gst_bin_get_by_name(GST_BIN(get()), name)).get();
+    GstElement* found = gst_bin_get_by_name(GST_BIN(get()), name);
+    gst_object_unref(found);
+    return found;
   }
 
  private:

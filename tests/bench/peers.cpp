@@ -114,7 +114,7 @@ Subject opencv_colour(const Clip& rgb, int diameter, double sigma_s, double sigm
     cv::bilateralFilter(wrap(input), wrap(output), diameter, 1.7 * sigma_r, sigma_s);
   };
   Subject subject = out_of_place(rgb, filter);
-  const Video output = rgb[0];
+  const Video output(GST_VIDEO_FORMAT_RGB, rgb[0].info.width, rgb[0].info.height);
   filter(rgb[0].plane(0), output.plane(0));
   count_colour_accuracy(subject, rgb[0], output, sigma_s, sigma_r);
   return subject;

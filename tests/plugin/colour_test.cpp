@@ -126,8 +126,8 @@ TEST(Alpha, HiddenColoursDoNotReachVisiblePixels) {
       const Video red = through(launch, on({255, 0, 0}));
       const Video black = through(launch, on({0, 0, 0}));
       for (int c = 0; c < 4; ++c) {
-        const int x = red.info.finfo->w_sub[c] + 1;
-        const int y = red.info.finfo->h_sub[c] + 1;
+        const int x = 1 << red.info.finfo->w_sub[c];
+        const int y = 1 << red.info.finfo->h_sub[c];
         const Rect visible{square.left / x, square.top / y, square.right / x, square.bottom / y};
         EXPECT_EQ(compare(red.get(c).cropped(visible), black.get(c).cropped(visible)).worst, 0)
             << launch << " on " << gst_video_format_to_string(format);

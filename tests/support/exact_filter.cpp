@@ -85,30 +85,27 @@ std::vector<Picture> ExactColour::guided(const std::vector<Picture>& guide,
     per_sigma[c] = (guide[c].max_value == 0 ? 1 : 255.0 / guide[c].max_value) / sigmas[c];
 
   std::vector<Picture> results = targets;
-  const auto filter = [&](int x, int y) {
+  for (Picture& result : results) std::ranges::fill(result.samples, NAN);
+  for (int pixel = 0; pixel < width * guide[0].height; ++pixel) {
+    const int x = pixel % width;
+    const int y = pixel / width;
+    if (!scattered(x, y, every)) continue;
     std::vector<double> sums(targets.size());
     double total = 0;
     const Rect window =
         Rect{x - space.width + 1, y - space.height + 1, x + space.width, y + space.height}
             .clipped_to({0, 0, width, guide[0].height});
-    for (int j = window.top; j < window.bottom; ++j) {
-      for (int i = window.left; i < window.right; ++i) {
-        const double distance = squared_distance(guide, per_sigma, y * width + x, j * width + i);
-        if (!std::isfinite(distance + targets[0].at(i, j))) continue;
-        const double weight = space.at(std::abs(i - x), std::abs(j - y)) * std::exp(-distance / 2) *
-                              (weights == nullptr ? 1 : weights->at(i, j));
-        for (std::size_t t = 0; t < targets.size(); ++t) sums[t] += weight * targets[t].at(i, j);
-        total += weight;
-      }
+    for (int n = 0; n < window.width() * window.height(); ++n) {
+      const int i = window.left + n % window.width();
+      const int j = window.top + n / window.width();
+      const double distance = squared_distance(guide, per_sigma, pixel, j * width + i);
+      if (!std::isfinite(distance + targets[0].at(i, j))) continue;
+      const double weight = space.at(std::abs(i - x), std::abs(j - y)) * std::exp(-distance / 2) *
+                            (weights == nullptr ? 1 : weights->at(i, j));
+      for (std::size_t t = 0; t < targets.size(); ++t) sums[t] += weight * targets[t].at(i, j);
+      total += weight;
     }
-    for (std::size_t t = 0; t < targets.size(); ++t)
-      results[t].at(x, y) = total > 0 ? sums[t] / total : NAN;
-  };
-  for (Picture& result : results) std::ranges::fill(result.samples, NAN);
-  for (int y = 0; y < guide[0].height; ++y) {
-    for (int x = 0; x < width; ++x) {
-      if (scattered(x, y, every)) filter(x, y);
-    }
+    for (std::size_t t = 0; t < targets.size(); ++t) results[t].at(x, y) = sums[t] / total;
   }
   return results;
 }

@@ -12,7 +12,6 @@
 #include "base/x86/bytes-inl.h"
 
 #if HWY_TARGET != HWY_SCALAR
-HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
 inline constexpr hn::CappedTag<std::int8_t, kCacheLine> kSigned;
@@ -22,6 +21,9 @@ inline constexpr int kPixels = static_cast<int>(hn::MaxLanes(kSigned));
 using Signed = hn::Vec<decltype(kSigned)>;
 using Unsigned = hn::Vec<decltype(kUnsigned)>;
 using Wide = hn::Vec<decltype(kWide)>;
+
+#if !FBL_AVX512
+HWY_BEFORE_NAMESPACE();
 
 #if !FBL_X86
 // Multiplies lane by lane, and adds each two neighbouring products. The sum must fit 16 bits.
@@ -48,16 +50,16 @@ HWY_INLINE void store_in_order(Wide lower, Wide upper, std::int16_t* pixels) {
 }
 #endif
 
-#if !FBL_AVX512
 // As look_up, in a table of 32 entries.
 HWY_INLINE Unsigned look_up_long(const std::uint8_t* table, Unsigned entry) {
   return look_up(hn::LoadDup128(kUnsigned, table), entry) |
          look_up(hn::LoadDup128(kUnsigned, table + 16), entry - hn::Set(kUnsigned, 16));
 }
+
+HWY_AFTER_NAMESPACE();
 #endif
 
 }  // namespace fbl::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
 #endif
 
 #endif

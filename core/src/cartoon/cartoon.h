@@ -17,7 +17,7 @@ class Cartoon {
   void set_options(const CartoonOptions& options);
   void set_threads(int threads) { smoother_.team().resize(threads); }
 
-  void draw(const Frame& frame);
+  void draw(const Frame& given);
   void forget() { canvas_.forget(); }
 
   [[nodiscard]] std::string description() const { return smoother_.description(); }

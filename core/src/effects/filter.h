@@ -32,10 +32,10 @@ class Filter {
     filter_guided({.channels = {guide}}, sources, outputs);
   }
 
-  void filter_frame(const Frame& frame);
+  void filter_frame(const Frame& given);
 
   // Filters only the regions, which may overlap and leave the frame, and a border around them.
-  void filter_regions(const Frame& frame, std::span<const Region> regions, int feather);
+  void filter_regions(const Frame& given, std::span<const Region> regions, int feather);
 
   // Drops the earlier frames that sigma_temporal reaches back to.
   void forget() { sequence_.forget(); }

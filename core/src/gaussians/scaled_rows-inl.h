@@ -43,7 +43,7 @@ class ScaledRows {
  public:
   static constexpr int kWeight = kGuides + kTargets;
   static constexpr int kPlanes = kWeight + 1;
-  static constexpr int kPulls = kTargets == 0 ? kGuides : kTargets;
+  static constexpr int kPulls = kTargets + (kTargets == 0 ? kGuides : 0);
 
   ScaledRows(const GuideScale& scale, const Pass& pass) : scale_(scale), pass_(pass) {}
 

@@ -8,6 +8,7 @@
 
 #include <array>
 #include <cstdlib>
+#include <utility>
 
 #include "base/frame.h"
 #include "pixels/plane_rows-inl.h"
@@ -67,13 +68,14 @@ HWY_INLINE void visit_interleaved(const Frame& frame, int y, const Visit& visit)
       auto* triples = reinterpret_cast<std::uint8_t*>(bytes);
       hn::Vec<decltype(tag)> parts[3];
       hn::LoadInterleaved3(tag, triples, parts[0], parts[1], parts[2]);
-      Rgb rgb{hn::PromoteTo(kInt, red_first ? parts[0] : parts[2]), hn::PromoteTo(kInt, parts[1]),
-              hn::PromoteTo(kInt, red_first ? parts[2] : parts[0])};
+      Rgb rgb{hn::PromoteTo(kInt, parts[0]), hn::PromoteTo(kInt, parts[1]),
+              hn::PromoteTo(kInt, parts[2])};
+      if (!red_first) std::swap(rgb.red, rgb.blue);
       visit(rgb, x);
+      if (!red_first) std::swap(rgb.red, rgb.blue);
       if constexpr (kWrites) {
-        hn::StoreInterleaved3(hn::DemoteTo(tag, red_first ? rgb.red : rgb.blue),
-                              hn::DemoteTo(tag, rgb.green),
-                              hn::DemoteTo(tag, red_first ? rgb.blue : rgb.red), tag, triples);
+        hn::StoreInterleaved3(hn::DemoteTo(tag, rgb.red), hn::DemoteTo(tag, rgb.green),
+                              hn::DemoteTo(tag, rgb.blue), tag, triples);
       }
     }
   };

@@ -153,7 +153,9 @@ void PlaneHistory::update(const Input& input, double reach, const PlaneHistory* 
     const auto begun = [&](FieldBuffer& buffer) {
       return buffer.field(divide_up(image.width, kBlock), divide_up(image.height, kBlock));
     };
-    for (FieldBuffer* buffer : {&sums_[0], &sums_[1], &nearby_[0], &nearby_[1]}) begun(*buffer);
+    // So that the second frame allocates nothing.
+    std::ranges::for_each(sums_, begun);
+    std::ranges::for_each(nearby_, begun);
     shares_ = begun(shares_buffer_);
     HWY_DYNAMIC_DISPATCH(begin_mean)(image, mean_, begun(variance_), shares_, team);
     shape_ = image;

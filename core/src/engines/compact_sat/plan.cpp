@@ -108,7 +108,7 @@ std::unique_ptr<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const
   plan.dropped_bits = std::max(0, bits - kMaxLevelBits);
   plan.fraction_bits = bits - plan.dropped_bits - 8;
   plan.profile_pitch = round_up(plan.node_size, kCacheLine / sizeof(std::uint16_t));
-  if (plan.levels() * plan.profile_pitch / kIndexUnit >= kOne) return nullptr;
+  if (plan.levels() * plan.profile_pitch >= kOne * kIndexUnit) return nullptr;
 
   const double unit = std::floor(kLargestSum / (plan.cell * patch_rows(plan.cell)));
   plan.patch_scale = static_cast<std::uint16_t>(kOne * lone_in_cell / unit);

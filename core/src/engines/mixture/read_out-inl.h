@@ -103,18 +103,18 @@ class MixtureReadOut {
         }
       }
     }
-    for (std::ptrdiff_t v = 0; v < kAbreast; ++v) {
-      const Floats own = hn::MulAdd(plane(Loader::Rows::kWeight, v),
-                                    all(plan_.own_weight * kUnitWeight), all(kNoWeight));
-      const Floats share =
-          hn::IfThenElseZero(plane(0, v) < all(2 * kFar), all(1) / (weights[v] + own));
-      for (int c = 0; c < kPulls; ++c) {
-        if constexpr (kTargets > 0)
-          pulls[v][c] = hn::NegMulAdd(weights[v], plane(kGuides + c, v), pulls[v][c]);
-      }
-      for (int c = 0; c < kPulls; ++c)
-        hn::Store(pulls[v][c] * share, kFloat, pixels + c * kBlockPixels + v * kLanes);
-    }
+    for (std::ptrdiff_t v = 0; v < kAbreast; ++v) divide(weights[v], pulls[v], pixels + v * kLanes);
+  }
+
+  HWY_INLINE void divide(Floats weight, Floats* pulls, float* pixels) const {
+    const auto plane = [=](int index)
+                           HWY_ATTR { return hn::Load(kFloat, pixels + index * kBlockPixels); };
+    const Floats own = hn::MulAdd(plane(Loader::Rows::kWeight), all(plan_.own_weight * kUnitWeight),
+                                  all(kNoWeight));
+    const Floats share = hn::IfThenElseZero(plane(0) < all(2 * kFar), all(1) / (weight + own));
+    for (int c = 0; c < kTargets; ++c)
+      pulls[c] = hn::NegMulAdd(weight, plane(kGuides + c), pulls[c]);
+    for (int c = 0; c < kPulls; ++c) hn::Store(pulls[c] * share, kFloat, pixels + c * kBlockPixels);
   }
 
   const MixturePlan& plan_;

@@ -88,16 +88,16 @@ class CartoonEffect final : public EffectWith<CartoonSettings, Cartoon> {
 
 constexpr std::array kCartoonLooks{
     Look{"comic", "Bold lines on a few strong colours",
-         "style=cartoon smoothing=0.6 bands=6 band-sharpness=0.9 detail=0.55 line-width=1.2 "
+         "style=cartoon smoothing=0.45 bands=6 band-sharpness=0.9 detail=0.55 line-width=1.1 "
          "line-strength=1 saturation=1.35"},
     Look{"watercolour", "Soft washes with a faint outline",
-         "style=cartoon smoothing=0.8 bands=12 band-sharpness=0.4 detail=0.45 line-width=0.8 "
-         "line-strength=0.25 saturation=1.1"},
+         "style=cartoon smoothing=0.45 bands=12 band-sharpness=0.4 detail=0.6 line-width=0.8 "
+         "line-strength=0.3 saturation=1.1"},
     Look{"pencil", "Many fine grey lines on white",
-         "style=sketch smoothing=0.2 bands=8 band-sharpness=0.5 detail=0.9 line-width=0.7 "
+         "style=sketch smoothing=0.3 bands=8 band-sharpness=0.5 detail=0.78 line-width=0.7 "
          "line-strength=0.65 saturation=1.2"},
     Look{"ink", "A brush's black strokes on white",
-         "style=sketch smoothing=0.4 bands=8 band-sharpness=0.5 detail=0.6 line-width=1.4 "
+         "style=sketch smoothing=0.55 bands=8 band-sharpness=0.5 detail=0.5 line-width=1.15 "
          "line-strength=1 saturation=1.2"}};
 
 constexpr EffectInfo kCartoonInfo{

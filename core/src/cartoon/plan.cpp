@@ -49,17 +49,19 @@ CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
       bands(options.bands),
       saturation(paper ? 0 : static_cast<float>(options.saturation)) {
   unit /= 1 << halvings;
-  filter.sigma_spatial = 8 * options.smoothing * unit;
-  filter.sigma_range = 8 + 30 * options.smoothing;
-  filter.sigma_color = 4 + 12 * options.smoothing;
+  // A sketch has no shading to carry its forms, so more of them get ink.
+  const double smoothing = options.smoothing * (paper ? 0.7 : 1);
+  const double detail = options.detail + (paper ? 0.12 : 0);
+  filter.sigma_spatial = 8 * smoothing * unit;
+  filter.sigma_range = 8 + 30 * smoothing;
+  filter.sigma_color = 4 + 7 * smoothing;
   filter.sigma_temporal = options.sigma_temporal;
-  grain = static_cast<float>(
-      std::max(60 * options.smoothing, 20 * std::min(options.sigma_temporal, 1.0)));
+  grain = static_cast<float>(std::max(60 * smoothing, 20 * std::min(options.sigma_temporal, 1.0)));
 
   line_sigma = static_cast<float>(std::max(1.2 * options.line_width * unit, 0.45));
   colour_sigma = static_cast<float>(std::min(unit, 1.0));
-  threshold = static_cast<float>(0.3 * std::exp2(3 * (0.5 - options.detail)));
-  crowding = static_cast<float>(0.22 * std::exp2(2 * (0.5 - options.detail)));
+  threshold = static_cast<float>(0.3 * std::exp2(3 * (0.5 - detail)));
+  crowding = static_cast<float>(0.22 * std::exp2(2 * (0.5 - detail)));
   line_steps = static_cast<int>(std::lround(5 * unit));
   band_steps = static_cast<int>(std::lround(3 * unit));
   band_steepness = static_cast<float>(28 * options.band_sharpness * options.band_sharpness);

@@ -91,6 +91,7 @@ namespace {
 // Calls visit(x, y) at a few thousand places.
 template <typename Visit>
 void visit_sparsely(int width, int height, const Visit& visit) {
+  if (width < 1 || height < 1) return;
   const int step = std::max(1, static_cast<int>(std::sqrt(1.0 * width * height / 3000)));
   for (int y = 0; y < height; y += step) {
     for (int x = y / step % std::min(step, width); x < width; x += step) visit(x, y);

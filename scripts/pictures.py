@@ -14,11 +14,15 @@ from report import DOCS, new_plot
 
 def through(path: str, element: str) -> Any:
     height, width = pyplot.imread(path).shape[:2]
-    rest = f"! pngdec ! videoconvert ! {element} ! videoconvert ! video/x-raw,format=RGBx"
+    rest = f"! pngdec ! videoconvert ! video/x-raw,format=RGBx ! {element}"
     rest += " ! fdsink fakesrc is-live=true num-buffers=0 ! fakesink"
     command = ["gst-launch-1.0", "-q", "filesrc", f"location={path}", *rest.split()]
     raw = subprocess.run(command, check=True, capture_output=True).stdout
     return numpy.frombuffer(raw, "u1").reshape(height, width, 4)[..., :3]
+
+
+def with_noise(picture: Any, sigma: float) -> Any:
+    return numpy.random.default_rng(1).normal(picture, sigma).round().clip(0, 255).astype("u1")
 
 
 def sheet(name: str, rows: list[dict[str, Any]], width: float) -> None:
@@ -49,23 +53,36 @@ def tone_mapped(room: str, program: str) -> dict[str, Any]:
 
 def main() -> None:
     portrait, cat, room, tone_map = sys.argv[1:]
-    smooth = "fastbilateral sigma-s=6 sigma-r=25"
+    smooth = "fastbilateral sigma-s=6 sigma-r=25 sigma-c=10"
     hero = {"input": "identity", smooth: smooth, "fastcartoon": "fastcartoon"}
     sheet(
         "before-after.jpg", [{k: through(portrait, v)[:300, 60:400] for k, v in hero.items()}], 11
     )
 
-    styles = [
-        "fastbilateral amount=-2",
-        "fastcartoon",
-        "fastcartoon style=painting",
-        "fastcartoon style=sketch",
-    ]
-    sheet(
-        "gallery.jpg",
-        [{style: through(path, style) for style in styles} for path in (portrait, cat)],
-        12,
-    )
+    looks = {
+        "input": "identity",
+        "fastcartoon": "fastcartoon",
+        "comic": "fastcartoon @preset=comic",
+        "watercolour": "fastcartoon @preset=watercolour",
+        "pencil": "fastcartoon @preset=pencil",
+        "ink": "fastcartoon @preset=ink",
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        photo = through(portrait, "identity")
+        dim, stripes = f"{folder}/dim.png", f"{folder}/stripes.png"
+        pyplot.imsave(dim, with_noise(0.35 * photo, 2))
+        rows = [(portrait, 50), (dim, 50), (cat, 90)]
+        gallery = [
+            {name: through(path, look)[:300, left : left + 300] for name, look in looks.items()}
+            for path, left in rows
+        ]
+        sheet("gallery.jpg", gallery, 14)
+
+        bars = numpy.array([[200, 60, 60], [40, 138, 78]])[numpy.arange(200) // 25 % 2]
+        pyplot.imsave(stripes, numpy.vstack([photo[70:180, 125:325], with_noise([bars] * 50, 6)]))
+        colours = [f"fastbilateral sigma-s=8 {how}" for how in ("chroma=true", "sigma-c=6")]
+        panels = {"input": "identity"} | dict(zip(colours, colours))
+        sheet("colour.jpg", [{k: through(stripes, v) for k, v in panels.items()}], 11)
 
     settings = [[f"sigma-s={s} sigma-r={r}" for r in (8, 20, 50, 120)] for s in (2, 6, 24)]
     faces = [

@@ -51,7 +51,9 @@ PassSpec PassSpec::make(const Options& options, const Image& guide, int targets)
 void PassSpec::add_colour(const Image& channel, double sigma) {
   Options gaussian;
   gaussian.sigma_range = sigma;
-  colour_sigmas[colours++] = make(gaussian, channel).sigma_range;
+  const PassSpec alone = make(gaussian, channel);
+  colour_spans[colours] = alone.span;
+  colour_sigmas[colours++] = alone.sigma_range;
 }
 
 TruncatedKernel PassSpec::truncated_range_kernel(double automatic_epsilon) const {

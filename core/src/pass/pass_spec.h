@@ -36,15 +36,22 @@ struct PassSpec {
   // The pass filters U and V, which are the guide's colours, and not its first channel.
   bool chroma_only = false;
 
-  // The range sigmas of the guide's further channels, if it has any.
+  // The range sigmas and spans of the guide's further channels, if it has any.
   int colours = 0;
   std::array<double, kMaxGuides - 1> colour_sigmas{};
+  std::array<double, kMaxGuides - 1> colour_spans{};
 
   // Only the size, samples and bounds of `guide` are used.
   static PassSpec make(const Options& options, const Image& guide, int targets = 0);
 
   // Gives the guide another channel. The options must be Options::for_colour.
   void add_colour(const Image& channel, double sigma);
+
+  // A channel's range sigma, as if its span were 255.
+  [[nodiscard]] double sigma_in_levels(int channel) const {
+    return 255 * (channel == 0 ? sigma_range / span
+                               : colour_sigmas[channel - 1] / colour_spans[channel - 1]);
+  }
 
   // One channel of guide, and no weights: the paper's case.
   [[nodiscard]] bool plain() const { return colours == 0 && !weighted; }

@@ -47,6 +47,16 @@ TEST(Colour, ChromaMatchesItsExactFilterAndLumaIsAsWithoutIt) {
   }
 }
 
+TEST(Colour, ANarrowRangeOfLumaDoesNotStarveAWideOneOfChroma) {
+  const Channels yuv = yuv_of(color_photograph("astronaut.ppm"), 0, 0);
+  Options options = sigmas(16, 10);
+  options.sigma_color = 30;
+  const Channels exact = ExactColour{16, {10, 30, 30}, 1, 61}(yuv);
+  const Channels result = frame_filtered(yuv, options);
+  EXPECT_TRUE(accurate(compare(Channels{result[1], result[2]}, {exact[1], exact[2]}), 52));
+  EXPECT_TRUE(accurate(compare(guided_as({16, {10, 30, 30}}, yuv, {}), exact), 52));
+}
+
 TEST(Colour, AnEdgeBetweenColoursOfEqualLumaStays) {
   const Channels halves = painted(64, 48, [](int x, int) {
     return x < 31 ? Colour{200, 60, 60} : Colour{40, 138, 78};

@@ -62,12 +62,21 @@ std::unique_ptr<Plan> MixturePlan::bid(Request& request) {
   plan->spec = spec;
   plan->x = make_mixture_axis(fineness, spec.sigma_x);
   plan->y = make_mixture_axis(fineness, spec.sigma_y);
+  plan->flat.fill(static_cast<float>(fineness.flat));
   const int pixels = plan->x.cell * plan->y.cell;
   plan->depth = pixels <= fineness.small_cell       ? 2
                 : pixels <= 7 * fineness.small_cell ? 3
                                                     : kMaxDepth;
-  const double levels = fineness.flat_levels * spec.span / 255 / spec.sigma_range;
-  plan->flat = static_cast<float>(std::min(fineness.flat, levels * levels));
+  if (spec.chroma_only) plan->depth = std::min(plan->depth, 3);
+  for (int c = 0; c <= spec.colours; ++c) {
+    // Where only chroma is filtered, its own steps are the ones that would show.
+    const double most =
+        fineness.flat_levels * (spec.chroma_only && c > 0 ? 0.4 : 1) / spec.sigma_in_levels(c);
+    plan->flat[c] = static_cast<float>(std::min(fineness.flat, most * most));
+  }
+  // Other guides are turned, so that any axis may be any channel.
+  const auto guides = std::span(plan->flat).first(1 + spec.colours);
+  if (!spec.chroma_only) std::ranges::fill(guides, std::ranges::min(guides));
   plan->own_weight = spec.targets > 0 ? 0.2F : 0.6F;
   plan->skip = skip_for(spec, pixels);
   plan->cycles = fineness.cycles + 80.0 / pixels;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <string>
 
@@ -34,9 +35,11 @@ struct MixturePlan final : Plan {
   PassSpec spec;
   Axis x{};
   Axis y{};
-  int depth = 0;   // A cell is halved at most so often,
-  float flat = 0;  // and no part whose variance is under this, in sigmas squared.
-  int skip = 1;    // Large cells are summed up from one pixel in so many.
+  int depth = 0;  // A cell is halved at most so often.
+  int skip = 1;   // Large cells are summed up from one pixel in so many.
+
+  // For the guides, and then the targets: the variance in sigmas that is worth no halving.
+  std::array<float, kMaxGuides + kMaxTargets> flat{};
 
   // A lone pixel is smeared over its part, so it counts this much more as its own neighbour.
   float own_weight = 0;

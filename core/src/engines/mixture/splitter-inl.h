@@ -132,15 +132,14 @@ class Splitter {
 
     Floats widest = all(-1);
     for (int c = 0; c < kChannels; ++c) {
-      const Floats variance = part.variance[c] * all(detail_[c]);
+      const Floats variance = part.variance[c] * all(detail_[c] / plan_.flat[c]);
       half.level = hn::IfThenElse(variance > widest, part.mean[c], half.level);
       half.channel = hn::IfThenElse(variance > widest, all(static_cast<float>(c)), half.channel);
       half.near[c] = part.mean[c];
       widest = hn::Max(widest, variance);
     }
     const auto present = part.weight * live > all(kLeastWeight);
-    const auto halved =
-        hn::And(present, widest > all(depth < plan_.depth ? plan_.flat : HUGE_VALF));
+    const auto halved = hn::And(present, widest > all(depth < plan_.depth ? 1 : HUGE_VALF));
     if (const auto whole = hn::AndNot(halved, present); !hn::AllFalse(kFloat, whole))
       emit(part, whole);
     if (hn::AllFalse(kFloat, halved)) return;

@@ -58,8 +58,9 @@ void Cartoon::draw(const Frame& given) {
   paint_luma(plan, tone, {loaded.guide, canvas.guide, shading, ink, result.guide}, team);
   for (int i = 0; i < loaded.target_count; ++i) {
     result.targets[i] = output_for(loaded.targets[i], in_place.targets[i], drawn_.targets[i]);
-    // Blurred chroma flickers less. Without smoothing, it is to stay as it came.
-    const Image& colour = plan.filter.neutral() ? flat.targets[i] : outlines.images[1 + i];
+    // Blurred chroma flickers less, but on a halved canvas it would bleed past the lines.
+    const bool blurred = plan.halvings == 0 && !plan.filter.neutral();
+    const Image& colour = blurred ? outlines.images[1 + i] : flat.targets[i];
     paint_chroma(plan, tone, {loaded.targets[i], canvas.targets[i], colour, ink, result.targets[i]},
                  team);
   }

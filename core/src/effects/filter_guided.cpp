@@ -71,6 +71,7 @@ Layers Filter::load_guide(const Guide& guide) {
     require(weights.finite, "a weight is NaN or infinite");
     require(weights.low >= 0, "a weight is ", weights.low, " but none may be negative");
     layers.weighted = weights.low < weights.high || weights.high == 0;
+    layers.faint_weights = layers.weighted;
     if (layers.weighted) layers.weights = weights;
   }
   return layers;
@@ -133,7 +134,7 @@ void Filter::filter_batch(Options options, Layers layers, std::span<const Plane>
           std::max(options.sigma_spatial, std::min(scale, Options::kMaxSigmaSpatial));
       layers.weights = enlargement_weights(shape_of(sources[0]), layers.guide, layers.weights,
                                            enlarged_.weights, team);
-      layers.weighted = true;
+      layers.weighted = layers.faint_weights = true;
     }
     layers = smoother_.smooth(
         options, {.targets = &smoother_.plan_targets(options, layers, TargetKind::kAny)}, layers,

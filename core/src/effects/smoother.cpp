@@ -10,6 +10,7 @@ namespace {
 PassSpec spec_for(const Options& options, const Image& guide, const Layers& layers, int targets) {
   PassSpec spec = PassSpec::make(options, guide, targets);
   spec.weighted = layers.weighted;
+  spec.faint_weights = layers.faint_weights;
   for (int i = 0; i < layers.colours.count; ++i)
     spec.add_colour(layers.colours.images[i], layers.colours.sigmas[i]);
   return spec;

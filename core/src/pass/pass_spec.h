@@ -33,6 +33,10 @@ struct PassSpec {
 
   bool weighted = false;
 
+  // Pixels whose neighbours all have little weight matter as much as any. With alpha they are
+  // hardly seen.
+  bool faint_weights = false;
+
   // The pass filters U and V, which are the guide's colours, and not its first channel.
   bool chroma_only = false;
 

@@ -23,7 +23,8 @@ struct Layers {
   int target_count = 0;
   Subsampling subsampling{};  // Of the targets.
   bool weighted = false;
-  Image weights{};  // At the guide's size.
+  bool faint_weights = false;  // As in PassSpec.
+  Image weights{};             // At the guide's size.
 };
 
 struct LayerBuffers {

@@ -147,7 +147,6 @@ void PlaneHistory::update(const Input& input, double reach, const PlaneHistory* 
                           const Image& output, Team& team) {
   const Image& image = input.image;
   if (shape_.width == 0) {
-    shape_ = {};
     mean_ =
         mean_buffer_.like({.width = image.width, .height = image.height, .type = SampleType::kF32});
     const auto begun = [&](FieldBuffer& buffer) {

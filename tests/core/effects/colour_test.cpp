@@ -57,6 +57,12 @@ TEST(Colour, ANarrowRangeOfLumaDoesNotStarveAWideOneOfChroma) {
   EXPECT_TRUE(accurate(compare(guided_as({16, {10, 30, 30}}, yuv, {}), exact), 52));
 }
 
+TEST(Colour, AWindowMayBeFarLargerThanThePicture) {
+  const Channels small = cropped(portrait(), {50, 60, 90, 92});
+  EXPECT_TRUE(accurate(
+      compare(colour_filtered(small, sigmas(256, 20)), ExactColour{256, {20, 20, 20}}(small)), 50));
+}
+
 TEST(Colour, AnEdgeBetweenColoursOfEqualLumaStays) {
   const Channels halves = painted(64, 48, [](int x, int) {
     return x < 31 ? Colour{200, 60, 60} : Colour{40, 138, 78};

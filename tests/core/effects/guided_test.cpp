@@ -34,6 +34,16 @@ TEST(Guided, AHoleOfNoWeightIsFilledAndLeavesItsNeighbours) {
   }
 }
 
+TEST(Guided, WeightsFarUnderTheLargestStillCount) {
+  const Channels grey{photograph("astronaut.ppm").cropped({90, 80, 150, 130})};
+  const Picture weights = Picture::make(
+      60, 50, [](int x, int) { return static_cast<float>(std::pow(10, -x / 12.0)); }, 0);
+  for (const double sigma_s : {1.5, 4.0, 20.0}) {
+    const ExactColour exact{sigma_s, {20}, 1, 3, &weights};
+    EXPECT_TRUE(accurate(compare(guided_as(exact, grey, {}), exact(grey)), 45)) << sigma_s;
+  }
+}
+
 TEST(Guided, WithoutAnyWeightThePictureStays) {
   const Picture weights = flat(40, 30, 0);
   const Channels grey{noise(40, 30, 1)};

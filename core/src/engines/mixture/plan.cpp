@@ -23,7 +23,8 @@ struct Fineness {
 
 Fineness fineness_for(const PassSpec& spec) {
   // Holes are filled from far out in the kernel's tail, and a mask's steps show every error.
-  if (spec.sharp_targets) return {0.65, spec.weighted ? 3.5 : 2.9, 1.01, 0.3, 12, 4, 90};
+  if (spec.sharp_targets || spec.faint_weights)
+    return {0.65, spec.weighted ? 3.5 : 2.9, 1.01, 0.3, 12, 4, 90};
   if (spec.weighted) return {1.1, 3.5, 1, 0.4, 14, 20, 70};
   if (spec.colours == 0) return {1.1, 2.4, 1.05, 0.25, 12, 30, 33};
   // U and V vary less than R, G and B.
@@ -37,16 +38,20 @@ int skip_for(const PassSpec& spec, int pixels) {
                   spec.chroma_only ? std::min(divide_up(pixels, 200), 3) : 1);
 }
 
-MixturePlan::Axis make_mixture_axis(const Fineness& fineness, double sigma) {
-  const int cell = std::max(2, static_cast<int>(std::lround(fineness.cell * sigma)));
+MixturePlan::Axis make_mixture_axis(const Fineness& fineness, double sigma, int size) {
+  // A picture that is smaller than the window still needs a few cells for its colours.
+  const int cell = std::clamp(static_cast<int>(std::lround(fineness.cell * sigma)), 2,
+                              std::max(divide_up(size, 3), 2));
   const double widened = sigma * fineness.widening;
   const double reach = fineness.reach * widened;
   int octaves = 0;
   const double fraction = std::frexp(kSigma / widened, &octaves);
-  return {.cell = cell,
-          .reach = static_cast<float>(reach),
-          .margin = static_cast<int>(std::lround((reach + MixturePlan::kBlock / 2.0) / cell)),
-          .step = static_cast<float>(std::ldexp(std::round(fraction * 128), octaves - 7))};
+  return {
+      .cell = cell,
+      .reach = static_cast<float>(reach),
+      .margin = std::min(static_cast<int>(std::lround((reach + MixturePlan::kBlock / 2.0) / cell)),
+                         divide_up(size, cell)),
+      .step = static_cast<float>(std::ldexp(std::round(fraction * 128), octaves - 7))};
 }
 
 }  // namespace
@@ -60,8 +65,8 @@ std::unique_ptr<Plan> MixturePlan::bid(Request& request) {
   const Fineness fineness = fineness_for(spec);
   auto plan = std::make_unique<MixturePlan>();
   plan->spec = spec;
-  plan->x = make_mixture_axis(fineness, spec.sigma_x);
-  plan->y = make_mixture_axis(fineness, spec.sigma_y);
+  plan->x = make_mixture_axis(fineness, spec.sigma_x, spec.width);
+  plan->y = make_mixture_axis(fineness, spec.sigma_y, spec.height);
   plan->flat.fill(static_cast<float>(fineness.flat));
   const int pixels = plan->x.cell * plan->y.cell;
   plan->depth = pixels <= fineness.small_cell       ? 2

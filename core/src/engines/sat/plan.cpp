@@ -88,8 +88,7 @@ std::unique_ptr<Plan> SatPlan::bid(Request& request) {
   const PassSpec& spec = request.spec;
   if (!spec.allows(Method::kSat) || spec.colours > 0) return nullptr;
   // Mixtures need no stand-in for a narrow kernel, and keep their precision deep inside a hole.
-  if (spec.free_gaussians() && ((spec.weighted && spec.targets > 0) || request.range().gain != 1))
-    return nullptr;
+  if (spec.free_gaussians() && (spec.faint_weights || request.range().gain != 1)) return nullptr;
   return std::make_unique<SatPlan>(request.spec, request.lattice(), request.range());
 }
 

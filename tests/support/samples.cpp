@@ -60,6 +60,7 @@ Picture noise(int width, int height, unsigned seed, int max_value) {
 }
 
 Picture with_noise(const Picture& picture, double sigma, unsigned seed) {
+  if (sigma == 0) return picture;
   std::mt19937 random(seed);
   std::normal_distribution<double> normal(0, sigma);
   Picture noisy = picture;

@@ -151,7 +151,9 @@ class Splitter {
 
   // Also keeps each pixel's weight in the part, for the part's own halves.
   HWY_INLINE Moments measure(const Half& half, int depth) const {
-    Moments sums{};
+    // On NEON, empty braces leave a vector uninitialised.
+    Moments sums{all(0), all(0), all(0), {}, {}};
+    for (int c = 0; c < kChannels; ++c) sums.mean[c] = sums.variance[c] = all(0);
     float* members = members_ + depth * area_ * kLanes;
     const float* parents = depth == 0 ? pixels_ + kChannels * kLanes : members - area_ * kLanes;
     const std::ptrdiff_t parent_step = depth == 0 ? kPixel : kLanes;

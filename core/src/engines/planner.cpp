@@ -1,7 +1,6 @@
 #include "engines/planner.h"
 
 #include <array>
-#include <exception>
 
 #include "base/error.h"
 #include "engines/byte_direct/plan.h"
@@ -16,7 +15,7 @@
 namespace fbl {
 namespace {
 
-// An engine returns its plan, or null if it does not serve the pass. It may throw to say why not.
+// An engine returns its plan, or null if it does not serve the pass.
 using Engine = std::unique_ptr<Plan> (*)(Request&);
 
 // Those that are often cheapest come first, so that the others need not plan.
@@ -39,18 +38,13 @@ double work_limit(const PassSpec& spec) {
 
 std::unique_ptr<Plan> cheapest(Request request) {
   std::unique_ptr<Plan> best;
-  std::exception_ptr refusal;
   for (const Engine bid : kEngines) {
-    try {
-      if (auto plan = bid(request); plan && plan->cost() < request.budget) {
-        request.budget = plan->cost();
-        best = std::move(plan);
-      }
-    } catch (const Error&) {
-      refusal = std::current_exception();
+    if (auto plan = bid(request); plan && plan->cost() < request.budget) {
+      request.budget = plan->cost();
+      best = std::move(plan);
     }
   }
-  if (!best && refusal) std::rethrow_exception(refusal);
+  if (!best && request.refusal) throw Error(ErrorKind::kLimitExceeded, *request.refusal);
   const PassSpec& spec = request.spec;
   require_within_limit(
       best != nullptr, "it would take too long on ", spec.width, "x", spec.height,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
 #include "lattice/lattice.h"
 #include "lattice/range_tables.h"
@@ -17,8 +18,16 @@ class Request {
   const PassSpec& spec;
   double budget;  // A plan that costs more will not be taken, so it need not be made.
 
+  // From an engine that the options ask for but that cannot serve, for the error if none does.
+  std::optional<std::string> refusal{};
+
   // For another pass, which an engine would have done in this one's place.
   Request again(const PassSpec& other) { return {other, budget, fit_}; }
+
+  bool can_have_slices() {
+    refusal = why_no_slices(spec);
+    return !refusal;
+  }
 
   const Lattice& lattice() {
     if (!lattice_) lattice_ = make_lattice(spec);

@@ -78,17 +78,15 @@ double least_spacing(const PassSpec& spec) {
   return spec.span / ((spec.integer() ? kMaxIntegerSlices : kMaxFloatSlices) - 1);
 }
 
+double least_resolvable_sigma(const PassSpec& spec) { return 1.2 * least_spacing(spec); }
+
 // Widens a range kernel that is too narrow for the slices that there can be, and returns the
-// gain that makes up for it. The error is under a third of an 8-bit level. Floats have no such
-// scale to judge an error by, so they are refused.
+// gain that makes up for it. The error is under a third of an 8-bit level.
 float widen_to_resolvable(PassSpec& spec) {
-  const double least_sigma = 1.2 * least_spacing(spec);
+  const double least_sigma = least_resolvable_sigma(spec);
   if (spec.sigma_range >= least_sigma || (spec.integer() && spec.span < kMaxIntegerSlices)) {
     return 1;
   }
-  require_within_limit(spec.integer(), "sigma_range ", spec.sigma_range,
-                       " is too small for samples that span about ", spec.span, ": the least is ",
-                       least_sigma, ", unless the method is direct");
   return static_cast<float>(std::exchange(spec.sigma_range, least_sigma) / least_sigma);
 }
 
@@ -219,6 +217,13 @@ RangeTables resolvable_sparse_tables(PassSpec spec, std::optional<RangeFit>& fit
 }
 
 }  // namespace
+
+std::optional<std::string> why_no_slices(const PassSpec& spec) {
+  const double least_sigma = least_resolvable_sigma(spec);
+  if (spec.integer() || spec.sigma_range >= least_sigma) return std::nullopt;
+  return join("sigma_range ", spec.sigma_range, " is too small for samples that span about ",
+              spec.span, ": the least is ", least_sigma, ", unless the method is direct");
+}
 
 RangeTables sparse_range_tables(PassSpec spec, std::optional<RangeFit>& fit) {
   const float gain = widen_to_resolvable(spec);

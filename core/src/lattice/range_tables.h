@@ -2,6 +2,7 @@
 
 #include <array>
 #include <optional>
+#include <string>
 
 #include "base/memory.h"
 #include "lattice/range_fit.h"
@@ -51,6 +52,10 @@ struct RangeTables {
   [[nodiscard]] int phases() const { return 1 << phase_bits; }
   [[nodiscard]] int profile_offset() const { return (window - profile) / 2; }
 };
+
+// Why the tables below cannot be made, if so. For integers a wider kernel stands in for one that is
+// too narrow for the slices, but floats have no scale to judge that error by.
+std::optional<std::string> why_no_slices(const PassSpec& spec);
 
 // For the `sat` engine: as few slices as the range terms need. `fit` is kept between calls.
 RangeTables sparse_range_tables(PassSpec spec, std::optional<RangeFit>& fit);

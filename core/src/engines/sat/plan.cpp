@@ -86,7 +86,7 @@ double SatPlan::cost() const {
 
 std::unique_ptr<Plan> SatPlan::bid(Request& request) {
   const PassSpec& spec = request.spec;
-  if (!spec.allows(Method::kSat) || spec.colours > 0) return nullptr;
+  if (!spec.allows(Method::kSat) || spec.colours > 0 || !request.can_have_slices()) return nullptr;
   // Mixtures need no stand-in for a narrow kernel, and keep their precision deep inside a hole.
   if (spec.free_gaussians() && (spec.faint_weights || request.range().gain != 1)) return nullptr;
   return std::make_unique<SatPlan>(request.spec, request.lattice(), request.range());

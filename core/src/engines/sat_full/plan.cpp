@@ -73,8 +73,8 @@ double SatFullPlan::cost() const {
 }
 
 std::unique_ptr<Plan> SatFullPlan::bid(Request& request) {
-  return request.spec.allows(Method::kSatFull) ? std::make_unique<SatFullPlan>(request.spec)
-                                               : nullptr;
+  if (!request.spec.allows(Method::kSatFull) || !request.can_have_slices()) return nullptr;
+  return std::make_unique<SatFullPlan>(request.spec);
 }
 
 Footprint SatFullPlan::footprint() const { return {std::max(reach_x, tiers.back().reach), 1}; }

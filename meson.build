@@ -17,8 +17,9 @@ if meson.is_subproject()
   build_options += 'optimization=3'
 endif
 
-# Unloading a library that has used libgomp can crash, so ours stay loaded.
-resident = cpp.get_supported_link_arguments('-Wl,-z,nodelete')
+# Unloading a library that has used libgomp can crash, so ours stay loaded. They call their own
+# copies of the standard library's templates, since another's may be bound to the wrong unwinder.
+guest_link_args = cpp.get_supported_link_arguments('-Wl,-z,nodelete', '-Wl,-Bsymbolic')
 
 dl = cpp.find_library('dl', required: false)
 

@@ -1,7 +1,15 @@
 public_headers = include_directories('include')
 core_headers = include_directories('include', 'src')
 highway = dependency('libhwy', version: '>= 1.0.3')
-core_needs = [highway, dependency('openmp'), dependency('threads')]
+core_needs = [highway, dependency('openmp'), dependency('threads'), dl]
+
+# The source says why. On 32-bit Arm libstdc++ itself resumes exceptions, so nothing is needed.
+unwinder_source = []
+unwinder_link_args = []
+if host_machine.system() == 'linux' and host_machine.cpu_family() != 'arm'
+  unwinder_source = files('src/base/unwinder.c')
+  unwinder_link_args = '-Wl,--wrap=_Unwind_Resume,--wrap=__gxx_personality_v0'
+endif
 
 # The kernels need vectors of a size known when compiling, so machines with SVE run the NEON code.
 # The AVX-512 ones need the byte permutations of Ice Lake and Zen 4, so earlier CPUs run AVX2.
@@ -76,6 +84,7 @@ core = static_library(
     'src/temporal/history.cpp',
     'src/temporal/region_tracker.cpp',
   ),
+  unwinder_source,
   cpp_args: simd_targets,
   include_directories: core_headers,
   dependencies: core_needs,
@@ -87,6 +96,7 @@ core = static_library(
 # The C++ interface, for the plugin and the tests. It is not installed, and may change.
 core_dep = declare_dependency(
   link_with: core,
+  link_args: unwinder_link_args,
   compile_args: simd_targets,
   include_directories: core_headers,
   dependencies: core_needs,
@@ -98,7 +108,7 @@ library = shared_library(
   'fastbilateral',
   api_sources,
   dependencies: core_dep,
-  link_args: resident + (host_machine.system() == 'darwin' ? [] : '-Wl,--version-script=' + exports),
+  link_args: guest_link_args + (host_machine.system() == 'darwin' ? [] : '-Wl,--version-script=' + exports),
   link_depends: exports,
   gnu_symbol_visibility: 'inlineshidden',
   override_options: build_options,

@@ -11,7 +11,7 @@ plugin = shared_module(
     'video_effect.cpp',
   ),
   dependencies: [core_dep, gst_video, dl],
-  link_args: resident,
+  link_args: guest_link_args,
   gnu_symbol_visibility: 'inlineshidden',
   override_options: build_options,
   install: true,

@@ -7,7 +7,7 @@ PLAY_PACKAGES=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins
   gstreamer1.0-plugins-ugly gstreamer1.0-libav)
 CAMERA_PACKAGES=(libgtk-3-dev gstreamer1.0-gtk3)
 EXAMPLE_PACKAGES=("${CAMERA_PACKAGES[@]}" gstreamer1.0-opencv opencv-data xvfb xdotool
-  python3-gi gir1.2-gstreamer-1.0 gstreamer1.0-plugins-base-apps)
+  python3-gi python3-opencv gir1.2-gstreamer-1.0 gstreamer1.0-plugins-base-apps)
 PYTHON_PACKAGES=(pybind11-dev python3-dev python3-numpy)
 BENCH_PACKAGES=(libbenchmark-dev libavfilter-dev libopencv-imgproc-dev)
 

@@ -9,7 +9,9 @@ python_installation.extension_module(
     dependency('pybind11', include_type: 'system'),
     python_installation.dependency().as_system(),
   ],
-  link_args: resident + cpp.get_supported_link_arguments('-Wl,--exclude-libs,ALL', '-Wl,-Bsymbolic'),
+  # With a name of its own here, pybind11 hands our exceptions to no other module's translators.
+  cpp_args: '-DPYBIND11_COMPILER_TYPE="_fastbilateral"',
+  link_args: guest_link_args + cpp.get_supported_link_arguments('-Wl,--exclude-libs,ALL'),
   gnu_symbol_visibility: 'inlineshidden',
   override_options: build_options,
   install: true,

@@ -4,7 +4,7 @@ python = get_option('python') ? python_installation : find_program('/usr/bin/pyt
 programs = {'PYTHONDONTWRITEBYTECODE': '1', 'LIBRARY': library.full_path()}
 cases = {'library_test': ['Library'], 'host_test': ['Host']}
 if get_option('python')
-  programs += {'PYTHONPATH': python_path}
+  programs += {'PYTHONPATH': python_path, 'MODULE': '1'}
   cases += {'python_test': ['Pixels', 'Calls']}
 endif
 if gst_video.found()
@@ -15,6 +15,7 @@ if gst_video.found()
     override_options: test_options,
   )
   programs += {'GST_PLUGIN_PATH': plugin_dir + ':' + meson.current_build_dir()}
+  cases += {'guest_test': ['Guest']}
   cases += {'manual_test': ['Properties', 'Pipelines', 'Links']}
   cases += {'files_test': ['Readme', 'FileRecipe', 'DenoiseRecipe', 'Demo']}
   if get_option('examples')

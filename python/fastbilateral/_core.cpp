@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "_gil.h"
 #include "fastbilateral.hpp"
 
 namespace py = pybind11;
@@ -16,6 +17,17 @@ namespace py = pybind11;
 namespace {
 
 using Buffers = std::vector<py::buffer>;
+
+class WithoutGil {
+ public:
+  WithoutGil() = default;
+  ~WithoutGil() { retake_gil(state_); }
+  WithoutGil(const WithoutGil&) = delete;
+  WithoutGil& operator=(const WithoutGil&) = delete;
+
+ private:
+  PyThreadState* state_ = PyEval_SaveThread();
+};
 
 // Holds buffers for as long as their planes are in use.
 class Planes {
@@ -54,7 +66,7 @@ void filter_planes(fastbilateral::Filter& filter, const Buffers& channels,
       {}, {}, static_cast<std::int32_t>(channels.size()), weights ? weight.planes.data() : nullptr};
   std::ranges::copy(picture.planes, guide.channels);
   std::ranges::copy(sigmas, guide.sigmas);
-  const py::gil_scoped_release unlocked;
+  const WithoutGil unlocked;
   if (sources.empty()) return filter.color(guide, to.planes);
   filter.guided(guide, from.planes, to.planes);
 }
@@ -66,7 +78,7 @@ void draw_planes(fastbilateral::Filter& filter, const fbl_cartoon_options& optio
   const Planes picture(channels, true);
   fbl_frame frame{{}, channels.size() == 1 ? FBL_COLOR_GRAY : FBL_COLOR_RGB, 0, 0, 0};
   std::ranges::copy(picture.planes, frame.planes);
-  const py::gil_scoped_release unlocked;
+  const WithoutGil unlocked;
   filter.cartoon(options, frame);
 }
 

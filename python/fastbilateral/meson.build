@@ -3,12 +3,13 @@ python_installation = import('python').find_installation()
 # The C API is linked in, so the module needs no libfastbilateral.
 python_installation.extension_module(
   '_core',
-  ['_core.cpp', api_sources],
+  ['_core.cpp', '_gil.c', api_sources],
   dependencies: [
     core_dep,
     dependency('pybind11', include_type: 'system'),
     python_installation.dependency().as_system(),
   ],
+  c_args: '-fno-exceptions',
   # With a name of its own here, pybind11 hands our exceptions to no other module's translators.
   cpp_args: '-DPYBIND11_COMPILER_TYPE="_fastbilateral"',
   link_args: guest_link_args + cpp.get_supported_link_arguments('-Wl,--exclude-libs,ALL'),

@@ -93,6 +93,27 @@ class Guest(ProgramTest):
     def test_the_module_raises_its_error_in_every_order(self):
         self.check_every_order("module")
 
+    @unittest.skipUnless(os.environ.get("MODULE"), "the Python module is not built")
+    def test_the_interpreter_may_exit_while_daemon_threads_filter(self):
+        program = """
+            import numpy, threading, time
+            def work(call, begun):
+                while True:
+                    call(numpy.zeros((200, 300, 3), "u1"))
+                    begun.set()
+            for call in (fastbilateral.bilateral, fastbilateral.cartoon) * 2:
+                begun = threading.Event()
+                threading.Thread(target=work, args=(call, begun), daemon=True).start()
+                begun.wait()
+            class Slow:
+                def __del__(self, sleep=time.sleep):
+                    sleep(0.1)
+            outlasts_the_calls = Slow()
+            """
+        for order in itertools.permutations(("c++", "gst", "module")):
+            with self.subTest(order):
+                self.assertEqual(self.python(*(LOAD[part] for part in order), program), "")
+
     def test_beside_opencv_a_clip_plays_before_and_after_an_error(self):
         said = self.python(
             LOAD["cv2"],

@@ -1,5 +1,6 @@
 """The host process is never harmed, whatever its limits and OpenMP settings."""
 
+import itertools
 import os
 import re
 import resource
@@ -28,15 +29,33 @@ for thread in sorted(map(int, os.listdir("/proc/self/task"))):
     print("cpus", len(os.sched_getaffinity(thread)))
 """
 
+PIPELINE = """
+import gi, sys
+gi.require_version("Gst", "1.0")
+from gi.repository import Gst
+Gst.init([])
+Gst.Plugin.load_file("./libgstfastbilateral.so")
+pipeline = Gst.parse_launch(f"videotestsrc num-buffers=3 ! {sys.argv[1]} ! fakesink")
+pipeline.set_state(Gst.State.PLAYING)
+assert pipeline.get_bus().timed_pop_filtered(20 * Gst.SECOND, Gst.MessageType.EOS)
+pipeline.set_state(Gst.State.NULL)
+"""
+
+
+def process_limit(limit):
+    def confine():
+        # The limit does not bind root, and counts all that a user is running.
+        if os.getuid() == 0:
+            os.setuid(1_000_000 + os.getpid())
+        resource.setrlimit(resource.RLIMIT_NPROC, (limit, limit))
+
+    return confine
+
 
 class Host(ProgramTest):
-    def filter(self, threads, prepare=None, **environment):
-        """Returns the checksum, and how many CPUs each thread may run on."""
-        self.folder.chmod(0o755)
-        shutil.copy(os.environ["LIBRARY"], self.folder / "library.so")
-        shutil.copy(DATA / "camera.pgm", self.folder)
+    def python(self, program, arguments, prepare, **environment):
         result = subprocess.run(
-            [sys.executable, "-c", PROGRAM, "./library.so", str(threads)],
+            [sys.executable, "-c", program, *arguments],
             cwd=self.folder,
             env=environment,
             preexec_fn=prepare,
@@ -45,21 +64,38 @@ class Host(ProgramTest):
             timeout=120,
         )
         self.assertEqual(result.returncode, 0, result.stderr)
-        cpus = [int(count) for count in re.findall(r"cpus (\d+)", result.stdout)]
-        return re.search(r"sum (\d+)", result.stdout)[1], cpus
+        return result.stdout
 
-    def test_goes_on_with_the_threads_that_a_process_limit_leaves(self):
-        for limit in (1, 2, 4):
+    def filter(self, threads, prepare=None, **environment):
+        """Returns the checksum, and how many CPUs each thread may run on."""
+        self.folder.chmod(0o755)
+        shutil.copy(os.environ["LIBRARY"], self.folder / "library.so")
+        shutil.copy(DATA / "camera.pgm", self.folder)
+        said = self.python(PROGRAM, ["./library.so", str(threads)], prepare, **environment)
+        cpus = [int(count) for count in re.findall(r"cpus (\d+)", said)]
+        return re.search(r"sum (\d+)", said)[1], cpus
 
-            def confine():
-                # The limit does not bind root, and counts all that a user is running.
-                if os.getuid() == 0:
-                    os.setuid(1_000_000 + os.getpid())
-                resource.setrlimit(resource.RLIMIT_NPROC, (limit, limit))
+    def test_takes_at_most_half_of_what_a_process_limit_leaves(self):
+        alone = self.filter(1)[0]
+        for limit, expected in ((1, 1), (2, 1), (4, 1), (9, 3), (15, 6), (40, 8)):
+            checksum, threads = self.filter(8, process_limit(limit))
+            self.assertEqual(checksum, alone)
+            if os.getuid() == 0:
+                self.assertEqual(len(threads), expected)
+            self.assertLessEqual(len(threads), expected)
 
-            checksum, threads = self.filter(8, confine)
-            self.assertEqual(checksum, self.filter(1)[0])
-            self.assertEqual(len(threads), limit if os.getuid() == 0 else 1)
+    @unittest.skipUnless(os.getuid() == 0, "needs a user who runs nothing else")
+    @unittest.skipUnless(os.environ.get("PLUGIN"), "the plugin is not built")
+    def test_a_pipeline_ends_under_any_process_limit_that_identity_ends_under(self):
+        self.folder.chmod(0o777)
+        shutil.copy(os.environ["PLUGIN"], self.folder / "libgstfastbilateral.so")
+        self.python(PIPELINE, ["identity"], None, GST_REGISTRY="registry")
+        (self.folder / "registry").chmod(0o644)
+        registry = {"GST_REGISTRY": "registry", "GST_REGISTRY_UPDATE": "no"}
+        elements = ("identity", "fastbilateral n-threads=12", "fastcartoon n-threads=12")
+        for limit, element in itertools.product((3, 4, 5, 7, 10, 16), elements):
+            with self.subTest(limit=limit, element=element):
+                self.python(PIPELINE, [element], process_limit(limit), **registry)
 
     def test_goes_on_with_the_threads_whose_stacks_fit_its_memory(self):
         def confine():

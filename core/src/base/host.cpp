@@ -2,14 +2,21 @@
 
 #include <omp.h>
 #include <sched.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <cctype>
+#include <climits>
 #include <cmath>
 #include <cstdlib>
 #include <fstream>
+#include <limits>
 #include <string>
 #include <thread>
 #include <vector>
+
+#include "base/error.h"
 
 namespace fbl {
 namespace {
@@ -28,6 +35,71 @@ std::optional<int> quota_in(const fs::path& group) {
   }
   if (quota <= 0 || period <= 0) return std::nullopt;
   return static_cast<int>(std::min(std::ceil(quota / period), 1e6));
+}
+
+std::optional<int> spare_tasks_in(const fs::path& group) {
+  int most = 0;
+  int current = 0;
+  if (std::ifstream(group / "pids.max") >> most && std::ifstream(group / "pids.current") >> current)
+    return most - current;
+  return std::nullopt;
+}
+
+// The least of limit_in(folder), over this process's cgroup for a controller and its ancestors.
+std::optional<int> tightest_limit(const fs::path& root, const std::string& controller,
+                                  std::optional<int> (*limit_in)(const fs::path&)) {
+  std::optional<int> tightest;
+  std::ifstream groups(root / "proc/self/cgroup");
+  for (std::string id, controllers, path; std::getline(groups, id, ':') &&
+                                          std::getline(groups, controllers, ':') &&
+                                          std::getline(groups, path);) {
+    const bool is_v2 = controllers.empty();
+    if (!is_v2 && join(",", controllers, ",").find(join(",", controller, ",")) == std::string::npos)
+      continue;
+    const fs::path mount = root / "sys/fs/cgroup" / controllers;
+    for (fs::path group = fs::path(path).relative_path();; group = group.parent_path()) {
+      if (const auto limit = limit_in(mount / group)) {
+        tightest = std::min(*limit, tightest.value_or(*limit));
+      }
+      if (group.empty()) break;
+    }
+  }
+  return tightest;
+}
+
+// Of every user. The fourth word is running/existing.
+std::optional<long> all_threads(const fs::path& proc) {
+  std::ifstream load(proc / "loadavg");
+  long count = 0;
+  if (load.ignore(std::numeric_limits<std::streamsize>::max(), '/') >> count) return count;
+  return std::nullopt;
+}
+
+long threads_of_this_user(const fs::path& proc) {
+  long count = 0;
+  std::error_code error;
+  for (fs::directory_iterator process(proc, error), end; process != end; process.increment(error)) {
+    if (std::isdigit(process->path().filename().c_str()[0]) == 0) continue;
+    std::ifstream status(process->path() / "status");
+    uid_t user = 0;
+    long threads = 0;
+    for (std::string key; threads == 0 && status >> key;) {
+      if (key == "Uid:") status >> user;
+      if (key == "Threads:") status >> threads;
+      status.ignore(std::numeric_limits<std::streamsize>::max(), '\n');
+    }
+    if (user == getuid()) count += threads;
+  }
+  return count;
+}
+
+int spare_threads_of_this_user(int enough, const fs::path& proc) {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_NPROC, &limit) != 0 || limit.rlim_cur > INT_MAX) return enough;
+  const auto most = static_cast<long>(limit.rlim_cur);
+  // The usual limit is so high that no process need be read.
+  if (most - all_threads(proc).value_or(most) >= enough) return enough;
+  return static_cast<int>(std::min<long>(most - threads_of_this_user(proc), enough));
 }
 
 #ifdef __linux__
@@ -59,22 +131,12 @@ int allowed_cpus() {
 }  // namespace
 
 std::optional<int> cgroup_cpu_quota(const fs::path& root) {
-  std::optional<int> tightest;
-  std::ifstream groups(root / "proc/self/cgroup");
-  for (std::string id, controllers, path; std::getline(groups, id, ':') &&
-                                          std::getline(groups, controllers, ':') &&
-                                          std::getline(groups, path);) {
-    const bool is_v2 = controllers.empty();
-    if (!is_v2 && ("," + controllers + ",").find(",cpu,") == std::string::npos) continue;
-    const fs::path mount = root / "sys/fs/cgroup" / controllers;
-    for (fs::path group = fs::path(path).relative_path();; group = group.parent_path()) {
-      if (const auto quota = quota_in(mount / group)) {
-        tightest = std::min(*quota, tightest.value_or(*quota));
-      }
-      if (group.empty()) break;
-    }
-  }
-  return tightest;
+  return tightest_limit(root, "cpu", quota_in);
+}
+
+int spare_threads(int enough, const fs::path& root) {
+  return std::max(0, std::min(spare_threads_of_this_user(enough, root / "proc"),
+                              tightest_limit(root, "pids", spare_tasks_in).value_or(enough)));
 }
 
 int usable_cpus() {

@@ -13,6 +13,10 @@ int usable_cpus();
 // `root` is where /proc and /sys are found.
 std::optional<int> cgroup_cpu_quota(const std::filesystem::path& root);
 
+// How many more threads RLIMIT_NPROC and the cgroup's pids.max allow, up to `enough`. Threads of
+// the same user in another PID namespace cannot be seen, so fewer may start.
+int spare_threads(int enough, const std::filesystem::path& root = "/");
+
 // Under OMP_PROC_BIND every team is pinned from the first place onwards, where its caller already
 // runs. This lets the calling thread, which must be our own, run on any of the places.
 void unpin_this_thread();

@@ -14,6 +14,7 @@
 #include <string_view>
 #include <thread>
 
+#include "base/host.h"
 #include "base/team.h"
 
 namespace fbl {
@@ -23,6 +24,12 @@ namespace {
 std::atomic<pid_t> permit_holder = 0;
 
 constexpr std::chrono::microseconds kPause{50};
+
+// Under a limit, we take one in kShare of the threads that are left beyond kKeptForHost. That many
+// let a small pipeline finish starting, and the share grows with what a larger host may need.
+constexpr int kKeptForHost = 4;
+constexpr int kShare = 2;
+constexpr int kMostTried = kShare * Team::kMaxThreads;
 
 // The stack that OpenMP's threads ask for, or 0 for the default. The unit is B, K, M or G.
 std::size_t openmp_stack_size() {
@@ -67,12 +74,12 @@ int startable_threads(int wanted) {
   pthread_attr_t attributes;
   if (pthread_attr_init(&attributes) != 0) return 0;
   if (const std::size_t size = openmp_stack_size()) pthread_attr_setstacksize(&attributes, size);
-  std::array<Placeholder, Team::kMaxThreads> placeholders;
+  std::array<Placeholder, kMostTried> placeholders;
   std::mutex gate;
   int started = 0;
   {
     const std::lock_guard closed(gate);
-    for (; started < std::min(wanted, Team::kMaxThreads); ++started) {
+    for (; started < std::min(wanted, kMostTried); ++started) {
       Placeholder& next = placeholders[started];
       next.gate = &gate;
       if (pthread_create(&next.thread, &attributes, Placeholder::wait, &next) != 0) break;
@@ -87,7 +94,9 @@ int startable_threads(int wanted) {
 
 ThreadPermit::ThreadPermit(int wanted) {
   while (permit_holder.exchange(getpid()) == getpid()) std::this_thread::sleep_for(kPause);
-  count_ = startable_threads(wanted);
+  // The limits that can be read come first, since a trial takes up its places for an instant.
+  const int spare = spare_threads(kKeptForHost + kShare * wanted) - kKeptForHost;
+  count_ = startable_threads(spare) / kShare;
 }
 
 ThreadPermit::~ThreadPermit() { permit_holder = 0; }

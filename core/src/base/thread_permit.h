@@ -2,8 +2,9 @@
 
 namespace fbl {
 
-// libgomp ends the process if it cannot start a thread. So before a region opens, this finds how
-// many can start by starting them. While it exists no other team takes their places.
+// How many threads a team may start, and still leave the host room for its own. libgomp ends the
+// process if it cannot start one, so they are tried first. While a permit exists no other team
+// takes their places.
 class ThreadPermit {
  public:
   explicit ThreadPermit(int wanted);

@@ -129,6 +129,18 @@ TEST_F(Cgroup, Version1IsFoundAtTheMountInsideAContainer) {
   EXPECT_EQ(cgroup_cpu_quota(root_), 1);
 }
 
+TEST_F(Cgroup, TheTightestLimitOnTasksSaysHowManyThreadsAreSpare) {
+  write("proc/self/cgroup", "0::/pod/app");
+  write("sys/fs/cgroup/pod/app/pids.max", "max");
+  write("sys/fs/cgroup/pod/app/pids.current", "9");
+  EXPECT_EQ(spare_threads(20, root_), 20);
+  write("sys/fs/cgroup/pod/pids.max", "32");
+  write("sys/fs/cgroup/pod/pids.current", "25");
+  EXPECT_EQ(spare_threads(20, root_), 7);
+  write("sys/fs/cgroup/pod/pids.current", "40");
+  EXPECT_EQ(spare_threads(20, root_), 0);
+}
+
 TEST(Tiles, CoverTheAreaOnce) {
   for (const int width : {1, 17, 641}) {
     const Tiles tiles = Tiles::stacked(width, 97, 50, 4, 16);

@@ -35,10 +35,48 @@ gchar** preset_names(GstPreset* element) {
   return reinterpret_cast<gchar**>(g_ptr_array_free(names, FALSE));
 }
 
-gboolean load_preset(GstPreset* element, const gchar* name) {
-  if (in_files().load_preset(element, name)) return TRUE;
+// An element's name and parent are its place in a pipeline, and no setting. Files that hold them
+// load too, since only the properties listed here are read.
+gchar** property_names(GstPreset* element) {
+  gchar** names = in_files().get_property_names(element);
+  gchar** kept = names;
+  for (gchar** name = names; *name != nullptr; ++name) {
+    if (std::strcmp(*name, "name") == 0 || std::strcmp(*name, "parent") == 0) {
+      g_free(*name);
+    } else {
+      *kept++ = *name;
+    }
+  }
+  *kept = nullptr;
+  return names;
+}
+
+// set_meta gives a look an entry in the user's file that holds no settings. GStreamer cannot list
+// an entry's keys, so a spare element shows whether loading it sets anything.
+bool has_saved_settings(GstPreset* element, const char* name) {
+  g_autoptr(GstObject) spare =
+      GST_OBJECT(gst_object_ref_sink(g_object_new(G_OBJECT_TYPE(element), nullptr)));
+  bool set = false;
+  g_signal_connect_swapped(spare, "notify", G_CALLBACK(+[](bool* flag) { *flag = true; }), &set);
+  in_files().load_preset(GST_PRESET(spare), name);
+  return set;
+}
+
+// The built-in look of that name, unless a saved preset wins over it.
+const Look* look_in_force(GstPreset* element, const char* name) {
   const Look* look = find_look(element, name);
-  if (look == nullptr) return FALSE;
+  return look == nullptr || has_saved_settings(element, name) ? nullptr : look;
+}
+
+// Renaming a built-in look would move its metadata alone, to a preset that sets nothing.
+gboolean rename_preset(GstPreset* element, const gchar* name, const gchar* new_name) {
+  return look_in_force(element, name) == nullptr &&
+         in_files().rename_preset(element, name, new_name);
+}
+
+gboolean load_preset(GstPreset* element, const gchar* name) {
+  const Look* look = look_in_force(element, name);
+  if (look == nullptr) return in_files().load_preset(element, name);
   g_auto(GStrv) words = g_strsplit_set(look->settings, " =", -1);
   for (gchar** word = words; *word != nullptr; word += 2)
     gst_util_set_object_arg(G_OBJECT(element), word[0], word[1]);
@@ -56,7 +94,9 @@ gboolean preset_meta(GstPreset* element, const gchar* name, const gchar* tag, gc
 void init_presets(gpointer interface, gpointer /*data*/) {
   auto* presets = static_cast<GstPresetInterface*>(interface);
   presets->get_preset_names = preset_names;
+  presets->get_property_names = property_names;
   presets->load_preset = load_preset;
+  presets->rename_preset = rename_preset;
   presets->get_meta = preset_meta;
 }
 

@@ -14,8 +14,8 @@ if gst_video.found()
     dependencies: gst_video,
     override_options: test_options,
   )
-  programs += {'GST_PLUGIN_PATH': plugin_dir + ':' + meson.current_build_dir()}
-  cases += {'guest_test': ['Guest']}
+  programs += {'GST_PLUGIN_PATH': plugin_dir + ':' + meson.current_build_dir(), 'PLUGIN': plugin.full_path()}
+  cases += {'guest_test': ['Guest'], 'presets_test': ['Presets']}
   cases += {'manual_test': ['Properties', 'Pipelines', 'Links']}
   cases += {'files_test': ['Readme', 'FileRecipe', 'DenoiseRecipe', 'Demo']}
   if get_option('examples')

@@ -76,6 +76,7 @@ core = static_library(
     'src/pass/pass_spec.cpp',
     'src/pass/window.cpp',
     'src/pixels/enlarge.cpp',
+    'src/pixels/holes.cpp',
     'src/pixels/layers.cpp',
     'src/pixels/plane_io.cpp',
     'src/pixels/rgb_io.cpp',

@@ -159,7 +159,9 @@ typedef struct fbl_guide {
   int32_t count;         /* Channels: 1 to 3. */
 
   /* Null, or how much each pixel counts as a neighbour: finite, not negative, and on any scale. A
-   * pixel of weight 0 is filled from those around it, and stays as it is if they have none. */
+   * pixel of weight 0 is a hole, even if it is NaN. It is filled from those within about three
+   * spatial sigmas, and stays as it is if they have none. Where the picture is its own guide, a
+   * hole starts from the level that prevails around it, so the sides of a step do not mix. */
   const fbl_plane* weights;
 } fbl_guide;
 

@@ -11,6 +11,7 @@ core_tests = executable(
     'effects/depth_test.cpp',
     'effects/filter_test.cpp',
     'effects/guided_test.cpp',
+    'effects/holes_test.cpp',
     'effects/joint_test.cpp',
     'effects/prepared_test.cpp',
     'engines/accuracy_test.cpp',

@@ -9,6 +9,7 @@
 #include "effects/prepared_picture.h"
 #include "effects/regions.h"
 #include "effects/sequence.h"
+#include "pixels/holes.h"
 
 namespace fbl {
 
@@ -48,6 +49,7 @@ class Filter {
 
  private:
   Layers load_guide(const Guide& guide);
+  void fill_guide(Layers& layers, double sigma_spatial, HoleFiller::Which which);
   void filter_batch(Options options, Layers layers, std::span<const Plane> sources,
                     std::span<const Plane> outputs);
   void filter_image(const Image& image, const Plane& output);
@@ -57,6 +59,8 @@ class Filter {
   Sequence sequence_;
   LayerBuffers loaded_;
   LayerBuffers enlarged_;
+  LayerBuffers filled_;
+  HoleFiller holes_;
   std::optional<PreparedPicture> prepared_;
   std::vector<Region> regions_;
   std::vector<Rect> areas_;

@@ -77,6 +77,14 @@ Layers Filter::load_guide(const Guide& guide) {
   return layers;
 }
 
+void Filter::fill_guide(Layers& layers, double sigma_spatial, HoleFiller::Which which) {
+  const auto fill = [&](Image& image, ImageBuffer& buffer) {
+    image = holes_.fill(image, layers.weights, sigma_spatial, which, buffer, smoother_.team());
+  };
+  fill(layers.guide, filled_.guide);
+  for (int i = 0; i < layers.colours.count; ++i) fill(layers.colours.images[i], filled_.colours[i]);
+}
+
 void Filter::filter_colour(const Guide& picture, std::span<const Plane> outputs) {
   const Options options = options_for(picture, options_);
   require(std::ssize(outputs) == picture.count, "there are ", picture.count, " channels but ",
@@ -87,9 +95,11 @@ void Filter::filter_colour(const Guide& picture, std::span<const Plane> outputs)
   Layers destination{.guide = writable_view(outputs[0])};
   for (int i = 1; i < picture.count; ++i)
     destination.colours.images[i - 1] = writable_view(outputs[i]);
-  if (!options.neutral_in_time())
+  if (!options.neutral_in_time()) {
+    fill_guide(layers, options.sigma_spatial, HoleFiller::Which::kAll);
     layers = sequence_.smooth(smoother_, options, {.guide = &smoother_.plan_guide(options, layers)},
                               layers, destination);
+  }
   for (int i = 0; i < picture.count; ++i)
     store_plane(i == 0 ? layers.guide : layers.colours.images[i - 1], outputs[i], smoother_.team());
 }
@@ -135,6 +145,11 @@ void Filter::filter_batch(Options options, Layers layers, std::span<const Plane>
       layers.weights = enlargement_weights(shape_of(sources[0]), layers.guide, layers.weights,
                                            enlarged_.weights, team);
       layers.weighted = layers.faint_weights = true;
+    }
+    fill_guide(layers, options.sigma_spatial, HoleFiller::Which::kNotFinite);
+    for (int i = 0; i < layers.target_count; ++i) {
+      layers.targets[i] = holes_.fill(layers.targets[i], layers.weights, options.sigma_spatial,
+                                      HoleFiller::Which::kNotFinite, filled_.targets[i], team);
     }
     layers = smoother_.smooth(
         options, {.targets = &smoother_.plan_targets(options, layers, TargetKind::kAny)}, layers,

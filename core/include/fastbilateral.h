@@ -229,6 +229,14 @@ FBL_API fbl_status fbl_filter_prepared(fbl_filter* filter, const fbl_plane* outp
 FBL_API fbl_status fbl_filter_cartoon(fbl_filter* filter, const fbl_cartoon_options* options,
                                       const fbl_frame* frame);
 
+/* As fbl_filter_frame and fbl_filter_cartoon, with each pixel's alpha for its weight, so that
+ * hidden colours do not reach visible ones. `alpha` has the size, type and bits of the frame's
+ * first plane, and is only read. It may be null. */
+FBL_API fbl_status fbl_filter_frame_alpha(fbl_filter* filter, const fbl_frame* frame,
+                                          const fbl_plane* alpha);
+FBL_API fbl_status fbl_filter_cartoon_alpha(fbl_filter* filter, const fbl_cartoon_options* options,
+                                            const fbl_frame* frame, const fbl_plane* alpha);
+
 #ifdef __cplusplus
 }
 #endif

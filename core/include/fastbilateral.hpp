@@ -66,6 +66,10 @@ class Filter {
 
   void frame(const fbl_frame& frame) { check(fbl_filter_frame(get(), &frame)); }
 
+  void frame_alpha(const fbl_frame& frame, const fbl_plane& alpha) {
+    check(fbl_filter_frame_alpha(get(), &frame, &alpha));
+  }
+
   void reset() { check(fbl_filter_reset(get())); }
 
   void prepare(const fbl_plane& source, std::size_t max_bytes = 0) {
@@ -76,6 +80,11 @@ class Filter {
 
   void cartoon(const fbl_cartoon_options& options, const fbl_frame& frame) {
     check(fbl_filter_cartoon(get(), &options, &frame));
+  }
+
+  void cartoon_alpha(const fbl_cartoon_options& options, const fbl_frame& frame,
+                     const fbl_plane& alpha) {
+    check(fbl_filter_cartoon_alpha(get(), &options, &frame, &alpha));
   }
 
   fbl_filter* get() const noexcept { return filter_.get(); }

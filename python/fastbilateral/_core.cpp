@@ -73,12 +73,14 @@ void filter_planes(fastbilateral::Filter& filter, const Buffers& channels,
 
 void draw_planes(fastbilateral::Filter& filter, const fbl_cartoon_options& options,
                  const Buffers& channels) {
-  if (channels.size() != 1 && channels.size() != 3)
-    throw py::value_error("a cartoon has one channel or three");
+  const std::size_t count = channels.size();
+  if (count != 1 && count != 3 && count != 4)
+    throw py::value_error("a cartoon has one channel, three, or three and alpha");
   const Planes picture(channels, true);
-  fbl_frame frame{{}, channels.size() == 1 ? FBL_COLOR_GRAY : FBL_COLOR_RGB, 0, 0, 0};
-  std::ranges::copy(picture.planes, frame.planes);
+  fbl_frame frame{{}, count == 1 ? FBL_COLOR_GRAY : FBL_COLOR_RGB, 0, 0, 0};
+  std::copy_n(picture.planes.begin(), std::min<std::size_t>(count, 3), frame.planes);
   const WithoutGil unlocked;
+  if (count == 4) return filter.cartoon_alpha(options, frame, picture.planes[3]);
   filter.cartoon(options, frame);
 }
 

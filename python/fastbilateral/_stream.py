@@ -125,10 +125,12 @@ class Stream:
         # A copy, so that `out` is untouched if an option is refused.
         levels = _arrays.as_levels(image)
         result = levels.astype(_arrays.core_type(levels), order="C")
-        planes = _arrays.channels(result)[:3]
+        planes = _arrays.channels(result)
+        if bgr:
+            planes[:3] = planes[2::-1]
         with self._lock:
             self._set_options({"threads": threads})
-            self._filter.cartoon(drawing, planes[::-1] if bgr else planes)
+            self._filter.cartoon(drawing, planes)
         if levels is not image:
             result = result * (_arrays.white(image) / 65535)
             if image.shape[2:] == (4,):

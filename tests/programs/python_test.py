@@ -132,6 +132,25 @@ class Pixels(unittest.TestCase):
             self.assertLess(np.abs(result / white * 255 - drawn).mean(), 2)
         self.assertGreater(cartoon(PHOTO[..., 0], style="sketch").mean(), 200)
 
+    def test_the_cartoon_keeps_hidden_colours_from_visible_pixels(self):
+        alpha = np.clip(600 - 6 * np.hypot(*np.mgrid[-128:128, -128:128]), 0, 255).astype(np.uint8)
+        rgba = np.dstack([PHOTO, alpha])
+        other = np.where(alpha[..., None] > 0, rgba, np.array([0, 255, 90, 0], np.uint8))
+        for white in (np.uint8(1), np.float32(1 / 255)):
+            drawn = cartoon(rgba * white)
+            np.testing.assert_array_equal(drawn[..., 3], alpha * white)
+            np.testing.assert_array_equal(cartoon(other * white)[alpha > 0], drawn[alpha > 0])
+        bgra = [2, 1, 0, 3]
+        np.testing.assert_array_equal(cartoon(rgba[..., bgra], bgr=True)[..., bgra], cartoon(rgba))
+
+    def test_holes_without_a_guide_are_filled_from_their_side_of_a_step(self):
+        truth = np.where(np.arange(64) < 30, 1000, 3000) * np.ones((48, 1))
+        known = np.ones(truth.shape, bool)
+        known[10:18, 18:26] = known[30:36, 32:40] = known[::7, ::5] = False
+        for code, mark in (("u2", 0), ("i2", -1), ("f4", np.nan), ("f8", np.inf)):
+            depth = np.where(known, truth, mark).astype(code)
+            np.testing.assert_allclose(bilateral(depth, 4, 30, weights=known), truth, atol=0.1)
+
     def test_a_stream_reaches_back_until_it_is_reset(self):
         random = np.random.default_rng(2)
         for clean in (PHOTO.astype(np.float32), PHOTO[..., 0].astype(np.float32)):

@@ -148,7 +148,12 @@ fbl_status fbl_filter_joint(fbl_filter* filter, const fbl_plane* guide, const fb
 }
 
 fbl_status fbl_filter_frame(fbl_filter* filter, const fbl_frame* frame) {
-  return guarded(filter, [&] { filter->filter.filter_frame(fbl::from_c(frame)); });
+  return fbl_filter_frame_alpha(filter, frame, nullptr);
+}
+
+fbl_status fbl_filter_frame_alpha(fbl_filter* filter, const fbl_frame* frame,
+                                  const fbl_plane* alpha) {
+  return guarded(filter, [&] { filter->filter.filter_frame(fbl::from_c(frame, alpha)); });
 }
 
 fbl_status fbl_filter_reset(fbl_filter* filter) {
@@ -172,9 +177,14 @@ fbl_status fbl_filter_prepared(fbl_filter* filter, const fbl_plane* output) {
 
 fbl_status fbl_filter_cartoon(fbl_filter* filter, const fbl_cartoon_options* options,
                               const fbl_frame* frame) {
+  return fbl_filter_cartoon_alpha(filter, options, frame, nullptr);
+}
+
+fbl_status fbl_filter_cartoon_alpha(fbl_filter* filter, const fbl_cartoon_options* options,
+                                    const fbl_frame* frame, const fbl_plane* alpha) {
   return guarded(filter, [&] {
     filter->cartoon.set_options(fbl::from_c(options));
-    filter->cartoon.draw(fbl::from_c(frame));
+    filter->cartoon.draw(fbl::from_c(frame, alpha));
   });
 }
 

@@ -125,13 +125,17 @@ Guide from_c(const fbl_guide* guide, const char* name) {
   return result;
 }
 
-Frame from_c(const fbl_frame* frame) {
+Frame from_c(const fbl_frame* frame, const fbl_plane* alpha) {
   if (frame == nullptr) throw Error(ErrorKind::kInvalidArgument, "the frame is null");
   Frame result{.model = to_enum("color_model", frame->color_model, ColorModel::kRgb),
                .chroma = {{frame->chroma_shift_x}, {frame->chroma_shift_y}},
                .limited_range = frame->limited_range != 0};
   for (int i = 0; i < result.plane_count(); ++i) {
     result.planes[i] = from_c(&frame->planes[i], "a plane");
+  }
+  if (alpha != nullptr) {
+    result.alpha = from_c(alpha, "the alpha");
+    require(alpha->data != nullptr, "the alpha has no data");
   }
   return result;
 }

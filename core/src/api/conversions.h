@@ -19,7 +19,7 @@ ThreadedOptions from_c(const fbl_options* options);
 CartoonOptions from_c(const fbl_cartoon_options* options);
 Plane from_c(const fbl_plane* plane, const char* name);
 Guide from_c(const fbl_guide* guide, const char* name);
-Frame from_c(const fbl_frame* frame);
+Frame from_c(const fbl_frame* frame, const fbl_plane* alpha);  // The alpha may be null.
 
 fbl_options default_c_options();
 fbl_cartoon_options default_c_cartoon_options();

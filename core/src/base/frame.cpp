@@ -73,6 +73,10 @@ void validate(const Frame& frame) {
   require_in_range("chroma_shift_y", frame.chroma.y.shift, 0, most_shift);
   if (frame.model == ColorModel::kYuv) validate_chroma(frame);
   if (frame.model == ColorModel::kRgb) validate_rgb(frame);
+  if (frame.alpha.data == nullptr) return;
+  validate(frame.alpha, "the alpha");
+  require_same_size(frame.alpha, "the alpha", frame.planes[0], "the frame");
+  require_same_samples(frame.alpha, "the alpha", frame.planes[0], "the frame");
 }
 
 }  // namespace fbl

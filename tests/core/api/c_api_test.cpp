@@ -60,6 +60,34 @@ TEST_F(CApi, DrawsASketchOnWhite) {
   EXPECT_LT(std::ranges::min(samples), 10);
 }
 
+TEST_F(CApi, AlphaKeepsHiddenLevelsFromVisibleOnes) {
+  const Packed alpha(Picture::make(100, 80, [](int x, int) { return x < 50 ? 255 : 0; }));
+  const auto visible = [&](double hidden, bool drawn) {
+    const Packed packed(
+        Picture::make(100, 80, [&](int x, int y) { return x < 50 ? picture_.at(x, y) : hidden; }));
+    if (drawn) {
+      filter_.cartoon_alpha(fastbilateral::default_cartoon_options(), gray_frame(packed),
+                            view(alpha));
+    } else {
+      filter_.frame_alpha(gray_frame(packed), view(alpha));
+    }
+    return packed.picture().cropped({0, 0, 50, 80});
+  };
+  const Picture left = picture_.cropped({0, 0, 50, 80});
+  EXPECT_TRUE(accurate(compare(visible(30, false), Exact{}(left)), 53));
+  EXPECT_EQ(visible(0, true), visible(255, true));
+  EXPECT_LT(compare(visible(0, true), left).psnr, 30);
+
+  const fbl_frame frame = gray_frame(source_);
+  const Packed small(flat(8, 8, 1));
+  const Packed deep(flat(100, 80, 1, 65535));
+  for (const auto& [plane, cause] : {std::pair(view(small), "alpha is 8x8"),
+                                     {view(deep), "bit depth"},
+                                     {fbl_plane{}, "alpha has no data"}}) {
+    EXPECT_TRUE(refused(fbl_filter_frame_alpha(filter_.get(), &frame, &plane), cause));
+  }
+}
+
 TEST_F(CApi, CallsTheCallersKernelWithItsData) {
   double width = 2;
   fbl_options options = default_options();

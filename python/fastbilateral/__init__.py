@@ -60,8 +60,9 @@ def cartoon(
 ) -> Array:
     """Draws the image with flat colours, soft bands and ink lines. Returns the image's type.
 
-    image: grey, RGB or RGBA. White is the type's maximum, or 1 for floats. Alpha stays as it is,
-        and keeps hidden colours from visible pixels.
+    image: grey, RGB or RGBA. White is the type's maximum, or 1 for floats. What a resize took
+        slightly past black or white is clamped. Alpha stays as it is, and keeps hidden colours
+        from visible pixels.
     bgr: the channels are in OpenCV's order.
     out: where the result goes. It may be the image.
     options: style, smoothing, bands, band_sharpness, detail, line_width, line_strength and

@@ -10,6 +10,11 @@ Array = NDArray[Any]
 # The type in which the library takes each of ours.
 CORE_TYPES = {"u1": "u1", "u2": "u2", "i2": "f4", "f4": "f4", "f8": "f4"}
 
+# How far past black or white, as a share of white, resizing takes a picture. Bicubic kernels reach
+# 0.45 at a corner, and under 0.1 on average even on a pattern that is all edges.
+MOST_OVERSHOOT = 0.5
+MOST_MEAN_OVERSHOOT = 0.1
+
 
 def checked(array: object, name: str) -> Array:
     """The picture as a plain array, or an error that says why it is none."""
@@ -119,7 +124,17 @@ def as_levels(image: Array) -> Array:
     """Unsigned integers from black to white, which the cartoon needs."""
     if image.dtype.kind == "u":
         return image
-    if not (image.min() >= 0 and image.max() <= white(image)):
-        raise ValueError(f"a cartoon of {image.dtype} needs values from 0 to {white(image)}")
-    levels: Array = np.rint(image * np.float32(65535 / white(image))).astype(np.uint16)
+    with np.errstate(over="ignore"):
+        shares = np.divide(image, white(image), dtype=np.float32)
+    low, high = shares.min(), shares.max()
+    if not (low >= 0 and high <= 1):
+        clamped = shares.clip(0, 1)
+        overshoots = low >= -MOST_OVERSHOOT and high <= 1 + MOST_OVERSHOOT
+        if not (overshoots and np.abs(shares - clamped).mean() <= MOST_MEAN_OVERSHOOT):
+            raise ValueError(
+                f"a cartoon of {image.dtype} needs values from 0 to {white(image)},"
+                f" not from {image.min():g} to {image.max():g}"
+            )
+        shares = clamped
+    levels: Array = np.rint(shares * np.float32(65535)).astype(np.uint16)
     return levels

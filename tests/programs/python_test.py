@@ -9,6 +9,7 @@ import tracemalloc
 import unittest
 from concurrent.futures import ThreadPoolExecutor
 
+import cv2
 import numpy as np
 
 import fastbilateral
@@ -142,6 +143,15 @@ class Pixels(unittest.TestCase):
             np.testing.assert_array_equal(cartoon(other * white)[alpha > 0], drawn[alpha > 0])
         bgra = [2, 1, 0, 3]
         np.testing.assert_array_equal(cartoon(rgba[..., bgra], bgr=True)[..., bgra], cartoon(rgba))
+
+    def test_the_cartoon_clamps_what_a_resize_overshot(self):
+        squares = (np.indices((24, 24)) // 2).sum(0) % 2
+        for picture in (PHOTO[..., 1] > 128, PHOTO / 255, squares):
+            large = cv2.resize(picture.astype("f4"), None, None, 3, 3, cv2.INTER_CUBIC)
+            self.assertTrue(large.min() < 0 and large.max() > 1)
+            np.testing.assert_array_equal(cartoon(large), cartoon(large.clip(0, 1)))
+        for other in (PHOTO / 127.5 - 1, PHOTO / 255 - 0.5, PHOTO / 128, PHOTO * np.nan):
+            self.assertRaisesRegex(ValueError, "from 0 to 1, not from", cartoon, other)
 
     def test_holes_without_a_guide_are_filled_from_their_side_of_a_step(self):
         truth = np.where(np.arange(64) < 30, 1000, 3000) * np.ones((48, 1))

@@ -67,12 +67,27 @@ def readable(array: Array, name: str) -> Array:
     return copy
 
 
+def sparse_magnitudes(array: Array) -> Array:
+    """Of the finite samples among about a thousand pixels, which show the array's scale."""
+    sample = array[:: 1 + array.shape[0] // 32, :: 1 + array.shape[1] // 32]
+    magnitudes: Array = np.abs(sample[np.isfinite(sample)])
+    return magnitudes
+
+
+def exceeds_unit_scale(array: Array) -> bool:
+    """Whether floats are plainly not from 0 to 1. Overshoots and a few highlights do not count."""
+    if array.dtype.kind != "f":
+        return False
+    magnitudes = sparse_magnitudes(array)
+    return bool(10 * np.count_nonzero(magnitudes > 2) > np.count_nonzero(magnitudes))
+
+
 def require_precision(guide: Array, sigma: float) -> None:
     """float64 goes through float32, where a large offset would swallow the range sigma."""
     if guide.itemsize < 8 or sigma == 0:
         return
-    sample = np.abs(guide[:: 1 + guide.shape[0] // 32, :: 1 + guide.shape[1] // 32])
-    if np.mean(np.isfinite(sample) & (sample > sigma * 2**20)) > 0.5:
+    magnitudes = sparse_magnitudes(guide)
+    if 2 * np.count_nonzero(magnitudes > sigma * 2**20) > magnitudes.size:
         raise ValueError("sigma_r is too small for float32 beside these values: subtract an offset")
 
 

@@ -2,7 +2,9 @@
 
 import math
 import numbers
+import sys
 import threading
+import warnings
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -37,10 +39,24 @@ def assign(options: _core.Options | _core.CartoonOptions, values: Mapping[str, o
             raise TypeError(f"{name} is {value!r}, which does not fit a C {kind}") from None
 
 
+def warn_caller(message: str) -> None:
+    """Points at the first frame outside this package."""
+    level = 2
+    while sys._getframe(level - 1).f_globals.get("__package__") == __package__:
+        level += 1
+    warnings.warn(message, stacklevel=level)
+
+
 def range_sigmas(sigma_r: object, guide: Array, count: int) -> list[float]:
     """One for each channel, in the library's units: 8-bit levels for its integers."""
     if sigma_r is None:
         sigma_r = 20 / 255 * _arrays.white(guide)
+        if _arrays.exceeds_unit_scale(guide):
+            warn_caller(
+                "these floats go well past 1, but the default sigma_r of 20/255 is for floats from"
+                " 0 to 1, so little will be smoothed: give sigma_r in their own units, such as 20"
+                " for 0 to 255"
+            )
     given = list(sigma_r) if isinstance(sigma_r, (list, tuple, np.ndarray)) else [sigma_r] * count
     if not all(isinstance(sigma, numbers.Real) for sigma in given):
         raise TypeError(f"sigma_r is {sigma_r!r}, not a number or one for each channel")

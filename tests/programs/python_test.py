@@ -7,6 +7,7 @@ import sys
 import threading
 import tracemalloc
 import unittest
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import cv2
@@ -222,6 +223,26 @@ class Calls(unittest.TestCase):
         ):
             with self.subTest(cause), self.assertRaisesRegex(kind, cause):
                 call()
+
+    def test_the_default_sigma_warns_of_floats_on_another_scale(self):
+        levels = FACE.astype(np.float32)
+        for call in (
+            lambda: bilateral(levels),
+            lambda: Stream(2).bilateral(levels[..., 0] / 8),
+            lambda: bilateral(np.pad(levels[..., 0] * 257.0, 100)),
+            lambda: bilateral(FACE, guide=levels),
+        ):
+            with self.assertWarnsRegex(UserWarning, "default sigma_r .* from 0 to 1") as warned:
+                call()
+            self.assertEqual(warned.filename, __file__)
+        highlight = levels / 230
+        highlight[0, 0] = 500
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            for image in (FACE, highlight, highlight - 1, levels * 0, levels * np.nan):
+                bilateral(image)
+            bilateral(levels, sigma_r=20)
+            bilateral(levels, guide=FACE)
 
     def test_threads_and_forked_children_get_the_same_pixels(self):
         expected = bilateral(PHOTO)

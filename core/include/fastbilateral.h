@@ -198,7 +198,8 @@ FBL_API fbl_status fbl_filter_color(fbl_filter* filter, const fbl_guide* picture
 /* Filters `count` sources, of any types, with the edges of `guide`. The outputs have the guide's
  * size, and may be the same memory as their own source or as the guide. A smaller source covers the
  * same view, and is enlarged through the guide with a sigma_spatial of at least one of its own
- * pixels. The weights have the size of the guide or of the sources. */
+ * pixels. So does one that is larger along one side, such as a model's square mask: it is averaged
+ * down along that side. The weights have the size of the guide or of the sources. */
 FBL_API fbl_status fbl_filter_guided(fbl_filter* filter, const fbl_guide* guide,
                                      const fbl_plane* sources, const fbl_plane* outputs,
                                      size_t count);

@@ -58,6 +58,7 @@ class Filter {
   Smoother smoother_;
   Sequence sequence_;
   LayerBuffers loaded_;
+  LayerBuffers shrunk_;
   LayerBuffers enlarged_;
   LayerBuffers filled_;
   HoleFiller holes_;

@@ -37,7 +37,8 @@ void validate_source(const Guide& guide, const Plane& source, const Plane& outpu
   const Plane& first = guide.channels[0];
   validate(source, "the source");
   validate(output, "the output");
-  require(source.width <= first.width && source.height <= first.height, "a source is ",
+  // One that is larger both ways has most likely changed places with the guide.
+  require(source.width <= first.width || source.height <= first.height, "a source is ",
           source.width, "x", source.height, ", which is larger than the guide's ", first.width, "x",
           first.height);
   require_same_size(output, "an output", first, "the guide");
@@ -128,22 +129,41 @@ void Filter::filter_batch(Options options, Layers layers, std::span<const Plane>
   const int height = layers.guide.height;
   const bool smaller = !same_size(sources[0], outputs[0]);
   layers.target_count = static_cast<int>(sources.size());
+  // Along an axis where the sources are the larger, they are averaged down first.
+  Image small = shape_of(sources[0]);
+  const bool longer = small.width > width || small.height > height;
+  small.width = std::min(small.width, width);
+  small.height = std::min(small.height, height);
+  const auto shrunk = [&](const Image& image, const Image& weights, SampleType type,
+                          ImageBuffer& buffer) {
+    Image shape = image;
+    shape.width = small.width;
+    shape.height = small.height;
+    shape.type = type;
+    const Image result = buffer.like(shape);
+    shrink(image, weights, result, team);
+    return result;
+  };
+  const bool own_weights =
+      layers.weights.width == sources[0].width && layers.weights.height == sources[0].height;
+  const Image source_weights = own_weights ? layers.weights : Image{};
+  if (longer && own_weights)
+    layers.weights = shrunk(source_weights, {}, SampleType::kF32, shrunk_.weights);
   Layers destination;
   for (int i = 0; i < layers.target_count; ++i) {
-    layers.targets[i] = load_plane(sources[i], loaded_.targets[i], team);
-    if (smaller)
-      layers.targets[i] = enlarge(layers.targets[i], width, height, enlarged_.targets[i], team);
+    Image& target = layers.targets[i] = load_plane(sources[i], loaded_.targets[i], team);
+    if (longer) target = shrunk(target, source_weights, target.type, shrunk_.targets[i]);
+    if (smaller) target = enlarge(target, width, height, enlarged_.targets[i], team);
     destination.targets[i] = writable_view(outputs[i]);
   }
   if (!options.neutral()) {
     if (smaller) {
       // A window that does not reach the next sample would leave blocks.
-      const double scale =
-          std::max(1.0 * width / sources[0].width, 1.0 * height / sources[0].height);
+      const double scale = std::max(1.0 * width / small.width, 1.0 * height / small.height);
       options.sigma_spatial =
           std::max(options.sigma_spatial, std::min(scale, Options::kMaxSigmaSpatial));
-      layers.weights = enlargement_weights(shape_of(sources[0]), layers.guide, layers.weights,
-                                           enlarged_.weights, team);
+      layers.weights =
+          enlargement_weights(small, layers.guide, layers.weights, enlarged_.weights, team);
       layers.weighted = layers.faint_weights = true;
     }
     fill_guide(layers, options.sigma_spatial, HoleFiller::Which::kNotFinite);

@@ -56,7 +56,37 @@ void enlarge_any_row(const Image& image, const Image& result, int y) {
   stretch_row<float, float>(image, result, y);
 }
 
+// The mean of the finite samples that a pixel of `result` covers.
+double covered_mean(const Image& image, const Image& weights, const Image& result, int x, int y) {
+  const Rect area{x * image.width / result.width, y * image.height / result.height,
+                  (x + 1) * image.width / result.width, (y + 1) * image.height / result.height};
+  double sum = 0;
+  double total = 0;
+  for (int j = area.top; j < area.bottom; ++j) {
+    for (int i = area.left; i < area.right; ++i) {
+      if (!std::isfinite(image.sample(i, j))) continue;
+      const double weight = weights.data == nullptr ? 1 : weights.sample(i, j);
+      sum += weight * image.sample(i, j);
+      total += weight;
+    }
+  }
+  return total > 0 ? sum / total : image.sample(area.left, area.top);
+}
+
 }  // namespace
+
+void shrink(const Image& image, const Image& weights, const Image& result, Team& team) {
+  team.run_bands(result.height, [&](int top, int bottom) {
+    for (int y = top; y < bottom; ++y) {
+      for (int x = 0; x < result.width; ++x) {
+        const double mean = covered_mean(image, weights, result, x, y);
+        if (result.type == SampleType::kU8) result.row<std::uint8_t>(y)[x] = std::lround(mean);
+        if (result.type == SampleType::kU16) result.row<std::uint16_t>(y)[x] = std::lround(mean);
+        if (result.type == SampleType::kF32) result.row<float>(y)[x] = static_cast<float>(mean);
+      }
+    }
+  });
+}
 
 Image enlarge(const Image& image, int width, int height, ImageBuffer& buffer, Team& team) {
   Image shape = image;

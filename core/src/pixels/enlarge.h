@@ -5,6 +5,10 @@
 
 namespace fbl {
 
+// Fills `result`, which is no larger, with the means of the finite samples that its pixels cover.
+// The weights have the image's size, or no data.
+void shrink(const Image& image, const Image& weights, const Image& result, Team& team);
+
 // The image at a larger size, with each pixel from the sample that covers it.
 Image enlarge(const Image& image, int width, int height, ImageBuffer& buffer, Team& team);
 

@@ -68,6 +68,27 @@ TEST(Guided, ASmallMaskSnapsToTheGuidesEdges) {
   }));
 }
 
+TEST(Guided, ASourceMayBeLargerAlongOneSide) {
+  const auto inside = [](double x, double y) { return std::hypot(x - 81, y - 44) < 31; };
+  const Picture guide =
+      Picture::make(160, 90, [&](int x, int y) { return inside(x, y) ? 200 : 40; });
+  const Picture truth =
+      Picture::make(160, 90, [&](int x, int y) { return inside(x, y) ? 255 : 0; });
+  for (const auto& size : {std::pair(128, 128), {160, 200}, {333, 45}}) {
+    const Picture mask = Picture::make(size.first, size.second, [&](int x, int y) {
+      return inside((x + 0.5) * 160 / size.first - 0.5, (y + 0.5) * 90 / size.second - 0.5) ? 255
+                                                                                            : 0;
+    });
+    // Half a sample of the mask is a sixteenth of a window that the edge cuts in two.
+    EXPECT_LE(compare(guided_as({8, {15}}, {guide}, {mask})[0], truth).worst, 16) << size.first;
+  }
+  // Every row counts, by its weight.
+  const Picture stripes = Picture::make(40, 180, [](int, int y) { return y % 2 == 0 ? 100 : 200; });
+  const Picture weights = Picture::make(40, 180, [](int, int y) { return y % 2 == 0 ? 1 : 3; });
+  EXPECT_EQ(guided_as({2, {15}}, {guide}, {stripes})[0], flat(160, 90, 150));
+  EXPECT_EQ(guided_as({2, {15}, 1, 1, &weights}, {guide}, {stripes})[0], flat(160, 90, 175));
+}
+
 TEST(Guided, WeightsMayHaveTheSmallSourcesSize) {
   Picture depth = flat(16, 12, 1500, 65535);
   Picture weights = flat(16, 12, 1, 0);

@@ -61,7 +61,7 @@ TEST(JointFilter, AHoleInOneTargetSpreadsNowhere) {
 
 TEST(JointFilter, RefusesMismatchedPlanes) {
   EXPECT_TRUE(
-      fails_naming("than the guide's 8x8", [] { joint(flat(8, 8, 0), {flat(9, 8, 0)}, {}); }));
+      fails_naming("than the guide's 8x8", [] { joint(flat(8, 8, 0), {flat(9, 9, 0)}, {}); }));
   EXPECT_TRUE(fails_naming("at least one", [] { joint(flat(8, 8, 0), {}, {}); }));
 }
 

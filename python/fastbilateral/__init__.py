@@ -34,12 +34,13 @@ def bilateral(
 
     image: H x W, or H x W x C. Up to three channels go by their Euclidean distance. A fourth is
         alpha, which stays as it is, and is the weights unless they are given.
-        uint8, uint16, int16, float32 or float64.
+        uint8, uint16, int16, float32 or float64. A bool mask is 0 and 1, and gives float32.
     sigma_s: how far smoothing reaches, in pixels: 0 to 256.
     sigma_r: differences well above this are edges. It is in the units of the image, or of the
         guide, and may be one for each channel. By default it is 20/255 of the type's maximum, or
         of 1 for floats, with a warning if they go well past that.
-    guide: a picture whose edges count instead. A smaller image is enlarged through it.
+    guide: a picture whose edges count instead. The image covers the same view, and is enlarged
+        through it; it may be larger along one side.
     weights: H x W, how much each pixel counts as a neighbour. Those of weight 0 are filled in.
     out: where the result goes. It may be the image.
     options: iterations, amount, threads, method, spatial_kernel, range_kernel, range_terms,

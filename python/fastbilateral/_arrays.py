@@ -22,9 +22,11 @@ def checked(array: object, name: str) -> Array:
         raise TypeError(f"{name} must be a NumPy array, not {type(array).__name__}")
     if isinstance(array, np.ma.MaskedArray):
         raise TypeError(f"{name} is a masked array: pass its data, and ~mask as the weights")
+    if array.dtype.kind == "b":
+        array = array.astype(np.float32)
     if array.dtype.str[1:] not in CORE_TYPES:
         raise TypeError(
-            f"{name} has the type {array.dtype}, not uint8, uint16, int16, float32 or float64"
+            f"{name} has the type {array.dtype}, not bool, uint8, uint16, int16, float32 or float64"
         )
     if array.size == 0:
         raise ValueError(f"{name} is empty: its shape is {array.shape}")

@@ -93,6 +93,16 @@ class Pixels(unittest.TestCase):
             bilateral(FACE, 4, 30, weights=weights), exact(FACE, 4, 30, None, weights)
         )
 
+    def test_a_bool_mask_is_0_and_1_and_may_be_square(self):
+        mask = FACE[..., 0] > 190
+        result = bilateral(mask, 4, 15, guide=FACE)
+        self.assertEqual(result.dtype, np.float32)
+        self.assert_close(result, exact(mask, 4, 15, FACE), 1 / 255, 45)
+        square = np.hypot(*np.mgrid[-256:256, -256:256] + 0.5) < 180
+        truth = np.hypot(*(np.mgrid[-180:180, -320:320] + 0.5) / [[[360]], [[640]]]) < 180 / 512
+        guide = np.where(truth[..., None], [200, 60, 60], [40, 138, 78]).astype(np.uint8)
+        np.testing.assert_allclose(bilateral(square, 8, 15, guide=guide), truth, atol=0.08)
+
     def test_alpha_is_kept_and_is_the_weights(self):
         rgba = np.dstack([FACE, FACE[::-1, :, 0]])
         result = bilateral(rgba, 2, 30)

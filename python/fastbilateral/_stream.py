@@ -73,14 +73,20 @@ class Stream:
     """Filters the frames of one video, and keeps its threads, memory and earlier frames.
 
     sigma_t is how many frames smoothing reaches back where the picture is still: up to 16, and 4
-    suits a webcam. Calls from several threads take turns.
+    suits a webcam. Calls from several threads take turns. A pickled or copied stream keeps sigma_t,
+    and begins without earlier frames.
     """
 
     def __init__(self, sigma_t: float = 0) -> None:
         self._sigma_t = sigma_t
-        self._filter = _core.Filter()
-        self._lock = threading.Lock()
-        self._set_options({})
+        self._start()
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: part for name, part in vars(self).items() if name not in ("_filter", "_lock")}
+
+    def __setstate__(self, state: Mapping[str, object]) -> None:
+        vars(self).update(state)
+        self._start()
 
     def reset(self) -> None:
         """Drops the earlier frames, as after a seek."""
@@ -152,6 +158,11 @@ class Stream:
             if image.shape[2:] == (4,):
                 result[..., 3] = image[..., 3]
         return _arrays.store(result, out)
+
+    def _start(self) -> None:
+        self._filter = _core.Filter()
+        self._lock = threading.Lock()
+        self._set_options({})
 
     def _with_sigma_t(self, values: Mapping[str, object]) -> dict[str, object]:
         if "sigma_t" in values:

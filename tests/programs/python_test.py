@@ -1,7 +1,9 @@
 """The Python module, against an exact filter in NumPy."""
 
+import copy
 import multiprocessing
 import os
+import pickle
 import re
 import sys
 import threading
@@ -263,6 +265,18 @@ class Calls(unittest.TestCase):
             results += pool.map_async(bilateral, [PHOTO] * 4).get(100)
         for result in results:
             np.testing.assert_array_equal(result, expected)
+
+    def test_a_stream_travels_with_its_settings_and_no_history(self):
+        noise = np.random.default_rng(3).normal(0, 4, (2, *FACE.shape))
+        frames = (FACE + noise).clip(0, 255).astype(np.uint8)
+        stream = Stream(4)
+        expected = [stream.bilateral(frame) for frame in frames]
+        self.assertTrue((expected[1] != bilateral(frames[1])).any())
+        for twin in (pickle.loads(pickle.dumps(stream)), copy.deepcopy(stream), copy.copy(stream)):
+            np.testing.assert_array_equal([twin.bilateral(frame) for frame in frames], expected)
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            results = pool.map_async(stream.bilateral, frames, 2).get(100)
+        np.testing.assert_array_equal(results, expected)
 
     def test_repeated_calls_start_no_threads_and_copy_nothing(self):
         image = np.tile(PHOTO, (2, 2, 1))[::-1, ::2, ::-1]

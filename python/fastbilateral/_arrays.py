@@ -35,7 +35,7 @@ def checked(array: object, name: str) -> Array:
     return np.asarray(array)
 
 
-def core_type(array: Array) -> np.dtype[Any]:
+def core_type(array: Array) -> "np.dtype[Any]":  # NumPy 1.21 cannot subscript it.
     return np.dtype(CORE_TYPES[array.dtype.str[1:]])
 
 

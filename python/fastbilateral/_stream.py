@@ -57,16 +57,19 @@ def range_sigmas(sigma_r: object, guide: Array, count: int) -> list[float]:
                 " 0 to 1, so little will be smoothed: give sigma_r in their own units, such as 20"
                 " for 0 to 255"
             )
-    given = list(sigma_r) if isinstance(sigma_r, (list, tuple, np.ndarray)) else [sigma_r] * count
-    if not all(isinstance(sigma, numbers.Real) for sigma in given):
+    values = sigma_r.tolist() if isinstance(sigma_r, np.ndarray) else sigma_r
+    values = values if isinstance(values, (list, tuple)) else [values] * count
+    if not all(isinstance(sigma, numbers.Real) for sigma in values):
         raise TypeError(f"sigma_r is {sigma_r!r}, not a number or one for each channel")
+    # NumPy's scalars would keep their own narrow types in arithmetic.
+    given = [float(sigma) for sigma in values]
     if len(given) != count:
         raise ValueError(f"sigma_r has {len(given)} values for {count} channels")
     if not all(0 <= sigma < math.inf for sigma in given) or (0 in given and any(given)):
         raise ValueError(f"sigma_r is {sigma_r}, but must be finite and positive, or all 0")
     _arrays.require_precision(guide, min(given))
     scale = 255 / _arrays.white(guide) if guide.dtype.kind == "u" else 1
-    return [float(sigma) * scale for sigma in given]
+    return [sigma * scale for sigma in given]
 
 
 class Stream:

@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import pickle
 import re
+import subprocess
 import sys
 import threading
 import tracemalloc
@@ -255,6 +256,20 @@ class Calls(unittest.TestCase):
                 bilateral(image)
             bilateral(levels, sigma_r=20)
             bilateral(levels, guide=FACE)
+
+    def test_numpys_scalars_are_numbers_like_any(self):
+        image = FACE.astype(np.float64)
+        expected = bilateral(image, 3, 20, iterations=2)
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            for kind in (np.uint8, np.int16, np.float16, np.float32):
+                for sigma_r in (kind(20), np.array(20, kind), np.full(3, 20, kind), [kind(20)] * 3):
+                    result = bilateral(image, kind(3), sigma_r, iterations=np.uint8(2))
+                    np.testing.assert_array_equal(result, expected)
+
+    def test_importing_subscripts_no_dtype_as_numpy_1_21_requires(self):
+        program = "import numpy, numpy.typing; numpy.dtype = lambda: None; import fastbilateral"
+        self.assertEqual(subprocess.run([sys.executable, "-c", program]).returncode, 0)
 
     def test_threads_and_forked_children_get_the_same_pixels(self):
         expected = bilateral(PHOTO)

@@ -8,7 +8,7 @@ version() { sed -n "s/^  version: '\(.*\)',/\1/p" "$ROOT/meson.build"; }
 # Packs the last commit.
 command_package() {
   need "${BUILD_PACKAGES[@]}" "${CAMERA_PACKAGES[@]}" "${PYTHON_PACKAGES[@]}" git build-essential debhelper \
-    fakeroot python3-mesonpy python3-pip
+    fakeroot python3-mesonpy python3-pip python3-wheel patchelf
   local name out=$BUILD/package work
   name=fastbilateral-$(version)
   rm -rf "$out"
@@ -31,6 +31,7 @@ CHANGELOG
   tar -xf "$out/$name.tar.gz" -C "$work"
   "$PYTHON" -m pip wheel "${PIP_OFFLINE[@]}" --no-deps --wheel-dir "$out" "$work/$name" >"$out/log.txt" 2>&1 ||
     die "$(tail -30 "$out/log.txt")"
+  "$PYTHON" "$ROOT/scripts/bundle_wheel.py" "$out"/*.whl
   rm -r "$work"
   ls "$out"/*.tar.gz "$out"/*.deb "$out"/*.whl
 }
@@ -70,12 +71,15 @@ check_library() {
   check_program ./smooth_pgm
 }
 
+# The wheel must be installed in venv.
 check_debian_package() (
   trap 'as_root dpkg --purge fastbilateral-camera fastbilateral >/dev/null' EXIT
   apt_install ./fastbilateral*.deb
   fastbilateral-camera --help | grep -q usage || die "fastbilateral-camera does not start"
   check_plugin /usr/lib
   check_library
+  LIBRARY=libfastbilateral.so.1 MODULE=1 "$PWD/venv/bin/python" "$ROOT/tests/programs/guest_test.py" ||
+    die "the packages are not safe in every order of imports"
 )
 
 check_tarball() (
@@ -116,10 +120,20 @@ assert "/venv/" in fastbilateral.__file__ and 0.2 < after / before < 0.8
 PYTHON
 }
 
+# The module that is installed must load no Highway or OpenMP but its own.
+check_bundled_libraries() {
+  venv/bin/python - <<'PYTHON' || die "the wheel needs the system's Highway or OpenMP"
+import ctypes, glob, re
+ctypes.CDLL(*glob.glob("venv/lib/*/site-packages/fastbilateral/_core*.so"))
+files = set(re.findall(r"/.*/lib(?:hwy|gomp|omp).*", open("/proc/self/maps").read()))
+assert len(files) == 2 and all("/venv/" in file for file in files), files
+PYTHON
+}
+
 # Everything runs in a temporary folder, on copies, after the folders that built it are gone.
 command_check_install() {
   ! installed fastbilateral || die "the package fastbilateral is installed; remove it first"
-  need "${PLAY_PACKAGES[@]}" python3-venv
+  need "${PLAY_PACKAGES[@]}" "${EXAMPLE_PACKAGES[@]}" python3-venv
   command_package
   SCRATCH=$(mktemp -d)
   trap 'rm -rf "$SCRATCH"' EXIT
@@ -131,10 +145,11 @@ command_check_install() {
   cd "$SCRATCH" || exit
   unset GST_PLUGIN_PATH GST_PLUGIN_PATH_1_0
   export GST_REGISTRY=$SCRATCH/registry.bin
-  check_debian_package
   check_tarball
   check_subproject
   check_python ./fastbilateral-*.whl
+  check_bundled_libraries
+  check_debian_package
   check_python "git+file://$PWD/repository"
   echo "The Debian packages, the tarball, the subproject and the Python module all work."
 }

@@ -212,7 +212,8 @@ std::optional<float> prevailing_level(std::span<const Octave> octaves, int x, in
 template <typename T>
 void fill_holes_in_row(std::span<const Octave> octaves, float sigma, HoleFiller::Which which, int y,
                        T* row) {
-  const auto& [image, weights] = octaves.front();
+  const Image& image = octaves.front().samples;
+  const Image& weights = octaves.front().weights;
   std::memcpy(row, image.row<T>(y), image.width * sizeof(T));
   HoleWindow window(sigma);
   // Deep in a large hole, one look at the widest window serves all the pixels that share it.

@@ -27,6 +27,8 @@ Picture with_square_hole(int side, const Rect& hole) {
   });
 }
 
+Colour side_colour(bool far) { return far ? Colour{220, 30, 200} : Colour{40, 190, 60}; }
+
 class HoleTargets : public OnEveryTarget {};
 
 // Steps at any angle, with scattered holes and a large one, in every type.
@@ -39,8 +41,7 @@ TEST_P(HoleTargets, AHoleTakesTheSideOfAStepThatPrevails) {
     const double sigma_s = std::exp2(between(0.6, 4));
     const double angle = between(0, 6.3);
     const Channels sides = painted(61, 47, [&](int x, int y) {
-      const bool far = (x - 30.2) * std::cos(angle) + (y - 23.3) * std::sin(angle) > 0;
-      return far ? Colour{220, 30, 200} : Colour{40, 190, 60};
+      return side_colour((x - 30.2) * std::cos(angle) + (y - 23.3) * std::sin(angle) > 0);
     });
     const double share = between(0.02, 0.5);
     const double radius = std::min(sigma_s * between(0.5, 2), 12.0);
@@ -60,8 +61,8 @@ TEST_P(HoleTargets, AHoleTakesTheSideOfAStepThatPrevails) {
     for (std::size_t i = 0; i < blurred.samples.size(); ++i) {
       const bool far = result[0].samples[i] > 130 * level;
       for (std::size_t c = 0; c < result.size(); ++c) {
-        const Colour side = far ? Colour{220, 30, 200} : Colour{40, 190, 60};
-        ASSERT_NEAR(result[c].samples[i] / level, side[c], 1) << "case " << n << ", pixel " << i;
+        ASSERT_NEAR(result[c].samples[i] / level, side_colour(far)[c], 1)
+            << "case " << n << ", pixel " << i;
       }
       const double far_share = (blurred.samples[i] - 40) / 180;
       if (weights.samples[i] == 0 && std::abs(far_share - 0.5) > 0.3) {

@@ -77,7 +77,7 @@ core = static_library(
     'src/pass/window.cpp',
     'src/pixels/enlarge.cpp',
     'src/pixels/holes.cpp',
-    'src/pixels/layers.cpp',
+    'src/pixels/frame_io.cpp',
     'src/pixels/plane_io.cpp',
     'src/pixels/rgb_io.cpp',
     'src/pixels/subsample.cpp',

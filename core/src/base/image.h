@@ -12,12 +12,6 @@ namespace fbl {
 // for as many again from any sample.
 inline constexpr int kRowPadding = 64;
 
-// The planes that one guided pass can filter.
-inline constexpr int kMaxTargets = 3;
-
-// The channels that a guide can have.
-inline constexpr int kMaxGuides = 3;
-
 // A view of aligned, unpacked samples: what the engines work on.
 struct Image {
   std::byte* data = nullptr;

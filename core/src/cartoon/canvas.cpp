@@ -76,12 +76,12 @@ Image Canvas::shrink_visible(const CartoonPlan& plan, const Image& image, const 
   return sum;
 }
 
-Tone Canvas::shrink(const CartoonPlan& plan, const Layers& frame, int field, Team& team) {
+Tone Canvas::shrink(const CartoonPlan& plan, const ChannelList& frame, int field, Team& team) {
   std::array<PlaneHistory::Input, 3> inputs{};
-  small_.count = 1 + frame.target_count;
+  small_.count = frame.size();
   for (int i = 0; i < small_.count; ++i) {
-    const Image& image = i == 0 ? frame.guide : frame.targets[i - 1];
-    small_.images[i] = frame.weighted
+    const Image& image = frame[i].image;
+    small_.images[i] = frame.weighted()
                            ? shrink_visible(plan, image, frame.weights, i, team)
                            : resample(image, plan.to_canvas(i),
                                       small_buffers_[i].field(plan.width, plan.height), team);
@@ -97,22 +97,24 @@ Tone Canvas::shrink(const CartoonPlan& plan, const Layers& frame, int field, Tea
   const Image& luma = small_.images[0];
   const Tone tone = measure_tone(
       plan, luma,
-      frame.weighted ? resample(frame.weights, plan.to_canvas(0), shown_.like(luma), team)
-                     : Image{});
+      frame.weighted() ? resample(frame.weights, plan.to_canvas(0), shown_.like(luma), team)
+                       : Image{});
   past.tone = continues ? past.tone.towards(tone, static_cast<float>(1 / (1 + 2 * reach))) : tone;
   return past.tone;
 }
 
-Layers Canvas::expose(const CartoonPlan& plan, const Layers& frame, const Tone& tone, Team& team) {
-  Layers layers{.guide = {}, .target_count = frame.target_count};
-  for (int i = 0; i < small_.count; ++i) {
-    Image& output = i == 0 ? layers.guide : layers.targets[i - 1];
-    output = exposed_[i].like(
+ChannelList Canvas::expose(const CartoonPlan& plan, const ChannelList& frame, const Tone& tone,
+                           Team& team) {
+  ChannelList canvas;
+  for (int i = 0; i < frame.size(); ++i) {
+    const Image output = exposed_[i].like(
         {.width = plan.width, .height = plan.height, .max_value = 255, .high = 255});
     HWY_DYNAMIC_DISPATCH(expose_plane)
-    (plan, tone, i == 0 ? Image{} : frame.targets[i - 1], small_.images[i], output, team);
+    (plan, tone, is_chroma(frame[i].role) ? frame[i].image : Image{}, small_.images[i], output,
+     team);
+    canvas.push_back({output, frame[i].role});
   }
-  return layers;
+  return canvas;
 }
 
 }  // namespace fbl

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/channels.h"
 #include "cartoon/tone.h"
-#include "pixels/layers.h"
 #include "temporal/history.h"
 
 namespace fbl {
@@ -11,14 +11,15 @@ class Canvas {
  public:
   // Hidden pixels take the colours of the visible ones around them. Returns the frame's tone.
   // With a temporal sigma, both are steadied by the earlier frames of that field.
-  Tone shrink(const CartoonPlan& plan, const Layers& frame, int field, Team& team);
+  Tone shrink(const CartoonPlan& plan, const ChannelList& frame, int field, Team& team);
 
   void forget() {
     for (Past& past : pasts_) past.history.forget();
   }
 
   // What was shrunk, as 8-bit Y, U and V of one size.
-  Layers expose(const CartoonPlan& plan, const Layers& frame, const Tone& tone, Team& team);
+  ChannelList expose(const CartoonPlan& plan, const ChannelList& frame, const Tone& tone,
+                     Team& team);
 
  private:
   Image shrink_visible(const CartoonPlan& plan, const Image& image, const Image& alpha, int plane,

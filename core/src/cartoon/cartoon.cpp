@@ -2,6 +2,7 @@
 
 #include "cartoon/lines.h"
 #include "cartoon/paint.h"
+#include "pixels/frame_io.h"
 
 namespace fbl {
 
@@ -11,11 +12,11 @@ void Cartoon::set_options(const CartoonOptions& options) {
 }
 
 // Luma goes first by itself, which is cheap, and leaves the colour filter less to tell apart.
-Layers Cartoon::flatten(const CartoonPlan& plan, const Layers& canvas) {
+ChannelList Cartoon::flatten(const CartoonPlan& plan, const ChannelList& canvas) {
   if (plan.filter.neutral()) return canvas;
-  const LayerPlans plans = smoother_.plan_frame(plan.filter, canvas);
-  const Layers first = smoother_.smooth(plan.filter, {.guide = plans.guide}, canvas,
-                                        {.guide = first_pass_.like(canvas.guide)});
+  const Plans plans = smoother_.plan(plan.filter, canvas);
+  const ChannelList first = smoother_.smooth(plan.filter, {.full = plans.full}, canvas,
+                                             {first_pass_.like(canvas[0].image)});
   return smoother_.smooth(plan.filter, plans, first);
 }
 
@@ -25,46 +26,45 @@ void Cartoon::draw(const Frame& given) {
   Team& team = smoother_.team();
   const Frame frame = without_idle_alpha(given, team);
   const CartoonPlan plan(options_, frame);
-  const Layers loaded = load_layers(frame, true, loaded_, team);
+  const ChannelList loaded = load_frame(frame, Role::kChroma, loaded_, team);
 
   const Tone tone = canvas_.shrink(plan, loaded, frame.parity, team);
-  const Layers canvas = canvas_.expose(plan, loaded, tone, team);
-  const Layers flat = flatten(plan, canvas);
+  const ChannelList canvas = canvas_.expose(plan, loaded, tone, team);
+  const ChannelList flat = flatten(plan, canvas);
 
-  Planes outlines{.count = 1 + flat.target_count};
+  Planes outlines{.count = flat.size()};
   for (int i = 0; i < outlines.count; ++i) {
-    outlines.images[i] = blur(i == 0 ? flat.guide : flat.targets[i - 1],
-                              Blur(i == 0 ? plan.line_sigma : plan.colour_sigma),
-                              blurred_[i].like(flat.guide), team);
+    outlines.images[i] = blur(flat[i].image, Blur(i == 0 ? plan.line_sigma : plan.colour_sigma),
+                              blurred_[i].like(flat[0].image), team);
   }
-  const Flow flow = flow_.find(plan, canvas.guide, outlines, team);
+  const Flow flow = flow_.find(plan, canvas[0].image, outlines, team);
   Image ink;
   if (plan.line_strength > 0) {
-    const Image evidence = evidence_[0].like(flat.guide);
+    const Image evidence = evidence_[0].like(flat[0].image);
     find_lines(plan, tone, outlines, flow, evidence, team);
     ink = sieve_.sift(
         smooth_along(flow, plan.line_steps, evidence, evidence_[1].like(evidence), team), team);
   }
-  Image shading = flat.guide;
+  Image shading = flat[0].image;
   if (plan.bands > 0 && !plan.paper) {
     shading =
-        smooth_along(flow, plan.band_steps, resample(flat.guide, {}, outlines.images[0], team),
+        smooth_along(flow, plan.band_steps, resample(flat[0].image, {}, outlines.images[0], team),
                      evidence_[0].like(shading), team);
   }
 
-  const Layers in_place = writable_layers(frame);
-  Layers result = loaded;
-  result.guide = output_for(loaded.guide, in_place.guide, drawn_.guide);
-  paint_luma(plan, tone, {loaded.guide, canvas.guide, shading, ink, result.guide}, team);
-  for (int i = 0; i < loaded.target_count; ++i) {
-    result.targets[i] = output_for(loaded.targets[i], in_place.targets[i], drawn_.targets[i]);
+  const ChannelImages in_place = writable_views(frame);
+  ChannelList result = loaded;
+  for (int i = 0; i < loaded.size(); ++i)
+    result[i].image = output_for(loaded[i].image, in_place[i], drawn_.images[i]);
+  paint_luma(plan, tone, {loaded[0].image, canvas[0].image, shading, ink, result[0].image}, team);
+  for (int i = 1; i < loaded.size(); ++i) {
     // Blurred chroma flickers less, but on a halved canvas it would bleed past the lines.
     const bool blurred = plan.halvings == 0 && !plan.filter.neutral();
-    const Image& colour = blurred ? outlines.images[1 + i] : flat.targets[i];
-    paint_chroma(plan, tone, {loaded.targets[i], canvas.targets[i], colour, ink, result.targets[i]},
+    const Image& colour = blurred ? outlines.images[i] : flat[i].image;
+    paint_chroma(plan, tone, {loaded[i].image, canvas[i].image, colour, ink, result[i].image},
                  team);
   }
-  store_layers({}, result, frame, team);
+  store_frame({}, result, frame, team);
 }
 
 }  // namespace fbl

@@ -23,15 +23,15 @@ class Cartoon {
   [[nodiscard]] std::string description() const { return smoother_.description(); }
 
  private:
-  Layers flatten(const CartoonPlan& plan, const Layers& canvas);
+  ChannelList flatten(const CartoonPlan& plan, const ChannelList& canvas);
 
   CartoonOptions options_;
   Smoother smoother_;
   Canvas canvas_;
   FlowFinder flow_;
   StrokeSieve sieve_;
-  LayerBuffers loaded_;
-  LayerBuffers drawn_;
+  ChannelBuffers loaded_;
+  ChannelBuffers drawn_;
   ImageBuffer first_pass_;
   std::array<FieldBuffer, 3> blurred_;
   std::array<FieldBuffer, 2> evidence_;

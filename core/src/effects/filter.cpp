@@ -17,16 +17,15 @@ void Filter::filter_plane(const Plane& source, const Plane& output) {
   validate(output, "the output");
   require_same_size(source, "the source", output, "the output");
   require_same_samples(source, "the source", output, "the output");
-  filter_image(load_plane(source, loaded_.guide, smoother_.team()), output);
+  filter_image(load_plane(source, loaded_.images[0], smoother_.team()), output);
 }
 
 void Filter::filter_image(const Image& image, const Plane& output) {
-  Layers result{.guide = image};
-  if (!options_.neutral()) {
-    result = smoother_.smooth(options_, {.guide = &smoother_.plan_guide(options_, result)}, result,
-                              {.guide = writable_view(output)});
-  }
-  store_plane(result.guide, output, smoother_.team());
+  ChannelList channels{{image}};
+  if (!options_.neutral())
+    channels = smoother_.smooth(options_, smoother_.plan(options_, channels), channels,
+                                {writable_view(output)});
+  store_plane(channels[0].image, output, smoother_.team());
 }
 
 void Filter::prepare(const Plane& source, std::size_t budget) {
@@ -43,10 +42,10 @@ void Filter::filter_prepared(const Plane& output) {
           "the output differs from the prepared picture in size, sample type or bit depth");
   if (options_.neutral()) return filter_image(image, output);
 
-  const Channel channel{image, output_for(image, writable_view(output), loaded_.guide), image,
-                        static_cast<float>(options_.amount)};
-  if (prepared_->filter(options_, channel, smoother_.team())) {
-    store_plane(channel.output, output, smoother_.team());
+  const Output written{image, output_for(image, writable_view(output), loaded_.images[0]), image,
+                       static_cast<float>(options_.amount)};
+  if (prepared_->filter(options_, written, smoother_.team())) {
+    store_plane(written.image, output, smoother_.team());
   } else {
     filter_image(image, output);
   }

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "base/frame.h"
 #include "effects/guide.h"
 #include "effects/prepared_picture.h"
 #include "effects/regions.h"
@@ -48,19 +49,19 @@ class Filter {
   [[nodiscard]] std::string description() const { return smoother_.description(); }
 
  private:
-  Layers load_guide(const Guide& guide);
-  void fill_guide(Layers& layers, double sigma_spatial, HoleFiller::Which which);
-  void filter_batch(Options options, Layers layers, std::span<const Plane> sources,
+  ChannelList load_guide(const Guide& guide, Role role);
+  void fill_holes(ChannelList& channels, double sigma_spatial, HoleFiller::Which which);
+  void filter_batch(Options options, ChannelList channels, std::span<const Plane> sources,
                     std::span<const Plane> outputs);
   void filter_image(const Image& image, const Plane& output);
 
   Options options_;
   Smoother smoother_;
   Sequence sequence_;
-  LayerBuffers loaded_;
-  LayerBuffers shrunk_;
-  LayerBuffers enlarged_;
-  LayerBuffers filled_;
+  ChannelBuffers loaded_;
+  ChannelBuffers shrunk_;
+  ChannelBuffers enlarged_;
+  ChannelBuffers filled_;
   HoleFiller holes_;
   std::optional<PreparedPicture> prepared_;
   std::vector<Region> regions_;

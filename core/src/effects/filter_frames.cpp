@@ -5,7 +5,7 @@
 
 #include "base/error.h"
 #include "effects/filter.h"
-#include "effects/regions.h"
+#include "pixels/frame_io.h"
 
 namespace fbl {
 
@@ -13,12 +13,11 @@ void Filter::filter_frame(const Frame& given) {
   validate(given);
   if (options_.neutral_in_time()) return;
   const Frame frame = without_idle_alpha(given, smoother_.team());
-  const LayerPlans plans =
-      smoother_.plan_frame(options_, layer_shapes(frame, options_.smooths_chroma()));
-  const Layers loaded = load_layers(frame, options_.smooths_chroma(), loaded_, smoother_.team());
-  const Layers result =
-      sequence_.smooth(smoother_, options_, plans, loaded, writable_layers(frame), frame.parity);
-  store_layers(loaded, result, frame, smoother_.team());
+  const Plans plans = smoother_.plan(options_, frame_shapes(frame, options_.chroma_role()));
+  const ChannelList loaded = load_frame(frame, options_.chroma_role(), loaded_, smoother_.team());
+  const ChannelList result =
+      sequence_.smooth(smoother_, options_, plans, loaded, writable_views(frame), frame.parity);
+  store_frame(loaded, result, frame, smoother_.team());
 }
 
 void Filter::filter_regions(const Frame& given, std::span<const Region> regions, int feather) {
@@ -34,14 +33,13 @@ void Filter::filter_regions(const Frame& given, std::span<const Region> regions,
   if (options_.neutral_in_time() || regions_.empty()) return;
 
   // On the frame's own lattice, a region that moves does not make its pixels shimmer.
-  const LayerPlans plans =
-      smoother_.plan_frame(options_, layer_shapes(frame, options_.smooths_chroma()));
+  const Plans plans = smoother_.plan(options_, frame_shapes(frame, options_.chroma_role()));
   const int subsampling = 1 << std::max(frame.chroma.x.shift, frame.chroma.y.shift);
-  int context = plans.guide->footprint().reach;
-  int grid = std::lcm(plans.guide->footprint().alignment, subsampling);
-  if (plans.targets != nullptr) {
-    context = std::max(context, (plans.targets->footprint().reach + 1) * subsampling);
-    grid = std::lcm(grid, plans.targets->footprint().alignment * subsampling);
+  int context = plans.full->footprint().reach;
+  int grid = std::lcm(plans.full->footprint().alignment, subsampling);
+  if (plans.chroma != nullptr) {
+    context = std::max(context, (plans.chroma->footprint().reach + 1) * subsampling);
+    grid = std::lcm(grid, plans.chroma->footprint().alignment * subsampling);
   }
   find_work_areas(regions_, whole, feather + context * options_.iterations, grid, areas_);
   // Earlier frames are kept whole, since a region may move anywhere.
@@ -50,10 +48,11 @@ void Filter::filter_regions(const Frame& given, std::span<const Region> regions,
   Team& team = smoother_.team();
   for (const Rect& area : areas_) {
     const Frame part = frame.cropped(area);
-    const Layers loaded = load_layers(part, options_.smooths_chroma(), loaded_, team);
-    const Layers result = sequence_.smooth(smoother_, options_, plans, loaded, {}, frame.parity);
+    const ChannelList loaded = load_frame(part, options_.chroma_role(), loaded_, team);
+    const ChannelList result =
+        sequence_.smooth(smoother_, options_, plans, loaded, {}, frame.parity);
     fade_outside_regions(regions_, feather, area, loaded, result, team);
-    store_layers(loaded, result, part, team);
+    store_frame(loaded, result, part, team);
   }
 }
 

@@ -26,11 +26,10 @@ Options options_for(const Guide& guide, Options options) {
   }
   if (guide.weights) validate(*guide.weights, "the plane of weights");
   if (guide.sigmas[0] > 0) options.sigma_range = guide.sigmas[0];
-  if (guide.count == 1) return options;
-  require(options.spatial_kernel.shape() == KernelShape::kGaussian &&
-              options.range_kernel.shape() == KernelShape::kGaussian,
+  require(guide.count == 1 || (options.spatial_kernel.shape() == KernelShape::kGaussian &&
+                               options.range_kernel.shape() == KernelShape::kGaussian),
           "several channels need Gaussian kernels");
-  return options.for_colour();
+  return options;
 }
 
 void validate_source(const Guide& guide, const Plane& source, const Plane& output) {
@@ -59,31 +58,29 @@ int batch_size(std::span<const Plane> sources) {
 
 }  // namespace
 
-Layers Filter::load_guide(const Guide& guide) {
+ChannelList Filter::load_guide(const Guide& guide, Role role) {
   Team& team = smoother_.team();
-  Layers layers{.guide = load_plane(guide.channels[0], loaded_.guide, team),
-                .colours = {.count = guide.count - 1}};
-  for (int i = 1; i < guide.count; ++i) {
-    layers.colours.images[i - 1] = load_plane(guide.channels[i], loaded_.colours[i - 1], team);
-    layers.colours.sigmas[i - 1] = guide.sigmas[i] > 0 ? guide.sigmas[i] : options_.sigma_range;
+  ChannelList channels;
+  for (int i = 0; i < guide.count; ++i) {
+    channels.push_back({load_plane(guide.channels[i], loaded_.images[i], team), role,
+                        guide.sigmas[i] > 0 ? guide.sigmas[i] : options_.sigma_range});
   }
-  if (guide.weights) {
-    const Image weights = load_plane(*guide.weights, loaded_.weights, team);
-    require(weights.finite, "a weight is NaN or infinite");
-    require(weights.low >= 0, "a weight is ", weights.low, " but none may be negative");
-    layers.weighted = weights.low < weights.high || weights.high == 0;
-    layers.faint_weights = layers.weighted;
-    if (layers.weighted) layers.weights = weights;
+  if (!guide.weights) return channels;
+  const Image weights = load_plane(*guide.weights, loaded_.weights, team);
+  require(weights.finite, "a weight is NaN or infinite");
+  require(weights.low >= 0, "a weight is ", weights.low, " but none may be negative");
+  if (weights.low < weights.high || weights.high == 0) {
+    channels.weighting = Weighting::kConfidence;
+    channels.weights = weights;
   }
-  return layers;
+  return channels;
 }
 
-void Filter::fill_guide(Layers& layers, double sigma_spatial, HoleFiller::Which which) {
-  const auto fill = [&](Image& image, ImageBuffer& buffer) {
-    image = holes_.fill(image, layers.weights, sigma_spatial, which, buffer, smoother_.team());
-  };
-  fill(layers.guide, filled_.guide);
-  for (int i = 0; i < layers.colours.count; ++i) fill(layers.colours.images[i], filled_.colours[i]);
+void Filter::fill_holes(ChannelList& channels, double sigma_spatial, HoleFiller::Which which) {
+  for (int i = 0; i < channels.size(); ++i) {
+    channels[i].image = holes_.fill(channels[i].image, channels.weights, sigma_spatial, which,
+                                    filled_.images[i], smoother_.team());
+  }
 }
 
 void Filter::filter_colour(const Guide& picture, std::span<const Plane> outputs) {
@@ -92,17 +89,16 @@ void Filter::filter_colour(const Guide& picture, std::span<const Plane> outputs)
           outputs.size(), " outputs");
   for (int i = 0; i < picture.count; ++i) validate_source(picture, picture.channels[i], outputs[i]);
 
-  Layers layers = load_guide(picture);
-  Layers destination{.guide = writable_view(outputs[0])};
-  for (int i = 1; i < picture.count; ++i)
-    destination.colours.images[i - 1] = writable_view(outputs[i]);
+  ChannelList channels = load_guide(picture, Role::kJoint);
+  ChannelImages destination{};
+  std::ranges::transform(outputs, destination.begin(), writable_view);
   if (!options.neutral_in_time()) {
-    fill_guide(layers, options.sigma_spatial, HoleFiller::Which::kAll);
-    layers = sequence_.smooth(smoother_, options, {.guide = &smoother_.plan_guide(options, layers)},
-                              layers, destination);
+    fill_holes(channels, options.sigma_spatial, HoleFiller::Which::kAll);
+    channels = sequence_.smooth(smoother_, options, smoother_.plan(options, channels), channels,
+                                destination);
   }
   for (int i = 0; i < picture.count; ++i)
-    store_plane(i == 0 ? layers.guide : layers.colours.images[i - 1], outputs[i], smoother_.team());
+    store_plane(channels[i].image, outputs[i], smoother_.team());
 }
 
 void Filter::filter_guided(const Guide& guide, std::span<const Plane> sources,
@@ -113,22 +109,22 @@ void Filter::filter_guided(const Guide& guide, std::span<const Plane> sources,
           outputs.size(), " outputs");
   for (std::size_t i = 0; i < sources.size(); ++i) validate_source(guide, sources[i], outputs[i]);
 
-  const Layers layers = load_guide(guide);
+  const ChannelList channels = load_guide(guide, Role::kGuide);
   while (!sources.empty()) {
     const int count = batch_size(sources);
-    filter_batch(options, layers, sources.first(count), outputs);
+    filter_batch(options, channels, sources.first(count), outputs);
     sources = sources.subspan(count);
     outputs = outputs.subspan(count);
   }
 }
 
-void Filter::filter_batch(Options options, Layers layers, std::span<const Plane> sources,
+void Filter::filter_batch(Options options, ChannelList channels, std::span<const Plane> sources,
                           std::span<const Plane> outputs) {
   Team& team = smoother_.team();
-  const int width = layers.guide.width;
-  const int height = layers.guide.height;
+  const int width = channels[0].image.width;
+  const int height = channels[0].image.height;
   const bool smaller = !same_size(sources[0], outputs[0]);
-  layers.target_count = static_cast<int>(sources.size());
+  const int guides = channels.size();
   // Along an axis where the sources are the larger, they are averaged down first.
   Image small = shape_of(sources[0]);
   const bool longer = small.width > width || small.height > height;
@@ -145,16 +141,17 @@ void Filter::filter_batch(Options options, Layers layers, std::span<const Plane>
     return result;
   };
   const bool own_weights =
-      layers.weights.width == sources[0].width && layers.weights.height == sources[0].height;
-  const Image source_weights = own_weights ? layers.weights : Image{};
+      channels.weights.width == sources[0].width && channels.weights.height == sources[0].height;
+  const Image source_weights = own_weights ? channels.weights : Image{};
   if (longer && own_weights)
-    layers.weights = shrunk(source_weights, {}, SampleType::kF32, shrunk_.weights);
-  Layers destination;
-  for (int i = 0; i < layers.target_count; ++i) {
-    Image& target = layers.targets[i] = load_plane(sources[i], loaded_.targets[i], team);
-    if (longer) target = shrunk(target, source_weights, target.type, shrunk_.targets[i]);
-    if (smaller) target = enlarge(target, width, height, enlarged_.targets[i], team);
-    destination.targets[i] = writable_view(outputs[i]);
+    channels.weights = shrunk(source_weights, {}, SampleType::kF32, shrunk_.weights);
+  ChannelImages destination{};
+  for (int i = 0; i < std::ssize(sources); ++i) {
+    Image target = load_plane(sources[i], loaded_.images[guides + i], team);
+    if (longer) target = shrunk(target, source_weights, target.type, shrunk_.images[i]);
+    if (smaller) target = enlarge(target, width, height, enlarged_.images[i], team);
+    channels.push_back({target, Role::kTarget});
+    destination[guides + i] = writable_view(outputs[i]);
   }
   if (!options.neutral()) {
     if (smaller) {
@@ -162,20 +159,15 @@ void Filter::filter_batch(Options options, Layers layers, std::span<const Plane>
       const double scale = std::max(1.0 * width / small.width, 1.0 * height / small.height);
       options.sigma_spatial =
           std::max(options.sigma_spatial, std::min(scale, Options::kMaxSigmaSpatial));
-      layers.weights =
-          enlargement_weights(small, layers.guide, layers.weights, enlarged_.weights, team);
-      layers.weighted = layers.faint_weights = true;
+      channels.weights =
+          enlargement_weights(small, channels[0].image, channels.weights, enlarged_.weights, team);
+      channels.weighting = Weighting::kConfidence;
     }
-    fill_guide(layers, options.sigma_spatial, HoleFiller::Which::kNotFinite);
-    for (int i = 0; i < layers.target_count; ++i) {
-      layers.targets[i] = holes_.fill(layers.targets[i], layers.weights, options.sigma_spatial,
-                                      HoleFiller::Which::kNotFinite, filled_.targets[i], team);
-    }
-    layers = smoother_.smooth(
-        options, {.targets = &smoother_.plan_targets(options, layers, TargetKind::kAny)}, layers,
-        destination);
+    fill_holes(channels, options.sigma_spatial, HoleFiller::Which::kNotFinite);
+    channels = smoother_.smooth(options, smoother_.plan(options, channels), channels, destination);
   }
-  for (int i = 0; i < layers.target_count; ++i) store_plane(layers.targets[i], outputs[i], team);
+  for (int i = guides; i < channels.size(); ++i)
+    store_plane(channels[i].image, outputs[i - guides], team);
 }
 
 }  // namespace fbl

@@ -3,7 +3,7 @@
 #include <array>
 #include <optional>
 
-#include "base/image.h"
+#include "base/channels.h"
 #include "base/plane.h"
 
 namespace fbl {

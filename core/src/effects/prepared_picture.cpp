@@ -17,13 +17,13 @@ constexpr double kLowestRung = 5.62 / 255;
 constexpr int kLeastSide = 4;
 
 double rung_sigma(const PassSpec& spec, int rung) {
-  return spec.span * kLowestRung * std::exp2(static_cast<double>(rung) / kRungsPerOctave);
+  return spec.span() * kLowestRung * std::exp2(static_cast<double>(rung) / kRungsPerOctave);
 }
 
 // A sigma above the slices' own loses its tail, which shows on lone pixels sooner than the aliasing
 // of a sigma below.
 int nearest_rung(const PassSpec& spec) {
-  const double exact = kRungsPerOctave * std::log2(spec.sigma_range / rung_sigma(spec, 0));
+  const double exact = kRungsPerOctave * std::log2(spec.sigma_range() / rung_sigma(spec, 0));
   return static_cast<int>(std::floor(exact + 0.68));
 }
 
@@ -31,13 +31,12 @@ int nearest_rung(const PassSpec& spec) {
 
 PreparedPicture::PreparedPicture(const Plane& plane, std::size_t budget, Team& team)
     : image_(load_plane(plane, buffer_, team)) {
-  PassSpec spec = PassSpec::make({}, image_);
+  PassSpec spec = PassSpec::make({}, {{image_}});
   std::vector<RangeTables> ladder;
   for (int rung = 0; rung < kRungs; ++rung) {
-    spec.sigma_range = rung_sigma(spec, rung);
-    ladder.push_back(gaussian_range_tables(spec, spec.sigma_range));
+    spec.channels[0].sigma = rung_sigma(spec, rung);
+    ladder.push_back(gaussian_range_tables(spec, spec.sigma_range()));
   }
-  const Channel channel{.source = image_, .output = {}, .base = {}};
   for (auto side = kCellSizes.rbegin(); *side >= kLeastSide; ++side) {
     for (int rung = kRungs - 1; rung >= 0; --rung) {
       FrameCells sums{.grid = {image_, *side, *side, ladder[rung].slices},
@@ -46,17 +45,17 @@ PreparedPicture::PreparedPicture(const Plane& plane, std::size_t budget, Team& t
       budget -= sums.bytes();
       Buffer memory;
       sums.data = memory.reserve(sums.bytes());
-      accumulate_cells(sums, ladder[rung], {}, {image_, {&channel, 1}}, team);
+      accumulate_cells(sums, ladder[rung], {}, {{{image_}}, {}}, team);
       lattices_.push_back({sums, rung, std::move(memory)});
     }
   }
 }
 
-bool PreparedPicture::filter(const Options& options, const Channel& channel, Team& team) {
-  const PassSpec spec = PassSpec::make(options, image_);
+bool PreparedPicture::filter(const Options& options, const Output& output, Team& team) {
+  const PassSpec spec = PassSpec::make(options, {{image_}});
   if (spec != spec_) replan(spec);
   if (cells_ == nullptr) return false;
-  const Pass pass{image_, {&channel, 1}};
+  const Pass pass{{{image_}}, {output}};
   if (compact_plan_) {
     compact_plan_->run_on(&cells_->sums, pass, team);
   } else if (plan_) {

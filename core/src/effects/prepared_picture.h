@@ -19,9 +19,9 @@ class PreparedPicture {
 
   [[nodiscard]] const Image& image() const { return image_; }
 
-  // Filters the channel, whose source is image(), and returns true, if it has cells for the
+  // Writes the output, whose source is image(), and returns true, if it has cells for the
   // options.
-  bool filter(const Options& options, const Channel& channel, Team& team);
+  bool filter(const Options& options, const Output& output, Team& team);
 
  private:
   struct Cells {

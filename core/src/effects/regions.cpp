@@ -14,7 +14,7 @@ HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 namespace {
 
-// The share of the filtered picture along one row of a layer.
+// The share of the filtered picture along one row of a channel.
 class RegionMask {
  public:
   RegionMask(std::span<const Region> regions, int feather, const Rect& area, Subsampling chroma)
@@ -80,12 +80,11 @@ void fade(const RegionMask& mask, const Image& original, const Image& filtered, 
 
 }  // namespace
 
-void fade_layers(std::span<const Region> regions, int feather, const Rect& area,
-                 const Layers& original, const Layers& filtered, Team& team) {
-  fade(RegionMask(regions, feather, area, {}), original.guide, filtered.guide, team);
-  const RegionMask mask(regions, feather, area, original.subsampling);
-  for (int i = 0; i < original.target_count; ++i) {
-    fade(mask, original.targets[i], filtered.targets[i], team);
+void fade_channels(std::span<const Region> regions, int feather, const Rect& area,
+                   const ChannelList& original, const ChannelList& filtered, Team& team) {
+  for (int i = 0; i < original.size(); ++i) {
+    const Subsampling chroma = is_chroma(original[i].role) ? original.chroma : Subsampling{};
+    fade(RegionMask(regions, feather, area, chroma), original[i].image, filtered[i].image, team);
   }
 }
 
@@ -95,11 +94,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fbl {
 
-HWY_EXPORT(fade_layers);
+HWY_EXPORT(fade_channels);
 
 void fade_outside_regions(std::span<const Region> regions, int feather, const Rect& area,
-                          const Layers& original, const Layers& filtered, Team& team) {
-  HWY_DYNAMIC_DISPATCH(fade_layers)(regions, feather, area, original, filtered, team);
+                          const ChannelList& original, const ChannelList& filtered, Team& team) {
+  HWY_DYNAMIC_DISPATCH(fade_channels)(regions, feather, area, original, filtered, team);
 }
 
 void find_work_areas(std::span<const Region> regions, const Rect& frame, int margin, int alignment,

@@ -3,9 +3,9 @@
 #include <span>
 #include <vector>
 
+#include "base/channels.h"
 #include "base/region.h"
 #include "base/team.h"
-#include "pixels/layers.h"
 
 namespace fbl {
 
@@ -17,8 +17,8 @@ void find_work_areas(std::span<const Region> regions, const Rect& frame, int mar
                      std::vector<Rect>& areas);
 
 // Keeps `filtered` inside the regions, and fades it to `original` over `feather` pixels outside
-// them. The layers hold `area` of the frame.
+// them. The channels hold `area` of the frame.
 void fade_outside_regions(std::span<const Region> regions, int feather, const Rect& area,
-                          const Layers& original, const Layers& filtered, Team& team);
+                          const ChannelList& original, const ChannelList& filtered, Team& team);
 
 }  // namespace fbl

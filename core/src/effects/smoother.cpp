@@ -7,13 +7,22 @@
 namespace fbl {
 namespace {
 
-PassSpec spec_for(const Options& options, const Image& guide, const Layers& layers, int targets) {
-  PassSpec spec = PassSpec::make(options, guide, targets);
-  spec.weighted = layers.weighted;
-  spec.faint_weights = layers.faint_weights;
-  for (int i = 0; i < layers.colours.count; ++i)
-    spec.add_colour(layers.colours.images[i], layers.colours.sigmas[i]);
-  return spec;
+ChannelList full_pass_channels(const ChannelList& all) {
+  ChannelList channels;
+  channels.weighting = all.weighting;
+  channels.weights = all.weights;
+  for (const Channel& channel : all) {
+    if (!is_chroma(channel.role)) channels.push_back(channel);
+  }
+  return channels;
+}
+
+// `luma` has been subsampled.
+ChannelList chroma_pass_channels(const ChannelList& all, const Image& luma) {
+  ChannelList channels = all;
+  channels[0] = {luma, Role::kGuide, all[0].sigma};
+  channels.weights = all.chroma_weights;
+  return channels;
 }
 
 }  // namespace
@@ -26,96 +35,51 @@ Image output_for(const Image& source, const Image& wanted, ImageBuffer& spare) {
   return output;
 }
 
-const Plan& Smoother::plan_guide(const Options& options, const Layers& layers) {
-  return guide_planner_.plan(spec_for(options, layers.guide, layers, 0));
+const Plan* Smoother::plan_pass(const Options& options, const ChannelList& channels) {
+  Planner& planner = channels[0].role == Role::kGuide ? guided_planner_ : joint_planner_;
+  return &planner.plan(PassSpec::make(options, channels));
 }
 
-const Plan& Smoother::plan_targets(const Options& options, const Layers& layers, TargetKind kind) {
-  const Image guide = subsampled_shape(layers.guide, layers.subsampling);
-  const bool colours = kind == TargetKind::kColours;
-  PassSpec spec = colours ? spec_for(options.for_colour(), guide, layers, 0)
-                          : spec_for(options, guide, layers, layers.target_count);
-  for (int i = 0; colours && i < layers.target_count; ++i)
-    spec.add_colour(layers.targets[i], options.sigma_color);
-  spec.chroma_only = colours;
-  spec.sharp_targets = kind == TargetKind::kAny;
-  spec.sigma_x /= 1 << layers.subsampling.x.shift;
-  spec.sigma_y /= 1 << layers.subsampling.y.shift;
-  return target_planner_.plan(spec);
-}
-
-LayerPlans Smoother::plan_frame(const Options& options, const Layers& layers) {
-  LayerPlans plans{.guide = &plan_guide(options, layers),
-                   .targets_are_colours = options.sigma_color > 0};
-  if (layers.target_count > 0) {
-    plans.targets = &plan_targets(
-        options, layers, plans.targets_are_colours ? TargetKind::kColours : TargetKind::kChroma);
+Plans Smoother::plan(const Options& options, const ChannelList& channels) {
+  Plans plans{.full = plan_pass(options, full_pass_channels(channels))};
+  if (count_roles(channels, is_chroma) > 0) {
+    const Image luma = subsampled_shape(channels[0].image, channels.chroma);
+    plans.chroma = plan_pass(options, chroma_pass_channels(channels, luma));
   }
   return plans;
 }
 
-void Smoother::smooth_guide(const Plan& plan, const Step& step, Layers& current) {
-  const Layers before = current;
-  const int colours = current.colours.count;
-  current.guide = output_for(before.guide, step.wanted.guide, step.spare.guide);
-  std::array<Channel, kMaxGuides> channels{
-      {{before.guide, current.guide, step.original.guide, step.amount}}};
-  for (int i = 0; i < colours; ++i) {
-    Image& image = current.colours.images[i];
-    image = output_for(image, step.wanted.colours.images[i], step.spare.colours[i]);
-    channels[1 + i] = {before.colours.images[i], image, step.original.colours.images[i],
-                       step.amount};
-  }
-  plan.run({.guide = before.guide,
-            .channels = std::span(channels).first(1 + colours),
-            .colours = std::span(before.colours.images).first(colours),
-            .weights = before.weights},
-           team_, cells_);
-}
-
-void Smoother::smooth_targets(const LayerPlans& plans, const Step& step, const Image& weights,
-                              Layers& current) {
-  const Layers before = current;
-  const int count = current.target_count;
-  std::array<Channel, kMaxTargets> channels;
-  for (int i = 0; i < count; ++i) {
-    current.targets[i] =
-        output_for(before.targets[i], step.wanted.targets[i], step.spare.targets[i]);
-    channels[i] = {before.targets[i], current.targets[i], step.original.targets[i], step.amount};
-  }
-  Pass pass{
-      .guide = subsample(before.guide, before.subsampling, small_guide_, team_, before.weights),
-      .channels = std::span(channels).first(count),
-      .guided = !plans.targets_are_colours,
-      .colours = plans.targets_are_colours
-                     ? std::span(before.targets.data(), count)
-                     : std::span(before.colours.images.data(), before.colours.count),
-      .weights = weights};
-  pass.guide.height = before.targets[0].height;  // See Frame::field.
-  plans.targets->run(pass, team_, cells_);
-}
-
-Layers Smoother::smooth(const Options& options, const LayerPlans& plans, const Layers& original,
-                        const Layers& destination) {
-  const bool with_targets = plans.targets != nullptr && original.target_count > 0;
-  const Image target_weights =
-      with_targets ? subsample(original.weights, original.subsampling, small_weights_, team_)
-                   : Image{};
-  const Layers anywhere{};
-  Layers current = original;
+ChannelList Smoother::smooth(const Options& options, const Plans& plans,
+                             const ChannelList& original, const ChannelImages& destination) {
+  ChannelList current = original;
   for (int iteration = 0; iteration < options.iterations; ++iteration) {
     const bool last = iteration + 1 == options.iterations;
-    const Step step{original, last ? destination : anywhere, results_[iteration % 2],
-                    last ? static_cast<float>(options.amount) : 1};
-    if (with_targets) smooth_targets(plans, step, target_weights, current);
-    if (plans.guide != nullptr) smooth_guide(*plans.guide, step, current);
+    const ChannelList before = current;
+    // Points the channels that a pass filters at their results.
+    const auto outputs_of = [&](bool chroma) {
+      ShortList<Output, kMaxChannels> outputs;
+      for (int i = 0; i < before.size(); ++i) {
+        if (!is_filtered(before[i].role) || is_chroma(before[i].role) != chroma) continue;
+        current[i].image = output_for(before[i].image, last ? destination[i] : Image{},
+                                      results_[iteration % 2].images[i]);
+        outputs.push_back({before[i].image, current[i].image, original[i].image,
+                           last ? static_cast<float>(options.amount) : 1});
+      }
+      return outputs;
+    };
+    if (plans.chroma != nullptr && count_roles(before, is_chroma) > 0) {
+      Image luma = subsample(before[0].image, before.chroma, small_luma_, team_, before.weights);
+      luma.height = before[1].image.height;  // See Frame::field.
+      plans.chroma->run({chroma_pass_channels(before, luma), outputs_of(true)}, team_, shared_);
+    }
+    plans.full->run({full_pass_channels(before), outputs_of(false)}, team_, shared_);
   }
   return current;
 }
 
 std::string Smoother::description() const {
-  std::string text = guide_planner_.description();
-  if (!target_planner_.description().empty()) text += "; guided: " + target_planner_.description();
+  std::string text = joint_planner_.description();
+  if (!guided_planner_.description().empty()) text += "; guided: " + guided_planner_.description();
   return join(text, "; SIMD target ", simd_target(), ", threads ", team_.size());
 }
 

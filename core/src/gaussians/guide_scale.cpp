@@ -12,16 +12,16 @@ using Matrix = GuideScale::Matrix;
 Matrix local_covariance(const GuideScale& scale, const Pass& pass) {
   constexpr int kSamples = 48;  // Along each side.
   constexpr int kApart = 3;
-  const int width = pass.guide.width;
-  const int height = pass.guide.height;
+  const int width = pass.guide().width;
+  const int height = pass.guide().height;
   Matrix sum{};
   for (int n = 0; n < kSamples * kSamples; ++n) {
     const int x = n % kSamples * width / kSamples;
     const int y = n / kSamples * height / kSamples;
     const int other_x = std::min(x + kApart, width - 1);
     const int other_y = std::min(y + kApart, height - 1);
-    if (pass.weighted() &&
-        (pass.weights.sample(x, y) == 0 || pass.weights.sample(other_x, other_y) == 0))
+    if (pass.weighted() && (pass.channels.weights.sample(x, y) == 0 ||
+                            pass.channels.weights.sample(other_x, other_y) == 0))
       continue;
     std::array<float, kMaxGuides> d{};
     for (int c = 0; c < scale.count; ++c) {
@@ -46,15 +46,14 @@ void rotate_rows(Matrix& matrix, int p, int q, float angle) {
 
 }  // namespace
 
-GuideScale::GuideScale(const PassSpec& spec, const Pass& pass) : count(1 + spec.colours) {
+GuideScale::GuideScale(const PassSpec& spec, const Pass& pass) : count(spec.guides()) {
   for (int c = 0; c < count; ++c) {
-    guides[c] = c == 0 ? pass.guide : pass.colours[c - 1];
-    scales[c] =
-        static_cast<float>(kSigma / (c == 0 ? spec.sigma_range : spec.colour_sigmas[c - 1]));
+    guides[c] = pass.channels[c].image;
+    scales[c] = static_cast<float>(kSigma / spec.channels[c].sigma);
     finite &= guides[c].finite;
   }
   for (int t = 0; t < pass.targets(); ++t) {
-    const Image& target = pass.channels[t].source;
+    const Image& target = pass.outputs[t].source;
     target_scales[t] = 1 / std::clamp(std::max(-target.low, target.high), 1e-30F, 1e37F);
     finite &= target.finite;
   }

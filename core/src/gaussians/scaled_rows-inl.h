@@ -31,7 +31,7 @@ HWY_INLINE Floats weight_of(Floats exponent) {
 // Calls `function` with the numbers of guides and targets that the kernels are compiled for.
 template <typename Function>
 HWY_INLINE void with_channel_counts(const Pass& pass, const Function& function) {
-  with_constant<1, kMaxGuides>(pass.colours.empty() ? 1 : kMaxGuides, [&](auto guides) HWY_ATTR {
+  with_constant<1, kMaxGuides>(pass.guides() == 1 ? 1 : kMaxGuides, [&](auto guides) HWY_ATTR {
     with_constant<0, 1, 2, kMaxTargets>(pass.targets(),
                                         [&](auto targets) HWY_ATTR { function(guides, targets); });
   });
@@ -50,9 +50,9 @@ class ScaledRows {
   // Loads the pixels [left, right) of row y into planes that are `pitch` apart, each with a vector
   // to spare. Those that lie outside the frame, or are not finite, are far away and have no weight.
   HWY_NOINLINE void load(int left, int right, int y, float* row, std::ptrdiff_t pitch) const {
-    const bool inside = y >= 0 && y < pass_.guide.height;
+    const bool inside = y >= 0 && y < pass_.guide().height;
     const int begin = inside ? std::clamp(0, left, right) : right;
-    const int end = std::clamp(pass_.guide.width, begin, right);
+    const int end = std::clamp(pass_.guide().width, begin, right);
     if (begin < end) load_inside(begin, y, end - begin, row + (begin - left), pitch);
     if (begin == left && end == right) return;
     for (int plane = 0; plane < kPlanes; ++plane, row += pitch) {
@@ -64,14 +64,14 @@ class ScaledRows {
   // Writes `count` pixels from (x, y), given kPulls planes of scaled changes, which it overwrites.
   HWY_NOINLINE void write(int x, int y, int count, float* changes, std::ptrdiff_t pitch) const {
     if (kTargets == 0 && scale_.turned) turn<true>(changes, count, pitch);
-    int plane = kTargets == 0 ? scale_.count - static_cast<int>(pass_.channels.size()) : 0;
-    for (const Channel& channel : pass_.channels) {
+    int plane = kTargets == 0 ? scale_.count - pass_.outputs.size() : 0;
+    for (const Output& output : pass_.outputs) {
       float* row = changes + plane * pitch;
       const Floats unit =
           all(1 / (kTargets == 0 ? scale_.scales[plane] : scale_.target_scales[plane]));
       for (int i = 0; i < count; i += kLanes)
         hn::Store(hn::Load(kFloat, row + i) * unit, kFloat, row + i);
-      write_row(channel, x, y, count, row);
+      write_row(output, x, y, count, row);
       ++plane;
     }
   }
@@ -80,7 +80,7 @@ class ScaledRows {
   static constexpr float absent(int plane) { return plane == 0 ? 4 * kFar : 0; }
 
   [[nodiscard]] const Image& image(int plane) const {
-    return plane < kGuides ? scale_.guides[plane] : pass_.channels[plane - kGuides].source;
+    return plane < kGuides ? scale_.guides[plane] : pass_.outputs[plane - kGuides].source;
   }
 
   void load_inside(int x, int y, int count, float* row, std::ptrdiff_t pitch) const {

@@ -29,9 +29,9 @@ struct Axis {
 // Gaussian cells in sigmas. The lattice's error grows with the range sigma and with the square of
 // this, while its cost falls with both; past a few pixels it costs little either way.
 double gaussian_cell(const PassSpec& spec, double sigma) {
-  if (spec.sharp_targets) return sigma < 6 ? 0.5 : 0.35;
-  if (spec.targets > 0) return std::clamp(3.1 / std::sqrt(sigma), 0.75, 1.5);
-  const double levels = spec.sigma_range * 255 / spec.span;
+  if (spec.filters() == Role::kTarget) return sigma < 6 ? 0.5 : 0.35;
+  if (spec.targets() > 0) return std::clamp(3.1 / std::sqrt(sigma), 0.75, 1.5);
+  const double levels = spec.sigma_range() * 255 / spec.span();
   // The fewer pixels a window holds, the more each one's misplacement within its cell counts.
   const bool narrow = spec.integer() && levels <= (sigma < 6 ? 24 : 32);
   if (levels >= 80) return std::clamp(2 / std::sqrt(sigma), 0.4, 0.73);
@@ -56,7 +56,7 @@ double widest_cell(const PassSpec& spec, const TruncatedKernel& kernel, double s
     return kernel.radius / std::bit_ceil(std::max(bins, kFewestBins));
   }
   if (square_gaussian(spec)) return gaussian_cell(spec, sigma);
-  const double sharpness = spec.sharp_targets ? 1 : 0.7;
+  const double sharpness = spec.filters() == Role::kTarget ? 1 : 0.7;
   return kernel.radius / std::max<double>(sharpness * terms_to_resolve(kernel, 9), kFewestBins);
 }
 

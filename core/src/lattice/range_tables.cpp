@@ -29,7 +29,7 @@ struct Weights {
 template <typename Function>
 RangeTables tabulate(const PassSpec& spec, RangeTables tables, const Function& weights) {
   const int window = tables.window;
-  const auto last = static_cast<int>(std::ceil(spec.span / tables.spacing * tables.phases()));
+  const auto last = static_cast<int>(std::ceil(spec.span() / tables.spacing * tables.phases()));
   tables.slices = round_up((last >> tables.phase_bits) + window, kSliceGroup);
   const std::size_t rows = tables.phases() + 1;
   tables.v.assign(rows * tables.profile, 0);
@@ -69,13 +69,13 @@ RangeTables tabulate(const PassSpec& spec, RangeTables tables, const Function& w
 int phase_bits(const PassSpec& spec, double spacing) {
   constexpr int kMostBits = 10;
   if (!spec.integer()) return kMostBits;
-  const double levels = spacing * 255 / spec.span;
+  const double levels = spacing * 255 / spec.span();
   const double phases = levels * (spec.type == SampleType::kU8 ? 4 : 8);
   return std::clamp(static_cast<int>(std::ceil(std::log2(phases))), 4, kMostBits);
 }
 
 double least_spacing(const PassSpec& spec) {
-  return spec.span / ((spec.integer() ? kMaxIntegerSlices : kMaxFloatSlices) - 1);
+  return spec.span() / ((spec.integer() ? kMaxIntegerSlices : kMaxFloatSlices) - 1);
 }
 
 double least_resolvable_sigma(const PassSpec& spec) { return 1.2 * least_spacing(spec); }
@@ -84,10 +84,10 @@ double least_resolvable_sigma(const PassSpec& spec) { return 1.2 * least_spacing
 // gain that makes up for it. The error is under a third of an 8-bit level.
 float widen_to_resolvable(PassSpec& spec) {
   const double least_sigma = least_resolvable_sigma(spec);
-  if (spec.sigma_range >= least_sigma || (spec.integer() && spec.span < kMaxIntegerSlices)) {
+  if (spec.sigma_range() >= least_sigma || (spec.integer() && spec.span() < kMaxIntegerSlices)) {
     return 1;
   }
-  return static_cast<float>(std::exchange(spec.sigma_range, least_sigma) / least_sigma);
+  return static_cast<float>(std::exchange(spec.channels[0].sigma, least_sigma) / least_sigma);
 }
 
 // A pixel splits between the two slices around it, and the kernel is read at the slices.
@@ -96,7 +96,7 @@ template <typename Function>
 RangeTables sampled_tables(const PassSpec& spec, double spacing, double radius,
                            const Function& kernel, int padding = 0) {
   constexpr int kFractionBits = 5;
-  const double reach = std::min(radius * spec.sigma_range, spec.span) / spacing;
+  const double reach = std::min(radius * spec.sigma_range(), spec.span()) / spacing;
   const int window = round_up(2 * (static_cast<int>(reach) + padding) + 4, kSliceGroup);
   const RangeTables shape{.spacing = spacing,
                           .window = window,
@@ -104,7 +104,7 @@ RangeTables sampled_tables(const PassSpec& spec, double spacing, double radius,
                           .phase_bits = spec.integer() && spacing == 1 ? 0 : kFractionBits};
   return tabulate(spec, shape, [&](double phase, int k) {
     const double z = slice_distance(window, phase, k);
-    const double u = std::max(0.0, kernel(z * spacing / spec.sigma_range));
+    const double u = std::max(0.0, kernel(z * spacing / spec.sigma_range()));
     return Weights{std::max(0.0, 1 - std::abs(z)), u, u * z};
   });
 }
@@ -146,15 +146,15 @@ constexpr double kClosest = 0.92;
 
 // Slices that would only pad the last group are put to use.
 double closed_form_spacing(const PassSpec& spec, int terms) {
-  const double widest = slice_spacing(kGaussianRadius, terms) * spec.sigma_range;
-  const int gaps = round_up(static_cast<int>(spec.span / widest), kSliceGroup);
-  return std::clamp(spec.span / (gaps + 0.9), kClosest * widest, widest);
+  const double widest = slice_spacing(kGaussianRadius, terms) * spec.sigma_range();
+  const int gaps = round_up(static_cast<int>(spec.span() / widest), kSliceGroup);
+  return std::clamp(spec.span() / (gaps + 0.9), kClosest * widest, widest);
 }
 
 // A Gaussian is the convolution of two narrower ones, so V and U need no fit and no truncation.
 RangeTables closed_form_tables(const PassSpec& spec, double slice_sigma, double spacing,
                                int terms) {
-  const double variance = std::pow(spec.sigma_range / spacing, 2);
+  const double variance = std::pow(spec.sigma_range() / spacing, 2);
   const double v_variance = std::pow(slice_sigma / spacing, 2) / 2;
   const double u_variance = variance - v_variance;
   const int window = round_up(2 * terms, kSliceGroup);
@@ -192,7 +192,7 @@ int automatic_terms(const TruncatedKernel& kernel) {
 // numerous, a term can go for less than what rounding to 8 bits loses.
 bool can_spare_a_term(const PassSpec& spec) {
   return spec.type == SampleType::kU8 && spec.pure_gaussian(spec.range_kernel) &&
-         spec.range_terms == 0 && spec.sigma_range >= 1.7 && spec.sigma_range <= 3.4;
+         spec.range_terms == 0 && spec.sigma_range() >= 1.7 && spec.sigma_range() <= 3.4;
 }
 
 RangeTables resolvable_sparse_tables(PassSpec spec, std::optional<RangeFit>& fit) {
@@ -201,17 +201,17 @@ RangeTables resolvable_sparse_tables(PassSpec spec, std::optional<RangeFit>& fit
   // Under four terms the closed form aliases, and the fit is better.
   const bool closed_form = spec.pure_gaussian(spec.range_kernel) &&
                            (spec.range_terms == 0 || spec.range_terms >= kGaussianTerms);
-  const double radius = (closed_form ? kGaussianRadius : kernel.radius) * spec.sigma_range;
+  const double radius = (closed_form ? kGaussianRadius : kernel.radius) * spec.sigma_range();
   int terms = spec.range_terms;
   if (terms == 0) terms = closed_form ? kGaussianTerms : automatic_terms(kernel);
 
-  if (spec.integer() && spec.span < kMaxIntegerSlices && slice_spacing(radius, terms) <= 1) {
+  if (spec.integer() && spec.span() < kMaxIntegerSlices && slice_spacing(radius, terms) <= 1) {
     const TruncatedKernel whole = spec.truncated_range_kernel(1e-5);
     return sampled_tables(spec, 1, whole.radius, whole);
   }
   while (terms > 1 && slice_spacing(radius, terms) < least_spacing(spec)) --terms;
   if (closed_form)
-    return closed_form_tables(spec, spec.sigma_range, closed_form_spacing(spec, terms), terms);
+    return closed_form_tables(spec, spec.sigma_range(), closed_form_spacing(spec, terms), terms);
   if (!fit || !fit->fits(kernel, terms)) fit.emplace(kernel, terms);
   return fitted_tables(spec, std::max(slice_spacing(radius, terms), least_spacing(spec)), *fit);
 }
@@ -220,9 +220,9 @@ RangeTables resolvable_sparse_tables(PassSpec spec, std::optional<RangeFit>& fit
 
 std::optional<std::string> why_no_slices(const PassSpec& spec) {
   const double least_sigma = least_resolvable_sigma(spec);
-  if (spec.integer() || spec.sigma_range >= least_sigma) return std::nullopt;
-  return join("sigma_range ", spec.sigma_range, " is too small for samples that span about ",
-              spec.span, ": the least is ", least_sigma, ", unless the method is direct");
+  if (spec.integer() || spec.sigma_range() >= least_sigma) return std::nullopt;
+  return join("sigma_range ", spec.sigma_range(), " is too small for samples that span about ",
+              spec.span(), ": the least is ", least_sigma, ", unless the method is direct");
 }
 
 RangeTables sparse_range_tables(PassSpec spec, std::optional<RangeFit>& fit) {
@@ -239,7 +239,7 @@ RangeTables gaussian_range_tables(const PassSpec& spec, double slice_sigma) {
 
 RangeTables dense_range_tables(PassSpec spec) {
   const float gain = widen_to_resolvable(spec);
-  double spacing = std::clamp(spec.sigma_range / 4, least_spacing(spec), spec.span / 255);
+  double spacing = std::clamp(spec.sigma_range() / 4, least_spacing(spec), spec.span() / 255);
   if (spec.integer()) spacing = std::max(spacing, 1.0);
 
   // Terms cost nothing here, so the automatic choice follows the kernel far into its tail.

@@ -43,8 +43,8 @@ class SliceLocator {
     };
 
     if (!has_floats_) {
-      for_sample_type(pass_.guide.type, [&]<typename T>(T) HWY_ATTR {
-        const T* samples = pass_.guide.row<T>(y) + x;
+      for_sample_type(pass_.guide().type, [&]<typename T>(T) HWY_ATTR {
+        const T* samples = pass_.guide().row<T>(y) + x;
         const Floats factor = all(static_cast<float>(scale));
         for (int i = 0; i < count; i += kLanes) {
           hn::Store(place(i, load_floats(samples + i) * factor), kInt, phases + i);
@@ -55,7 +55,7 @@ class SliceLocator {
 
     // Halves, because the difference of two floats can overflow.
     load_guide_row(pass_, x, y, count, levels_);
-    const Floats half_low = all(pass_.guide.type == SampleType::kF32 ? pass_.guide.low / 2 : 0);
+    const Floats half_low = all(pass_.guide().type == SampleType::kF32 ? pass_.guide().low / 2 : 0);
     const Floats factor = all(static_cast<float>(2 * scale));
     const Ints zero_row = hn::Set(kInt, range_.phases() * row_size);
     for (int i = 0; i < count; i += kLanes) {

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <optional>
+
 #include "approximation/kernel.h"
+#include "base/channels.h"
 
 namespace fbl {
 
@@ -38,16 +41,14 @@ struct Options {
     return sigma_temporal > 0 ? sigma_range == 0 || amount == 0 : neutral();
   }
 
-  [[nodiscard]] bool smooths_chroma() const { return chroma || sigma_color > 0; }
+  // Of a frame's U and V, unless they stay as they are.
+  [[nodiscard]] std::optional<Role> chroma_role() const {
+    if (sigma_color > 0) return Role::kChroma;
+    return chroma ? std::optional(Role::kChromaTarget) : std::nullopt;
+  }
 
-  // Colour is weighed by uncut Gaussians, and has no terms.
-  [[nodiscard]] Options for_colour() const {
-    Options colour = *this;
-    colour.spatial_kernel = colour.range_kernel = {};
-    colour.range_terms = colour.spatial_terms = 0;
-    colour.truncation = 0;
-    if (method != Method::kDirect) colour.method = Method::kAuto;
-    return colour;
+  [[nodiscard]] double range_sigma_of(const Channel& channel) const {
+    return channel.sigma.value_or(channel.role == Role::kChroma ? sigma_color : sigma_range);
   }
 };
 

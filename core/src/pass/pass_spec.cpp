@@ -11,54 +11,64 @@ double round_up_geometrically(double value, int steps_per_octave) {
   return std::exp2(std::ceil(std::log2(value) * steps_per_octave) / steps_per_octave);
 }
 
-}  // namespace
+// Smaller sigmas do what these do, and their reciprocals overflow.
+constexpr double kLeastSpatialSigma = 0.01;
+constexpr double kLeastIntegerSigma = 0.01;
+constexpr double kLeastFloatSigma = 1e-30;
 
-PassSpec PassSpec::make(const Options& options, const Image& guide, int targets) {
-  // Smaller sigmas do what these do, and their reciprocals overflow.
-  constexpr double kLeastSpatialSigma = 0.01;
-  constexpr double kLeastIntegerSigma = 0.01;
-  constexpr double kLeastFloatSigma = 1e-30;
-
-  const double sigma_spatial = std::max(options.sigma_spatial, kLeastSpatialSigma);
-  PassSpec spec{.spatial_kernel = options.spatial_kernel,
-                .range_kernel = options.range_kernel,
-                .sigma_x = sigma_spatial,
-                .sigma_y = sigma_spatial,
-                .truncation = options.truncation,
-                .range_terms = options.range_terms,
-                .spatial_terms = options.spatial_terms,
-                .method = options.method,
-                .iterations = options.iterations,
-                .type = guide.type,
-                .finite = guide.finite,
-                .width = guide.width,
-                .height = guide.height,
-                .targets = targets};
-  if (spec.integer()) {
-    spec.span = guide.max_value;
-    spec.sigma_range = options.range_kernel.continuous_sigma(
-        std::max(options.sigma_range * guide.max_value / 255, kLeastIntegerSigma));
+ChannelSpec guide_spec(const Channel& channel, double sigma, const Kernel& kernel) {
+  // Past so many spans the kernel is flat over all samples, and slices would be too coarse for
+  // them.
+  constexpr double kWidestSigma = 32;
+  constexpr int kSpansPerOctave = 8;
+  const Image& image = channel.image;
+  double span = image.max_value;
+  if (image.type == SampleType::kF32) {
+    sigma = std::max(sigma, kLeastFloatSigma);
+    span = round_up_geometrically(
+        std::max(double{image.high} - double{image.low}, kLeastFloatSigma), kSpansPerOctave);
   } else {
-    spec.sigma_range = std::max(options.sigma_range, kLeastFloatSigma);
-    spec.span = round_up_geometrically(
-        std::max(double{guide.high} - double{guide.low}, kLeastFloatSigma), 8);
+    sigma = kernel.continuous_sigma(std::max(sigma * span / 255, kLeastIntegerSigma));
   }
-  // Past this the kernel is flat over all samples, and slices would resolve them too coarsely.
-  spec.sigma_range = std::min(spec.sigma_range, 32 * spec.span);
-  return spec;
+  return {channel.role, std::min(sigma, kWidestSigma * span), span};
 }
 
-void PassSpec::add_colour(const Image& channel, double sigma) {
-  Options gaussian;
-  gaussian.sigma_range = sigma;
-  const PassSpec alone = make(gaussian, channel);
-  colour_spans[colours] = alone.span;
-  colour_sigmas[colours++] = alone.sigma_range;
+}  // namespace
+
+PassSpec PassSpec::make(const Options& options, const ChannelList& channels) {
+  const Image& first = channels[0].image;
+  const double sigma_spatial = std::max(options.sigma_spatial, kLeastSpatialSigma);
+  PassSpec spec{.spatial_kernel = {},
+                .range_kernel = {},
+                .sigma_x = sigma_spatial / (1 << channels.chroma.x.shift),
+                .sigma_y = sigma_spatial / (1 << channels.chroma.y.shift),
+                .method = options.method == Method::kDirect ? Method::kDirect : Method::kAuto,
+                .iterations = options.iterations,
+                .width = first.width,
+                .height = first.height,
+                .weighting = channels.weighting,
+                .type = first.type,
+                .finite = first.finite};
+  if (count_roles(channels, is_guide) == 1) {
+    spec.spatial_kernel = options.spatial_kernel;
+    spec.range_kernel = options.range_kernel;
+    spec.truncation = options.truncation;
+    spec.range_terms = options.range_terms;
+    spec.spatial_terms = options.spatial_terms;
+    spec.method = options.method;
+  }
+  for (const Channel& channel : channels) {
+    spec.channels.push_back(
+        is_guide(channel.role)
+            ? guide_spec(channel, options.range_sigma_of(channel), spec.range_kernel)
+            : ChannelSpec{channel.role});
+  }
+  return spec;
 }
 
 TruncatedKernel PassSpec::truncated_range_kernel(double automatic_epsilon) const {
   TruncatedKernel kernel = truncate(range_kernel, epsilon(automatic_epsilon));
-  kernel.radius = std::min(kernel.radius, round_up_geometrically(1.25 * span / sigma_range, 2));
+  kernel.radius = std::min(kernel.radius, round_up_geometrically(1.25 * span() / sigma_range(), 2));
   return kernel;
 }
 

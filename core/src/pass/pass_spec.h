@@ -1,68 +1,62 @@
 #pragma once
 
-#include <array>
-
 #include "approximation/truncation.h"
-#include "base/image.h"
+#include "base/channels.h"
 #include "pass/options.h"
 
 namespace fbl {
 
-// All that decides the plan of one pass, in the units of the guide's pixels and samples.
+// A channel without its samples. A target has neither a sigma nor a span.
+struct ChannelSpec {
+  Role role = Role::kJoint;
+  double sigma = 0;
+  double span = 0;  // From the lowest sample that it can hold to the highest.
+
+  // As if the span were 255.
+  [[nodiscard]] double sigma_in_levels() const { return 255 * (sigma / span); }
+
+  bool operator==(const ChannelSpec&) const = default;
+};
+
+// All that decides the plan of one pass, in the units of its own pixels and samples.
 struct PassSpec {
   Kernel spatial_kernel;
   Kernel range_kernel;
   double sigma_x = 0;
   double sigma_y = 0;
-  double sigma_range = 0;
   double truncation = 0;
   int range_terms = 0;
   int spatial_terms = 0;
   Method method = Method::kAuto;
   int iterations = 1;
-  SampleType type = SampleType::kU8;
-  double span = 0;     // From the lowest sample that the guide can hold to the highest.
-  bool finite = true;  // As in Image.
   int width = 0;
   int height = 0;
-  int targets = 0;  // Other planes that take their weights from the guide; 0 filters the guide.
+  ShortList<ChannelSpec, kMaxChannels> channels{};
+  Weighting weighting = Weighting::kNone;
+  SampleType type = SampleType::kU8;  // Of the first channel,
+  bool finite = true;                 // as is this. See Image.
 
-  // The targets may have steps of their whole range where the guide has none, as a mask does and
-  // chroma does not. The lattice's error is in proportion to such steps.
-  bool sharp_targets = false;
+  // Only the channels' sizes, types and bounds are used. Several guides are weighed by uncut
+  // Gaussians, which have no terms, and by mixtures unless the method is direct.
+  static PassSpec make(const Options& options, const ChannelList& channels);
 
-  bool weighted = false;
+  // Of the first channel, which is the only guide that slices can have.
+  [[nodiscard]] double sigma_range() const { return channels[0].sigma; }
+  [[nodiscard]] double span() const { return channels[0].span; }
 
-  // Pixels whose neighbours all have little weight matter as much as any. With alpha they are
-  // hardly seen.
-  bool faint_weights = false;
+  [[nodiscard]] int guides() const { return count_roles(channels, is_guide); }
+  [[nodiscard]] int targets() const { return count_roles(channels, is_target); }
+  [[nodiscard]] bool weighted() const { return weighting != Weighting::kNone; }
 
-  // The pass filters U and V, which are the guide's colours, and not its first channel.
-  bool chroma_only = false;
+  // The role of the channels that are filtered.
+  [[nodiscard]] Role filters() const { return channels[channels.size() - 1].role; }
 
-  // The range sigmas and spans of the guide's further channels, if it has any.
-  int colours = 0;
-  std::array<double, kMaxGuides - 1> colour_sigmas{};
-  std::array<double, kMaxGuides - 1> colour_spans{};
-
-  // Only the size, samples and bounds of `guide` are used.
-  static PassSpec make(const Options& options, const Image& guide, int targets = 0);
-
-  // Gives the guide another channel. The options must be Options::for_colour.
-  void add_colour(const Image& channel, double sigma);
-
-  // A channel's range sigma, as if its span were 255.
-  [[nodiscard]] double sigma_in_levels(int channel) const {
-    return 255 * (channel == 0 ? sigma_range / span
-                               : colour_sigmas[channel - 1] / colour_spans[channel - 1]);
-  }
-
-  // One channel of guide, and no weights: the paper's case.
-  [[nodiscard]] bool plain() const { return colours == 0 && !weighted; }
+  // One channel that guides itself, and no weights: the paper's case.
+  [[nodiscard]] bool plain() const { return channels.size() == 1 && !weighted(); }
 
   // Whether the options leave the pass to engines that know only Gaussians, and have no terms.
-  [[nodiscard]] bool free_gaussians() const {
-    return (method == Method::kAuto || colours > 0) && range_terms == 0 && spatial_terms == 0 &&
+  [[nodiscard]] bool allows_closed_forms() const {
+    return (method == Method::kAuto || guides() > 1) && range_terms == 0 && spatial_terms == 0 &&
            pure_gaussian(spatial_kernel) && pure_gaussian(range_kernel);
   }
 
@@ -75,8 +69,7 @@ struct PassSpec {
       return candidate == Method::kSat ||
              (candidate == Method::kDirect && range_terms == 0 && spatial_terms == 0);
     }
-    return candidate ==
-           (method == Method::kSatFull && (targets > 0 || weighted) ? Method::kSat : method);
+    return candidate == (method == Method::kSatFull && !plain() ? Method::kSat : method);
   }
 
   // The user's epsilon, or else the one that the caller finds right for its engine.

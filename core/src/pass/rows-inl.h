@@ -17,14 +17,13 @@ namespace fbl::HWY_NAMESPACE {
 
 // Whether a sample of the pass can be NaN or infinite.
 inline bool has_floats(const Pass& pass) {
-  bool floats = pass.guide.type == SampleType::kF32;
-  for (const Channel& channel : pass.channels) floats |= channel.source.type == SampleType::kF32;
-  return floats;
+  return std::ranges::any_of(
+      pass.channels, [](const Channel& channel) { return channel.image.type == SampleType::kF32; });
 }
 
 // The guide as floats, with NaN for a pixel that is not finite in the guide or in any target.
 inline void load_guide_row(const Pass& pass, int x, int y, int count, float* HWY_RESTRICT row) {
-  load_row(pass.guide, x, y, count, row);
+  load_row(pass.guide(), x, y, count, row);
   const auto mark = [&](const Image& image) HWY_ATTR {
     if (image.type != SampleType::kF32) return;
     for (int i = 0; i < count; i += kLanes) {
@@ -33,28 +32,27 @@ inline void load_guide_row(const Pass& pass, int x, int y, int count, float* HWY
                  row + i);
     }
   };
-  mark(pass.guide);
-  for (int i = 0; i < pass.targets(); ++i) mark(pass.channels[i].source);
+  for (const Channel& channel : pass.channels) mark(channel.image);
 }
 
 // The weights of a pass that has them, with 1 for the largest.
 inline void load_weight_row(const Pass& pass, int x, int y, int count, float* HWY_RESTRICT row) {
-  load_row(pass.weights, x, y, count, row);
-  const Floats scale = all(1 / std::max(pass.weights.high, 1e-30F));
+  load_row(pass.channels.weights, x, y, count, row);
+  const Floats scale = all(1 / std::max(pass.channels.weights.high, 1e-30F));
   for (int i = 0; i < count; i += kLanes)
     hn::StoreU(hn::LoadU(kFloat, row + i) * scale, kFloat, row + i);
 }
 
 // Writes `count` pixels from (x, y), given by how much the filter changes each. A float change that
 // is NaN, or a source that is not finite, leaves the source as it is.
-inline void write_row(const Channel& channel, int x, int y, int count,
+inline void write_row(const Output& output, int x, int y, int count,
                       const float* HWY_RESTRICT changes) {
-  for_sample_type(channel.source.type, [&]<typename T>(T) HWY_ATTR {
-    const T* source = channel.source.row<T>(y) + x;
-    T* output = channel.output.row<T>(y) + x;
-    const Floats low = all(channel.source.low);
-    const Floats high = all(channel.source.high);
-    const Floats unit = all(channel.unit);
+  for_sample_type(output.source.type, [&]<typename T>(T) HWY_ATTR {
+    const T* source = output.source.row<T>(y) + x;
+    T* written = output.image.row<T>(y) + x;
+    const Floats low = all(output.source.low);
+    const Floats high = all(output.source.high);
+    const Floats unit = all(output.unit);
     const auto filtered = [&](int i) HWY_ATTR {
       const Floats sample = load_floats(source + i);
       const Floats changed = hn::MulAdd(hn::Load(kFloat, changes + i), unit, sample);
@@ -68,24 +66,24 @@ inline void write_row(const Channel& channel, int x, int y, int count,
     };
 #if FBL_AVX
     if constexpr (sizeof(T) == 1) {
-      if (channel.amount == 1) {
-        if (count >= 32) return write_bytes(channel, source, count, changes, output);
+      if (output.amount == 1) {
+        if (count >= 32) return write_bytes(output, source, count, changes, written);
         // Rounds as that does, so that a pixel does not depend on the width of its tile.
-        return store_row(output, count, [&](int i) HWY_ATTR {
+        return store_row(written, count, [&](int i) HWY_ATTR {
           const Floats change = hn::Round(hn::Load(kFloat, changes + i));
           return hn::Min(hn::Max(load_floats(source + i) + change, low), high);
         });
       }
     }
 #endif
-    if (channel.amount == 1) return store_row(output, count, filtered);
+    if (output.amount == 1) return store_row(written, count, filtered);
 
-    const T* bases = channel.base.row<T>(y) + x;
-    const Floats amount = all(channel.amount);
-    const Floats black = all(static_cast<float>(channel.base.footroom));
-    const Floats white = all(static_cast<float>(channel.base.max_value - channel.base.headroom));
-    const bool lifts = channel.amount < 0;
-    store_row(output, count, [&](int i) HWY_ATTR {
+    const T* bases = output.base.row<T>(y) + x;
+    const Floats amount = all(output.amount);
+    const Floats black = all(static_cast<float>(output.base.footroom));
+    const Floats white = all(static_cast<float>(output.base.max_value - output.base.headroom));
+    const bool lifts = output.amount < 0;
+    store_row(written, count, [&](int i) HWY_ATTR {
       const Floats base = load_floats(bases + i);
       const Floats blended = hn::MulAdd(amount, filtered(i) - base, base);
       if constexpr (std::is_same_v<T, float>) {

@@ -30,11 +30,11 @@ HWY_INLINE Ints exact_luma(const Rgb& rgb) {
 }
 
 template <typename T, bool kChroma>
-void split_row(const Frame& frame, const Layers& layers, int y) {
-  T* lumas = layers.guide.row<T>(y);
-  auto* us = kChroma ? layers.targets[0].row<std::uint16_t>(y) : nullptr;
-  auto* vs = kChroma ? layers.targets[1].row<std::uint16_t>(y) : nullptr;
-  const float scale = 65535.0F / 256 / static_cast<float>(layers.guide.max_value);
+void split_row(const Frame& frame, const ChannelList& channels, int y) {
+  T* lumas = channels[0].image.row<T>(y);
+  auto* us = kChroma ? channels[1].image.row<std::uint16_t>(y) : nullptr;
+  auto* vs = kChroma ? channels[2].image.row<std::uint16_t>(y) : nullptr;
+  const float scale = 65535.0F / 256 / static_cast<float>(channels[0].image.max_value);
   visit_rgb_row<T, false>(frame, y, [=](const Rgb& rgb, int x) HWY_ATTR {
     const Ints luma = exact_luma(rgb);
     store_ints(hn::ShiftRight<8>(luma + hn::Set(kInt, 128)), lumas + x);
@@ -52,19 +52,19 @@ void split_row(const Frame& frame, const Layers& layers, int y) {
 // Gives each channel the change from `loaded` to `result`, so that what did not change stays
 // exactly as it was. Without samples in `loaded`, the result alone makes the pixel.
 template <typename T, bool kChroma>
-void merge_row(const Layers& loaded, const Layers& result, const Frame& frame, int y) {
-  const bool relative = !kChroma || loaded.guide.data != nullptr;
-  const Layers& origin = relative ? loaded : result;
-  const auto chroma_row = [&](const Layers& layers, int i) {
-    return kChroma ? layers.targets[i].row<std::uint16_t>(y) : nullptr;
+void merge_row(const ChannelList& loaded, const ChannelList& result, const Frame& frame, int y) {
+  const bool relative = !kChroma || loaded.size() > 0;
+  const ChannelList& origin = relative ? loaded : result;
+  const auto chroma_row = [&](const ChannelList& channels, int i) {
+    return kChroma ? channels[1 + i].image.row<std::uint16_t>(y) : nullptr;
   };
-  const T* before = origin.guide.row<T>(y);
-  const T* after = result.guide.row<T>(y);
+  const T* before = origin[0].image.row<T>(y);
+  const T* after = result[0].image.row<T>(y);
   const std::array chroma{chroma_row(origin, 0), chroma_row(origin, 1), chroma_row(result, 0),
                           chroma_row(result, 1)};
-  const int white = result.guide.max_value;
-  const int black = result.guide.footroom;
-  const int peak = white - result.guide.headroom;
+  const int white = result[0].image.max_value;
+  const int black = result[0].image.footroom;
+  const int peak = white - result[0].image.headroom;
   const float scale = static_cast<float>(white) / 65535;
   visit_rgb_row<T, true>(frame, y, [=](Rgb& rgb, int x) HWY_ATTR {
     const Ints luma = load_ints(after + x) - load_ints(before + x);
@@ -92,14 +92,15 @@ void merge_row(const Layers& loaded, const Layers& result, const Frame& frame, i
 }
 
 template <typename T>
-void split_rows(const Frame& frame, Layers& layers, Team& team) {
-  const auto split = layers.target_count > 0 ? split_row<T, true> : split_row<T, false>;
-  fill_and_measure<T>(layers.guide, team, [&](int y) { split(frame, layers, y); });
+void split_rows(const Frame& frame, ChannelList& channels, Team& team) {
+  const auto split = channels.size() > 1 ? split_row<T, true> : split_row<T, false>;
+  fill_and_measure<T>(channels[0].image, team, [&](int y) { split(frame, channels, y); });
 }
 
 template <typename T>
-void merge_rows(const Layers& loaded, const Layers& result, const Frame& frame, Team& team) {
-  const auto merge = result.target_count > 0 ? merge_row<T, true> : merge_row<T, false>;
+void merge_rows(const ChannelList& loaded, const ChannelList& result, const Frame& frame,
+                Team& team) {
+  const auto merge = result.size() > 1 ? merge_row<T, true> : merge_row<T, false>;
   team.run_bands(frame.height(), [&](int top, int bottom) {
     for (int y = top; y < bottom; ++y) merge(loaded, result, frame, y);
   });
@@ -107,14 +108,16 @@ void merge_rows(const Layers& loaded, const Layers& result, const Frame& frame, 
 
 }  // namespace
 
-void split_rgb(const Frame& frame, Layers& layers, Team& team) {
-  (layers.guide.type == SampleType::kU8 ? split_rows<std::uint8_t>
-                                        : split_rows<std::uint16_t>)(frame, layers, team);
+void split_rgb(const Frame& frame, ChannelList& channels, Team& team) {
+  (channels[0].image.type == SampleType::kU8 ? split_rows<std::uint8_t>
+                                             : split_rows<std::uint16_t>)(frame, channels, team);
 }
 
-void merge_rgb(const Layers& loaded, const Layers& result, const Frame& frame, Team& team) {
-  (result.guide.type == SampleType::kU8 ? merge_rows<std::uint8_t>
-                                        : merge_rows<std::uint16_t>)(loaded, result, frame, team);
+void merge_rgb(const ChannelList& loaded, const ChannelList& result, const Frame& frame,
+               Team& team) {
+  (result[0].image.type == SampleType::kU8
+       ? merge_rows<std::uint8_t>
+       : merge_rows<std::uint16_t>)(loaded, result, frame, team);
 }
 
 }  // namespace fbl::HWY_NAMESPACE
@@ -134,15 +137,14 @@ Image rgb_chroma_shape(const Frame& frame) {
           .high = 65535};
 }
 
-Layers load_rgb(const Frame& frame, Layers layers, LayerBuffers& buffers, Team& team) {
-  layers.guide = buffers.guide.like(layers.guide);
-  for (int i = 0; i < layers.target_count; ++i)
-    layers.targets[i] = buffers.targets[i].like(layers.targets[i]);
-  HWY_DYNAMIC_DISPATCH(split_rgb)(frame, layers, team);
-  return layers;
+void load_rgb(const Frame& frame, ChannelList& channels, ChannelBuffers& buffers, Team& team) {
+  for (int i = 0; i < channels.size(); ++i)
+    channels[i].image = buffers.images[i].like(channels[i].image);
+  HWY_DYNAMIC_DISPATCH(split_rgb)(frame, channels, team);
 }
 
-void store_rgb(const Layers& loaded, const Layers& result, const Frame& frame, Team& team) {
+void store_rgb(const ChannelList& loaded, const ChannelList& result, const Frame& frame,
+               Team& team) {
   HWY_DYNAMIC_DISPATCH(merge_rgb)(loaded, result, frame, team);
 }
 

@@ -100,19 +100,19 @@ void weigh_changes(const Image& squares, const Image& variance, float noise, Tea
   });
 }
 
-void apply_changes(const Image& smoothed, const Image& gains, const Channel& channel, Team& team) {
+void apply_changes(const Image& smoothed, const Image& gains, const Output& output, Team& team) {
   const auto make = [&](Arena& arena) HWY_ATTR {
     return std::pair(ZoomedRows(gains, kToRowPairs, arena), arena.take<float>(smoothed.width));
   };
   run_rows(team, smoothed.height, make, [&](auto& worker, int y) HWY_ATTR {
     for_sample_type(smoothed.type, [&]<typename T>(T) HWY_ATTR {
       store_row(worker.second, round_up(smoothed.width, kLanes),
-                [after = smoothed.row<T>(y), before = channel.source.row<T>(y),
+                [after = smoothed.row<T>(y), before = output.source.row<T>(y),
                  row = worker.first.row(y / 2)](int x) HWY_ATTR {
                   return (load_floats(after + x) - load_floats(before + x)) * at(row, x);
                 });
     });
-    write_row(channel, 0, y, smoothed.width, worker.second);
+    write_row(output, 0, y, smoothed.width, worker.second);
   });
 }
 
@@ -179,13 +179,13 @@ void PlaneHistory::update(const Input& input, double reach, const PlaneHistory* 
   (image, shares_, 5.5F * noise_ * input.most_noise, mean_, output, team);
 }
 
-void PlaneHistory::finish(const Input& input, const Image& smoothed, const Channel& channel,
+void PlaneHistory::finish(const Input& input, const Image& smoothed, const Output& output,
                           Team& team) {
-  sum_differences(smoothed, channel.source, input.shown, 1 / input.most_noise, blocks(sums_[0]),
+  sum_differences(smoothed, output.source, input.shown, 1 / input.most_noise, blocks(sums_[0]),
                   blocks(sums_[1]), team);
   const Image gains = blur(blocks(sums_[1]), Blur(0.6), blocks(nearby_[0]), team);
   HWY_DYNAMIC_DISPATCH(weigh_changes)(gains, blocks(variance_), noise_, team);
-  HWY_DYNAMIC_DISPATCH(apply_changes)(smoothed, gains, channel, team);
+  HWY_DYNAMIC_DISPATCH(apply_changes)(smoothed, gains, output, team);
 }
 
 bool History::average(std::span<const PlaneHistory::Input> inputs, double reach,

@@ -33,9 +33,9 @@ class PlaneHistory {
   void update(const Input& input, double reach, const PlaneHistory* leader, const Image& output,
               Team& team);
 
-  // Writes the channel, whose source is the mean, with as much of the change to `smoothed` as is
+  // Writes the output, whose source is the mean, with as much of the change to `smoothed` as is
   // still needed: less on detail that has been averaged clean.
-  void finish(const Input& input, const Image& smoothed, const Channel& channel, Team& team);
+  void finish(const Input& input, const Image& smoothed, const Output& output, Team& team);
 
  private:
   [[nodiscard]] Image blocks(FieldBuffer& buffer) const {

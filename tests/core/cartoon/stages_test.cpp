@@ -47,19 +47,19 @@ double second_difference(const Picture& p, int x, int y, double cosine, double s
 
 TEST_P(CartoonStages, Canvas) {
   Canvas canvas;
-  const Layers frame{.guide = fields.bytes(yuv[0]),
-                     .targets = {fields.bytes(yuv[1]), fields.bytes(yuv[2])},
-                     .target_count = 2};
+  const ChannelList frame{{fields.bytes(yuv[0])},
+                          {fields.bytes(yuv[1]), Role::kChroma},
+                          {fields.bytes(yuv[2]), Role::kChroma}};
   canvas.shrink(plan, frame, 0, fields.team);
-  const Layers exposed = canvas.expose(plan, frame, tone, fields.team);
+  const ChannelList exposed = canvas.expose(plan, frame, tone, fields.team);
   EXPECT_LE(
-      compare(picture_of(exposed.guide),
+      compare(picture_of(exposed[0].image),
               mapped(yuv[0],
                      [&](int x, int y) { return std::clamp(level(yuv[0].at(x, y)), 0.0, 255.0); }))
           .worst,
       0.501);
   EXPECT_LE(
-      compare(picture_of(exposed.targets[1]),
+      compare(picture_of(exposed[2].image),
               mapped(yuv[0], [&](int x, int y) { return 128 + 1.3 * (yuv[2].at(x, y) - 128); }))
           .worst,
       0.501);

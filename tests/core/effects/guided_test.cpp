@@ -118,7 +118,7 @@ TEST(Mixtures, AFloatOutlierCostsNoMoreAndSpoilsNothing) {
   Planner planner;
   const Image shape{
       .width = 1920, .height = 1080, .type = SampleType::kF32, .low = -9999, .high = 1.3F};
-  EXPECT_TRUE(mentions(planner.plan(PassSpec::make(options, shape)).description(), "mixture"));
+  EXPECT_TRUE(mentions(planner.plan(PassSpec::make(options, {{shape}})).description(), "mixture"));
 }
 
 }  // namespace

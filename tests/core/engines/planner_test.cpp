@@ -9,7 +9,7 @@ namespace {
 // The estimate, not a time.
 double cost_of(const Options& options,
                const Image& guide = {.width = 1920, .height = 1080, .max_value = 255}) {
-  return Planner().plan(PassSpec::make(options, guide)).cost();
+  return Planner().plan(PassSpec::make(options, {{guide}})).cost();
 }
 
 TEST(Planner, FewerTermsCostNoMore) {
@@ -33,7 +33,7 @@ TEST(Planner, FiniteFloatsTakeNarrowLanes) {
   Image floats{.width = 1920, .height = 1080, .type = SampleType::kF32, .high = 255};
   EXPECT_LE(cost_of({}, floats), 1.5 * cost_of({}));
   floats.finite = false;
-  EXPECT_TRUE(mentions(Planner().plan(PassSpec::make({}, floats)).description(), "32 bits"));
+  EXPECT_TRUE(mentions(Planner().plan(PassSpec::make({}, {{floats}})).description(), "32 bits"));
 }
 
 }  // namespace

@@ -78,7 +78,7 @@ class ByteDirectTile {
         changes_(arena.take<float>(ByteDirectPlan::kTileWidth)) {}
 
   void filter(const Rect& tile) {
-    const Rect frame{0, 0, pass_.guide.width, pass_.guide.height};
+    const Rect frame{0, 0, pass_.guide().width, pass_.guide().height};
     const Rect inner = frame.grown(-plan_.reach);
     const Rect area = tile.grown(plan_.reach).clipped_to(frame);
     if (tile.clipped_to(inner) != tile) mark_inside(tile, area);
@@ -87,7 +87,7 @@ class ByteDirectTile {
       // A row ahead, so that its stores have drained before they are read unaligned.
       for (; loaded < std::min(y + plan_.reach + 2, area.bottom); ++loaded)
         load(tile, area, loaded);
-      prefetch_row<Access::kWrite>(pass_.channels[0].output, tile.left, y + 2, tile.width());
+      prefetch_row<Access::kWrite>(pass_.outputs[0].image, tile.left, y + 2, tile.width());
       const std::int8_t* row = pixel(tile, tile.left, y);
       for (int i = 0; i < tile.width(); i += kPixels) {
         const int x = tile.left + i;
@@ -98,7 +98,7 @@ class ByteDirectTile {
           sum_window<kDeep, kEntries, true>(plan_, row + i, changes_ + i);
         }
       }
-      write_row(pass_.channels[0], tile.left, y, tile.width(), changes_);
+      write_row(pass_.outputs[0], tile.left, y, tile.width(), changes_);
     }
   }
 
@@ -121,8 +121,8 @@ class ByteDirectTile {
 
   HWY_NOINLINE void load(const Rect& tile, const Rect& area, int y) {
     const int left = area.left / kPixels * kPixels;  // So that no store straddles two cache lines.
-    prefetch_row(pass_.guide, left, y + 2, area.right - left);
-    split_row(plan_, pass_.guide.row<T>(y) + left, area.right - left, pixel(tile, left, y));
+    prefetch_row(pass_.guide(), left, y + 2, area.right - left);
+    split_row(plan_, pass_.guide().row<T>(y) + left, area.right - left, pixel(tile, left, y));
   }
 
   const ByteDirectPlan& plan_;
@@ -134,13 +134,13 @@ class ByteDirectTile {
 template <typename T, int kEntries>
 void filter_tiles(const ByteDirectPlan& plan, const Pass& pass, Team& team) {
   // Cut in whole vectors, so that only the last column of tiles has idle lanes.
-  const Tiles tiles(divide_up(pass.guide.width, kMargin), pass.guide.height,
+  const Tiles tiles(divide_up(pass.guide().width, kMargin), pass.guide().height,
                     ByteDirectPlan::kTileWidth / kMargin, kTileHeight);
   const auto make = [&](Arena& arena)
                         HWY_ATTR { return ByteDirectTile<T, kEntries>(plan, pass, arena); };
   run_tiles(team, tiles, make, [&](ByteDirectTile<T, kEntries>& worker, const Rect& tile) HWY_ATTR {
-    worker.filter({tile.left * kMargin, tile.top, std::min(tile.right * kMargin, pass.guide.width),
-                   tile.bottom});
+    worker.filter({tile.left * kMargin, tile.top,
+                   std::min(tile.right * kMargin, pass.guide().width), tile.bottom});
   });
 }
 
@@ -154,7 +154,7 @@ void filter_byte_direct(const ByteDirectPlan& plan, const Pass& pass, Team& team
       filter_tiles<T, ByteDirectPlan::kLongTable>(plan, pass, team);
     }
   };
-  if (pass.guide.type == SampleType::kU8) return filter(std::uint8_t{});
+  if (pass.guide().type == SampleType::kU8) return filter(std::uint8_t{});
   filter(std::uint16_t{});
 }
 

@@ -26,7 +26,7 @@ class CompactSatTile {
                  Arena& arena)
       : plan_(plan),
         pass_(pass),
-        lattice_(plan, pass.guide, cells, columns + 1, arena),
+        lattice_(plan, pass.guide(), cells, columns + 1, arena),
         read_out_(plan, columns, arena),
         nodes_{arena.take<std::int16_t>(node_row_size(columns)),
                arena.take<std::int16_t>(node_row_size(columns))},
@@ -36,7 +36,7 @@ class CompactSatTile {
   void filter(const Tile& tile) {
     const int cell = plan_.cell;
     const int left = tile.left * cell;
-    const int width = std::min(tile.right * cell, pass_.guide.width) - left;
+    const int width = std::min(tile.right * cell, pass_.guide().width) - left;
     read_out_.start(width);
     lattice_.start(tile.left, tile.width() + 1, tile.continues);
     for (int j = tile.top - (tile.continues ? 0 : 2 * plan_.reach); j < tile.bottom; ++j) {
@@ -44,12 +44,12 @@ class CompactSatTile {
       std::int16_t* below = nodes_[(j + 1) & 1];
       lattice_.advance(j + plan_.reach, reinterpret_cast<std::uint16_t*>(below));
       if (j < tile.top) continue;
-      for (int y = j * cell; y < std::min((j + 1) * cell, pass_.guide.height); ++y) {
-        prefetch_row(pass_.guide, left, y + 2, width);
-        prefetch_row<Access::kWrite>(pass_.channels[0].output, left, y + 2, width);
+      for (int y = j * cell; y < std::min((j + 1) * cell, pass_.guide().height); ++y) {
+        prefetch_row(pass_.guide(), left, y + 2, width);
+        prefetch_row<Access::kWrite>(pass_.outputs[0].image, left, y + 2, width);
         const int down = (2 * (y - j * cell) + 1) * CompactRow::kApart / (2 * cell);
-        read_out_.find_changes({pass_.guide, left, y, width, above, below, down}, changes_);
-        write_row(pass_.channels[0], left, y, width, changes_);
+        read_out_.find_changes({pass_.guide(), left, y, width, above, below, down}, changes_);
+        write_row(pass_.outputs[0], left, y, width, changes_);
       }
     }
   }
@@ -70,8 +70,8 @@ class CompactSatTile {
 template <typename Reader>
 void filter_compact_tiles(const CompactSatPlan& plan, const Pass& pass, Team& team,
                           const FrameCells* cells) {
-  const Tiles tiles = plan.tiles(divide_up(pass.guide.width, plan.cell),
-                                 divide_up(pass.guide.height, plan.cell), team.size());
+  const Tiles tiles = plan.tiles(divide_up(pass.guide().width, plan.cell),
+                                 divide_up(pass.guide().height, plan.cell), team.size());
   const auto make = [&](Arena& arena) HWY_ATTR {
     return CompactSatTile<Reader>(plan, pass, cells, tiles.tile_width(), arena);
   };

@@ -86,9 +86,9 @@ std::unique_ptr<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const
   plan.node_size = round_up(range.slices, kNodeUnit);
   plan.terms = lattice.terms;
   const auto fits = [](float weight) { return std::abs(weight) * kWeightUnit < 32767; };
-  if (!spec.integer() || spec.targets > 0 || range.window != kSliceGroup || range.gain != 1 ||
-      range.spacing <= (spec.span + 1) / 256 || !std::ranges::all_of(range.uw, fits) || !factors ||
-      !std::ranges::is_sorted(factors->y, std::greater()) || plan.cell == 1 ||
+  if (!spec.integer() || spec.targets() > 0 || range.window != kSliceGroup || range.gain != 1 ||
+      range.spacing <= (spec.span() + 1) / 256 || !std::ranges::all_of(range.uw, fits) ||
+      !factors || !std::ranges::is_sorted(factors->y, std::greater()) || plan.cell == 1 ||
       plan.cell > kMaxCell || plan.reach < kLeastReach || plan.reach > kMaxReach ||
       plan.node_size > kMaxNodeUnits * kNodeUnit) {
     return nullptr;
@@ -101,10 +101,10 @@ std::unique_ptr<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const
   const double lone_in_cell = kLargestSum / (cells * pixels);
   const double lone_in_row = lone_in_cell / mass;
   const double down = std::min(1.0, kLargestNode / kLargestSum * cells / mass);
-  if (spec.sigma_range * 255 / spec.span > kLargestSigmaPerUnit * lone_in_row * down)
+  if (spec.sigma_range() * 255 / spec.span() > kLargestSigmaPerUnit * lone_in_row * down)
     return nullptr;
 
-  const auto bits = static_cast<int>(std::bit_width(static_cast<unsigned>(spec.span)));
+  const auto bits = static_cast<int>(std::bit_width(static_cast<unsigned>(spec.span())));
   plan.dropped_bits = std::max(0, bits - kMaxLevelBits);
   plan.fraction_bits = bits - plan.dropped_bits - 8;
   plan.profile_pitch = round_up(plan.node_size, kCacheLine / sizeof(std::uint16_t));

@@ -63,7 +63,7 @@ class DirectTile {
   void load(const Rect& tile) {
     const Rect area{tile.left - plan_.reach_x, tile.top - plan_.reach_y, tile.right + plan_.reach_x,
                     tile.bottom + plan_.reach_y};
-    const Rect inside = area.clipped_to({0, 0, pass_.guide.width, pass_.guide.height});
+    const Rect inside = area.clipped_to({0, 0, pass_.guide().width, pass_.guide().height});
     std::fill_n(planes_, plane_size_ * (1 + pass_.targets()), kOutside);
     if (pass_.weighted()) std::fill_n(weights_, plane_size_, 0.0F);
     for (int y = inside.top; y < inside.bottom; ++y) {
@@ -76,7 +76,7 @@ class DirectTile {
       }
       std::fill(row + inside.width(), row + round_up(inside.width(), kLanes), kOutside);
       for (int target = 0; target < pass_.targets(); ++target) {
-        load_row(pass_.channels[target].source, inside.left, y, inside.width(),
+        load_row(pass_.outputs[target].source, inside.left, y, inside.width(),
                  row + (target + 1) * plane_size_);
       }
     }
@@ -90,8 +90,8 @@ class DirectTile {
         find_changes<targets>(row, tile.width(), range);
       });
       const float* changes = changes_;
-      for (const Channel& channel : pass_.channels) {
-        write_row(channel, tile.left, y, tile.width(), changes);
+      for (const Output& output : pass_.outputs) {
+        write_row(output, tile.left, y, tile.width(), changes);
         changes += pitch_;
       }
     }
@@ -153,7 +153,7 @@ class DirectTile {
 }  // namespace
 
 void filter_direct(const DirectPlan& plan, const Pass& pass, Team& team) {
-  const Tiles tiles(pass.guide.width, pass.guide.height, 256, 64);
+  const Tiles tiles(pass.guide().width, pass.guide().height, 256, 64);
   const auto make = [&](Arena& arena) HWY_ATTR { return DirectTile(plan, pass, tiles, arena); };
   run_tiles(team, tiles, make,
             [](DirectTile& worker, const Rect& tile) HWY_ATTR { worker.filter(tile); });

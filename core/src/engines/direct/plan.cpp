@@ -14,7 +14,8 @@ TruncatedKernel spatial_kernel(const PassSpec& spec) {
 }
 
 double estimate(const PassSpec& spec) {
-  const double per_tap = (spec.pure_gaussian(spec.range_kernel) ? 0.65 : 1.5) + 0.1 * spec.targets;
+  const double per_tap =
+      (spec.pure_gaussian(spec.range_kernel) ? 0.65 : 1.5) + 0.1 * spec.targets();
   return 2 + tap_count(spec, spatial_kernel(spec)) * per_tap;
 }
 
@@ -33,12 +34,12 @@ DirectPlan::DirectPlan(const PassSpec& spec)
     reach_y = std::max(reach_y, pair.dy);
   }
   if (spec.pure_gaussian(spec.range_kernel)) {
-    scale = static_cast<float>(std::sqrt(std::numbers::log2e / 2) / spec.sigma_range);
+    scale = static_cast<float>(std::sqrt(std::numbers::log2e / 2) / spec.sigma_range());
     return;
   }
   constexpr int kEntries = 4096;
   const TruncatedKernel kernel = spec.truncated_range_kernel(1e-5);
-  scale = static_cast<float>(kEntries / (kernel.radius * spec.sigma_range));
+  scale = static_cast<float>(kEntries / (kernel.radius * spec.sigma_range()));
   table.resize(kEntries + 1);
   for (int i = 0; i < kEntries; ++i) {
     table[i] = static_cast<float>(kernel((i + 0.5) * kernel.radius / kEntries));
@@ -47,7 +48,7 @@ DirectPlan::DirectPlan(const PassSpec& spec)
 
 std::unique_ptr<Plan> DirectPlan::bid(Request& request) {
   // The window may be far too large to list.
-  if (!request.spec.allows(Method::kDirect) || request.spec.colours > 0 ||
+  if (!request.spec.allows(Method::kDirect) || request.spec.guides() > 1 ||
       estimate(request.spec) >= request.budget)
     return nullptr;
   return std::make_unique<DirectPlan>(request.spec);

@@ -126,14 +126,14 @@ class GaussianDirectTile {
 
 void filter_gaussian_direct(const GaussianDirectPlan& plan, const Pass& pass, Team& team) {
   const GuideScale scale(plan.spec, pass);
-  const Tiles tiles(divide_up(pass.guide.width, kLanes), pass.guide.height,
+  const Tiles tiles(divide_up(pass.guide().width, kLanes), pass.guide().height,
                     GaussianDirectPlan::kTileWidth / kLanes, GaussianDirectPlan::kTileHeight);
   with_channel_counts(pass, [&](auto guides, auto targets) HWY_ATTR {
     using Worker = GaussianDirectTile<guides, targets>;
     const auto make = [&](Arena& arena) HWY_ATTR { return Worker(plan, scale, pass, arena); };
     run_tiles(team, tiles, make, [&](Worker& worker, const Rect& tile) HWY_ATTR {
-      worker.filter({tile.left * kLanes, tile.top, std::min(tile.right * kLanes, pass.guide.width),
-                     tile.bottom});
+      worker.filter({tile.left * kLanes, tile.top,
+                     std::min(tile.right * kLanes, pass.guide().width), tile.bottom});
     });
   });
 }

@@ -21,7 +21,7 @@ class MixturePass {
       : plan_(plan),
         scale_(scale),
         pass_(pass),
-        frame_{0, 0, pass.guide.width, pass.guide.height},
+        frame_{0, 0, pass.guide().width, pass.guide().height},
         cells_{0, 0, divide_up(frame_.right, plan.x.cell), divide_up(frame_.bottom, plan.y.cell)} {}
 
   // Each tile splits its own cells, and those of its margin.
@@ -96,8 +96,7 @@ void filter_mixture(const MixturePlan& plan, const Pass& pass, Team& team, Buffe
   // Parts keep no covariance, which R, G and B have much of. Y, U and V have little, and a video's
   // regions must not depend on the rest of the frame.
   GuideScale scale(plan.spec, pass);
-  if (scale.count > 1 && (pass.guided || std::ssize(pass.channels) == scale.count))
-    scale.align_with(pass);
+  if (scale.count > 1 && plan.spec.filters() != Role::kChroma) scale.align_with(pass);
   with_channel_counts(pass, [&](auto guides, auto targets) HWY_ATTR {
     const MixturePass<guides, targets> mixture(plan, scale, pass);
     if (plan.shares_cells()) return mixture.run_shared(team, shared);

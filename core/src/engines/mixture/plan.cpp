@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <span>
 
 #include "base/error.h"
 #include "gaussians/guide_scale.h"
@@ -23,19 +24,19 @@ struct Fineness {
 
 Fineness fineness_for(const PassSpec& spec) {
   // Holes are filled from far out in the kernel's tail, and a mask's steps show every error.
-  if (spec.sharp_targets || spec.faint_weights)
-    return {0.65, spec.weighted ? 3.5 : 2.9, 1.01, 0.3, 12, 4, 90};
-  if (spec.weighted) return {1.1, 3.5, 1, 0.4, 14, 20, 70};
-  if (spec.colours == 0) return {1.1, 2.4, 1.05, 0.25, 12, 30, 33};
+  if (spec.filters() == Role::kTarget || spec.weighting == Weighting::kConfidence)
+    return {0.65, spec.weighted() ? 3.5 : 2.9, 1.01, 0.3, 12, 4, 90};
+  if (spec.weighted()) return {1.1, 3.5, 1, 0.4, 14, 20, 70};
+  if (spec.guides() == 1) return {1.1, 2.4, 1.05, 0.25, 12, 30, 33};
   // U and V vary less than R, G and B.
-  if (spec.chroma_only) return {1.25, 2.25, 1.06, 0.5, 18, 45, 33};
+  if (spec.filters() == Role::kChroma) return {1.25, 2.25, 1.06, 0.5, 18, 45, 33};
   return {1.1, 2.4, 1.05, 0.45, 14, 30, 45};
 }
 
 int skip_for(const PassSpec& spec, int pixels) {
   constexpr int kMostSamples = 4096;
   return std::max(divide_up(pixels, kMostSamples),
-                  spec.chroma_only ? std::min(divide_up(pixels, 200), 3) : 1);
+                  spec.filters() == Role::kChroma ? std::min(divide_up(pixels, 200), 3) : 1);
 }
 
 MixturePlan::Axis make_mixture_axis(const Fineness& fineness, double sigma, int size) {
@@ -59,7 +60,7 @@ MixturePlan::Axis make_mixture_axis(const Fineness& fineness, double sigma, int 
 std::unique_ptr<Plan> MixturePlan::bid(Request& request) {
   const PassSpec& spec = request.spec;
   // Blocks are too coarse for smaller windows.
-  if (!spec.free_gaussians() || spec.method == Method::kDirect || spec.sigma_x < 1.1 ||
+  if (!spec.allows_closed_forms() || spec.method == Method::kDirect || spec.sigma_x < 1.1 ||
       spec.sigma_y < 2.2)
     return nullptr;
   const Fineness fineness = fineness_for(spec);
@@ -72,17 +73,18 @@ std::unique_ptr<Plan> MixturePlan::bid(Request& request) {
   plan->depth = pixels <= fineness.small_cell       ? 2
                 : pixels <= 7 * fineness.small_cell ? 3
                                                     : kMaxDepth;
-  if (spec.chroma_only) plan->depth = std::min(plan->depth, 3);
-  for (int c = 0; c <= spec.colours; ++c) {
+  if (spec.filters() == Role::kChroma) plan->depth = std::min(plan->depth, 3);
+  for (int c = 0; c < spec.guides(); ++c) {
     // Where only chroma is filtered, its own steps are the ones that would show.
-    const double most =
-        fineness.flat_levels * (spec.chroma_only && c > 0 ? 0.4 : 1) / spec.sigma_in_levels(c);
+    const double most = fineness.flat_levels *
+                        (spec.filters() == Role::kChroma && c > 0 ? 0.4 : 1) /
+                        spec.channels[c].sigma_in_levels();
     plan->flat[c] = static_cast<float>(std::min(fineness.flat, most * most));
   }
   // Other guides are turned, so that any axis may be any channel.
-  const auto guides = std::span(plan->flat).first(1 + spec.colours);
-  if (!spec.chroma_only) std::ranges::fill(guides, std::ranges::min(guides));
-  plan->own_weight = spec.targets > 0 ? 0.2F : 0.6F;
+  const auto guides = std::span(plan->flat).first(spec.guides());
+  if (spec.filters() != Role::kChroma) std::ranges::fill(guides, std::ranges::min(guides));
+  plan->own_weight = spec.targets() > 0 ? 0.2F : 0.6F;
   plan->skip = skip_for(spec, pixels);
   plan->cycles = fineness.cycles + 80.0 / pixels;
   return plan;
@@ -94,7 +96,7 @@ Footprint MixturePlan::footprint() const {
 }
 
 std::string MixturePlan::description() const {
-  return join("method mixture, channels ", 1 + spec.colours, ", cells ", x.cell, "x", y.cell,
+  return join("method mixture, channels ", spec.guides(), ", cells ", x.cell, "x", y.cell,
               ", parts up to ", 1 << depth);
 }
 

@@ -34,7 +34,7 @@ class Splitter {
         leaves_(arena.take<float>(kFields * kLanes << (plan.depth + 1))) {
     detail_.fill(1 / (kSigma * kSigma));
     for (int t = 0; t < kTargets; ++t) {
-      const Image& target = pass.channels[t].source;
+      const Image& target = pass.outputs[t].source;
       const float span = std::max(
           target.high * scale.target_scales[t] - target.low * scale.target_scales[t], 1e-6F);
       detail_[kGuides + t] = kTargetSteps * kTargetSteps / (span * span);

@@ -30,16 +30,16 @@ namespace fbl {
 HWY_EXPORT(quantise_floats);
 
 void QuantisedPlan::run(const Pass& pass, Team& team, Buffer& shared) const {
-  const Image copy = allocate_like({.width = pass.guide.width,
-                                    .height = pass.guide.height,
+  const Image copy = allocate_like({.width = pass.guide().width,
+                                    .height = pass.guide().height,
                                     .type = SampleType::kU16,
                                     .max_value = kWhite},
                                    shared);
-  HWY_DYNAMIC_DISPATCH(quantise_floats)(pass.guide, unit, copy, team);
-  Channel channel = pass.channels[0];
-  channel.unit = static_cast<float>(unit);
+  HWY_DYNAMIC_DISPATCH(quantise_floats)(pass.guide(), unit, copy, team);
+  Output output = pass.outputs[0];
+  output.unit = static_cast<float>(unit);
   Buffer unused;  // Neither engine in narrow lanes shares memory.
-  integers->run({copy, {&channel, 1}}, team, unused);
+  integers->run({{{copy}}, {output}}, team, unused);
 }
 
 }  // namespace fbl

@@ -7,17 +7,16 @@ namespace fbl {
 
 std::unique_ptr<Plan> QuantisedPlan::bid(Request& request) {
   PassSpec spec = request.spec;
-  const double sigma = spec.sigma_range / spec.span;
+  const double sigma = spec.sigma_range() / spec.span();
   // Who names a method wants it for its accuracy. Past these spans a step is no normal float.
   if (spec.integer() || !spec.finite || spec.method != Method::kAuto || sigma < 0.02 || sigma > 1 ||
-      spec.span < 1e-25 || spec.span > 1e30) {
+      spec.span() < 1e-25 || spec.span() > 1e30) {
     return nullptr;
   }
   auto plan = std::make_unique<QuantisedPlan>();
-  plan->unit = spec.span / kWhite;
+  plan->unit = spec.span() / kWhite;
   spec.type = SampleType::kU16;
-  spec.span = kWhite;
-  spec.sigma_range = sigma * kWhite;
+  spec.channels[0] = {spec.channels[0].role, sigma * kWhite, kWhite};
 
   Request copy = request.again(spec);
   plan->integers = ByteDirectPlan::bid(copy);

@@ -33,7 +33,7 @@ class CellAccumulator {
   // Chooses the columns [first, end) of cells, which must lie in the frame.
   void start(int first, int end) {
     left_ = first * grid_.cell_width;
-    width_ = std::min(end * grid_.cell_width, pass_.guide.width) - left_;
+    width_ = std::min(end * grid_.cell_width, pass_.guide().width) - left_;
     floats_ = (end - first) * grid_.node_size;
     if (!levels_.empty()) return;
     for (int x = 0; x < round_up(width_, kLanes); ++x) {
@@ -44,14 +44,14 @@ class CellAccumulator {
   // Overwrites `cells` with the chosen cells of row `j`.
   void accumulate(int j, float* cells) {
     std::fill_n(cells, floats_, 0.0F);
-    const int bottom = std::min((j + 1) * grid_.cell_height, pass_.guide.height);
+    const int bottom = std::min((j + 1) * grid_.cell_height, pass_.guide().height);
     const int top = j * grid_.cell_height;
     if (levels_.starts.empty()) {
       for (int y = top; y < bottom; ++y)
-        prefetch_row(pass_.guide, left_, y + grid_.cell_height, width_);
+        prefetch_row(pass_.guide(), left_, y + grid_.cell_height, width_);
     }
     if (!levels_.empty()) {
-      return LevelAccumulator(grid_, levels_, pass_.guide)
+      return LevelAccumulator(grid_, levels_, pass_.guide())
           .add({left_, top, left_ + width_, bottom}, cells);
     }
     for (int y = top; y < bottom; ++y) {
@@ -63,7 +63,7 @@ class CellAccumulator {
         add_row<false>(cells, nullptr);
       }
       for (int target = 0; target < pass_.targets(); ++target) {
-        const Image& source = pass_.channels[target].source;
+        const Image& source = pass_.outputs[target].source;
         const TargetScale scale(source);
         load_row(source, left_, y, width_, values_);
         for (int x = 0; x < width_; x += kLanes) {

@@ -88,7 +88,7 @@ class SatTile {
 
 template <typename Reader>
 void filter_tiles(const SatPlan& plan, const Pass& pass, Team& team, const FrameCells* cells) {
-  const CellGrid grid(pass.guide, plan.lattice.cell_width, plan.lattice.cell_height,
+  const CellGrid grid(pass.guide(), plan.lattice.cell_width, plan.lattice.cell_height,
                       plan.node_size);
   const Tiles tiles = plan.tiles(grid.columns, grid.rows, cells != nullptr, team.size());
   const auto make = [&](Arena& arena) HWY_ATTR {
@@ -156,7 +156,7 @@ void SatPlan::run_on(const FrameCells* cells, const Pass& pass, Team& team) cons
 
 void SatPlan::run(const Pass& pass, Team& team, Buffer& shared) const {
   if (!shares_cells()) return run_on(nullptr, pass, team);
-  FrameCells cells{.grid = {pass.guide, lattice.cell_width, lattice.cell_height, node_size}};
+  FrameCells cells{.grid = {pass.guide(), lattice.cell_width, lattice.cell_height, node_size}};
   cells.data = shared.reserve(cells.bytes());
   accumulate_cells(cells, range, levels, pass, team);
   run_on(&cells, pass, team);

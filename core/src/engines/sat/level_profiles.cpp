@@ -7,7 +7,7 @@
 namespace fbl {
 
 LevelProfiles::LevelProfiles(const PassSpec& spec, const RangeTables& range, int cell_width) {
-  if (spec.type != SampleType::kU8 || spec.targets > 0 || spec.weighted ||
+  if (spec.type != SampleType::kU8 || spec.targets() > 0 || spec.weighted() ||
       range.profile != kSliceGroup)
     return;
   const bool few_slices = range.slices <= kDenseSlices;

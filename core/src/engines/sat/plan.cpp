@@ -24,7 +24,7 @@ SatPlan::SatPlan(const PassSpec& spec, Lattice lattice_in, RangeTables range_in)
     : lattice(std::move(lattice_in)),
       range(std::move(range_in)),
       levels(spec, range, lattice.cell_width),
-      node_size(range.slices * (1 + spec.targets)) {
+      node_size(range.slices * (1 + spec.targets())) {
   const Quadrant& kernel = lattice.kernel;
   const double row_pixels =
       static_cast<double>(lattice.cell_width) * lattice.cell_height * kernel.x.span(reach_x());
@@ -86,9 +86,11 @@ double SatPlan::cost() const {
 
 std::unique_ptr<Plan> SatPlan::bid(Request& request) {
   const PassSpec& spec = request.spec;
-  if (!spec.allows(Method::kSat) || spec.colours > 0 || !request.can_have_slices()) return nullptr;
+  if (!spec.allows(Method::kSat) || spec.guides() > 1 || !request.can_have_slices()) return nullptr;
   // Mixtures need no stand-in for a narrow kernel, and keep their precision deep inside a hole.
-  if (spec.free_gaussians() && (spec.faint_weights || request.range().gain != 1)) return nullptr;
+  if (spec.allows_closed_forms() &&
+      (spec.weighting == Weighting::kConfidence || request.range().gain != 1))
+    return nullptr;
   return std::make_unique<SatPlan>(request.spec, request.lattice(), request.range());
 }
 

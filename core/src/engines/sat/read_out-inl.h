@@ -33,7 +33,7 @@ class ReadOut {
   void start(int first, int end, bool continues) {
     const int cell = plan_.lattice.cell_width;
     left_ = first * cell;
-    width_ = std::min(end * cell, pass_.guide.width) - left_;
+    width_ = std::min(end * cell, pass_.guide().width) - left_;
     floats_ = (end - first + 1) * plan_.node_size;
     if (continues) return;
     for (int x = 0; x < round_up(width_, kLanes); ++x) {
@@ -45,11 +45,11 @@ class ReadOut {
   // Filters the pixels of row `j` of cells, given the rows of nodes above and below it.
   void filter(int j, const float* above, const float* below) {
     const int cell = plan_.lattice.cell_height;
-    for (int y = j * cell; y < std::min((j + 1) * cell, pass_.guide.height); ++y) {
-      prefetch_row(pass_.guide, left_, y + 2, width_);
-      prefetch_row<Access::kWrite>(pass_.channels[0].output, left_, y + 2, width_);
+    for (int y = j * cell; y < std::min((j + 1) * cell, pass_.guide().height); ++y) {
+      prefetch_row(pass_.guide(), left_, y + 2, width_);
+      prefetch_row<Access::kWrite>(pass_.outputs[0].image, left_, y + 2, width_);
       interpolate(above, below, SatPlan::node_ratio(y - j * cell, cell));
-      if (pass_.guided) {
+      if (pass_.targets() > 0) {
         filter_targets(y);
       } else {
         filter_guide(y);
@@ -112,7 +112,7 @@ class ReadOut {
       hn::Store(change * scale, kFloat, changes_ + x);
     }
 #endif
-    write_row(pass_.channels[0], left_, y, width_, changes_);
+    write_row(pass_.outputs[0], left_, y, width_, changes_);
   }
 
 #if FBL_AVX
@@ -154,17 +154,17 @@ class ReadOut {
     locator_.locate(left_, y, width_, range_.window, origins_);
     weigh(0, range_.u.data(), divisors_);
     for (int target = 0; target < pass_.targets(); ++target) {
-      const Channel& channel = pass_.channels[target];
-      const TargetScale scale(channel.source);
+      const Output& output = pass_.outputs[target];
+      const TargetScale scale(output.source);
       weigh(target + 1, range_.u.data(), changes_);
-      load_row(channel.source, left_, y, width_, samples_);
+      load_row(output.source, left_, y, width_, samples_);
       for (int x = 0; x < width_; x += kLanes) {
         const Floats divisor = hn::Load(kFloat, divisors_ + x);
         const Floats own = scale.normalise(hn::Load(kFloat, samples_ + x));
         const Floats pull = hn::NegMulAdd(own, divisor, hn::Load(kFloat, changes_ + x));
         hn::Store(quotient(pull, divisor) * all(scale.radius()), kFloat, changes_ + x);
       }
-      write_row(channel, left_, y, width_, changes_);
+      write_row(output, left_, y, width_, changes_);
     }
   }
 

@@ -69,9 +69,9 @@ class SatFullTile {
   }
 
   void add_row(int y, Runs runs, int sign) {
-    if (y < 0 || y >= pass_.guide.height) return;
+    if (y < 0 || y >= pass_.guide().height) return;
     const int first = std::max(0, tile_.left - plan_.reach_x);
-    const int end = std::min(pass_.guide.width, tile_.right + plan_.reach_x);
+    const int end = std::min(pass_.guide().width, tile_.right + plan_.reach_x);
     locator_.locate(first, y, end - first, 1);
     if (range_.phases() == 1) {
       add_runs<false>(first, runs, sign);
@@ -87,7 +87,7 @@ class SatFullTile {
     const std::int32_t* phases = locator_.phases();
     const auto whole = static_cast<std::uint32_t>(range_.phases());
     const std::ptrdiff_t pitch = pitch_;
-    const int width = pass_.guide.width;
+    const int width = pass_.guide().width;
     const int left = tile_.left;
     // Adds the pixels [begin, end) to columns from `column` onwards, `advance` apart.
     const auto add = [&](int begin, int end, std::ptrdiff_t column, std::ptrdiff_t advance,
@@ -134,7 +134,7 @@ class SatFullTile {
       changes_[x] = weigh(sums, locator_.starts()[x] - middle, locator_.phases()[x]);
     }
     std::fill(changes_ + width, changes_ + round_up(width, kLanes), 0.0F);
-    write_row(pass_.channels[0], tile_.left, y, width, changes_);
+    write_row(pass_.outputs[0], tile_.left, y, width, changes_);
   }
 
   // `lowest` is the slice at which the pixel's window begins, and `row` its offset in the tables.
@@ -173,7 +173,7 @@ class SatFullTile {
 
 void filter_sat_full(const SatFullPlan& plan, const Pass& pass, Team& team) {
   const Tiles tiles =
-      Tiles::stacked(pass.guide.width, pass.guide.height, std::max(128, 2 * plan.reach_x),
+      Tiles::stacked(pass.guide().width, pass.guide().height, std::max(128, 2 * plan.reach_x),
                      plan.tiers.back().reach, team.size());
   const auto make = [&](Arena& arena)
                         HWY_ATTR { return SatFullTile(plan, pass, tiles.tile_width(), arena); };

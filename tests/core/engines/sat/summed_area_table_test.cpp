@@ -10,7 +10,7 @@ namespace fbl::test {
 namespace {
 
 PassSpec spec_for(const Options& options) {
-  return PassSpec::make(options, {.width = 1920, .height = 1080, .max_value = 255});
+  return PassSpec::make(options, {{Image{.width = 1920, .height = 1080, .max_value = 255}}});
 }
 
 SatPlan plan_for(const Options& options) {

@@ -22,7 +22,7 @@ namespace fbl::HWY_NAMESPACE {
 class PolynomialReadOut {
  public:
   static bool suits(const SatPlan& plan, const Pass& pass) {
-    return !pass.guided && plan.range.polynomial && plan.node_size <= 2 * kLanes &&
+    return pass.targets() == 0 && plan.range.polynomial && plan.node_size <= 2 * kLanes &&
            plan.lattice.cell_width >= kLeastCell;
   }
 
@@ -41,7 +41,7 @@ class PolynomialReadOut {
   void start(int first, int end, bool continues) {
     const int cell = plan_.lattice.cell_width;
     left_ = first * cell;
-    width_ = std::min(end * cell, pass_.guide.width) - left_;
+    width_ = std::min(end * cell, pass_.guide().width) - left_;
     last_node_ = end - first;
     if (continues) return;
     for (int x = 0; x < width_; x += kLanes) {
@@ -56,15 +56,15 @@ class PolynomialReadOut {
   void filter(int j, const float* above, const float* below) {
     const int cell = plan_.lattice.cell_height;
     const int nodes = plan_.lattice.cell_width % kLanes == 0 ? 2 : kMaxNodes;
-    for (int y = j * cell; y < std::min((j + 1) * cell, pass_.guide.height); ++y) {
-      prefetch_row(pass_.guide, left_, y + 2, width_);
-      prefetch_row<Access::kWrite>(pass_.channels[0].output, left_, y + 2, width_);
+    for (int y = j * cell; y < std::min((j + 1) * cell, pass_.guide().height); ++y) {
+      prefetch_row(pass_.guide(), left_, y + 2, width_);
+      prefetch_row<Access::kWrite>(pass_.outputs[0].image, left_, y + 2, width_);
       locator_.locate(left_, y, width_, 1);
       find_bases();
       with_constant<2, kMaxNodes>(nodes, [&](auto count) HWY_ATTR {
         weigh<count>(above, below, SatPlan::node_ratio(y - j * cell, cell));
       });
-      write_row(pass_.channels[0], left_, y, width_, changes_);
+      write_row(pass_.outputs[0], left_, y, width_, changes_);
     }
   }
 

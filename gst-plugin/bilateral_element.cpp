@@ -12,10 +12,10 @@
 #include "approximation/cosine_approximation.h"
 #include "approximation/haar_approximation.h"
 #include "detections.h"
-#include "effects/filter.h"
-#include "effects/regions.h"
 #include "elements.h"
-#include "temporal/region_tracker.h"
+#include "filter/filter.h"
+#include "filter/regions.h"
+#include "filter/time/region_tracker.h"
 #include "video_effect.h"
 
 namespace fbl::gst {

@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "base/frame.h"
+#include "image/frame.h"
 
 namespace fbl::gst {
 

@@ -1,7 +1,7 @@
 #include "output_pool.h"
 
 #include "base/error.h"
-#include "base/frame.h"
+#include "image/frame.h"
 
 namespace fbl::gst {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <list>
 
-#include "fields/field.h"
+#include "image/field.h"
 #include "support/picture.h"
 
 namespace fbl::test {

@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "effects/filter.h"
+#include "filter/filter.h"
 #include "support/exact_filter.h"
 #include "support/samples.h"
 

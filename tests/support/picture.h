@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "base/plane.h"
+#include "image/plane.h"
 
 namespace fbl::test {
 

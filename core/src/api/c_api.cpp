@@ -8,8 +8,8 @@
 #include "api/conversions.h"
 #include "base/error.h"
 #include "cartoon/cartoon.h"
-#include "effects/filter.h"
 #include "fastbilateral.h"
+#include "filter/filter.h"
 
 struct fbl_filter {  // NOLINT(readability-identifier-naming): named by the C header.
   fbl::Filter filter;

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "base/frame.h"
 #include "cartoon/plan.h"
-#include "effects/guide.h"
 #include "fastbilateral.h"
+#include "filter/guide.h"
+#include "image/frame.h"
 #include "pass/options.h"
 
 namespace fbl {

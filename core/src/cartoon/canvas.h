@@ -1,8 +1,8 @@
 #pragma once
 
-#include "base/channels.h"
 #include "cartoon/tone.h"
-#include "temporal/history.h"
+#include "filter/time/history.h"
+#include "image/channels.h"
 
 namespace fbl {
 

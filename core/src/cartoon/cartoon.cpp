@@ -2,7 +2,7 @@
 
 #include "cartoon/lines.h"
 #include "cartoon/paint.h"
-#include "pixels/frame_io.h"
+#include "image/io/frame_io.h"
 
 namespace fbl {
 

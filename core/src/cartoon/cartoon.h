@@ -5,7 +5,7 @@
 #include "cartoon/canvas.h"
 #include "cartoon/flow.h"
 #include "cartoon/strokes.h"
-#include "effects/smoother.h"
+#include "filter/smoother.h"
 
 namespace fbl {
 

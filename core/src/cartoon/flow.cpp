@@ -8,7 +8,7 @@
 #define HWY_TARGET_INCLUDE "cartoon/flow.cpp"
 #include <hwy/foreach_target.h>
 
-#include "fields/field-inl.h"
+#include "image/field-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

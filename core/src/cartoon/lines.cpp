@@ -4,7 +4,7 @@
 #define HWY_TARGET_INCLUDE "cartoon/lines.cpp"
 #include <hwy/foreach_target.h>
 
-#include "fields/field-inl.h"
+#include "image/field-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

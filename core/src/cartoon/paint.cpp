@@ -5,7 +5,7 @@
 #include <hwy/foreach_target.h>
 
 #include "cartoon/tone-inl.h"
-#include "fields/field-inl.h"
+#include "image/field-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "base/frame.h"
-#include "fields/field.h"
+#include "image/field.h"
+#include "image/frame.h"
 #include "pass/options.h"
 
 namespace fbl {

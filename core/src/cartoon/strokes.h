@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "base/image.h"
 #include "base/team.h"
+#include "image/image.h"
 
 namespace fbl {
 

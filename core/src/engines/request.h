@@ -3,8 +3,8 @@
 #include <optional>
 #include <string>
 
-#include "lattice/lattice.h"
-#include "lattice/range_tables.h"
+#include "engines/sat/lattice.h"
+#include "engines/sat/range_tables.h"
 
 namespace fbl {
 

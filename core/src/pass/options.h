@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "approximation/kernel.h"
-#include "base/channels.h"
+#include "image/channels.h"
 
 namespace fbl {
 

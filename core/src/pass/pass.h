@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/channels.h"
+#include "image/channels.h"
 
 namespace fbl {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "approximation/truncation.h"
-#include "base/channels.h"
+#include "image/channels.h"
 #include "pass/options.h"
 
 namespace fbl {

@@ -8,7 +8,7 @@
 
 #include <algorithm>
 
-#include "base/simd-inl.h"
+#include "image/samples-inl.h"
 #include "pass/pass.h"
 #include "pass/x86/write_bytes_avx2-inl.h"
 

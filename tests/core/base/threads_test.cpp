@@ -10,7 +10,7 @@
 
 #include "base/host.h"
 #include "base/team.h"
-#include "pass/tiles.h"
+#include "base/tiles.h"
 #include "support/checks.h"
 #include "support/threads.h"
 

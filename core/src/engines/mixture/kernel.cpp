@@ -1,7 +1,7 @@
 // The mixture engine: cells -> parts -> pixels. See MixturePlan.
 
+#include "base/tiles.h"
 #include "engines/mixture/plan.h"
-#include "pass/tiles.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engines/mixture/kernel.cpp"

@@ -6,7 +6,7 @@
 #include <span>
 
 #include "base/error.h"
-#include "gaussians/guide_scale.h"
+#include "pass/guide_scale.h"
 
 namespace fbl {
 namespace {

@@ -8,14 +8,14 @@
 #include <algorithm>
 #include <span>
 
+#include "base/tiles.h"
 #include "engines/sat_full/plan.h"
-#include "pass/tiles.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engines/sat_full/kernel.cpp"
 #include <hwy/foreach_target.h>
 
-#include "lattice/slices-inl.h"
+#include "engines/sat/slices-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

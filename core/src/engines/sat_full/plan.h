@@ -7,7 +7,7 @@
 
 #include "approximation/haar_approximation.h"
 #include "engines/request.h"
-#include "lattice/range_tables.h"
+#include "engines/sat/range_tables.h"
 #include "pass/plan.h"
 
 namespace fbl {

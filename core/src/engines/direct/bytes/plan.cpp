@@ -1,0 +1,120 @@
+#include "engines/direct/bytes/plan.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "base/error.h"
+#include "engines/direct/window.h"
+
+namespace fbl {
+namespace {
+
+constexpr int kLargestWeight = 127;  // Two products with a signed byte must fit 16 bits.
+constexpr int kLargestByteSum = 32767;
+
+// Coarse weights lose the range kernel's tail, which a wide kernel does not reach.
+constexpr double least_centre_weight(double sigma) { return sigma <= 40 ? 80 : 12; }
+
+constexpr std::size_t kFewPairs = 14;
+constexpr std::size_t kManyPairs = 30;
+constexpr double kTableReach = 4;  // Sigmas.
+
+// The error is in proportion to the levels that an entry spans.
+constexpr double kLargestSigmaForShortTable = 24;
+
+constexpr double kFineRange = 1 << ByteDirectPlan::kFineBits;
+
+// Fills in the tables, with weights of `unit` for 1, and returns the largest sum that one copy
+// can give.
+double quantise(const std::vector<TapPair>& pairs, double sigma, double unit,
+                ByteDirectPlan& plan) {
+  const double step = 256.0 / plan.multiplier;
+  // Rounding both levels widens the kernel, unless the step is one level.
+  const double variance = sigma * sigma - (step * step - 1) / 6;
+  std::array<double, ByteDirectPlan::kLongTable> range{};
+  for (int i = 0; i < plan.entries; ++i) {
+    range[i] = std::exp(-i * i * step * step / (2 * variance));
+  }
+
+  std::array<double, ByteDirectPlan::kLongTable> owed{};
+  std::array<double, ByteDirectPlan::kMaxCopies> dealt{};
+  std::array<double, ByteDirectPlan::kMaxCopies> largest_sums{};
+  plan.pairs = {};
+  for (const TapPair& tap : pairs) {
+    const int offset = tap.dy * ByteDirectPlan::kPitch + tap.dx;
+    ByteDirectPlan::Pair pair{.weights = {}, .ahead = offset, .behind = -offset};
+    double largest_pull = 0;
+    for (int i = 0; i < plan.entries; ++i) {
+      owed[i] += unit * tap.weight * range[i];
+      const double weight = std::clamp<double>(std::round(owed[i]), 0, kLargestWeight);
+      owed[i] -= weight;
+      pair.weights[i] = static_cast<std::uint8_t>(weight);
+      largest_pull = std::max(largest_pull, weight * std::clamp((i + 1) * step, kFineRange, 255.0));
+    }
+    const auto copy = std::min_element(dealt.begin(), dealt.begin() + plan.copies) - dealt.begin();
+    largest_sums[copy] += 2 * largest_pull;
+    dealt[copy] += tap.weight;
+    plan.pairs[copy].push_back(pair);
+  }
+  return std::ranges::max(largest_sums);
+}
+
+}  // namespace
+
+std::unique_ptr<Plan> ByteDirectPlan::bid(Request& request) {
+  const PassSpec& spec = request.spec;
+  if (!spec.allows(Method::kDirect) || !spec.plain()) return nullptr;
+  if (!spec.integer() || !spec.pure_gaussian(spec.range_kernel)) return nullptr;
+  const int spare_bits = static_cast<int>(std::bit_width(static_cast<unsigned>(spec.span()))) - 8;
+  const double sigma = spec.sigma_range() / (1 << spare_bits);
+  // Whole levels are too coarse to weigh deeper samples by when the kernel is only a few wide.
+  if (spare_bits > 0 && sigma < 4) return nullptr;
+  const bool gaussian = spec.pure_gaussian(spec.spatial_kernel);
+  const TruncatedKernel kernel = truncate(spec.spatial_kernel, gaussian ? 0.04 : 0.002);
+  if (kernel.radius * std::max(spec.sigma_x, spec.sigma_y) >= kMaxReach) return nullptr;
+
+  const bool tight =
+      spec.method != Method::kDirect && spec.sigma_x > 1.5 && sigma <= kLargestSigmaForShortTable;
+  std::vector<TapPair> pairs =
+      gaussian ? gaussian_pairs(spec, tight ? 0.08 : 0.04) : tap_pairs(spec, kernel);
+  std::stable_sort(pairs.begin(), pairs.end(),
+                   [](const TapPair& a, const TapPair& b) { return a.weight > b.weight; });
+  ByteDirectPlan plan;
+  // The widest kernels change little from one entry to the next. Who asks for this method by name
+  // wants it for its accuracy.
+  const double widest = (pairs.size() > kManyPairs ? 3 : 4) * kLargestSigmaForShortTable;
+  const bool middling = sigma > kLargestSigmaForShortTable && sigma < widest;
+  if (middling || spec.method == Method::kDirect) plan.entries = kLongTable;
+  const double step =
+      std::max(1.0, std::min(kTableReach * sigma / plan.entries, 256.0 / (plan.entries - 1)));
+  plan.multiplier = static_cast<int>(std::lround(256 / step));
+  plan.spare_bits = spare_bits;
+  // Each copy costs as much as two pairs, and few taps with fine steps need little dither.
+  if (pairs.size() <= kFewPairs && step <= 3 && spec.method != Method::kDirect) plan.copies = 2;
+  for (const TapPair& pair : pairs) plan.reach = std::max({plan.reach, std::abs(pair.dx), pair.dy});
+
+  double unit = kLargestWeight / std::max<double>(pairs.empty() ? 0 : pairs[0].weight, 0.125);
+  while (unit >= least_centre_weight(sigma)) {
+    const double largest_sum = quantise(pairs, sigma, unit, plan);
+    plan.centre_weight = static_cast<int>(std::ceil(unit * spec.spatial_kernel(0)));
+    if (largest_sum <= kLargestByteSum) return std::make_unique<ByteDirectPlan>(std::move(plan));
+    unit = std::floor(unit * 0.98 * kLargestByteSum / largest_sum);
+  }
+  return nullptr;
+}
+
+double ByteDirectPlan::cost() const {
+  double count = 0;
+  for (const auto& dealt : pairs) count += static_cast<double>(dealt.size());
+  return 1.5 + 0.4 * copies +
+         count * (0.21 + (spare_bits > 0 ? 0.1 : 0) + (entries == kLongTable ? 0.09 : 0));
+}
+
+Footprint ByteDirectPlan::footprint() const { return {reach, 1}; }
+
+std::string ByteDirectPlan::description() const {
+  return join("method direct, in bytes, reach ", reach);
+}
+
+}  // namespace fbl

@@ -1,0 +1,55 @@
+#include "engines/direct/window.h"
+
+#include <algorithm>
+#include <numbers>
+
+namespace fbl {
+namespace {
+
+int reach(const TruncatedKernel& kernel, double sigma, int size) {
+  return std::min(static_cast<int>(kernel.radius * sigma), size - 1);
+}
+
+}  // namespace
+
+std::vector<TapPair> tap_pairs(const PassSpec& spec, const TruncatedKernel& kernel) {
+  const int reach_x = reach(kernel, spec.sigma_x, spec.width);
+  const int reach_y = reach(kernel, spec.sigma_y, spec.height);
+  std::vector<TapPair> pairs;
+  for (int dy = 0; dy <= reach_y; ++dy) {
+    for (int dx = dy == 0 ? 1 : -reach_x; dx <= reach_x; ++dx) {
+      const auto weight = static_cast<float>(kernel(dx / spec.sigma_x, dy / spec.sigma_y));
+      if (weight > 0) pairs.push_back({dx, dy, weight});
+    }
+  }
+  return pairs;
+}
+
+std::vector<TapPair> gaussian_pairs(const PassSpec& spec, double kept) {
+  const auto moment = [](const TapPair& pair) {
+    return double{pair.weight} * (pair.dx * pair.dx + pair.dy * pair.dy);
+  };
+  const double outer_ring = 0.15 + 1.25 * kept;
+  std::vector<TapPair> pairs = tap_pairs(spec, truncate(spec.spatial_kernel, 0.002));
+  double nearest = 0;
+  for (const TapPair& pair : pairs) nearest = std::max<double>(nearest, pair.weight);
+  double dropped = 0;
+  double ring = 0;
+  for (const TapPair& pair : pairs) {
+    if (pair.weight < outer_ring * nearest)
+      (pair.weight < kept * nearest ? dropped : ring) += moment(pair);
+  }
+  std::erase_if(pairs, [&](const TapPair& pair) { return pair.weight < kept * nearest; });
+  for (TapPair& pair : pairs) {
+    if (pair.weight < outer_ring * nearest)
+      pair.weight *= static_cast<float>(1 + 0.7 * dropped / ring);
+  }
+  return pairs;
+}
+
+double tap_count(const PassSpec& spec, const TruncatedKernel& kernel) {
+  return std::numbers::pi / 4 * (2 * reach(kernel, spec.sigma_x, spec.width) + 1) *
+         (2 * reach(kernel, spec.sigma_y, spec.height) + 1);
+}
+
+}  // namespace fbl

@@ -1,0 +1,166 @@
+// The `sat` engine: cells -> summed-area tables -> Haar boxes at the nodes -> pixels, streamed
+// down each tile with only a few rows of the lattice alive.
+
+#include <algorithm>
+#include <array>
+
+#include "base/tiles.h"
+#include "engines/sat/wide/plan.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "engines/sat/wide/kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include "engines/sat/wide/cell_accumulator-inl.h"
+#include "engines/sat/wide/read_out-inl.h"
+#include "engines/sat/wide/summed_area_table-inl.h"
+#include "engines/sat/wide/x86/polynomial_read_out_avx512-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+namespace {
+
+template <typename Reader>
+class SatTile {
+ public:
+  // `frame_cells` may be null; then the tile accumulates its own, margin included.
+  SatTile(const SatPlan& plan, const CellGrid& grid, const Pass& pass,
+          const FrameCells* frame_cells, int columns, Arena& arena)
+      : plan_(plan),
+        grid_(grid),
+        frame_cells_(frame_cells),
+        accumulator_(grid, plan.range, plan.levels, pass, columns + 2 * plan.reach_x(), arena),
+        table_(plan, columns + 1, arena),
+        read_out_(plan, pass, columns, arena),
+        cells_(arena.take<float>(std::size_t{1} * (columns + 2 * plan.reach_x()) * plan.node_size)),
+        nodes_{arena.take<float>(std::size_t{1} * (columns + 1) * plan.node_size),
+               arena.take<float>(std::size_t{1} * (columns + 1) * plan.node_size)} {}
+
+  // `tile` is in cells.
+  void filter(const Tile& tile) {
+    const int margin = tile.left - plan_.reach_x();
+    const int first = std::max(margin, 0);
+    const int end = std::min(tile.right + plan_.reach_x(), grid_.columns);
+    if (frame_cells_ == nullptr) accumulator_.start(first, end);
+    const int top = tile.continues ? tile.top + plan_.reach_y() : tile.top - plan_.reach_y();
+    table_.start(tile.width() + 1, top, tile.continues);
+    read_out_.start(tile.left, tile.right, tile.continues);
+
+    for (int j = top; j < tile.bottom + plan_.reach_y(); ++j) {
+      if (j < 0 || j >= grid_.rows) {
+        table_.append(cells_, 0, 0);
+      } else {
+        table_.append(cell_row(j, first, end), first - margin, end - margin);
+      }
+      const int node_row = j + 1 - plan_.reach_y();
+      if (node_row < tile.top) continue;
+      const float* above = nodes_[(node_row + 1) % 2];
+      float* below = nodes_[node_row % 2];
+      table_.read(below);
+      if (node_row > tile.top) read_out_.filter(node_row - 1, above, below);
+    }
+  }
+
+ private:
+  const float* cell_row(int j, int first, int end) {
+    if (frame_cells_ == nullptr) {
+      accumulator_.accumulate(j, cells_);
+    } else if (frame_cells_->in_16_bits) {
+      const std::uint16_t* sums = frame_cells_->at<std::uint16_t>(first, j);
+      const Floats scale = all(1 / frame_cells_->unit());
+      for (int i = 0; i < (end - first) * grid_.node_size; i += kLanes)
+        hn::Store(load_floats(sums + i) * scale, kFloat, cells_ + i);
+    } else {
+      return frame_cells_->at<float>(first, j);
+    }
+    return cells_;
+  }
+
+  const SatPlan& plan_;
+  const CellGrid& grid_;
+  const FrameCells* frame_cells_;
+  CellAccumulator accumulator_;
+  SummedAreaTable table_;
+  Reader read_out_;
+  float* cells_;
+  std::array<float*, 2> nodes_;  // The even rows and the odd.
+};
+
+template <typename Reader>
+void filter_tiles(const SatPlan& plan, const Pass& pass, Team& team, const FrameCells* cells) {
+  const CellGrid grid(pass.guide(), plan.lattice.cell_width, plan.lattice.cell_height,
+                      plan.node_size);
+  const Tiles tiles = plan.tiles(grid.columns, grid.rows, cells != nullptr, team.size());
+  const auto make = [&](Arena& arena) HWY_ATTR {
+    return SatTile<Reader>(plan, grid, pass, cells, tiles.tile_width(), arena);
+  };
+  run_tiles(team, tiles, make,
+            [](SatTile<Reader>& worker, const Tile& tile) HWY_ATTR { worker.filter(tile); });
+}
+
+}  // namespace
+
+void accumulate_frame(const FrameCells& cells, const RangeTables& range,
+                      const LevelProfiles& levels, const Pass& pass, Team& team) {
+  // Wide enough to keep a cell's pixels apart in time, and narrow enough for the first cache.
+  constexpr int kColumns = 64;
+  constexpr int kPixelRows = 64;
+  const CellGrid& grid = cells.grid;
+  const Tiles tiles(grid.columns, grid.rows, kColumns, divide_up(kPixelRows, grid.cell_height));
+  struct Worker {
+    CellAccumulator accumulator;
+    float* row;
+  };
+  const auto make = [&](Arena& arena) HWY_ATTR {
+    return Worker{CellAccumulator(grid, range, levels, pass, tiles.tile_width(), arena),
+                  arena.take<float>(cells.in_16_bits ? tiles.tile_width() * grid.node_size : 0)};
+  };
+  run_tiles(team, tiles, make, [&](Worker& worker, const Rect& tile) HWY_ATTR {
+    worker.accumulator.start(tile.left, tile.right);
+    for (int j = tile.top; j < tile.bottom; ++j) {
+      worker.accumulator.accumulate(j,
+                                    cells.in_16_bits ? worker.row : cells.at<float>(tile.left, j));
+      if (!cells.in_16_bits) continue;
+      store_row(cells.at<std::uint16_t>(tile.left, j), tile.width() * grid.node_size,
+                [row = worker.row, unit = cells.unit()](int i)
+                    HWY_ATTR { return hn::Load(kFloat, row + i) * all(unit); });
+    }
+  });
+}
+
+void filter_frame(const SatPlan& plan, const Pass& pass, Team& team, const FrameCells* cells) {
+#if FBL_AVX512
+  if (PolynomialReadOut::suits(plan, pass))
+    return filter_tiles<PolynomialReadOut>(plan, pass, team, cells);
+#endif
+  filter_tiles<ReadOut>(plan, pass, team, cells);
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fbl {
+
+HWY_EXPORT(accumulate_frame);
+HWY_EXPORT(filter_frame);
+
+void accumulate_cells(const FrameCells& cells, const RangeTables& range,
+                      const LevelProfiles& levels, const Pass& pass, Team& team) {
+  HWY_DYNAMIC_DISPATCH(accumulate_frame)(cells, range, levels, pass, team);
+}
+
+void SatPlan::run_on(const FrameCells* cells, const Pass& pass, Team& team) const {
+  HWY_DYNAMIC_DISPATCH(filter_frame)(*this, pass, team, cells);
+}
+
+void SatPlan::run(const Pass& pass, Team& team, Buffer& shared) const {
+  if (!shares_cells()) return run_on(nullptr, pass, team);
+  FrameCells cells{.grid = {pass.guide(), lattice.cell_width, lattice.cell_height, node_size}};
+  cells.data = shared.reserve(cells.bytes());
+  accumulate_cells(cells, range, levels, pass, team);
+  run_on(&cells, pass, team);
+}
+
+}  // namespace fbl
+#endif

@@ -1,0 +1,107 @@
+#include "engines/sat/wide/plan.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "base/error.h"
+
+namespace fbl {
+namespace {
+
+constexpr double kLargestBoxSum = 2.0e9;  // Under 2^31, with room for rounding.
+
+// The vertical weights are integers of up to this size, which takes bits from the cells.
+constexpr double kWeightScale = 256;
+
+// A lone pixel must still count for this many units.
+constexpr double kLeastCellScale = 200;
+
+}  // namespace
+
+SatPlan::SatPlan(const PassSpec& spec, Lattice lattice_in, RangeTables range_in)
+    : lattice(std::move(lattice_in)),
+      range(std::move(range_in)),
+      levels(spec, range, lattice.cell_width),
+      node_size(range.slices * (1 + spec.targets())) {
+  const Quadrant& kernel = lattice.kernel;
+  const double row_pixels =
+      static_cast<double>(lattice.cell_width) * lattice.cell_height * kernel.x.span(reach_x());
+
+  // Two 1-D passes read a box for each bin of each axis, even one of no weight.
+  boxes = to_boxes(kernel);
+  auto factors = separate(kernel);
+  if (factors && 2 * static_cast<int>(boxes.size()) > reach_x() + reach_y()) {
+    factors->x.push_back(0);
+    factors->y.push_back(0);
+    double rows = 0;
+    for (int j = 0; j < reach_y(); ++j) {
+      const long step =
+          std::lround(factors->y[j] * kWeightScale) - std::lround(factors->y[j + 1] * kWeightScale);
+      weights_y.push_back(static_cast<std::int32_t>(step));
+      rows += static_cast<double>(step) * kernel.y.span(j + 1);
+    }
+    for (int i = 0; i < reach_x(); ++i) {
+      weights_x.push_back(static_cast<float>(factors->x[i] - factors->x[i + 1]));
+    }
+    cell_scale = static_cast<float>(kLargestBoxSum / (row_pixels * rows));
+    if (cell_scale >= kLeastCellScale) {
+      boxes.clear();
+      return;
+    }
+  }
+  cell_scale = static_cast<float>(kLargestBoxSum / (row_pixels * kernel.y.span(reach_y())));
+}
+
+bool SatPlan::shares_cells() const {
+  // Margins that are wide in pixels would make the time grow with sigma.
+  constexpr int kWideMargin = 24;
+  constexpr int kMaxBytesPerPixel = 4;
+  return reach_y() * lattice.cell_height >= kWideMargin &&
+         node_size * static_cast<int>(sizeof(float)) <=
+             kMaxBytesPerPixel * lattice.cell_width * lattice.cell_height;
+}
+
+Tiles SatPlan::tiles(int columns, int rows, bool shared_cells, int threads) const {
+  // Three rows of nodes and the range tables should fit the first cache.
+  constexpr int kRowFloats = 1600;
+  constexpr int kMaxPixels = 512;
+  const int least_columns = shared_cells ? 4 : 8 * reach_x();
+  const int tile_columns =
+      std::max(least_columns, std::min(kRowFloats / node_size, kMaxPixels / lattice.cell_width));
+  const int least_rows = shared_cells ? 2 : 2 * reach_y();
+  return Tiles::stacked(columns, rows, tile_columns, least_rows, threads);
+}
+
+double SatPlan::cost() const {
+  const double channels = static_cast<double>(node_size) / range.slices;
+  const double per_pixel = channels * (2.0 * range.profile + 3.5 * range.window) / kSliceGroup;
+  const double box_reads =
+      separable() ? 1.5 * (reach_x() + reach_y()) : 2.5 * static_cast<double>(boxes.size());
+  const double per_node_vector = 3 + box_reads + lattice.cell_height;
+  return 1 + per_pixel +
+         per_node_vector * node_size / (kSliceGroup * lattice.cell_width * lattice.cell_height);
+}
+
+std::unique_ptr<Plan> SatPlan::bid(Request& request) {
+  const PassSpec& spec = request.spec;
+  if (!spec.allows(Method::kSat) || spec.guides() > 1 || !request.can_have_slices()) return nullptr;
+  // Mixtures need no stand-in for a narrow kernel, and keep their precision deep inside a hole.
+  if (spec.allows_closed_forms() &&
+      (spec.weighting == Weighting::kConfidence || request.range().gain != 1))
+    return nullptr;
+  return std::make_unique<SatPlan>(request.spec, request.lattice(), request.range());
+}
+
+Footprint SatPlan::footprint() const {
+  return {std::max((reach_x() + 1) * lattice.cell_width, (reach_y() + 1) * lattice.cell_height),
+          std::lcm(lattice.cell_width, lattice.cell_height)};
+}
+
+std::string SatPlan::description() const {
+  return join("method sat, cells ", lattice.cell_width, "x", lattice.cell_height, ", slices ",
+              range.slices, " in 32 bits, window ", range.window, ", Haar terms ", lattice.terms);
+}
+
+}  // namespace fbl

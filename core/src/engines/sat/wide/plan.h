@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "approximation/boxes.h"
+#include "base/tiles.h"
+#include "engines/request.h"
+#include "engines/sat/cells.h"
+#include "engines/sat/lattice.h"
+#include "engines/sat/range_tables.h"
+#include "engines/sat/wide/level_profiles.h"
+#include "pass/plan.h"
+
+namespace fbl {
+
+// The `sat` method: a summed-area table per slice, on a lattice of cells.
+//
+// It serves every sample type and kernel, guided or not, at a cost that does not grow with the
+// window. It is chosen when 16-bit lanes will not do, as from a spatial sigma of about 16.
+struct SatPlan final : Plan {
+  static std::unique_ptr<Plan> bid(Request& request);
+
+  SatPlan(const PassSpec& spec, Lattice lattice, RangeTables range);
+
+  Lattice lattice;
+  RangeTables range;
+  LevelProfiles levels;
+  int node_size;  // Floats in a cell or node: the slices of the weight, then of each target.
+
+  // Turns a cell's sums into integers so small that no box sum overflows. The table itself may
+  // wrap, since the differences that are read from it are still exact.
+  float cell_scale = 0;
+
+  // Either the weights of nested boxes along each axis, from the smallest, or else the boxes.
+  std::vector<float> weights_x;
+  std::vector<std::int32_t> weights_y;
+  std::vector<Box> boxes;
+
+  [[nodiscard]] bool separable() const { return boxes.empty(); }
+  [[nodiscard]] int reach_x() const { return lattice.kernel.x.bins(); }
+  [[nodiscard]] int reach_y() const { return lattice.kernel.y.bins(); }
+
+  // Only the ratios of a pixel's slices matter, so its nodes A and B are interpolated as
+  // A + B * node_ratio, which is one multiply-add. The pixel is `offset` into the cell from A.
+  static float node_ratio(int offset, int cell) {
+    const float distance = static_cast<float>(offset) + 0.5F;
+    return cell == 1 ? 0 : distance / (static_cast<float>(cell) - distance);
+  }
+
+  // Whether to accumulate the cells once for the frame, instead of in each tile and its margin.
+  [[nodiscard]] bool shares_cells() const;
+
+  // Cuts a lattice of so many cells for so many threads.
+  [[nodiscard]] Tiles tiles(int columns, int rows, bool shared_cells, int threads) const;
+
+  [[nodiscard]] double cost() const override;
+  [[nodiscard]] Footprint footprint() const override;
+  [[nodiscard]] std::string description() const override;
+  void run(const Pass& pass, Team& team, Buffer& shared) const override;
+
+  // As run, but from cells that were summed beforehand, unless they are null.
+  void run_on(const FrameCells* cells, const Pass& pass, Team& team) const;
+};
+
+// Sums a frame's cells into `cells`, for callers that read them many times.
+void accumulate_cells(const FrameCells& cells, const RangeTables& range,
+                      const LevelProfiles& levels, const Pass& pass, Team& team);
+
+}  // namespace fbl

@@ -1,0 +1,188 @@
+// Second stage of the `sat` engine: a 2-D summed-area table per slice (section III-D), read with
+// the Haar boxes.
+#if defined(FBL_ENGINES_SAT_WIDE_SUMMED_AREA_TABLE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_ENGINES_SAT_WIDE_SUMMED_AREA_TABLE_INL_H
+#undef FBL_ENGINES_SAT_WIDE_SUMMED_AREA_TABLE_INL_H
+#else
+#define FBL_ENGINES_SAT_WIDE_SUMMED_AREA_TABLE_INL_H
+#endif
+
+#include <algorithm>
+#include <array>
+
+#include "engines/sat/slice_groups-inl.h"
+#include "engines/sat/wide/plan.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+
+// Entry i of a row holds, for every slice, the sum of the cells above it and left of column i.
+// Only the rows that the tallest box spans are kept. Entries are unsigned and may wrap.
+class SummedAreaTable {
+ public:
+  // For up to `max_nodes` nodes in a row. Node n lies at the left edge of column n + reach_x.
+  SummedAreaTable(const SatPlan& plan, int max_nodes, Arena& arena)
+      : plan_(plan),
+        node_size_(plan.node_size),
+        depth_(2 * plan.reach_y() + 1),
+        pitch_(std::ptrdiff_t{max_nodes + 2 * plan.reach_x()} * node_size_),
+        rows_(arena.take<std::uint32_t>(pitch_ * depth_)),
+        strips_(arena.take<std::uint32_t>(pitch_)) {}
+
+  // The next row of cells is `j`, which is at least -reach_y.
+  void start(int nodes, int j, bool continues) {
+    nodes_ = nodes;
+    newest_ = (j + depth_) % depth_;
+    if (!continues) std::fill_n(row(0), entries() * node_size_, 0U);
+  }
+
+  // Adds a row of cells. `cells` holds the columns [first, end), and the others are empty.
+  HWY_NOINLINE void append(const float* cells, int first, int end) {
+    const std::uint32_t* above = row(0);
+    newest_ = (newest_ + 1) % depth_;
+    std::uint32_t* below = row(0);
+    const hn::RebindToUnsigned<GroupTag> tag;
+    const Group scale = hn::Set(kGroup, plan_.cell_scale);
+    const std::ptrdiff_t size = node_size_;
+    const std::ptrdiff_t begin = (first + 1) * size;
+    const std::ptrdiff_t filled = (end + 1) * size;
+    const std::ptrdiff_t total = entries() * size;
+    std::copy_n(above, begin, below);
+    for (std::ptrdiff_t lane = 0; lane < size; lane += kGroupLanes) {
+      auto left = hn::Zero(tag);
+      std::ptrdiff_t i = begin + lane;
+      HWY_UNROLL(2)
+      for (; i < filled; i += size) {
+        left += hn::BitCast(tag, round_to_ints(hn::Load(kGroup, cells + (i - begin)) * scale));
+        hn::Store(left + hn::Load(tag, above + i), tag, below + i);
+      }
+      for (; i < total; i += size) hn::Store(left + hn::Load(tag, above + i), tag, below + i);
+    }
+  }
+
+  // The weighted box sums at the row of nodes that lies reach_y rows of cells above the newest.
+  void read(float* nodes) {
+    if (!plan_.separable()) return read_boxes(nodes);
+    for (int first = 0; first < plan_.reach_y(); first += kBatch) {
+      in_batch(plan_.reach_y() - first, [&](auto count) HWY_ATTR { read_down<count>(first); });
+    }
+    for (int first = 0; first < plan_.reach_x(); first += kBatch) {
+      in_batch(plan_.reach_x() - first,
+               [&](auto count) HWY_ATTR { read_across<count>(first, nodes); });
+    }
+  }
+
+ private:
+  using SumTag = hn::RebindToUnsigned<FloatTag>;
+  using Sums = hn::Vec<SumTag>;
+  static constexpr SumTag kSum{};
+
+  // The nested boxes that one sweep reads, with their pointers and weights in registers.
+  static constexpr int kBatch = 4;
+
+  template <typename Sweep>
+  static HWY_INLINE void in_batch(int left, const Sweep& sweep) {
+    with_constant<1, 2, 3, kBatch>(std::min(left, kBatch), sweep);
+  }
+
+  static HWY_INLINE Floats to_floats(Sums sums) {
+    return hn::ConvertTo(kFloat, hn::BitCast(kInt, sums));
+  }
+
+  [[nodiscard]] std::ptrdiff_t entries() const { return nodes_ + 2 * plan_.reach_x(); }
+  [[nodiscard]] std::uint32_t* row(int age) const {
+    return rows_ + (newest_ + depth_ - age) % depth_ * pitch_;
+  }
+
+  // The edges of a box of the given reach, as rows and as offsets from node 0.
+  [[nodiscard]] const std::uint32_t* bottom(int reach) const {
+    return row(plan_.reach_y() - reach);
+  }
+  [[nodiscard]] const std::uint32_t* top(int reach) const {
+    return row(plan_.reach_y() + reach - (plan_.lattice.kernel.y.odd ? 1 : 0));
+  }
+  [[nodiscard]] std::ptrdiff_t right(int reach) const {
+    return std::ptrdiff_t{plan_.reach_x() + reach} * node_size_;
+  }
+  [[nodiscard]] std::ptrdiff_t left(int reach) const {
+    return std::ptrdiff_t{plan_.reach_x() - reach + (plan_.lattice.kernel.x.odd ? 1 : 0)} *
+           node_size_;
+  }
+
+  // Four corners a box: the paper's S(x1, y1) - S(x1, y0) - S(x0, y1) + S(x0, y0).
+  HWY_NOINLINE void read_boxes(float* HWY_RESTRICT nodes) const {
+    const std::ptrdiff_t count = std::ptrdiff_t{nodes_} * node_size_;
+    std::fill_n(nodes, count, 0.0F);
+    for (const Box& box : plan_.boxes) {
+      const std::uint32_t* bottom_right = bottom(box.reach_y) + right(box.reach_x);
+      const std::uint32_t* bottom_left = bottom(box.reach_y) + left(box.reach_x);
+      const std::uint32_t* top_right = top(box.reach_y) + right(box.reach_x);
+      const std::uint32_t* top_left = top(box.reach_y) + left(box.reach_x);
+      const Floats weight = all(static_cast<float>(box.weight));
+      for (std::ptrdiff_t i = 0; i < count; i += kLanes) {
+        const Sums sum = hn::LoadU(kSum, bottom_right + i) - hn::LoadU(kSum, top_right + i) -
+                         hn::LoadU(kSum, bottom_left + i) + hn::LoadU(kSum, top_left + i);
+        hn::Store(hn::MulAdd(to_floats(sum), weight, hn::Load(kFloat, nodes + i)), kFloat,
+                  nodes + i);
+      }
+    }
+  }
+
+  // With separable weights the corners factor: first the rows, in integers since they still wrap,
+  template <int kCount>
+  HWY_NOINLINE void read_down(int first) {
+    std::array<const std::uint32_t*, kCount> bottoms{};
+    std::array<const std::uint32_t*, kCount> tops{};
+    Sums weights[kCount];
+    for (int k = 0; k < kCount; ++k) {
+      bottoms[k] = bottom(first + k + 1);
+      tops[k] = top(first + k + 1);
+      weights[k] = hn::Set(kSum, static_cast<std::uint32_t>(plan_.weights_y[first + k]));
+    }
+    std::uint32_t* HWY_RESTRICT strips = strips_;
+    const std::ptrdiff_t count = entries() * node_size_;
+    for (std::ptrdiff_t i = 0; i < count; i += kLanes) {
+      Sums sum = first == 0 ? hn::Zero(kSum) : hn::LoadU(kSum, strips + i);
+      for (int k = 0; k < kCount; ++k) {
+        sum += (hn::LoadU(kSum, bottoms[k] + i) - hn::LoadU(kSum, tops[k] + i)) * weights[k];
+      }
+      hn::Store(sum, kSum, strips + i);
+    }
+  }
+
+  // and then the columns.
+  template <int kCount>
+  HWY_NOINLINE void read_across(int first, float* HWY_RESTRICT nodes) const {
+    std::array<const std::uint32_t*, kCount> rights{};
+    std::array<const std::uint32_t*, kCount> lefts{};
+    Floats weights[kCount];
+    for (int k = 0; k < kCount; ++k) {
+      rights[k] = strips_ + right(first + k + 1);
+      lefts[k] = strips_ + left(first + k + 1);
+      weights[k] = all(plan_.weights_x[first + k]);
+    }
+    const std::ptrdiff_t count = std::ptrdiff_t{nodes_} * node_size_;
+    for (std::ptrdiff_t i = 0; i < count; i += kLanes) {
+      Floats sum = first == 0 ? hn::Zero(kFloat) : hn::Load(kFloat, nodes + i);
+      for (int k = 0; k < kCount; ++k) {
+        const Sums box = hn::LoadU(kSum, rights[k] + i) - hn::LoadU(kSum, lefts[k] + i);
+        sum = hn::MulAdd(to_floats(box), weights[k], sum);
+      }
+      hn::Store(sum, kFloat, nodes + i);
+    }
+  }
+
+  const SatPlan& plan_;
+  int node_size_;
+  int depth_;
+  std::ptrdiff_t pitch_;
+  std::uint32_t* rows_;
+  std::uint32_t* strips_;
+  int nodes_ = 0;
+  int newest_ = 0;
+};
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

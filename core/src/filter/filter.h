@@ -1,0 +1,71 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "filter/guide.h"
+#include "filter/holes.h"
+#include "filter/prepared_picture.h"
+#include "filter/regions.h"
+#include "filter/time/sequence.h"
+#include "image/frame.h"
+
+namespace fbl {
+
+// The bilateral filter. It keeps its plans and memory between calls, so a stream of like frames
+// allocates nothing. One thread may use it at a time. Outputs may be the inputs' own memory.
+class Filter {
+ public:
+  void set_options(const Options& options);
+  void set_threads(int threads) { smoother_.team().resize(threads); }
+
+  void filter_plane(const Plane& source, const Plane& output);
+
+  // Filters the picture's channels by their joint distance.
+  void filter_colour(const Guide& picture, std::span<const Plane> outputs);
+
+  // Filters each source with range weights from the guide. A smaller source is enlarged through it.
+  void filter_guided(const Guide& guide, std::span<const Plane> sources,
+                     std::span<const Plane> outputs);
+  void filter_joint(const Plane& guide, std::span<const Plane> sources,
+                    std::span<const Plane> outputs) {
+    filter_guided({.channels = {guide}}, sources, outputs);
+  }
+
+  void filter_frame(const Frame& given);
+
+  // Filters only the regions, which may overlap and leave the frame, and a border around them.
+  void filter_regions(const Frame& given, std::span<const Region> regions, int feather);
+
+  // Drops the earlier frames that sigma_temporal reaches back to.
+  void forget() { sequence_.forget(); }
+
+  // See PreparedPicture.
+  void prepare(const Plane& source, std::size_t budget = PreparedPicture::kDefaultBudget);
+  void filter_prepared(const Plane& output);
+
+  [[nodiscard]] std::string description() const { return smoother_.description(); }
+
+ private:
+  ChannelList load_guide(const Guide& guide, Role role);
+  void fill_holes(ChannelList& channels, double sigma_spatial, HoleFiller::Which which);
+  void filter_batch(Options options, ChannelList channels, std::span<const Plane> sources,
+                    std::span<const Plane> outputs);
+  void filter_image(const Image& image, const Plane& output);
+
+  Options options_;
+  Smoother smoother_;
+  Sequence sequence_;
+  ChannelBuffers loaded_;
+  ChannelBuffers shrunk_;
+  ChannelBuffers enlarged_;
+  ChannelBuffers filled_;
+  HoleFiller holes_;
+  std::optional<PreparedPicture> prepared_;
+  std::vector<Region> regions_;
+  std::vector<Rect> areas_;
+};
+
+}  // namespace fbl

@@ -1,0 +1,173 @@
+// Filter's calls that take a Guide.
+
+#include <algorithm>
+#include <limits>
+
+#include "base/error.h"
+#include "filter/filter.h"
+#include "image/enlarge.h"
+#include "image/io/plane_io.h"
+
+namespace fbl {
+namespace {
+
+bool same_size(const Plane& a, const Plane& b) {
+  return a.width == b.width && a.height == b.height;
+}
+
+// The options for the guide's first channel. Throws unless they and the guide suit each other.
+Options options_for(const Guide& guide, Options options) {
+  require_in_range("the number of channels", guide.count, 1, kMaxGuides);
+  for (int i = 0; i < guide.count; ++i) {
+    validate(guide.channels[i], guide.count == 1 ? "the guide" : "a channel");
+    require_same_size(guide.channels[i], "a channel", guide.channels[0], "the first");
+    require_in_range<double>("a channel's sigma", guide.sigmas[i], 0,
+                             std::numeric_limits<float>::max());
+  }
+  if (guide.weights) validate(*guide.weights, "the plane of weights");
+  if (guide.sigmas[0] > 0) options.sigma_range = guide.sigmas[0];
+  require(guide.count == 1 || (options.spatial_kernel.shape() == KernelShape::kGaussian &&
+                               options.range_kernel.shape() == KernelShape::kGaussian),
+          "several channels need Gaussian kernels");
+  return options;
+}
+
+void validate_source(const Guide& guide, const Plane& source, const Plane& output) {
+  const Plane& first = guide.channels[0];
+  validate(source, "the source");
+  validate(output, "the output");
+  // One that is larger both ways has most likely changed places with the guide.
+  require(source.width <= first.width || source.height <= first.height, "a source is ",
+          source.width, "x", source.height, ", which is larger than the guide's ", first.width, "x",
+          first.height);
+  require_same_size(output, "an output", first, "the guide");
+  require_same_samples(source, "the source", output, "the output");
+  if (guide.weights && !same_size(*guide.weights, first))
+    require_same_size(*guide.weights, "the plane of weights", source, "a source");
+}
+
+// How many of the sources one pass takes. Floats go alone, so that a NaN in one hides no pixel of
+// another.
+int batch_size(std::span<const Plane> sources) {
+  const auto apart = [&](const Plane& plane) {
+    return plane.type == SampleType::kF32 || !same_size(plane, sources[0]);
+  };
+  return static_cast<int>(std::clamp<std::ptrdiff_t>(
+      std::ranges::find_if(sources, apart) - sources.begin(), 1, kMaxTargets));
+}
+
+}  // namespace
+
+ChannelList Filter::load_guide(const Guide& guide, Role role) {
+  Team& team = smoother_.team();
+  ChannelList channels;
+  for (int i = 0; i < guide.count; ++i) {
+    channels.push_back({load_plane(guide.channels[i], loaded_.images[i], team), role,
+                        guide.sigmas[i] > 0 ? guide.sigmas[i] : options_.sigma_range});
+  }
+  if (!guide.weights) return channels;
+  const Image weights = load_plane(*guide.weights, loaded_.weights, team);
+  require(weights.finite, "a weight is NaN or infinite");
+  require(weights.low >= 0, "a weight is ", weights.low, " but none may be negative");
+  if (weights.low < weights.high || weights.high == 0) {
+    channels.weighting = Weighting::kConfidence;
+    channels.weights = weights;
+  }
+  return channels;
+}
+
+void Filter::fill_holes(ChannelList& channels, double sigma_spatial, HoleFiller::Which which) {
+  for (int i = 0; i < channels.size(); ++i) {
+    channels[i].image = holes_.fill(channels[i].image, channels.weights, sigma_spatial, which,
+                                    filled_.images[i], smoother_.team());
+  }
+}
+
+void Filter::filter_colour(const Guide& picture, std::span<const Plane> outputs) {
+  const Options options = options_for(picture, options_);
+  require(std::ssize(outputs) == picture.count, "there are ", picture.count, " channels but ",
+          outputs.size(), " outputs");
+  for (int i = 0; i < picture.count; ++i) validate_source(picture, picture.channels[i], outputs[i]);
+
+  ChannelList channels = load_guide(picture, Role::kJoint);
+  ChannelImages destination{};
+  std::ranges::transform(outputs, destination.begin(), writable_view);
+  if (!options.neutral_in_time()) {
+    fill_holes(channels, options.sigma_spatial, HoleFiller::Which::kAll);
+    channels = sequence_.smooth(smoother_, options, smoother_.plan(options, channels), channels,
+                                destination);
+  }
+  for (int i = 0; i < picture.count; ++i)
+    store_plane(channels[i].image, outputs[i], smoother_.team());
+}
+
+void Filter::filter_guided(const Guide& guide, std::span<const Plane> sources,
+                           std::span<const Plane> outputs) {
+  const Options options = options_for(guide, options_);
+  require(!sources.empty(), "joint filtering needs at least one source");
+  require(sources.size() == outputs.size(), "there are ", sources.size(), " sources but ",
+          outputs.size(), " outputs");
+  for (std::size_t i = 0; i < sources.size(); ++i) validate_source(guide, sources[i], outputs[i]);
+
+  const ChannelList channels = load_guide(guide, Role::kGuide);
+  while (!sources.empty()) {
+    const int count = batch_size(sources);
+    filter_batch(options, channels, sources.first(count), outputs);
+    sources = sources.subspan(count);
+    outputs = outputs.subspan(count);
+  }
+}
+
+void Filter::filter_batch(Options options, ChannelList channels, std::span<const Plane> sources,
+                          std::span<const Plane> outputs) {
+  Team& team = smoother_.team();
+  const int width = channels[0].image.width;
+  const int height = channels[0].image.height;
+  const bool smaller = !same_size(sources[0], outputs[0]);
+  const int guides = channels.size();
+  // Along an axis where the sources are the larger, they are averaged down first.
+  Image small = shape_of(sources[0]);
+  const bool longer = small.width > width || small.height > height;
+  small.width = std::min(small.width, width);
+  small.height = std::min(small.height, height);
+  const auto shrunk = [&](const Image& image, const Image& weights, SampleType type,
+                          ImageBuffer& buffer) {
+    Image shape = image;
+    shape.width = small.width;
+    shape.height = small.height;
+    shape.type = type;
+    const Image result = buffer.like(shape);
+    shrink(image, weights, result, team);
+    return result;
+  };
+  const bool own_weights =
+      channels.weights.width == sources[0].width && channels.weights.height == sources[0].height;
+  const Image source_weights = own_weights ? channels.weights : Image{};
+  if (longer && own_weights)
+    channels.weights = shrunk(source_weights, {}, SampleType::kF32, shrunk_.weights);
+  ChannelImages destination{};
+  for (int i = 0; i < std::ssize(sources); ++i) {
+    Image target = load_plane(sources[i], loaded_.images[guides + i], team);
+    if (longer) target = shrunk(target, source_weights, target.type, shrunk_.images[i]);
+    if (smaller) target = enlarge(target, width, height, enlarged_.images[i], team);
+    channels.push_back({target, Role::kTarget});
+    destination[guides + i] = writable_view(outputs[i]);
+  }
+  if (!options.neutral()) {
+    if (smaller) {
+      // A window that does not reach the next sample would leave blocks.
+      const double scale = std::max(1.0 * width / small.width, 1.0 * height / small.height);
+      options.sigma_spatial =
+          std::max(options.sigma_spatial, std::min(scale, Options::kMaxSigmaSpatial));
+      channels.weights =
+          enlargement_weights(small, channels[0].image, channels.weights, enlarged_.weights, team);
+      channels.weighting = Weighting::kConfidence;
+    }
+    fill_holes(channels, options.sigma_spatial, HoleFiller::Which::kNotFinite);
+    channels = smoother_.smooth(options, smoother_.plan(options, channels), channels, destination);
+  }
+  for (int i = guides; i < channels.size(); ++i)
+    store_plane(channels[i].image, outputs[i - guides], team);
+}
+
+}  // namespace fbl

@@ -1,0 +1,86 @@
+#include "filter/smoother.h"
+
+#include "base/error.h"
+#include "base/simd_target.h"
+#include "image/subsample.h"
+
+namespace fbl {
+namespace {
+
+ChannelList full_pass_channels(const ChannelList& all) {
+  ChannelList channels;
+  channels.weighting = all.weighting;
+  channels.weights = all.weights;
+  for (const Channel& channel : all) {
+    if (!is_chroma(channel.role)) channels.push_back(channel);
+  }
+  return channels;
+}
+
+// `luma` has been subsampled.
+ChannelList chroma_pass_channels(const ChannelList& all, const Image& luma) {
+  ChannelList channels = all;
+  channels[0] = {luma, Role::kGuide, all[0].sigma};
+  channels.weights = all.chroma_weights;
+  return channels;
+}
+
+}  // namespace
+
+Image output_for(const Image& source, const Image& wanted, ImageBuffer& spare) {
+  if (wanted.data == nullptr) return spare.like(source);
+  Image output = source;
+  output.data = wanted.data;
+  output.stride = wanted.stride;
+  return output;
+}
+
+const Plan* Smoother::plan_pass(const Options& options, const ChannelList& channels) {
+  Planner& planner = channels[0].role == Role::kGuide ? guided_planner_ : joint_planner_;
+  return &planner.plan(PassSpec::make(options, channels));
+}
+
+Plans Smoother::plan(const Options& options, const ChannelList& channels) {
+  Plans plans{.full = plan_pass(options, full_pass_channels(channels))};
+  if (count_roles(channels, is_chroma) > 0) {
+    const Image luma = subsampled_shape(channels[0].image, channels.chroma);
+    plans.chroma = plan_pass(options, chroma_pass_channels(channels, luma));
+  }
+  return plans;
+}
+
+ChannelList Smoother::smooth(const Options& options, const Plans& plans,
+                             const ChannelList& original, const ChannelImages& destination) {
+  ChannelList current = original;
+  for (int iteration = 0; iteration < options.iterations; ++iteration) {
+    const bool last = iteration + 1 == options.iterations;
+    const ChannelList before = current;
+    // Points the channels that a pass filters at their results.
+    const auto outputs_of = [&](bool chroma) {
+      ShortList<Output, kMaxChannels> outputs;
+      for (int i = 0; i < before.size(); ++i) {
+        if (!is_filtered(before[i].role) || is_chroma(before[i].role) != chroma) continue;
+        current[i].image = output_for(before[i].image, last ? destination[i] : Image{},
+                                      results_[iteration % 2].images[i]);
+        outputs.push_back({before[i].image, current[i].image, original[i].image,
+                           last ? static_cast<float>(options.amount) : 1});
+      }
+      return outputs;
+    };
+    if (plans.chroma != nullptr && count_roles(before, is_chroma) > 0) {
+      Image luma = subsample(before[0].image, before.chroma, small_luma_, team_, before.weights);
+      luma.height = before[1].image.height;  // See Frame::field.
+      plans.chroma->run({chroma_pass_channels(before, luma), outputs_of(true)}, team_, shared_);
+    }
+    plans.full->run({full_pass_channels(before), outputs_of(false)}, team_, shared_);
+  }
+  return current;
+}
+
+std::string Smoother::description() const {
+  std::string text = joint_planner_.description();
+  if (!guided_planner_.description().empty()) text += "; guided: " + guided_planner_.description();
+  return join(text, "; SIMD target ", simd_target(), ", threads ", team_.size());
+}
+
+}  // namespace fbl

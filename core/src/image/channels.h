@@ -1,0 +1,77 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <optional>
+
+#include "base/short_list.h"
+#include "image/image.h"
+#include "image/subsampling.h"
+
+namespace fbl {
+
+// What the filter does with a channel. One that guides counts in the distance between two pixels.
+enum class Role {
+  kJoint,         // Guides, and is filtered: a grey picture, a frame's luma, or red, green or blue.
+  kGuide,         // Guides, and stays as it is.
+  kTarget,        // Is only filtered. It may have steps where the guides have none, as a mask does.
+  kChroma,        // U or V: guides and is filtered, at its own size, with the luma as a guide.
+  kChromaTarget,  // U or V that is only filtered. Its steps are small where the luma has none.
+};
+
+constexpr bool is_target(Role role) { return role == Role::kTarget || role == Role::kChromaTarget; }
+constexpr bool is_guide(Role role) { return !is_target(role); }
+constexpr bool is_filtered(Role role) { return role != Role::kGuide; }
+constexpr bool is_chroma(Role role) { return role == Role::kChroma || role == Role::kChromaTarget; }
+
+// How many of a list's channels have a role of that kind.
+template <typename List>
+int count_roles(const List& channels, bool (*kind)(Role)) {
+  return static_cast<int>(
+      std::ranges::count_if(channels, [kind](const auto& channel) { return kind(channel.role); }));
+}
+
+// What each pixel's weight as a neighbour stands for.
+enum class Weighting {
+  kNone,
+  kAlpha,       // A pixel whose neighbours all have little weight is hardly seen.
+  kConfidence,  // Such a pixel is seen as any other, so the faintest weights must be right too.
+};
+
+// In one pass.
+inline constexpr int kMaxGuides = 3;
+inline constexpr int kMaxTargets = 3;
+inline constexpr int kMaxChannels = kMaxGuides + kMaxTargets;
+
+struct Channel {
+  Image image;
+  Role role = Role::kJoint;
+  std::optional<double> sigma{};  // Its own range sigma, in place of the options'.
+};
+
+// What is filtered, and by what. Those that guide come first, and those that are filtered last.
+// All have one size, except for chroma.
+struct ChannelList : ShortList<Channel, kMaxChannels> {
+  using ShortList::ShortList;
+
+  Subsampling chroma{};
+  Weighting weighting = Weighting::kNone;
+  Image weights{};  // Without weighting these have no data.
+  Image chroma_weights{};
+
+  [[nodiscard]] bool weighted() const { return weighting != Weighting::kNone; }
+  [[nodiscard]] const Image& weights_of(const Channel& channel) const {
+    return is_chroma(channel.role) ? chroma_weights : weights;
+  }
+};
+
+// One for each channel of a list, in its order.
+using ChannelImages = std::array<Image, kMaxChannels>;
+
+struct ChannelBuffers {
+  std::array<ImageBuffer, kMaxChannels> images;
+  ImageBuffer weights;
+  ImageBuffer chroma_weights;
+};
+
+}  // namespace fbl

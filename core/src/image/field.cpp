@@ -1,0 +1,90 @@
+#include "image/field.h"
+
+#include <algorithm>
+#include <cmath>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "image/field.cpp"
+#include <hwy/foreach_target.h>
+
+#include "image/field-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+
+void resample_rows(const Image& image, Zoom zoom, const Image& output, Team& team) {
+  run_rows(
+      team, output.height, [&](Arena& arena) HWY_ATTR { return ZoomedRows(image, zoom, arena); },
+      [&](ZoomedRows& rows, int y) HWY_ATTR {
+        std::copy_n(rows.row(y), output.width, output.row<float>(y));
+        pad_row(output.row<float>(y), output.width);
+      });
+}
+
+// Fills `row` with the blur of the rows that tap(offset) gives.
+template <typename Tap>
+HWY_INLINE void convolve(const Blur& kernel, int width, const Tap& tap, float* HWY_RESTRICT row) {
+  // Two sums side by side hide the latency of each.
+  for (int x = 0; x < width; x += 2 * kLanes) {
+    Floats sums[2];
+    for (int k = 0; k < 2; ++k)
+      sums[k] = load_floats(tap(0) + x + k * kLanes) * all(kernel.weights[0]);
+    for (int i = 1; i <= kernel.radius; ++i) {
+      for (int k = 0; k < 2; ++k) {
+        sums[k] =
+            hn::MulAdd(load_floats(tap(-i) + x + k * kLanes) + load_floats(tap(i) + x + k * kLanes),
+                       all(kernel.weights[i]), sums[k]);
+      }
+    }
+    for (int k = 0; k < 2; ++k) hn::Store(sums[k], kFloat, row + x + k * kLanes);
+  }
+}
+
+void blur_rows(const Image& image, const Blur& kernel, const Image& output, Team& team) {
+  constexpr int kSide = 32;
+  static_assert(kSide >= Blur::kMaxRadius);
+  const auto make = [&](Arena& arena) { return arena.take<float>(image.width + 4 * kSide); };
+  run_rows(team, image.height, make, [&](float* scratch, int y) HWY_ATTR {
+    float* columns = scratch + kSide;
+    for_sample_type(image.type, [&]<typename T>(T) HWY_ATTR {
+      std::array<const T*, 2 * kSide + 1> rows;
+      for (int i = -kernel.radius; i <= kernel.radius; ++i)
+        rows[kSide + i] = clamped_row<T>(image, y + i);
+      convolve(
+          kernel, image.width, [&](int i) { return rows[kSide + i]; }, columns);
+    });
+    pad_row(columns, image.width, kernel.radius, 2 * kSide);
+    convolve(
+        kernel, image.width, [=](int i) { return columns + i; }, output.row<float>(y));
+    pad_row(output.row<float>(y), image.width);
+  });
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fbl {
+
+HWY_EXPORT(resample_rows);
+HWY_EXPORT(blur_rows);
+
+Blur::Blur(double sigma) : radius(std::min(static_cast<int>(std::ceil(2.5 * sigma)), kMaxRadius)) {
+  const auto weight = [sigma](int i) { return std::exp(-i * i / (2 * sigma * sigma)); };
+  double sum = 0;
+  for (int i = -radius; i <= radius; ++i) sum += weight(i);
+  for (int i = 0; i <= radius; ++i) weights[i] = static_cast<float>(weight(i) / sum);
+}
+
+Image resample(const Image& image, Zoom zoom, const Image& output, Team& team) {
+  HWY_DYNAMIC_DISPATCH(resample_rows)(image, zoom, output, team);
+  return output;
+}
+
+Image blur(const Image& image, const Blur& kernel, const Image& output, Team& team) {
+  HWY_DYNAMIC_DISPATCH(blur_rows)(image, kernel, output, team);
+  return output;
+}
+
+}  // namespace fbl
+#endif

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+
+#include "base/team.h"
+#include "image/channels.h"
+#include "image/frame.h"
+
+namespace fbl {
+
+// The frame, without its alpha if that is the same everywhere and so weighs nothing.
+Frame without_idle_alpha(Frame frame, Team& team);
+
+// What load_frame would give, without the samples.
+ChannelList frame_shapes(const Frame& frame, std::optional<Role> chroma);
+
+// The frame's luma, its alpha as weights, and its chroma if that has a role.
+ChannelList load_frame(const Frame& frame, std::optional<Role> chroma, ChannelBuffers& buffers,
+                       Team& team);
+
+// Those of the frame's channels that an engine can write in place; the others have no data.
+ChannelImages writable_views(const Frame& frame);
+
+// Puts `result` into the frame that `loaded` came from. RGB channels get the change between the
+// two, unless `loaded` is empty.
+void store_frame(const ChannelList& loaded, const ChannelList& result, const Frame& frame,
+                 Team& team);
+
+}  // namespace fbl

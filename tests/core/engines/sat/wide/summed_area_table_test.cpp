@@ -1,0 +1,106 @@
+#include "engines/sat/wide/summed_area_table-inl.h"
+
+#include <random>
+
+#include "engines/sat/compact/plan.h"
+#include "support/checks.h"
+#include "support/filtering.h"
+
+namespace fbl::test {
+namespace {
+
+PassSpec spec_for(const Options& options) {
+  return PassSpec::make(options, {{Image{.width = 1920, .height = 1080, .max_value = 255}}});
+}
+
+SatPlan plan_for(const Options& options) {
+  const PassSpec spec = spec_for(options);
+  std::optional<RangeFit> fit;
+  return {spec, make_lattice(spec), sparse_range_tables(spec, fit)};
+}
+
+// Feeds so many rows of nearly full cells that the table wraps, then sums a node's cells by hand.
+void expect_box_sums(const SatPlan& plan) {
+  const int columns = 40 + 2 * plan.reach_x();
+  const int rows = 600;
+  const int nodes = 41;
+  std::mt19937 random(1);
+  std::uniform_real_distribution<float> share(0.8F, 1);
+  AlignedVector<float> cells(std::size_t{1} * rows * columns * plan.node_size);
+  const auto pixels = static_cast<float>(plan.lattice.cell_width * plan.lattice.cell_height);
+  for (float& cell : cells) cell = share(random) * pixels;
+  const auto cell = [&](int i, int j) {
+    return &cells[(std::size_t{1} * j * columns + i) * plan.node_size];
+  };
+
+  Arena measure;
+  static_cast<void>(HWY_NAMESPACE::SummedAreaTable(plan, nodes, measure));
+  Buffer memory;
+  Arena arena(memory.reserve(measure.used()));
+  HWY_NAMESPACE::SummedAreaTable table(plan, nodes, arena);
+  table.start(nodes, 0, false);
+  for (int j = 0; j < rows; ++j) table.append(cell(0, j), 0, columns);
+  AlignedVector<float> sums(std::size_t{1} * nodes * plan.node_size);
+  table.read(sums.data());
+
+  const Quadrant& kernel = plan.lattice.kernel;
+  const auto bin = [](int offset, bool odd) {
+    return offset >= 0 ? offset : -offset - (odd ? 0 : 1);
+  };
+  const auto by_hand = [&](int node, int slice) {
+    double sum = 0;
+    for (int dy = -plan.reach_y(); dy < plan.reach_y(); ++dy) {
+      for (int dx = -plan.reach_x(); dx < plan.reach_x(); ++dx) {
+        sum += kernel.value(bin(dx, kernel.x.odd), bin(dy, kernel.y.odd)) *
+               cell(node + plan.reach_x() + dx, rows - plan.reach_y() + dy)[slice];
+      }
+    }
+    return sum;
+  };
+  const double scale = sums[0] / by_hand(0, 0);
+  EXPECT_GE(scale, 1000);
+  for (int i = 0; i < nodes * plan.node_size; ++i) {
+    ASSERT_NEAR(sums[i] / by_hand(i / plan.node_size, i % plan.node_size) / scale, 1, 1e-3);
+  }
+}
+
+TEST(SummedAreaTable, ReadsSeparableBoxesAfterWrapping) {
+  for (const double sigma : {1.0, 4.0, 11.0}) {
+    const SatPlan plan = plan_for(sigmas(sigma, 50));
+    ASSERT_TRUE(plan.separable());
+    expect_box_sums(plan);
+  }
+}
+
+TEST(SummedAreaTable, ReadsAnyBoxesAfterWrapping) {
+  Options options = sigmas(6, 50);
+  options.spatial_terms = 21;
+  options.spatial_kernel = Kernel(KernelShape::kTukey);
+  const SatPlan plan = plan_for(options);
+  ASSERT_FALSE(plan.separable());
+  expect_box_sums(plan);
+}
+
+TEST(SatPlan, SplitsFullHdFinelyEnoughForSixteenCores) {
+  for (const double sigma : {3, 4, 6, 10, 16, 64, 256}) {
+    const SatPlan plan = plan_for(sigmas(sigma, 20));
+    const Tiles tiles =
+        plan.tiles(divide_up(1920, plan.lattice.cell_width),
+                   divide_up(1080, plan.lattice.cell_height), plan.shares_cells(), 16);
+    EXPECT_GE(tiles.count(), 2 * 16) << sigma;
+    if (const auto compact =
+            CompactSatPlan::make(spec_for(sigmas(sigma, 20)), plan.lattice, plan.range)) {
+      EXPECT_GE(compact->tiles(1920 / compact->cell, 1080 / compact->cell, 16).count(), 2 * 16)
+          << sigma;
+    }
+  }
+}
+
+TEST(SatPlan, CostDoesNotGrowWithTheRadius) {
+  for (const double sigma : {8, 16, 64, 256}) {
+    EXPECT_LE(plan_for(sigmas(sigma, 20)).cost(), plan_for(sigmas(4, 20)).cost()) << sigma;
+  }
+}
+
+}  // namespace
+}  // namespace fbl::test

@@ -1,0 +1,40 @@
+#include "filter/planner.h"
+
+#include "support/checks.h"
+#include "support/filtering.h"
+
+namespace fbl::test {
+namespace {
+
+// The estimate, not a time.
+double cost_of(const Options& options,
+               const Image& guide = {.width = 1920, .height = 1080, .max_value = 255}) {
+  return Planner().plan(PassSpec::make(options, {{guide}})).cost();
+}
+
+TEST(Planner, FewerTermsCostNoMore) {
+  for (const int terms : {2, 3, 4}) {
+    Options options;
+    options.range_terms = terms;
+    EXPECT_LE(cost_of(options), cost_of({})) << terms;
+  }
+}
+
+TEST(Planner, NoPairOfSigmasFallsOffACliff) {
+  for (int s = -8; s <= 64; ++s) {
+    for (const double sigma_r : {2, 3, 6, 20, 60, 100, 255}) {
+      EXPECT_LE(cost_of(sigmas(std::exp2(s / 8.0), sigma_r)), 3 * cost_of({}))
+          << s << ", " << sigma_r;
+    }
+  }
+}
+
+TEST(Planner, FiniteFloatsTakeNarrowLanes) {
+  Image floats{.width = 1920, .height = 1080, .type = SampleType::kF32, .high = 255};
+  EXPECT_LE(cost_of({}, floats), 1.5 * cost_of({}));
+  floats.finite = false;
+  EXPECT_TRUE(mentions(Planner().plan(PassSpec::make({}, {{floats}})).description(), "32 bits"));
+}
+
+}  // namespace
+}  // namespace fbl::test

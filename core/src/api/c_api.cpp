@@ -166,7 +166,7 @@ fbl_status fbl_filter_reset(fbl_filter* filter) {
 fbl_status fbl_filter_prepare(fbl_filter* filter, const fbl_plane* source, size_t max_bytes) {
   return guarded(filter, [&] {
     filter->filter.prepare(fbl::from_c(source, "the source"),
-                           max_bytes == 0 ? fbl::PreparedPicture::kDefaultBudget : max_bytes);
+                           max_bytes == 0 ? fbl::Filter::kDefaultBudget : max_bytes);
   });
 }
 

@@ -17,38 +17,37 @@ void Filter::filter_plane(const Plane& source, const Plane& output) {
   validate(output, "the output");
   require_same_size(source, "the source", output, "the output");
   require_same_samples(source, "the source", output, "the output");
-  filter_image(load_plane(source, loaded_.images[0], smoother_.team()), output);
+  filter_image(load_plane(source, loaded_.images[0], smoother_.team()), output, nullptr);
 }
 
-void Filter::filter_image(const Image& image, const Plane& output) {
+void Filter::filter_image(const Image& image, const Plane& output, Planner* own_planner) {
   ChannelList channels{{image}};
-  if (!options_.neutral())
-    channels = smoother_.smooth(options_, smoother_.plan(options_, channels), channels,
-                                {writable_view(output)});
+  if (!options_.neutral()) {
+    const Plans plans = own_planner == nullptr
+                            ? smoother_.plan(options_, channels)
+                            : Plans{&own_planner->plan(PassSpec::make(options_, channels))};
+    channels = smoother_.smooth(options_, plans, channels, {writable_view(output)});
+  }
   store_plane(channels[0].image, output, smoother_.team());
 }
 
+Filter::PreparedPicture::PreparedPicture(const Plane& plane, std::size_t budget, Team& team)
+    : image(load_plane(plane, buffer, team)), cells(image, budget, team) {}
+
 void Filter::prepare(const Plane& source, std::size_t budget) {
   validate(source, "the source");
-  prepared_.emplace(source, budget, smoother_.team());
+  prepared_.reset();
+  prepared_ = std::make_unique<PreparedPicture>(source, budget, smoother_.team());
 }
 
 void Filter::filter_prepared(const Plane& output) {
   if (!prepared_) throw Error(ErrorKind::kInvalidArgument, "no picture has been prepared");
-  const Image& image = prepared_->image();
+  const Image& image = prepared_->image;
   validate(output, "the output");
   require(output.width == image.width && output.height == image.height &&
               output.type == image.type && output.max_value() == image.max_value,
           "the output differs from the prepared picture in size, sample type or bit depth");
-  if (options_.neutral()) return filter_image(image, output);
-
-  const Output written{image, output_for(image, writable_view(output), loaded_.images[0]), image,
-                       static_cast<float>(options_.amount)};
-  if (prepared_->filter(options_, written, smoother_.team())) {
-    store_plane(written.image, output, smoother_.team());
-  } else {
-    filter_image(image, output);
-  }
+  filter_image(image, output, &prepared_->planner);
 }
 
 }  // namespace fbl

@@ -1,13 +1,12 @@
 #pragma once
 
-#include <optional>
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "filter/guide.h"
 #include "filter/holes.h"
-#include "filter/prepared_picture.h"
 #include "filter/regions.h"
 #include "filter/time/sequence.h"
 #include "image/frame.h"
@@ -42,18 +41,28 @@ class Filter {
   // Drops the earlier frames that sigma_temporal reaches back to.
   void forget() { sequence_.forget(); }
 
-  // See PreparedPicture.
-  void prepare(const Plane& source, std::size_t budget = PreparedPicture::kDefaultBudget);
+  // Keeps a copy of the picture, and up to `budget` bytes of PreparedCells.
+  static constexpr std::size_t kDefaultBudget = std::size_t{256} << 20;
+  void prepare(const Plane& source, std::size_t budget = kDefaultBudget);
   void filter_prepared(const Plane& output);
 
   [[nodiscard]] std::string description() const { return smoother_.description(); }
 
  private:
+  struct PreparedPicture {
+    PreparedPicture(const Plane& plane, std::size_t budget, Team& team);
+
+    ImageBuffer buffer;
+    Image image;
+    PreparedCells cells;
+    Planner planner{&cells};
+  };
+
   ChannelList load_guide(const Guide& guide, Role role);
   void fill_holes(ChannelList& channels, double sigma_spatial, HoleFiller::Which which);
   void filter_batch(Options options, ChannelList channels, std::span<const Plane> sources,
                     std::span<const Plane> outputs);
-  void filter_image(const Image& image, const Plane& output);
+  void filter_image(const Image& image, const Plane& output, Planner* own_planner);
 
   Options options_;
   Smoother smoother_;
@@ -63,7 +72,7 @@ class Filter {
   ChannelBuffers enlarged_;
   ChannelBuffers filled_;
   HoleFiller holes_;
-  std::optional<PreparedPicture> prepared_;
+  std::unique_ptr<PreparedPicture> prepared_;
   std::vector<Region> regions_;
   std::vector<Rect> areas_;
 };

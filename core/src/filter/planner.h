@@ -1,10 +1,9 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 #include <string>
 
-#include "engines/sat/range_fit.h"
+#include "engines/sat/engine.h"
 #include "pass/pass_spec.h"
 #include "pass/plan.h"
 
@@ -13,6 +12,9 @@ namespace fbl {
 // Takes the cheapest engine for a pass, and keeps its plan for as long as the spec stays the same.
 class Planner {
  public:
+  // See SatEngine.
+  explicit Planner(const PreparedCells* prepared = nullptr) : sat_(prepared) {}
+
   // Throws if the pass would take unreasonably long.
   const Plan& plan(const PassSpec& spec);
 
@@ -20,9 +22,11 @@ class Planner {
   [[nodiscard]] std::string description() const { return plan_ ? plan_->description() : ""; }
 
  private:
+  void ask_engines(Request& request);
+
   PassSpec spec_;
   std::unique_ptr<Plan> plan_;
-  std::optional<RangeFit> fit_;
+  SatEngine sat_;
 };
 
 }  // namespace fbl

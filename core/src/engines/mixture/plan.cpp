@@ -57,12 +57,12 @@ MixturePlan::Axis make_mixture_axis(const Fineness& fineness, double sigma, int 
 
 }  // namespace
 
-std::unique_ptr<Plan> MixturePlan::bid(Request& request) {
+void MixturePlan::bid(Request& request) {
   const PassSpec& spec = request.spec;
   // Blocks are too coarse for smaller windows.
-  if (!spec.allows_closed_forms() || spec.method == Method::kDirect || spec.sigma_x < 1.1 ||
-      spec.sigma_y < 2.2)
-    return nullptr;
+  if (request.integer_lanes_only || !spec.allows_closed_forms() || spec.method == Method::kDirect ||
+      spec.sigma_x < 1.1 || spec.sigma_y < 2.2)
+    return;
   const Fineness fineness = fineness_for(spec);
   auto plan = std::make_unique<MixturePlan>();
   plan->spec = spec;
@@ -87,7 +87,7 @@ std::unique_ptr<Plan> MixturePlan::bid(Request& request) {
   plan->own_weight = spec.targets() > 0 ? 0.2F : 0.6F;
   plan->skip = skip_for(spec, pixels);
   plan->cycles = fineness.cycles + 80.0 / pixels;
-  return plan;
+  request.offer(std::move(plan));
 }
 
 Footprint MixturePlan::footprint() const {

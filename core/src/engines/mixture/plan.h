@@ -4,8 +4,8 @@
 #include <memory>
 #include <string>
 
-#include "engines/request.h"
 #include "pass/plan.h"
+#include "pass/request.h"
 
 namespace fbl {
 
@@ -16,7 +16,7 @@ namespace fbl {
 // that grows with neither the window nor the samples' range. It is chosen for colour from a spatial
 // sigma of about 2.5, and for one channel that would need too many slices.
 struct MixturePlan final : Plan {
-  static std::unique_ptr<Plan> bid(Request& request);
+  static void bid(Request& request);
 
   // Pixels are read out in square blocks of this side.
   static constexpr int kBlock = 4;

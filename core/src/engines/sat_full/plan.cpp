@@ -72,9 +72,10 @@ double SatFullPlan::cost() const {
   return boxes * (range.phases() > 1 ? 14 : 7) + 2.0 * range.slices / kSliceGroup;
 }
 
-std::unique_ptr<Plan> SatFullPlan::bid(Request& request) {
-  if (!request.spec.allows(Method::kSatFull) || !request.can_have_slices()) return nullptr;
-  return std::make_unique<SatFullPlan>(request.spec);
+void SatFullPlan::bid(Request& request) {
+  if (!request.spec.allows(Method::kSatFull)) return;
+  request.refusal = why_no_slices(request.spec);
+  if (!request.refusal) request.offer(std::make_unique<SatFullPlan>(request.spec));
 }
 
 Footprint SatFullPlan::footprint() const { return {std::max(reach_x, tiers.back().reach), 1}; }

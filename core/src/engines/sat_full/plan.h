@@ -6,17 +6,17 @@
 #include <vector>
 
 #include "approximation/haar_approximation.h"
-#include "engines/request.h"
 #include "engines/sat/range_tables.h"
 #include "pass/plan.h"
+#include "pass/request.h"
 
 namespace fbl {
 
-// The `sat-full` method: the paper's, as published, at full resolution.
+// The `sat-full` engine: the paper's, as published, at full resolution.
 //
 // It serves every sample type and kernel without a guide, and is chosen only by name.
 struct SatFullPlan final : Plan {
-  static std::unique_ptr<Plan> bid(Request& request);
+  static void bid(Request& request);
 
   explicit SatFullPlan(const PassSpec& spec);
 

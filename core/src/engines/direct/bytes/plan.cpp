@@ -62,10 +62,8 @@ double quantise(const std::vector<TapPair>& pairs, double sigma, double unit,
 
 }  // namespace
 
-std::unique_ptr<Plan> ByteDirectPlan::bid(Request& request) {
-  const PassSpec& spec = request.spec;
-  if (!spec.allows(Method::kDirect) || !spec.plain()) return nullptr;
-  if (!spec.integer() || !spec.pure_gaussian(spec.range_kernel)) return nullptr;
+std::unique_ptr<Plan> ByteDirectPlan::make(const PassSpec& spec) {
+  if (!spec.plain() || !spec.integer() || !spec.pure_gaussian(spec.range_kernel)) return nullptr;
   const int spare_bits = static_cast<int>(std::bit_width(static_cast<unsigned>(spec.span()))) - 8;
   const double sigma = spec.sigma_range() / (1 << spare_bits);
   // Whole levels are too coarse to weigh deeper samples by when the kernel is only a few wide.

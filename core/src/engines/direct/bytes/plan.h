@@ -7,13 +7,12 @@
 #include <string>
 #include <vector>
 
-#include "engines/request.h"
 #include "pass/pass_spec.h"
 #include "pass/plan.h"
 
 namespace fbl {
 
-// The `direct` method in byte lanes.
+// The `direct` engine in byte lanes.
 //
 // It serves integer samples with a Gaussian range kernel and no guide, unless the sums would
 // overflow 16 bits. It is chosen up to a spatial sigma of 2 or 3.
@@ -25,7 +24,8 @@ namespace fbl {
 // level: the pairs are dealt among copies of the picture that are rounded at different thresholds,
 // and each pair's table makes up for the rounding of those before it.
 struct ByteDirectPlan final : Plan {
-  static std::unique_ptr<Plan> bid(Request& request);
+  // Null for a pass that it does not serve.
+  static std::unique_ptr<Plan> make(const PassSpec& spec);
 
   static constexpr int kShortTable = 16;
   static constexpr int kLongTable = 32;

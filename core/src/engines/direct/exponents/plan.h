@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "engines/request.h"
 #include "pass/plan.h"
+#include "pass/request.h"
 
 namespace fbl {
 

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "engines/direct/window.h"
-#include "engines/request.h"
 #include "pass/pass_spec.h"
 #include "pass/plan.h"
+#include "pass/request.h"
 
 namespace fbl {
 

@@ -22,11 +22,10 @@ namespace {
 template <typename Reader>
 class CompactSatTile {
  public:
-  CompactSatTile(const CompactSatPlan& plan, const Pass& pass, const FrameCells* cells, int columns,
-                 Arena& arena)
+  CompactSatTile(const CompactSatPlan& plan, const Pass& pass, int columns, Arena& arena)
       : plan_(plan),
         pass_(pass),
-        lattice_(plan, pass.guide(), cells, columns + 1, arena),
+        lattice_(plan, pass.guide(), plan.prepared, columns + 1, arena),
         read_out_(plan, columns, arena),
         nodes_{arena.take<std::int16_t>(node_row_size(columns)),
                arena.take<std::int16_t>(node_row_size(columns))},
@@ -68,12 +67,11 @@ class CompactSatTile {
 };
 
 template <typename Reader>
-void filter_compact_tiles(const CompactSatPlan& plan, const Pass& pass, Team& team,
-                          const FrameCells* cells) {
+void filter_compact_tiles(const CompactSatPlan& plan, const Pass& pass, Team& team) {
   const Tiles tiles = plan.tiles(divide_up(pass.guide().width, plan.cell),
                                  divide_up(pass.guide().height, plan.cell), team.size());
   const auto make = [&](Arena& arena) HWY_ATTR {
-    return CompactSatTile<Reader>(plan, pass, cells, tiles.tile_width(), arena);
+    return CompactSatTile<Reader>(plan, pass, tiles.tile_width(), arena);
   };
   run_tiles(team, tiles, make,
             [](CompactSatTile<Reader>& worker, const Tile& tile) HWY_ATTR { worker.filter(tile); });
@@ -81,13 +79,11 @@ void filter_compact_tiles(const CompactSatPlan& plan, const Pass& pass, Team& te
 
 }  // namespace
 
-void filter_compact_sat(const CompactSatPlan& plan, const Pass& pass, Team& team,
-                        const FrameCells* cells) {
+void filter_compact_sat(const CompactSatPlan& plan, const Pass& pass, Team& team) {
 #if FBL_AVX512
-  if (PermutedReadOut::suits(plan))
-    return filter_compact_tiles<PermutedReadOut>(plan, pass, team, cells);
+  if (PermutedReadOut::suits(plan)) return filter_compact_tiles<PermutedReadOut>(plan, pass, team);
 #endif
-  filter_compact_tiles<CompactReadOut>(plan, pass, team, cells);
+  filter_compact_tiles<CompactReadOut>(plan, pass, team);
 }
 
 }  // namespace fbl::HWY_NAMESPACE
@@ -99,11 +95,7 @@ namespace fbl {
 HWY_EXPORT(filter_compact_sat);
 
 void CompactSatPlan::run(const Pass& pass, Team& team, Buffer& /*shared*/) const {
-  run_on(nullptr, pass, team);
-}
-
-void CompactSatPlan::run_on(const FrameCells* cells, const Pass& pass, Team& team) const {
-  HWY_DYNAMIC_DISPATCH(filter_compact_sat)(*this, pass, team, cells);
+  HWY_DYNAMIC_DISPATCH(filter_compact_sat)(*this, pass, team);
 }
 
 }  // namespace fbl

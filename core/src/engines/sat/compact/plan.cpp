@@ -78,17 +78,20 @@ void tabulate_phases(const RangeTables& range, CompactSatPlan& plan) {
 }  // namespace
 
 std::unique_ptr<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const Lattice& lattice,
-                                                     const RangeTables& range) {
+                                                     const RangeTables& range,
+                                                     const FrameCells* prepared) {
+  if (!spec.integer() || !spec.plain()) return nullptr;
   const auto factors = separate(lattice.kernel);
   CompactSatPlan plan;
+  plan.prepared = prepared;
   plan.cell = lattice.cell_width;
   plan.reach = lattice.kernel.x.bins();
   plan.node_size = round_up(range.slices, kNodeUnit);
   plan.terms = lattice.terms;
   const auto fits = [](float weight) { return std::abs(weight) * kWeightUnit < 32767; };
-  if (!spec.integer() || spec.targets() > 0 || range.window != kSliceGroup || range.gain != 1 ||
-      range.spacing <= (spec.span() + 1) / 256 || !std::ranges::all_of(range.uw, fits) ||
-      !factors || !std::ranges::is_sorted(factors->y, std::greater()) || plan.cell == 1 ||
+  if (range.window != kSliceGroup || range.gain != 1 || range.spacing <= (spec.span() + 1) / 256 ||
+      !std::ranges::all_of(range.uw, fits) || !factors ||
+      !std::ranges::is_sorted(factors->y, std::greater()) || plan.cell == 1 ||
       plan.cell > kMaxCell || plan.reach < kLeastReach || plan.reach > kMaxReach ||
       plan.node_size > kMaxNodeUnits * kNodeUnit) {
     return nullptr;
@@ -132,12 +135,6 @@ Tiles CompactSatPlan::tiles(int columns, int rows, int threads) const {
 
 double CompactSatPlan::cost() const {
   return 5 + node_size * (0.5 + 1.3 / cell + 3.5 * reach / (cell * cell)) / kNodeUnit;
-}
-
-std::unique_ptr<Plan> CompactSatPlan::bid(Request& request) {
-  if (!request.spec.allows(Method::kSat) || !request.spec.integer() || !request.spec.plain())
-    return nullptr;
-  return make(request.spec, request.lattice(), request.range());
 }
 
 Footprint CompactSatPlan::footprint() const { return {(reach + 1) * cell, cell}; }

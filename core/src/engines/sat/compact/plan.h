@@ -7,13 +7,14 @@
 #include <vector>
 
 #include "base/tiles.h"
-#include "engines/request.h"
 #include "engines/sat/cells.h"
+#include "engines/sat/lattice.h"
+#include "engines/sat/range_tables.h"
 #include "pass/plan.h"
 
 namespace fbl {
 
-// The `sat` method in 16-bit lanes, which halves the work on the lattice.
+// The `sat` engine in 16-bit lanes, which halves the work on the lattice.
 //
 // It serves integer samples without a guide, for separable kernels and windows of eight slices,
 // while a lone pixel still counts for many units beside a full window. It is chosen for the
@@ -22,8 +23,6 @@ namespace fbl {
 // Sixteen bits cannot hold a 2-D box sum. But summing across and reading the boxes across commutes
 // with doing so downwards, so each axis is finished, and scaled down, before the next.
 struct CompactSatPlan final : Plan {
-  static std::unique_ptr<Plan> bid(Request& request);
-
   static constexpr int kNodeUnit = 16;  // A node has a multiple of so many slices.
   static constexpr int kMaxNodeUnits = 8;
   static constexpr int kMaxLevelBits = 11;
@@ -43,12 +42,12 @@ struct CompactSatPlan final : Plan {
     return factor * kHeadroom < 32768 ? kHeadroom : 32767 / factor;
   }
 
+  // Null for a pass that it does not serve.
   static std::unique_ptr<CompactSatPlan> make(const PassSpec& spec, const Lattice& lattice,
-                                              const RangeTables& range);
+                                              const RangeTables& range,
+                                              const FrameCells* prepared = nullptr);
 
-  // As run, but from cells in 16 bits that were summed beforehand, unless they are null.
-  void run_on(const FrameCells* cells, const Pass& pass, Team& team) const;
-
+  const FrameCells* prepared = nullptr;  // The picture's cells, if they were summed beforehand.
   int cell = 0;
   int reach = 0;
   int node_size = 0;

@@ -21,11 +21,11 @@ namespace fbl::HWY_NAMESPACE {
 namespace {
 
 template <typename Reader>
-class SatTile {
+class WideSatTile {
  public:
   // `frame_cells` may be null; then the tile accumulates its own, margin included.
-  SatTile(const SatPlan& plan, const CellGrid& grid, const Pass& pass,
-          const FrameCells* frame_cells, int columns, Arena& arena)
+  WideSatTile(const WideSatPlan& plan, const CellGrid& grid, const Pass& pass,
+              const FrameCells* frame_cells, int columns, Arena& arena)
       : plan_(plan),
         grid_(grid),
         frame_cells_(frame_cells),
@@ -76,7 +76,7 @@ class SatTile {
     return cells_;
   }
 
-  const SatPlan& plan_;
+  const WideSatPlan& plan_;
   const CellGrid& grid_;
   const FrameCells* frame_cells_;
   CellAccumulator accumulator_;
@@ -87,15 +87,15 @@ class SatTile {
 };
 
 template <typename Reader>
-void filter_tiles(const SatPlan& plan, const Pass& pass, Team& team, const FrameCells* cells) {
+void filter_tiles(const WideSatPlan& plan, const Pass& pass, Team& team, const FrameCells* cells) {
   const CellGrid grid(pass.guide(), plan.lattice.cell_width, plan.lattice.cell_height,
                       plan.node_size);
   const Tiles tiles = plan.tiles(grid.columns, grid.rows, cells != nullptr, team.size());
   const auto make = [&](Arena& arena) HWY_ATTR {
-    return SatTile<Reader>(plan, grid, pass, cells, tiles.tile_width(), arena);
+    return WideSatTile<Reader>(plan, grid, pass, cells, tiles.tile_width(), arena);
   };
   run_tiles(team, tiles, make,
-            [](SatTile<Reader>& worker, const Tile& tile) HWY_ATTR { worker.filter(tile); });
+            [](WideSatTile<Reader>& worker, const Tile& tile) HWY_ATTR { worker.filter(tile); });
 }
 
 }  // namespace
@@ -128,7 +128,7 @@ void accumulate_frame(const FrameCells& cells, const RangeTables& range,
   });
 }
 
-void filter_frame(const SatPlan& plan, const Pass& pass, Team& team, const FrameCells* cells) {
+void filter_frame(const WideSatPlan& plan, const Pass& pass, Team& team, const FrameCells* cells) {
 #if FBL_AVX512
   if (PolynomialReadOut::suits(plan, pass))
     return filter_tiles<PolynomialReadOut>(plan, pass, team, cells);
@@ -150,16 +150,13 @@ void accumulate_cells(const FrameCells& cells, const RangeTables& range,
   HWY_DYNAMIC_DISPATCH(accumulate_frame)(cells, range, levels, pass, team);
 }
 
-void SatPlan::run_on(const FrameCells* cells, const Pass& pass, Team& team) const {
-  HWY_DYNAMIC_DISPATCH(filter_frame)(*this, pass, team, cells);
-}
-
-void SatPlan::run(const Pass& pass, Team& team, Buffer& shared) const {
-  if (!shares_cells()) return run_on(nullptr, pass, team);
+void WideSatPlan::run(const Pass& pass, Team& team, Buffer& shared) const {
+  if (prepared != nullptr || !shares_cells())
+    return HWY_DYNAMIC_DISPATCH(filter_frame)(*this, pass, team, prepared);
   FrameCells cells{.grid = {pass.guide(), lattice.cell_width, lattice.cell_height, node_size}};
   cells.data = shared.reserve(cells.bytes());
   accumulate_cells(cells, range, levels, pass, team);
-  run_on(&cells, pass, team);
+  HWY_DYNAMIC_DISPATCH(filter_frame)(*this, pass, team, &cells);
 }
 
 }  // namespace fbl

@@ -20,8 +20,10 @@ constexpr double kLeastCellScale = 200;
 
 }  // namespace
 
-SatPlan::SatPlan(const PassSpec& spec, Lattice lattice_in, RangeTables range_in)
-    : lattice(std::move(lattice_in)),
+WideSatPlan::WideSatPlan(const PassSpec& spec, Lattice lattice_in, RangeTables range_in,
+                         const FrameCells* prepared)
+    : prepared(prepared),
+      lattice(std::move(lattice_in)),
       range(std::move(range_in)),
       levels(spec, range, lattice.cell_width),
       node_size(range.slices * (1 + spec.targets())) {
@@ -54,7 +56,7 @@ SatPlan::SatPlan(const PassSpec& spec, Lattice lattice_in, RangeTables range_in)
   cell_scale = static_cast<float>(kLargestBoxSum / (row_pixels * kernel.y.span(reach_y())));
 }
 
-bool SatPlan::shares_cells() const {
+bool WideSatPlan::shares_cells() const {
   // Margins that are wide in pixels would make the time grow with sigma.
   constexpr int kWideMargin = 24;
   constexpr int kMaxBytesPerPixel = 4;
@@ -63,7 +65,7 @@ bool SatPlan::shares_cells() const {
              kMaxBytesPerPixel * lattice.cell_width * lattice.cell_height;
 }
 
-Tiles SatPlan::tiles(int columns, int rows, bool shared_cells, int threads) const {
+Tiles WideSatPlan::tiles(int columns, int rows, bool shared_cells, int threads) const {
   // Three rows of nodes and the range tables should fit the first cache.
   constexpr int kRowFloats = 1600;
   constexpr int kMaxPixels = 512;
@@ -74,7 +76,7 @@ Tiles SatPlan::tiles(int columns, int rows, bool shared_cells, int threads) cons
   return Tiles::stacked(columns, rows, tile_columns, least_rows, threads);
 }
 
-double SatPlan::cost() const {
+double WideSatPlan::cost() const {
   const double channels = static_cast<double>(node_size) / range.slices;
   const double per_pixel = channels * (2.0 * range.profile + 3.5 * range.window) / kSliceGroup;
   const double box_reads =
@@ -84,22 +86,12 @@ double SatPlan::cost() const {
          per_node_vector * node_size / (kSliceGroup * lattice.cell_width * lattice.cell_height);
 }
 
-std::unique_ptr<Plan> SatPlan::bid(Request& request) {
-  const PassSpec& spec = request.spec;
-  if (!spec.allows(Method::kSat) || spec.guides() > 1 || !request.can_have_slices()) return nullptr;
-  // Mixtures need no stand-in for a narrow kernel, and keep their precision deep inside a hole.
-  if (spec.allows_closed_forms() &&
-      (spec.weighting == Weighting::kConfidence || request.range().gain != 1))
-    return nullptr;
-  return std::make_unique<SatPlan>(request.spec, request.lattice(), request.range());
-}
-
-Footprint SatPlan::footprint() const {
+Footprint WideSatPlan::footprint() const {
   return {std::max((reach_x() + 1) * lattice.cell_width, (reach_y() + 1) * lattice.cell_height),
           std::lcm(lattice.cell_width, lattice.cell_height)};
 }
 
-std::string SatPlan::description() const {
+std::string WideSatPlan::description() const {
   return join("method sat, cells ", lattice.cell_width, "x", lattice.cell_height, ", slices ",
               range.slices, " in 32 bits, window ", range.window, ", Haar terms ", lattice.terms);
 }

@@ -7,7 +7,6 @@
 
 #include "approximation/boxes.h"
 #include "base/tiles.h"
-#include "engines/request.h"
 #include "engines/sat/cells.h"
 #include "engines/sat/lattice.h"
 #include "engines/sat/range_tables.h"
@@ -16,15 +15,12 @@
 
 namespace fbl {
 
-// The `sat` method: a summed-area table per slice, on a lattice of cells.
-//
-// It serves every sample type and kernel, guided or not, at a cost that does not grow with the
-// window. It is chosen when 16-bit lanes will not do, as from a spatial sigma of about 16.
-struct SatPlan final : Plan {
-  static std::unique_ptr<Plan> bid(Request& request);
+// The `sat` engine in 32-bit lanes. It serves every sample type, with targets and weights.
+struct WideSatPlan final : Plan {
+  WideSatPlan(const PassSpec& spec, Lattice lattice, RangeTables range,
+              const FrameCells* prepared = nullptr);
 
-  SatPlan(const PassSpec& spec, Lattice lattice, RangeTables range);
-
+  const FrameCells* prepared;  // The picture's cells, if they were summed beforehand.
   Lattice lattice;
   RangeTables range;
   LevelProfiles levels;
@@ -60,9 +56,6 @@ struct SatPlan final : Plan {
   [[nodiscard]] Footprint footprint() const override;
   [[nodiscard]] std::string description() const override;
   void run(const Pass& pass, Team& team, Buffer& shared) const override;
-
-  // As run, but from cells that were summed beforehand, unless they are null.
-  void run_on(const FrameCells* cells, const Pass& pass, Team& team) const;
 };
 
 // Sums a frame's cells into `cells`, for callers that read them many times.

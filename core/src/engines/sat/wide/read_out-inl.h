@@ -17,7 +17,7 @@ namespace fbl::HWY_NAMESPACE {
 
 class ReadOut {
  public:
-  ReadOut(const SatPlan& plan, const Pass& pass, int max_cells, Arena& arena)
+  ReadOut(const WideSatPlan& plan, const Pass& pass, int max_cells, Arena& arena)
       : plan_(plan),
         range_(plan.range),
         pass_(pass),
@@ -38,7 +38,7 @@ class ReadOut {
     if (continues) return;
     for (int x = 0; x < round_up(width_, kLanes); ++x) {
       origins_[x] = std::min(x, width_ - 1) / cell * plan_.node_size;
-      ratios_[x] = SatPlan::node_ratio(x % cell, cell);
+      ratios_[x] = WideSatPlan::node_ratio(x % cell, cell);
     }
   }
 
@@ -48,7 +48,7 @@ class ReadOut {
     for (int y = j * cell; y < std::min((j + 1) * cell, pass_.guide().height); ++y) {
       prefetch_row(pass_.guide(), left_, y + 2, width_);
       prefetch_row<Access::kWrite>(pass_.outputs[0].image, left_, y + 2, width_);
-      interpolate(above, below, SatPlan::node_ratio(y - j * cell, cell));
+      interpolate(above, below, WideSatPlan::node_ratio(y - j * cell, cell));
       if (pass_.targets() > 0) {
         filter_targets(y);
       } else {
@@ -190,7 +190,7 @@ class ReadOut {
     }
   }
 
-  const SatPlan& plan_;
+  const WideSatPlan& plan_;
   const RangeTables& range_;
   const Pass& pass_;
   SliceLocator locator_;

@@ -21,7 +21,7 @@ namespace fbl::HWY_NAMESPACE {
 class SummedAreaTable {
  public:
   // For up to `max_nodes` nodes in a row. Node n lies at the left edge of column n + reach_x.
-  SummedAreaTable(const SatPlan& plan, int max_nodes, Arena& arena)
+  SummedAreaTable(const WideSatPlan& plan, int max_nodes, Arena& arena)
       : plan_(plan),
         node_size_(plan.node_size),
         depth_(2 * plan.reach_y() + 1),
@@ -172,7 +172,7 @@ class SummedAreaTable {
     }
   }
 
-  const SatPlan& plan_;
+  const WideSatPlan& plan_;
   int node_size_;
   int depth_;
   std::ptrdiff_t pitch_;

@@ -13,14 +13,14 @@ PassSpec spec_for(const Options& options) {
   return PassSpec::make(options, {{Image{.width = 1920, .height = 1080, .max_value = 255}}});
 }
 
-SatPlan plan_for(const Options& options) {
+WideSatPlan plan_for(const Options& options) {
   const PassSpec spec = spec_for(options);
   std::optional<RangeFit> fit;
   return {spec, make_lattice(spec), sparse_range_tables(spec, fit)};
 }
 
 // Feeds so many rows of nearly full cells that the table wraps, then sums a node's cells by hand.
-void expect_box_sums(const SatPlan& plan) {
+void expect_box_sums(const WideSatPlan& plan) {
   const int columns = 40 + 2 * plan.reach_x();
   const int rows = 600;
   const int nodes = 41;
@@ -66,7 +66,7 @@ void expect_box_sums(const SatPlan& plan) {
 
 TEST(SummedAreaTable, ReadsSeparableBoxesAfterWrapping) {
   for (const double sigma : {1.0, 4.0, 11.0}) {
-    const SatPlan plan = plan_for(sigmas(sigma, 50));
+    const WideSatPlan plan = plan_for(sigmas(sigma, 50));
     ASSERT_TRUE(plan.separable());
     expect_box_sums(plan);
   }
@@ -76,14 +76,14 @@ TEST(SummedAreaTable, ReadsAnyBoxesAfterWrapping) {
   Options options = sigmas(6, 50);
   options.spatial_terms = 21;
   options.spatial_kernel = Kernel(KernelShape::kTukey);
-  const SatPlan plan = plan_for(options);
+  const WideSatPlan plan = plan_for(options);
   ASSERT_FALSE(plan.separable());
   expect_box_sums(plan);
 }
 
-TEST(SatPlan, SplitsFullHdFinelyEnoughForSixteenCores) {
+TEST(WideSatPlan, SplitsFullHdFinelyEnoughForSixteenCores) {
   for (const double sigma : {3, 4, 6, 10, 16, 64, 256}) {
-    const SatPlan plan = plan_for(sigmas(sigma, 20));
+    const WideSatPlan plan = plan_for(sigmas(sigma, 20));
     const Tiles tiles =
         plan.tiles(divide_up(1920, plan.lattice.cell_width),
                    divide_up(1080, plan.lattice.cell_height), plan.shares_cells(), 16);
@@ -96,7 +96,7 @@ TEST(SatPlan, SplitsFullHdFinelyEnoughForSixteenCores) {
   }
 }
 
-TEST(SatPlan, CostDoesNotGrowWithTheRadius) {
+TEST(WideSatPlan, CostDoesNotGrowWithTheRadius) {
   for (const double sigma : {8, 16, 64, 256}) {
     EXPECT_LE(plan_for(sigmas(sigma, 20)).cost(), plan_for(sigmas(4, 20)).cost()) << sigma;
   }

@@ -21,12 +21,12 @@ namespace fbl::HWY_NAMESPACE {
 
 class PolynomialReadOut {
  public:
-  static bool suits(const SatPlan& plan, const Pass& pass) {
+  static bool suits(const WideSatPlan& plan, const Pass& pass) {
     return pass.targets() == 0 && plan.range.polynomial && plan.node_size <= 2 * kLanes &&
            plan.lattice.cell_width >= kLeastCell;
   }
 
-  PolynomialReadOut(const SatPlan& plan, const Pass& pass, int max_cells, Arena& arena)
+  PolynomialReadOut(const WideSatPlan& plan, const Pass& pass, int max_cells, Arena& arena)
       : plan_(plan),
         pass_(pass),
         capacity_(round_up(max_cells * plan.lattice.cell_width, kLanes)),
@@ -62,7 +62,7 @@ class PolynomialReadOut {
       locator_.locate(left_, y, width_, 1);
       find_bases();
       with_constant<2, kMaxNodes>(nodes, [&](auto count) HWY_ATTR {
-        weigh<count>(above, below, SatPlan::node_ratio(y - j * cell, cell));
+        weigh<count>(above, below, WideSatPlan::node_ratio(y - j * cell, cell));
       });
       write_row(pass_.outputs[0], left_, y, width_, changes_);
     }
@@ -146,7 +146,7 @@ class PolynomialReadOut {
     }
   }
 
-  const SatPlan& plan_;
+  const WideSatPlan& plan_;
   const Pass& pass_;
   int capacity_;
   SliceLocator locator_;

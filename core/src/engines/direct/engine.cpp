@@ -1,0 +1,17 @@
+#include "engines/direct/engine.h"
+
+#include "engines/direct/bytes/plan.h"
+#include "engines/direct/exponents/plan.h"
+#include "engines/direct/floats/plan.h"
+
+namespace fbl {
+
+void DirectEngine::bid(Request& request) {
+  if (!request.spec.allows(Method::kDirect)) return;
+  request.offer(ByteDirectPlan::make(request.spec));
+  if (request.integer_lanes_only) return;
+  request.offer(GaussianDirectPlan::bid(request));
+  request.offer(DirectPlan::bid(request));
+}
+
+}  // namespace fbl

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+
+#include "engines/sat/prepared_cells.h"
+#include "engines/sat/range_fit.h"
+#include "pass/request.h"
+
+namespace fbl {
+
+// The paper's method in real time: a summed-area table for each slice, on a lattice of cells.
+//
+// It serves one guide with every kernel, at a cost that does not grow with the window, and wins
+// from a spatial sigma of about 3. Its sums are `compact` where 16 bits will do, and else `wide`.
+class SatEngine {
+ public:
+  // With prepared cells, which must outlast the plans, every pass is of their picture.
+  explicit SatEngine(const PreparedCells* prepared = nullptr) : prepared_(prepared) {}
+
+  void bid(Request& request);
+
+ private:
+  const PreparedCells* prepared_;
+  std::optional<RangeFit> fit_;  // Slow to make, and the same for every sigma.
+};
+
+}  // namespace fbl

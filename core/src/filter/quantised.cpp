@@ -1,0 +1,97 @@
+#include "filter/quantised.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "filter/quantised.cpp"
+#include <hwy/foreach_target.h>
+
+#include "base/simd-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+
+void quantise_floats(const Image& floats, double unit, const Image& copy, Team& team) {
+  team.run_bands(floats.height, [&](int top, int bottom) HWY_ATTR {
+    const Floats low = all(floats.low);
+    const Floats scale = all(static_cast<float>(1 / unit));
+    for (int y = top; y < bottom; ++y) {
+      const float* row = floats.row<float>(y);
+      store_row(copy.row<std::uint16_t>(y), copy.width,
+                [=](int x) HWY_ATTR { return (load_floats(row + x) - low) * scale; });
+    }
+  });
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fbl {
+
+HWY_EXPORT(quantise_floats);
+
+namespace {
+
+constexpr int kCopyWhite = 65535;
+
+class QuantisedPlan final : public Plan {
+ public:
+  QuantisedPlan(std::unique_ptr<Plan> integers, double unit)
+      : integers_(std::move(integers)), unit_(unit) {}
+
+  [[nodiscard]] double cost() const override { return integers_->cost() + kCopyCost; }
+  [[nodiscard]] Footprint footprint() const override { return integers_->footprint(); }
+  [[nodiscard]] std::string description() const override {
+    return "quantised, " + integers_->description();
+  }
+
+  void run(const Pass& pass, Team& team, Buffer& shared) const override {
+    const Image copy = allocate_like({.width = pass.guide().width,
+                                      .height = pass.guide().height,
+                                      .type = SampleType::kU16,
+                                      .max_value = kCopyWhite},
+                                     shared);
+    HWY_DYNAMIC_DISPATCH(quantise_floats)(pass.guide(), unit_, copy, team);
+    Pass quantised = pass;
+    quantised.channels[0].image = copy;
+    quantised.outputs[0].unit = static_cast<float>(unit_);
+    Buffer unused;  // No plan in integer lanes shares memory.
+    integers_->run(quantised, team, unused);
+  }
+
+ private:
+  static constexpr double kCopyCost = 1.5;
+
+  std::unique_ptr<Plan> integers_;
+  double unit_;  // One step of the copy.
+};
+
+}  // namespace
+
+std::optional<PassSpec> quantised_spec(const PassSpec& floats) {
+  // As shares of the span. The integer lanes weigh by too few of the copy's bits for a narrower
+  // one.
+  constexpr double kLeastSigma = 0.02;
+  constexpr double kMostSigma = 1;
+  // Past these a step of the copy is no normal float.
+  constexpr double kLeastSpan = 1e-25;
+  constexpr double kMostSpan = 1e30;
+  const double span = floats.span();
+  const double sigma = floats.sigma_range() / span;
+  // Who names a method wants it for its accuracy.
+  if (floats.integer() || !floats.plain() || !floats.finite || floats.method != Method::kAuto ||
+      sigma < kLeastSigma || sigma > kMostSigma || span < kLeastSpan || span > kMostSpan) {
+    return std::nullopt;
+  }
+  PassSpec copy = floats;
+  copy.type = SampleType::kU16;
+  copy.channels[0] = {Role::kJoint, sigma * kCopyWhite, kCopyWhite};
+  return copy;
+}
+
+std::unique_ptr<Plan> quantised_plan(const PassSpec& floats, std::unique_ptr<Plan> integers) {
+  if (!integers) return nullptr;
+  return std::make_unique<QuantisedPlan>(std::move(integers), floats.span() / kCopyWhite);
+}
+
+}  // namespace fbl
+#endif

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "pass/pass_spec.h"
+#include "pass/plan.h"
+
+namespace fbl {
+
+// A pass that the engines are asked to bid for. One that does not serve it offers nothing.
+struct Request {
+  const PassSpec& spec;
+  double budget;  // A plan that costs more will not be taken, so it need not be made.
+  bool integer_lanes_only = false;
+
+  std::unique_ptr<Plan> cheapest{};
+
+  // From an engine that the options ask for but that cannot serve, for the error if none does.
+  std::optional<std::string> refusal{};
+
+  // The plan may be null.
+  void offer(std::unique_ptr<Plan> plan) {
+    if (!plan || plan->cost() >= budget) return;
+    budget = plan->cost();
+    cheapest = std::move(plan);
+  }
+};
+
+}  // namespace fbl

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "image/channels.h"
 
 namespace fbl {
@@ -24,6 +26,10 @@ struct Pass {
   [[nodiscard]] int guides() const { return count_roles(channels, is_guide); }
   [[nodiscard]] int targets() const { return count_roles(channels, is_target); }
   [[nodiscard]] bool weighted() const { return channels.weighted(); }
+  [[nodiscard]] bool finite() const {
+    return std::ranges::all_of(channels,
+                               [](const Channel& channel) { return channel.image.finite; });
+  }
 };
 
 }  // namespace fbl

@@ -6,6 +6,9 @@
 
 namespace fbl {
 
+// A range kernel that is cut here is as good as whole.
+inline constexpr double kNegligibleRangeWeight = 1e-5;
+
 // A channel without its samples. A target has neither a sigma nor a span.
 struct ChannelSpec {
   Role role = Role::kJoint;

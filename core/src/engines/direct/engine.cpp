@@ -1,7 +1,6 @@
 #include "engines/direct/engine.h"
 
 #include "engines/direct/bytes/plan.h"
-#include "engines/direct/exponents/plan.h"
 #include "engines/direct/floats/plan.h"
 
 namespace fbl {
@@ -9,9 +8,8 @@ namespace fbl {
 void DirectEngine::bid(Request& request) {
   if (!request.spec.allows(Method::kDirect)) return;
   request.offer(ByteDirectPlan::make(request.spec));
-  if (request.integer_lanes_only) return;
-  request.offer(GaussianDirectPlan::bid(request));
-  request.offer(DirectPlan::bid(request));
+  if (!request.integer_lanes_only)
+    request.offer(FloatDirectPlan::make(request.spec, request.budget));
 }
 
 }  // namespace fbl

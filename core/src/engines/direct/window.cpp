@@ -25,24 +25,27 @@ std::vector<TapPair> tap_pairs(const PassSpec& spec, const TruncatedKernel& kern
   return pairs;
 }
 
-std::vector<TapPair> gaussian_pairs(const PassSpec& spec, double kept) {
+std::vector<TapPair> gaussian_pairs(const PassSpec& spec, double cut) {
   const auto moment = [](const TapPair& pair) {
     return double{pair.weight} * (pair.dx * pair.dx + pair.dy * pair.dy);
   };
-  const double outer_ring = 0.15 + 1.25 * kept;
-  std::vector<TapPair> pairs = tap_pairs(spec, truncate(spec.spatial_kernel, 0.002));
+  // The ring is about half a sigma wide. Given all the variance, it would blur more than the tail
+  // did, whose pixels are less alike.
+  const double outer_ring = 0.15 + 1.25 * cut;
+  constexpr double kShareGiven = 0.7;
+  std::vector<TapPair> pairs = tap_pairs(spec, truncate(spec.spatial_kernel, WindowCut::kWhole));
   double nearest = 0;
   for (const TapPair& pair : pairs) nearest = std::max<double>(nearest, pair.weight);
   double dropped = 0;
   double ring = 0;
   for (const TapPair& pair : pairs) {
     if (pair.weight < outer_ring * nearest)
-      (pair.weight < kept * nearest ? dropped : ring) += moment(pair);
+      (pair.weight < cut * nearest ? dropped : ring) += moment(pair);
   }
-  std::erase_if(pairs, [&](const TapPair& pair) { return pair.weight < kept * nearest; });
+  std::erase_if(pairs, [&](const TapPair& pair) { return pair.weight < cut * nearest; });
   for (TapPair& pair : pairs) {
     if (pair.weight < outer_ring * nearest)
-      pair.weight *= static_cast<float>(1 + 0.7 * dropped / ring);
+      pair.weight *= static_cast<float>(1 + kShareGiven * dropped / ring);
   }
   return pairs;
 }

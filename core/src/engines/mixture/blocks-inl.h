@@ -9,7 +9,7 @@
 #include <cstring>
 
 #include "engines/mixture/plan.h"
-#include "pass/scaled_rows-inl.h"
+#include "engines/mixture/scaled_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

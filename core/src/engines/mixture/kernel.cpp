@@ -97,7 +97,7 @@ void filter_mixture(const MixturePlan& plan, const Pass& pass, Team& team, Buffe
   // regions must not depend on the rest of the frame.
   GuideScale scale(plan.spec, pass);
   if (scale.count > 1 && plan.spec.filters() != Role::kChroma) scale.align_with(pass);
-  with_channel_counts(pass, [&](auto guides, auto targets) HWY_ATTR {
+  with_plane_counts(pass, [&](auto guides, auto targets) HWY_ATTR {
     const MixturePass<guides, targets> mixture(plan, scale, pass);
     if (plan.shares_cells()) return mixture.run_shared(team, shared);
     mixture.run_in_tiles(team);

@@ -8,7 +8,7 @@
 namespace fbl {
 
 // A part is some of a cell's pixels, as a Gaussian. These are its fields. Levels and positions are
-// in the units of kSigma.
+// in the units of kUnitsPerSigma.
 template <int kGuides, int kTargets>
 struct PartFields {
   static constexpr int kX = 0;

@@ -6,7 +6,7 @@
 #include <span>
 
 #include "base/error.h"
-#include "pass/guide_scale.h"
+#include "engines/mixture/guide_scale.h"
 
 namespace fbl {
 namespace {
@@ -46,7 +46,7 @@ MixturePlan::Axis make_mixture_axis(const Fineness& fineness, double sigma, int 
   const double widened = sigma * fineness.widening;
   const double reach = fineness.reach * widened;
   int octaves = 0;
-  const double fraction = std::frexp(kSigma / widened, &octaves);
+  const double fraction = std::frexp(kUnitsPerSigma / widened, &octaves);
   return {
       .cell = cell,
       .reach = static_cast<float>(reach),

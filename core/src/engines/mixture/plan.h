@@ -27,8 +27,8 @@ struct MixturePlan final : Plan {
     float reach;  // A block reads the cells whose middles lie within an ellipse of this radius,
     int margin;   // which is at most so many cells to each side.
 
-    // A pixel, in the units of kSigma. It has so few bits that positions are exact in floats, and
-    // so do not depend on where a tile or a region begins.
+    // A pixel, in the units of kUnitsPerSigma. It has so few bits that positions are exact in
+    // floats, and so do not depend on where a tile or a region begins.
     float step;
   };
 

@@ -92,7 +92,7 @@ class MixtureReadOut {
           kept[c] = apart * field(Field::kKeep + c);
           exponent = hn::NegMulAdd(apart, kept[c], exponent);
         }
-        const Floats weight = weight_of(exponent);
+        const Floats weight = rough_weight(exponent);
         weights[v] += weight;
         for (int c = 0; c < kPulls; ++c) {
           if constexpr (kTargets == 0) {
@@ -111,7 +111,7 @@ class MixtureReadOut {
                            HWY_ATTR { return hn::Load(kFloat, pixels + index * kBlockPixels); };
     const Floats own = hn::MulAdd(plane(Loader::Rows::kWeight), all(plan_.own_weight * kUnitWeight),
                                   all(kNoWeight));
-    const Floats share = hn::IfThenElseZero(plane(0) < all(2 * kFar), all(1) / (weight + own));
+    const Floats share = hn::IfThenElseZero(plane(0) < all(2 * kFarthest), all(1) / (weight + own));
     for (int c = 0; c < kTargets; ++c)
       pulls[c] = hn::NegMulAdd(weight, plane(kGuides + c), pulls[c]);
     for (int c = 0; c < kPulls; ++c) hn::Store(pulls[c] * share, kFloat, pixels + c * kBlockPixels);

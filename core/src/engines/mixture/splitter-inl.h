@@ -14,7 +14,7 @@
 
 #include "engines/mixture/parts.h"
 #include "engines/mixture/plan.h"
-#include "pass/scaled_rows-inl.h"
+#include "engines/mixture/scaled_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -32,7 +32,7 @@ class Splitter {
         pixels_(arena.take<float>(area_ * kPixel)),
         members_(arena.take<float>(area_ * kLanes * (plan.depth + 1))),
         leaves_(arena.take<float>(kFields * kLanes << (plan.depth + 1))) {
-    detail_.fill(1 / (kSigma * kSigma));
+    detail_.fill(1 / (kUnitsPerSigma * kUnitsPerSigma));
     for (int t = 0; t < kTargets; ++t) {
       const Image& target = pass.outputs[t].source;
       const float span = std::max(

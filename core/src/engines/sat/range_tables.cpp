@@ -206,7 +206,7 @@ RangeTables resolvable_sparse_tables(PassSpec spec, std::optional<RangeFit>& fit
   if (terms == 0) terms = closed_form ? kGaussianTerms : automatic_terms(kernel);
 
   if (spec.integer() && spec.span() < kMaxIntegerSlices && slice_spacing(radius, terms) <= 1) {
-    const TruncatedKernel whole = spec.truncated_range_kernel(1e-5);
+    const TruncatedKernel whole = spec.truncated_range_kernel(kNegligibleRangeWeight);
     return sampled_tables(spec, 1, whole.radius, whole);
   }
   while (terms > 1 && slice_spacing(radius, terms) < least_spacing(spec)) --terms;

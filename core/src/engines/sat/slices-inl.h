@@ -7,10 +7,24 @@
 #endif
 
 #include "engines/sat/range_tables.h"
-#include "pass/rows-inl.h"
+#include "pass/row_loader-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
+
+// Takes the guide to positions among the slices, and each target to [-1, 1], so that its sums fit
+// the integers that the weights' do.
+inline Scales slice_scales(const RangeTables& range, const Pass& pass) {
+  const Image& guide = pass.guide();
+  Scales scales{{{static_cast<float>(range.phases() / range.spacing),
+                  guide.type == SampleType::kF32 ? guide.low : 0}}};
+  for (int c = 1; c < pass.channels.size(); ++c) {
+    const Image& target = pass.channels[c].image;
+    scales[c] = {1 / std::max(target.high / 2 - target.low / 2, 1e-30F),
+                 target.low / 2 + target.high / 2};
+  }
+  return scales;
+}
 
 // For each pixel of a run, the first slice of its window and its row in the range tables.
 class SliceLocator {
@@ -18,7 +32,7 @@ class SliceLocator {
   SliceLocator(const RangeTables& range, const Pass& pass, int capacity, Arena& arena)
       : range_(range),
         pass_(pass),
-        has_floats_(has_floats(pass)),
+        loader_(pass, slice_scales(range, pass)),
         levels_(arena.take<float>(capacity)),
         starts_(arena.take<std::int32_t>(capacity)),
         phases_(arena.take<std::int32_t>(capacity)) {}
@@ -26,7 +40,6 @@ class SliceLocator {
   // Locates `count` pixels from (x, y), and adds origins[i], if given, to the start of pixel i.
   // Phases are multiplied by `row_size`. Lanes past the end get harmless values.
   void locate(int x, int y, int count, int row_size, const std::int32_t* origins = nullptr) {
-    const double scale = range_.phases() / range_.spacing;
     const auto last =
         static_cast<float>(((range_.slices - range_.window + 1) << range_.phase_bits) - 1);
     const int phase_bits = range_.phase_bits;
@@ -42,10 +55,10 @@ class SliceLocator {
       return (position & phase_mask) * row;
     };
 
-    if (!has_floats_) {
+    if (pass_.guide().type != SampleType::kF32 && pass_.finite()) {
       for_sample_type(pass_.guide().type, [&]<typename T>(T) HWY_ATTR {
         const T* samples = pass_.guide().row<T>(y) + x;
-        const Floats factor = all(static_cast<float>(scale));
+        const Floats factor = all(static_cast<float>(range_.phases() / range_.spacing));
         for (int i = 0; i < count; i += kLanes) {
           hn::Store(place(i, load_floats(samples + i) * factor), kInt, phases + i);
         }
@@ -53,47 +66,27 @@ class SliceLocator {
       return;
     }
 
-    // Halves, because the difference of two floats can overflow.
-    load_guide_row(pass_, x, y, count, levels_);
-    const Floats half_low = all(pass_.guide().type == SampleType::kF32 ? pass_.guide().low / 2 : 0);
-    const Floats factor = all(static_cast<float>(2 * scale));
+    loader_.load_channel(0, x, y, count, levels_);
     const Ints zero_row = hn::Set(kInt, range_.phases() * row_size);
     for (int i = 0; i < count; i += kLanes) {
-      const Floats exact = hn::MulSub(hn::Load(kFloat, levels_ + i), all(0.5F), half_low) * factor;
-      const auto valid = exact >= all(-0.25F);
+      const Floats exact = hn::Load(kFloat, levels_ + i);
+      const auto valid = hn::And(exact >= all(-0.25F), is_present(exact));
       const Ints phase = place(i, hn::IfThenElseZero(valid, exact));
       hn::Store(hn::IfThenElse(hn::RebindMask(kInt, valid), phase, zero_row), kInt, phases + i);
     }
   }
 
+  [[nodiscard]] const RowLoader& loader() const { return loader_; }
   [[nodiscard]] const std::int32_t* starts() const { return starts_; }
   [[nodiscard]] const std::int32_t* phases() const { return phases_; }
 
  private:
   const RangeTables& range_;
   const Pass& pass_;
-  bool has_floats_;
+  RowLoader loader_;
   float* levels_;
   std::int32_t* starts_;
   std::int32_t* phases_;
-};
-
-// Slices hold a target's samples mapped to [-1, 1], so that they fit the integers that weights do.
-class TargetScale {
- public:
-  explicit TargetScale(const Image& target)
-      : middle_(target.low / 2 + target.high / 2),
-        radius_(std::max(target.high / 2 - target.low / 2, 1e-30F)) {}
-
-  // Zero for a sample that is not finite.
-  [[nodiscard]] HWY_INLINE Floats normalise(Floats samples) const {
-    return hn::IfThenElseZero(hn::IsFinite(samples), (samples - all(middle_)) * all(1 / radius_));
-  }
-  [[nodiscard]] float radius() const { return radius_; }
-
- private:
-  float middle_;
-  float radius_;
 };
 
 }  // namespace fbl::HWY_NAMESPACE

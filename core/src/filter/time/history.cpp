@@ -11,7 +11,7 @@
 #include <hwy/foreach_target.h>
 
 #include "image/field-inl.h"
-#include "pass/rows-inl.h"
+#include "pass/write_row-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

@@ -69,13 +69,15 @@ std::unique_ptr<Plan> ByteDirectPlan::make(const PassSpec& spec) {
   // Whole levels are too coarse to weigh deeper samples by when the kernel is only a few wide.
   if (spare_bits > 0 && sigma < 4) return nullptr;
   const bool gaussian = spec.pure_gaussian(spec.spatial_kernel);
-  const TruncatedKernel kernel = truncate(spec.spatial_kernel, gaussian ? 0.04 : 0.002);
+  const TruncatedKernel kernel =
+      truncate(spec.spatial_kernel, gaussian ? WindowCut::kWideRange : WindowCut::kWhole);
   if (kernel.radius * std::max(spec.sigma_x, spec.sigma_y) >= kMaxReach) return nullptr;
 
   const bool tight =
       spec.method != Method::kDirect && spec.sigma_x > 1.5 && sigma <= kLargestSigmaForShortTable;
   std::vector<TapPair> pairs =
-      gaussian ? gaussian_pairs(spec, tight ? 0.08 : 0.04) : tap_pairs(spec, kernel);
+      gaussian ? gaussian_pairs(spec, tight ? WindowCut::kNarrowRange : WindowCut::kWideRange)
+               : tap_pairs(spec, kernel);
   std::stable_sort(pairs.begin(), pairs.end(),
                    [](const TapPair& a, const TapPair& b) { return a.weight > b.weight; });
   ByteDirectPlan plan;

@@ -2,62 +2,103 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "base/error.h"
+#include "engines/direct/window.h"
+#include "pass/scales.h"
 
 namespace fbl {
 namespace {
 
-TruncatedKernel spatial_kernel(const PassSpec& spec) {
-  return truncate(spec.spatial_kernel, spec.epsilon(0.002));
+using Range = FloatDirectPlan::Range;
+
+// In cycles per pixel, as timed with AVX2.
+double cost_of_taps(const PassSpec& spec, Range range, double taps) {
+  struct Cycles {
+    double pixel;
+    double tap;
+    double guide;  // These three are for each tap too.
+    double pull;
+    double weight;
+  };
+  constexpr Cycles kRough{.pixel = 3, .tap = 0.08, .guide = 0.06, .pull = 0.04, .weight = 0.04};
+  constexpr Cycles kGaussian{.pixel = 1, .tap = 0.55, .guide = 0, .pull = 0.1, .weight = 0};
+  constexpr Cycles kTable{.pixel = 1, .tap = 1.4, .guide = 0, .pull = 0.1, .weight = 0};
+  const Cycles cycles = range == Range::kRough   ? kRough
+                        : range == Range::kTable ? kTable
+                                                 : kGaussian;
+  const int guides = guide_planes(spec.guides());
+  const int pulls = spec.targets() > 0 ? spec.targets() : guides;
+  return cycles.pixel + guides +
+         taps * (cycles.tap + cycles.guide * guides + cycles.pull * pulls +
+                 (spec.weighted() ? cycles.weight : 0));
 }
 
-double estimate(const PassSpec& spec) {
-  const double per_tap =
-      (spec.pure_gaussian(spec.range_kernel) ? 0.65 : 1.5) + 0.1 * spec.targets();
-  return 2 + tap_count(spec, spatial_kernel(spec)) * per_tap;
+// The cut of a window that is taken as it is, or 0 if gaussian_pairs will do.
+double plain_cut(const PassSpec& spec, Range range) {
+  if (range != Range::kRough || spec.weighted()) return spec.epsilon(WindowCut::kWhole);
+  return spec.filters() == Role::kTarget || spec.method == Method::kDirect
+             ? WindowCut::kUnseenInMasks
+             : 0;
+}
+
+void tabulate_range(FloatDirectPlan& plan) {
+  constexpr int kEntries = FloatDirectPlan::kTableEntries;
+  const TruncatedKernel kernel = plan.spec.truncated_range_kernel(kNegligibleRangeWeight);
+  // The radius falls inside the last entry, so that rounding never decides at the edge of a box.
+  plan.units_per_sigma = (kEntries - 0.25) / kernel.radius;
+  plan.table.resize(kEntries + 1);
+  for (int i = 0; i < kEntries; ++i)
+    plan.table[i] = static_cast<float>(kernel((i + 0.5) / plan.units_per_sigma));
 }
 
 }  // namespace
 
-DirectPlan::DirectPlan(const PassSpec& spec)
-    : cycles(estimate(spec)),
-      pairs(tap_pairs(spec, spatial_kernel(spec))),
-      centre_weight(static_cast<float>(spec.spatial_kernel(0) * spec.range_kernel(0))) {
-  // Weights sum to under 1, so that no sum of floats overflows.
-  const float share = 0.5F / static_cast<float>(pairs.size() + 1);
-  centre_weight *= share;
-  for (TapPair& pair : pairs) {
-    pair.weight *= share;
-    reach_x = std::max(reach_x, std::abs(pair.dx));
-    reach_y = std::max(reach_y, pair.dy);
-  }
-  if (spec.pure_gaussian(spec.range_kernel)) {
-    scale = static_cast<float>(std::sqrt(std::numbers::log2e / 2) / spec.sigma_range());
-    return;
-  }
-  constexpr int kEntries = 4096;
-  const TruncatedKernel kernel = spec.truncated_range_kernel(1e-5);
-  scale = static_cast<float>(kEntries / (kernel.radius * spec.sigma_range()));
-  table.resize(kEntries + 1);
-  for (int i = 0; i < kEntries; ++i) {
-    table[i] = static_cast<float>(kernel((i + 0.5) * kernel.radius / kEntries));
-  }
-}
-
-std::unique_ptr<Plan> DirectPlan::bid(Request& request) {
-  // The window may be far too large to list.
-  if (!request.spec.allows(Method::kDirect) || request.spec.guides() > 1 ||
-      estimate(request.spec) >= request.budget)
+std::unique_ptr<Plan> FloatDirectPlan::make(const PassSpec& spec, double budget) {
+  constexpr double kMostOverestimate = 1.5;  // Of tap_count, beside the tightest cut.
+  const Range range = spec.allows_closed_forms()              ? Range::kRough
+                      : spec.pure_gaussian(spec.range_kernel) ? Range::kGaussian
+                                                              : Range::kTable;
+  const double cut = plain_cut(spec, range);
+  const TruncatedKernel kernel =
+      truncate(spec.spatial_kernel, cut > 0 ? cut : WindowCut::kWideRange);
+  if (cost_of_taps(spec, range, tap_count(spec, kernel)) >= kMostOverestimate * budget)
     return nullptr;
-  return std::make_unique<DirectPlan>(request.spec);
+  const std::vector<TapPair> taps =
+      cut > 0 ? tap_pairs(spec, kernel)
+              : gaussian_pairs(spec, spec.filters() == Role::kChroma ? WindowCut::kChroma
+                                                                     : WindowCut::kFloats);
+
+  auto plan = std::make_unique<FloatDirectPlan>();
+  plan->spec = spec;
+  plan->range = range;
+  plan->units_per_sigma = kUnitsPerSigma;
+  if (range == Range::kTable) tabulate_range(*plan);
+  for (const TapPair& tap : taps) {
+    plan->reach_x = std::max(plan->reach_x, std::abs(tap.dx));
+    plan->reach_y = std::max(plan->reach_y, tap.dy);
+  }
+  constexpr int kLine = kCacheLine / sizeof(float);
+  plan->pitch = kTileWidth + 2 * round_up(plan->reach_x, kLine) + kLine;
+  const int row = plan->pitch * (guide_planes(spec.guides()) + spec.targets() + 1);
+  const auto in_units = [range](float weight) {
+    return range == Range::kRough ? kUnitExponent + kOctave * std::log2(weight)
+                                  : kUnitWeight * weight;
+  };
+  plan->centre_weight = in_units(static_cast<float>(spec.spatial_kernel(0)));
+  for (const TapPair& tap : taps)
+    plan->pairs.push_back({tap.dy * row + tap.dx, in_units(tap.weight)});
+  return plan;
 }
 
-Footprint DirectPlan::footprint() const { return {std::max(reach_x, reach_y), 1}; }
+double FloatDirectPlan::cost() const {
+  return cost_of_taps(spec, range, 2.0 * static_cast<double>(pairs.size()));
+}
 
-std::string DirectPlan::description() const {
-  return join("method direct, in floats, reach ", footprint().reach);
+Footprint FloatDirectPlan::footprint() const { return {std::max(reach_x, reach_y), 1}; }
+
+std::string FloatDirectPlan::description() const {
+  return join("method direct, in floats, guides ", spec.guides(), ", reach ", footprint().reach);
 }
 
 }  // namespace fbl

@@ -4,34 +4,43 @@
 #include <string>
 #include <vector>
 
-#include "engines/direct/window.h"
 #include "pass/pass_spec.h"
 #include "pass/plan.h"
-#include "pass/request.h"
 
 namespace fbl {
 
-// The `direct` method in floats: the paper's equation 1, summed over the window.
-//
-// It serves every sample type and kernel, guided or not. Its cost grows with the window's area, so
-// it is chosen for small windows that byte lanes cannot serve.
-struct DirectPlan final : Plan {
-  static std::unique_ptr<Plan> bid(Request& request);
+// The `direct` engine in floats. It serves every pass.
+struct FloatDirectPlan final : Plan {
+  // Null if it would cost far more than `budget`: the window may be too large to list.
+  static std::unique_ptr<Plan> make(const PassSpec& spec, double budget);
 
-  explicit DirectPlan(const PassSpec& spec);
+  static constexpr int kTileWidth = 128;
+  static constexpr int kTileHeight = 48;
+  static constexpr int kTableEntries = 4096;
 
-  double cycles;
-  std::vector<TapPair> pairs;
-  float centre_weight;
-  int reach_x = 0;  // The largest |dx| and |dy|.
+  // How the range weight is found.
+  enum class Range {
+    kRough,     // Both Gaussians in one exponent, to within 3%.
+    kGaussian,  // To four digits, for one guide.
+    kTable,     // Any kernel, for one guide.
+  };
+
+  struct Pair {
+    int offset;    // In floats.
+    float weight;  // For kRough, its exponent.
+  };
+
+  PassSpec spec;
+  Range range = Range::kRough;
+  double units_per_sigma = 0;
+  std::vector<float> table;  // The range kernel at each unit, and then a zero.
+  std::vector<Pair> pairs;
+  float centre_weight = 0;
+  int reach_x = 0;
   int reach_y = 0;
+  int pitch = 0;  // Between the planes of a row, which lie side by side.
 
-  // The range kernel at |difference| * scale, rounded down; it ends with a zero. If it is empty,
-  // the kernel is the Gaussian 2^-(difference * scale)^2.
-  std::vector<float> table;
-  float scale = 0;
-
-  [[nodiscard]] double cost() const override { return cycles; }
+  [[nodiscard]] double cost() const override;
   [[nodiscard]] Footprint footprint() const override;
   [[nodiscard]] std::string description() const override;
   void run(const Pass& pass, Team& team, Buffer& shared) const override;

@@ -13,7 +13,7 @@
 #include "engines/sat/compact/lattice-inl.h"
 #include "engines/sat/compact/read_out-inl.h"
 #include "engines/sat/compact/x86/permuted_read_out_avx512-inl.h"
-#include "pass/rows-inl.h"
+#include "pass/write_row-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

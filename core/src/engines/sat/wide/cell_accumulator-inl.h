@@ -57,20 +57,17 @@ class CellAccumulator {
     for (int y = top; y < bottom; ++y) {
       locator_.locate(left_, y, width_, range_.profile, origins_);
       if (pass_.weighted()) {
-        load_weight_row(pass_, left_, y, width_, weights_);
+        locator_.loader().load_weights(left_, y, width_, weights_);
         add_row<true>(cells, weights_);
       } else {
         add_row<false>(cells, nullptr);
       }
-      for (int target = 0; target < pass_.targets(); ++target) {
-        const Image& source = pass_.outputs[target].source;
-        const TargetScale scale(source);
-        load_row(source, left_, y, width_, values_);
-        for (int x = 0; x < width_; x += kLanes) {
-          const Floats weight = pass_.weighted() ? hn::Load(kFloat, weights_ + x) : all(1);
-          hn::Store(scale.normalise(hn::Load(kFloat, values_ + x)) * weight, kFloat, values_ + x);
-        }
-        add_row<true>(cells + std::ptrdiff_t{target + 1} * range_.slices, values_);
+      for (int target = 1; target < pass_.channels.size(); ++target) {
+        locator_.loader().load_channel(target, left_, y, width_, values_);
+        for (int x = 0; pass_.weighted() && x < width_; x += kLanes)
+          hn::Store(hn::Load(kFloat, values_ + x) * hn::Load(kFloat, weights_ + x), kFloat,
+                    values_ + x);
+        add_row<true>(cells + std::ptrdiff_t{target} * range_.slices, values_);
       }
     }
   }

@@ -21,12 +21,13 @@ class ReadOut {
       : plan_(plan),
         range_(plan.range),
         pass_(pass),
-        locator_(plan.range, pass, max_cells * plan.lattice.cell_width, arena),
-        origins_(arena.take<std::int32_t>(max_cells * plan.lattice.cell_width)),
-        ratios_(arena.take<float>(max_cells * plan.lattice.cell_width)),
-        divisors_(arena.take<float>(2 * (max_cells * plan.lattice.cell_width + kLanes))),
-        samples_(arena.take<float>(max_cells * plan.lattice.cell_width)),
-        changes_(arena.take<float>(max_cells * plan.lattice.cell_width)),
+        pitch_(round_up(max_cells * plan.lattice.cell_width, kCacheLine / sizeof(float))),
+        locator_(plan.range, pass, pitch_, arena),
+        origins_(arena.take<std::int32_t>(pitch_)),
+        ratios_(arena.take<float>(pitch_)),
+        divisors_(arena.take<float>(2 * (pitch_ + kLanes))),
+        samples_(arena.take<float>(pitch_)),
+        changes_(arena.take<float>(pitch_ * pass.outputs.size())),
         nodes_(arena.take<float>(std::size_t{1} * (max_cells + 1) * plan.node_size)) {}
 
   // Chooses the columns [first, end) of cells.
@@ -49,7 +50,7 @@ class ReadOut {
       prefetch_row(pass_.guide(), left_, y + 2, width_);
       prefetch_row<Access::kWrite>(pass_.outputs[0].image, left_, y + 2, width_);
       interpolate(above, below, WideSatPlan::node_ratio(y - j * cell, cell));
-      if (pass_.targets() > 0) {
+      if (pass_.channels.size() > 1) {
         filter_targets(y);
       } else {
         filter_guide(y);
@@ -153,19 +154,18 @@ class ReadOut {
   void filter_targets(int y) {
     locator_.locate(left_, y, width_, range_.window, origins_);
     weigh(0, range_.u.data(), divisors_);
-    for (int target = 0; target < pass_.targets(); ++target) {
-      const Output& output = pass_.outputs[target];
-      const TargetScale scale(output.source);
-      weigh(target + 1, range_.u.data(), changes_);
-      load_row(output.source, left_, y, width_, samples_);
+    for (int target = 1; target < pass_.channels.size(); ++target) {
+      float* changes = changes_ + (target - 1) * pitch_;
+      weigh(target, range_.u.data(), changes);
+      locator_.loader().load_channel(target, left_, y, width_, samples_);
       for (int x = 0; x < width_; x += kLanes) {
         const Floats divisor = hn::Load(kFloat, divisors_ + x);
-        const Floats own = scale.normalise(hn::Load(kFloat, samples_ + x));
-        const Floats pull = hn::NegMulAdd(own, divisor, hn::Load(kFloat, changes_ + x));
-        hn::Store(quotient(pull, divisor) * all(scale.radius()), kFloat, changes_ + x);
+        const Floats pull =
+            hn::NegMulAdd(hn::Load(kFloat, samples_ + x), divisor, hn::Load(kFloat, changes + x));
+        hn::Store(quotient(pull, divisor), kFloat, changes + x);
       }
-      write_row(output, left_, y, width_, changes_);
     }
+    locator_.loader().write(left_, y, width_, changes_, pitch_);
   }
 
   // The dot product of each pixel's window in a channel with its row of `tables`.
@@ -193,6 +193,7 @@ class ReadOut {
   const WideSatPlan& plan_;
   const RangeTables& range_;
   const Pass& pass_;
+  int pitch_;
   SliceLocator locator_;
   std::int32_t* origins_;
   float* ratios_;

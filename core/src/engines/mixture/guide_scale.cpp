@@ -1,4 +1,4 @@
-#include "pass/guide_scale.h"
+#include "engines/mixture/guide_scale.h"
 
 #include <algorithm>
 #include <cmath>
@@ -28,7 +28,7 @@ Matrix local_covariance(const GuideScale& scale, const Pass& pass) {
       d[c] = (scale.guides[c].sample(x, y) - scale.guides[c].sample(other_x, other_y)) *
              scale.scales[c];
     }
-    const float size = kSigma * kSigma + d[0] * d[0] + d[1] * d[1] + d[2] * d[2];
+    const float size = kUnitsPerSigma * kUnitsPerSigma + d[0] * d[0] + d[1] * d[1] + d[2] * d[2];
     if (!std::isfinite(size)) continue;
     for (int i = 0; i < kMaxGuides * kMaxGuides; ++i)
       sum[i / 3][i % 3] += d[i / 3] * d[i % 3] / size;
@@ -49,7 +49,7 @@ void rotate_rows(Matrix& matrix, int p, int q, float angle) {
 GuideScale::GuideScale(const PassSpec& spec, const Pass& pass) : count(spec.guides()) {
   for (int c = 0; c < count; ++c) {
     guides[c] = pass.channels[c].image;
-    scales[c] = static_cast<float>(kSigma / spec.channels[c].sigma);
+    scales[c] = static_cast<float>(kUnitsPerSigma / spec.channels[c].sigma);
     finite &= guides[c].finite;
   }
   for (int t = 0; t < pass.targets(); ++t) {

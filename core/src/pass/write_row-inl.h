@@ -1,12 +1,10 @@
-// How every engine reads a row of a pass and writes one.
-#if defined(FBL_PASS_ROWS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef FBL_PASS_ROWS_INL_H
-#undef FBL_PASS_ROWS_INL_H
+// How every engine writes a row of a pass.
+#if defined(FBL_PASS_WRITE_ROW_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_PASS_WRITE_ROW_INL_H
+#undef FBL_PASS_WRITE_ROW_INL_H
 #else
-#define FBL_PASS_ROWS_INL_H
+#define FBL_PASS_WRITE_ROW_INL_H
 #endif
-
-#include <algorithm>
 
 #include "image/samples-inl.h"
 #include "pass/pass.h"
@@ -14,34 +12,6 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
-
-// Whether a sample of the pass can be NaN or infinite.
-inline bool has_floats(const Pass& pass) {
-  return std::ranges::any_of(
-      pass.channels, [](const Channel& channel) { return channel.image.type == SampleType::kF32; });
-}
-
-// The guide as floats, with NaN for a pixel that is not finite in the guide or in any target.
-inline void load_guide_row(const Pass& pass, int x, int y, int count, float* HWY_RESTRICT row) {
-  load_row(pass.guide(), x, y, count, row);
-  const auto mark = [&](const Image& image) HWY_ATTR {
-    if (image.type != SampleType::kF32) return;
-    for (int i = 0; i < count; i += kLanes) {
-      const auto finite = hn::IsFinite(hn::LoadU(kFloat, image.row<float>(y) + x + i));
-      hn::StoreU(hn::IfThenElse(finite, hn::LoadU(kFloat, row + i), hn::NaN(kFloat)), kFloat,
-                 row + i);
-    }
-  };
-  for (const Channel& channel : pass.channels) mark(channel.image);
-}
-
-// The weights of a pass that has them, with 1 for the largest.
-inline void load_weight_row(const Pass& pass, int x, int y, int count, float* HWY_RESTRICT row) {
-  load_row(pass.channels.weights, x, y, count, row);
-  const Floats scale = all(1 / std::max(pass.channels.weights.high, 1e-30F));
-  for (int i = 0; i < count; i += kLanes)
-    hn::StoreU(hn::LoadU(kFloat, row + i) * scale, kFloat, row + i);
-}
 
 // Writes `count` pixels from (x, y), given by how much the filter changes each. A float change that
 // is NaN, or a source that is not finite, leaves the source as it is.

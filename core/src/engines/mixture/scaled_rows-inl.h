@@ -1,41 +1,18 @@
 // How the engines for Gaussians read a row of a pass, weigh its pixels, and write it.
-#if defined(FBL_PASS_SCALED_ROWS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef FBL_PASS_SCALED_ROWS_INL_H
-#undef FBL_PASS_SCALED_ROWS_INL_H
+#if defined(FBL_ENGINES_MIXTURE_SCALED_ROWS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_ENGINES_MIXTURE_SCALED_ROWS_INL_H
+#undef FBL_ENGINES_MIXTURE_SCALED_ROWS_INL_H
 #else
-#define FBL_PASS_SCALED_ROWS_INL_H
+#define FBL_ENGINES_MIXTURE_SCALED_ROWS_INL_H
 #endif
 
 #include <algorithm>
 
-#include "pass/guide_scale.h"
-#include "pass/rows-inl.h"
+#include "engines/mixture/guide_scale.h"
+#include "pass/weights-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
-
-// A level that nothing is near.
-inline constexpr float kFar = 1e14F;
-
-// Added to each divisor, so that a pixel with no neighbours stays as it is.
-inline constexpr float kNoWeight = 1e-10F;
-
-// Sums start from this, since some CPUs are slow to add up denormal products.
-inline constexpr float kNoPull = 1e-30F;
-
-// See kOctave. The least result is the least normal float.
-HWY_INLINE Floats weight_of(Floats exponent) {
-  return hn::BitCast(kFloat, hn::Max(round_to_ints(exponent), hn::Set(kInt, 1 << 23)));
-}
-
-// Calls `function` with the numbers of guides and targets that the kernels are compiled for.
-template <typename Function>
-HWY_INLINE void with_channel_counts(const Pass& pass, const Function& function) {
-  with_constant<1, kMaxGuides>(pass.guides() == 1 ? 1 : kMaxGuides, [&](auto guides) HWY_ATTR {
-    with_constant<0, 1, 2, kMaxTargets>(pass.targets(),
-                                        [&](auto targets) HWY_ATTR { function(guides, targets); });
-  });
-}
 
 // A row is kPlanes planes of floats: the guides, the targets, and the weight.
 template <int kGuides, int kTargets>
@@ -77,7 +54,7 @@ class ScaledRows {
   }
 
  private:
-  static constexpr float absent(int plane) { return plane == 0 ? 4 * kFar : 0; }
+  static constexpr float absent(int plane) { return plane == 0 ? 4 * kFarthest : 0; }
 
   [[nodiscard]] const Image& image(int plane) const {
     return plane < kGuides ? scale_.guides[plane] : pass_.outputs[plane - kGuides].source;
@@ -97,13 +74,14 @@ class ScaledRows {
         const T* samples = image(plane).template row<T>(y) + x;
         for (int i = 0; i < count; i += kLanes) {
           Floats scaled = load_floats(samples + i) * scale;
-          if constexpr (std::is_same_v<T, float>) scaled = hn::Clamp(scaled, all(-kFar), all(kFar));
+          if constexpr (std::is_same_v<T, float>)
+            scaled = hn::Clamp(scaled, all(-kFarthest), all(kFarthest));
           hn::StoreU(scaled, kFloat, values + i);
         }
       });
     }
     if (pass_.weighted()) {
-      load_weight_row(pass_, x, y, count, row + kWeight * pitch);
+      RowLoader(pass_, {}).load_weights(x, y, count, row + kWeight * pitch);
     } else {
       for (int i = 0; i < count; i += kLanes) hn::StoreU(all(1), kFloat, row + kWeight * pitch + i);
     }

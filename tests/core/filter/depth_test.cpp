@@ -62,6 +62,15 @@ TEST(Depth, FloatsMayHaveAnyRange) {
   }
 }
 
+TEST(Depth, ABoxCountsAFloatThatDiffersByExactlyItsSigma) {
+  const Picture picture = photograph("camera.pgm").cropped({60, 40, 140, 100}).as_floats();
+  for (const double sigma_r : {7, 20, 40}) {
+    Options options = sigmas(1.5, sigma_r, Method::kDirect);
+    options.range_kernel = Kernel(KernelShape::kBox);
+    EXPECT_LE(error_of(picture, options).worst, 0.2) << sigma_r;
+  }
+}
+
 TEST(Depth, NanAndInfinityStayPutAndHaveNoWeight) {
   Picture picture = photograph("camera.pgm").cropped({50, 50, 130, 110}).as_floats();
   picture.at(0, 0) = picture.at(40, 30) = NAN;

@@ -46,7 +46,6 @@ core = static_library(
     'src/engines/direct/floats/kernel.cpp',
     'src/engines/direct/floats/plan.cpp',
     'src/engines/direct/window.cpp',
-    'src/engines/mixture/guide_scale.cpp',
     'src/engines/mixture/kernel.cpp',
     'src/engines/mixture/plan.cpp',
     'src/engines/sat/compact/kernel.cpp',

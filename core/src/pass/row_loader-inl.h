@@ -56,7 +56,7 @@ class RowLoader {
   }
 
   // A whole row has a plane for each of guide_planes, for each target, and for the weights.
-  [[nodiscard]] int planes() const { return plane_of(pass_.channels.size()) + 1; }
+  [[nodiscard]] int planes() const { return plane_of(pass_.channels.size(), guides_) + 1; }
 
   // Loads the pixels [left, right) of row y, which may leave the frame, into planes `pitch` apart.
   HWY_NOINLINE void load(int left, int right, int y, float* row, std::ptrdiff_t pitch) const {
@@ -66,7 +66,7 @@ class RowLoader {
     if (begin < end) {
       float* first = row + (begin - left);
       for (int c = 0; c < pass_.channels.size(); ++c)
-        load_channel(c, begin, y, end - begin, first + plane_of(c) * pitch);
+        load_channel(c, begin, y, end - begin, first + plane_of(c, guides_) * pitch);
       for (int empty = guides_; empty < guide_planes(guides_); ++empty)
         std::fill_n(first + empty * pitch, end - begin, 0.0F);
       load_weights(begin, y, end - begin, first + (planes() - 1) * pitch);
@@ -102,10 +102,6 @@ class RowLoader {
     } else {
       return (load_floats(samples) - all(scale.offset)) * all(scale.factor);
     }
-  }
-
-  [[nodiscard]] int plane_of(int channel) const {
-    return channel < guides_ ? channel : channel - guides_ + guide_planes(guides_);
   }
 
   void replace_absent(float value, int x, int y, int count, float* HWY_RESTRICT row) const {

@@ -14,93 +14,72 @@ HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 namespace {
 
-template <int kGuides, int kTargets>
-class MixturePass {
- public:
-  MixturePass(const MixturePlan& plan, const GuideScale& scale, const Pass& pass)
-      : plan_(plan),
-        scale_(scale),
-        pass_(pass),
-        frame_{0, 0, pass.guide().width, pass.guide().height},
-        cells_{0, 0, divide_up(frame_.right, plan.x.cell), divide_up(frame_.bottom, plan.y.cell)} {}
-
-  // Each tile splits its own cells, and those of its margin.
-  void run_in_tiles(Team& team) const {
-    struct Worker {
-      Split splitter;
-      PartRows parts;
-      Read read_out;
-    };
-    constexpr int kSide = MixturePlan::kBlock;
-    const Tiles tiles(divide_up(frame_.right, kSide), divide_up(frame_.bottom, kSide), 160, 48);
-    const int margin = std::max(plan_.x.margin, plan_.y.margin);
-    const auto make = [&](Arena& arena) HWY_ATTR {
-      return Worker{{plan_, scale_, pass_, arena},
-                    {tiles.tile_width() * kSide / plan_.x.cell + 2 * margin + 2,
-                     tiles.tile_height() * kSide / plan_.y.cell + 2 * margin + 2, plan_.depth,
-                     kFields, arena},
-                    {plan_, scale_, pass_, arena}};
-    };
-    run_tiles(team, tiles, make, [&](Worker& worker, const Rect& blocks) HWY_ATTR {
-      const Rect tile{blocks.left * kSide, blocks.top * kSide, blocks.right * kSide,
-                      blocks.bottom * kSide};
-      const Rect own{tile.left / plan_.x.cell, tile.top / plan_.y.cell,
-                     divide_up(tile.right, plan_.x.cell), divide_up(tile.bottom, plan_.y.cell)};
-      const Rect area = worker.parts.area = own.grown(margin).clipped_to(cells_);
-      int split = area.top;
-      for (int y = tile.top; y < tile.bottom; y += kSide) {
-        for (; split < area.bottom && split <= y / plan_.y.cell + margin; ++split)
-          worker.splitter.split_row(split, worker.parts);
-        worker.read_out.filter(frame_.clipped_to({tile.left, y, tile.right, y + kSide}),
-                               worker.parts);
-      }
-    });
+// By plane. See Splitter.
+std::array<float, kMaxChannels> find_flatness(const MixturePlan& plan, const Pass& pass,
+                                              const Scales& scales) {
+  constexpr float kLeastSpan = 1e-6F;  // Of a scaled target. Under this, rounding would split it.
+  std::array<float, kMaxChannels> flatness{};
+  for (int c = 0; c < pass.channels.size(); ++c) {
+    const Image& image = pass.channels[c].image;
+    const bool guides = is_guide(pass.channels[c].role);
+    const float unit =
+        guides ? kUnitsPerSigma
+               : std::max(image.high * scales[c].factor - image.low * scales[c].factor, kLeastSpan);
+    flatness[plane_of(c, pass.guides())] = 1 / (unit * unit * plan.flat[c]);
   }
+  return flatness;
+}
 
-  void run_shared(Team& team, Buffer& shared) const {
-    Arena measure;
-    static_cast<void>(PartRows(cells_.right, cells_.bottom, plan_.depth, kFields, measure));
-    Arena memory(shared.reserve(measure.used()));
-    PartRows parts(cells_.right, cells_.bottom, plan_.depth, kFields, memory);
-    parts.area = cells_;
-    run_tiles(
-        team, Tiles(1, cells_.bottom, 1, 1),
-        [&](Arena& arena) HWY_ATTR { return Split(plan_, scale_, pass_, arena); },
-        [&](Split& splitter, const Rect& row) HWY_ATTR { splitter.split_row(row.top, parts); });
+// Goes down the frame in strips, so that only the parts of one strip and its margins are kept.
+template <typename Layout>
+void filter_strips(const MixturePlan& plan, const Pass& pass, Team& team, Buffer& shared) {
+  // Enough to share out, and few enough for the parts to stay in the last cache.
+  constexpr int kStripRowsPerThread = 16;
+  constexpr int kMostStripRows = 64;
+  const Scales scales = scales_by_sigma(plan.spec, pass, kUnitsPerSigma);
+  const RowLoader loader(pass, scales);
+  const auto flatness = find_flatness(plan, pass, scales);
+  const int height = pass.guide().height;
+  const int rows = divide_up(height, plan.y.cell);
+  const int strip = std::min(kStripRowsPerThread * team.size(), kMostStripRows);
+  const auto lay_out = [&](Arena& arena) {
+    return PartRows(divide_up(pass.guide().width, plan.x.cell),
+                    std::min(rows, strip + 2 * plan.y.margin), plan.most_parts, Layout::kSize,
+                    Layout::kSummary, arena);
+  };
+  Arena measure;
+  lay_out(measure);
+  Arena memory(shared.reserve(measure.used()));
+  const PartRows parts = lay_out(memory);
 
-    constexpr int kSide = MixturePlan::kBlock;
+  for (int split = 0, blocks = 0, end = strip; blocks * kBlock < height; end += strip) {
+    const int to_split = std::min(end + plan.y.margin, rows) - split;
+    if (to_split > 0) {
+      run_tiles(
+          team, Tiles(1, to_split, 1, 1),
+          [&](Arena& arena) HWY_ATTR { return Splitter<Layout>(plan, loader, flatness, arena); },
+          [&](auto& splitter, const Rect& row)
+              HWY_ATTR { splitter.split_row(split + row.top, parts); });
+    }
+    const int to_read = divide_up(std::min(end * plan.y.cell, height), kBlock) - blocks;
     run_tiles(
-        team, Tiles(1, divide_up(frame_.bottom, kSide), 1, 4),
-        [&](Arena& arena) HWY_ATTR { return Read(plan_, scale_, pass_, arena); },
-        [&](Read& read_out, const Rect& rows) HWY_ATTR {
-          read_out.filter(
-              frame_.clipped_to({0, rows.top * kSide, frame_.right, rows.bottom * kSide}), parts);
-        });
+        team, Tiles(1, to_read, 1, 1),
+        [&](Arena& arena) HWY_ATTR { return MixtureReadOut<Layout>(plan, loader, parts, arena); },
+        [&](auto& read_out, const Rect& row)
+            HWY_ATTR { read_out.filter_row((blocks + row.top) * kBlock); });
+    split += to_split;
+    blocks += to_read;
   }
-
- private:
-  using Split = Splitter<kGuides, kTargets>;
-  using Read = MixtureReadOut<kGuides, kTargets>;
-  static constexpr int kFields = PartFields<kGuides, kTargets>::kCount;
-
-  const MixturePlan& plan_;
-  const GuideScale& scale_;
-  const Pass& pass_;
-  Rect frame_;
-  Rect cells_;
-};
+}
 
 }  // namespace
 
 void filter_mixture(const MixturePlan& plan, const Pass& pass, Team& team, Buffer& shared) {
-  // Parts keep no covariance, which R, G and B have much of. Y, U and V have little, and a video's
-  // regions must not depend on the rest of the frame.
-  GuideScale scale(plan.spec, pass);
-  if (scale.count > 1 && plan.spec.filters() != Role::kChroma) scale.align_with(pass);
+  // Red, green and blue vary together. Y, U and V do so too little to be worth the time.
+  if (plan.spec.filters() == Role::kChroma)
+    return filter_strips<PartLayout<kMaxGuides, 0, false>>(plan, pass, team, shared);
   with_plane_counts(pass, [&](auto guides, auto targets) HWY_ATTR {
-    const MixturePass<guides, targets> mixture(plan, scale, pass);
-    if (plan.shares_cells()) return mixture.run_shared(team, shared);
-    mixture.run_in_tiles(team);
+    filter_strips<PartLayout<guides, targets, (guides > 1)>>(plan, pass, team, shared);
   });
 }
 

@@ -2,57 +2,80 @@
 
 #include <cstddef>
 
-#include "base/geometry.h"
 #include "base/memory.h"
 
 namespace fbl {
 
-// A part is some of a cell's pixels, as a Gaussian. These are its fields. Levels and positions are
-// in the units of kUnitsPerSigma.
-template <int kGuides, int kTargets>
-struct PartFields {
-  static constexpr int kX = 0;
-  static constexpr int kY = 1;
-  // Of the pixels' weight, times the square root of the product of what is kept.
-  static constexpr int kExponent = 2;
-  // The guides' means, and then the targets'.
-  static constexpr int kMean = 3;
-  // For each guide, 1 / (1 + variance) in sigmas: how much of a difference from the mean counts.
-  static constexpr int kKeep = kMean + kGuides + kTargets;
-  static constexpr int kCount = kKeep + kGuides;
+// A part is some of a cell's pixels, as a Gaussian. This says where each of its numbers lies.
+// Levels and positions are in the units of kUnitsPerSigma.
+//
+// With C for the guides' covariance in sigmas, what a part keeps of a difference from its mean is
+// the inverse of I + C. Without kCovariant, C is taken to be diagonal.
+template <int kGuideCount, int kTargetCount, bool kHasCovariance>
+struct PartLayout {
+  static constexpr int kGuides = kGuideCount;
+  static constexpr int kTargets = kTargetCount;
+  static constexpr int kChannels = kGuides + kTargets;
+  static constexpr bool kCovariant = kHasCovariance;
+  static constexpr int kPairs = kCovariant ? kGuides * (kGuides + 1) / 2 : kGuides;
+  // A target's steps show how widely a part lies, which a guide's own changes hardly do.
+  static constexpr bool kSpreads = kTargets > 0;
+
+  // Where a symmetric matrix has the entry of two guides.
+  static constexpr int pair(int c, int d) { return c == d ? c : kGuides + c + d - 1; }
+
+  static constexpr int kLeastKeep = 0;  // Along any direction.
+  static constexpr int kX = 1;
+  static constexpr int kY = 2;
+  static constexpr int kExponent = 3;  // Of its weight for a pixel at its centre.
+  static constexpr int kMean = 4;      // The guides', and then the targets'.
+  static constexpr int kKeep = kMean + kChannels;
+  static constexpr int kSlope = kKeep + kPairs;  // Each target's covariance with each guide.
+  static constexpr int kSpatialKeep = kSlope + kTargets * kGuides;
+  static constexpr int kSize = kSpatialKeep + (kSpreads ? 1 : 0);
+
+  // The first numbers are enough to tell whether a part matters to a block.
+  static constexpr int kSummary = kMean + kGuides;
 };
 
-// The parts of an area of cells, with an array for each field. Those of a row follow each other.
+// The parts of the last few rows of cells. Those of a row follow each other. They are kept whole,
+// and their summaries again with an array for each number.
 class PartRows {
  public:
-  PartRows(int max_columns, int max_rows, int depth, int fields, Arena& arena)
-      : columns_(max_columns),
-        depth_(depth),
-        // An odd number of cache lines keeps a part's fields from evicting each other.
-        pitch_((((columns_ * max_rows << depth) / kLine + 2) | 1) * kLine),
-        starts_(arena.take<int>((columns_ + 1) * max_rows)),
-        values_(arena.take<float>(pitch_ * fields)) {}
+  PartRows(int columns, int rows, int most_parts, int part_size, int summary_size, Arena& arena)
+      : columns_(columns),
+        rows_(rows),
+        row_size_(columns * most_parts),
+        // An odd number of cache lines keeps the arrays from evicting each other.
+        pitch_(((std::ptrdiff_t{rows} * row_size_ / kLine + 2) | 1) * kLine),
+        starts_(arena.take<int>((columns + 1) * rows)),
+        tolerances_(arena.take<float>(columns * rows)),
+        wholes_(arena.take<float>(pitch_ * part_size)),
+        summaries_(arena.take<float>(pitch_ * summary_size)) {}
 
-  Rect area;
+  [[nodiscard]] int columns() const { return columns_; }
+  [[nodiscard]] float* wholes() const { return wholes_; }
+  [[nodiscard]] float* summaries(int number) const { return summaries_ + number * pitch_; }
 
-  [[nodiscard]] float* field(int index) const { return values_ + index * pitch_; }
+  // The index at which a row's parts begin,
+  [[nodiscard]] int row_start(int j) const { return j % rows_ * row_size_; }
+  // and each of its cells', and then where they end.
+  [[nodiscard]] int* starts(int j) const { return starts_ + j % rows_ * (columns_ + 1); }
 
-  // The index at which a row's parts begin, and a cell's. Column area.right gives where they end.
-  [[nodiscard]] int row_start(int j) const {
-    return static_cast<int>((j - area.top) * columns_ << depth_);
-  }
-  [[nodiscard]] int& start(int i, int j) const {
-    return starts_[(j - area.top) * (columns_ + 1) + (i - area.left)];
-  }
+  // For each cell of a row: how many times as coarse its parts may be, for its grain.
+  [[nodiscard]] float* tolerances(int j) const { return tolerances_ + j % rows_ * columns_; }
 
  private:
   static constexpr std::ptrdiff_t kLine = kCacheLine / sizeof(float);
 
-  std::ptrdiff_t columns_;
-  int depth_;
+  int columns_;
+  int rows_;
+  int row_size_;
   std::ptrdiff_t pitch_;
   int* starts_;
-  float* values_;
+  float* tolerances_;
+  float* wholes_;
+  float* summaries_;
 };
 
 }  // namespace fbl

@@ -1,10 +1,8 @@
 #pragma once
 
 #include <array>
-#include <memory>
 #include <string>
 
-#include "pass/plan.h"
 #include "pass/request.h"
 
 namespace fbl {
@@ -12,42 +10,66 @@ namespace fbl {
 // The filter by mixtures: the pixels of each cell are summed up as a few Gaussians, its parts, and
 // the bilateral filter of a Gaussian has a closed form.
 //
-// It serves Gaussian kernels, with guides of up to three channels, targets and weights, at a cost
-// that grows with neither the window nor the samples' range. It is chosen for colour from a spatial
-// sigma of about 2.5, and for one channel that would need too many slices.
+// It serves Gaussian kernels, with up to three guides, targets and weights, at a cost that grows
+// with neither the window nor the samples' range. It wins for colour from a spatial sigma of about
+// 2.5, and for one guide that would need too many slices.
 struct MixturePlan final : Plan {
   static void bid(Request& request);
 
   // Pixels are read out in square blocks of this side.
   static constexpr int kBlock = 4;
-  static constexpr int kMaxDepth = 4;
+  // A cell is halved at most so often.
+  static constexpr int kMaxDepth = 12;
+
+  // A cell's grain is measured over so many more pixels to its left and right.
+  static constexpr int kGrainContext = 7;
 
   struct Axis {
-    int cell;     // In pixels.
-    float reach;  // A block reads the cells whose middles lie within an ellipse of this radius,
-    int margin;   // which is at most so many cells to each side.
+    int cell;  // In pixels.
+
+    // A block reads the cells whose middles lie within an ellipse of the near radius, or of the far
+    // one if it has a lonely pixel.
+    float near;
+    float far;
+    int margin;  // The most cells to each side that this can be.
 
     // A pixel, in the units of kUnitsPerSigma. It has so few bits that positions are exact in
-    // floats, and so do not depend on where a tile or a region begins.
+    // floats, and so do not depend on where a region begins.
     float step;
   };
 
   PassSpec spec;
   Axis x{};
   Axis y{};
-  int depth = 0;  // A cell is halved at most so often.
-  int skip = 1;   // Large cells are summed up from one pixel in so many.
 
-  // For the guides, and then the targets: the variance in sigmas that is worth no halving.
-  std::array<float, kMaxGuides + kMaxTargets> flat{};
+  // Small cells are split side by side. Large ones are whole blocks, whose pixels fill the lanes.
+  bool cell_per_lane = false;
 
-  // A lone pixel is smeared over its part, so it counts this much more as its own neighbour.
+  // A part is halved if its guides' variances, each over its `flat`, add up to more than 1, if a
+  // target's is more than its own, or if a pixel may lie further than `radius` from its mean.
+  // These are in sigmas for guides, and in the span of its samples for a target.
+  std::array<float, kMaxChannels> flat{};
+  float radius = 0;
+  int most_parts = 0;  // Of a cell.
+
+  // Texture and noise smooth a cell's distribution of colours, so that coarser parts do as well.
+  // Its tolerance is 1 + grain_gain * grain^2. That multiplies the guides' `flat` and the square of
+  // `radius`. Its square divides `most_parts`, down to `busy_parts`.
+  float grain_gain = 0;
+  int busy_parts = 0;
+
+  // These two are weights, with 1 for a pixel's own. A block first passes over the near parts that
+  // can give none of its pixels more than `faint`. If a pixel's sum is then under `lonely`, it
+  // takes every part, near or far, that can add more than a share of `negligible` to that sum.
+  float faint = 0;
+  float lonely = 0;
+  float negligible = 0;
+
+  // A pixel is smeared over its part, so it counts this much more for itself, and more still in a
+  // tolerant cell.
   float own_weight = 0;
 
   double cycles = 0;
-
-  // Whether to split the cells once for the frame, instead of in each tile and its margin.
-  [[nodiscard]] bool shares_cells() const { return x.cell * y.cell >= 32; }
 
   [[nodiscard]] double cost() const override { return cycles; }
   [[nodiscard]] Footprint footprint() const override;

@@ -1,8 +1,8 @@
 // Last stage of the mixture engine. For a pixel of levels a at x, and each part near it, with
-// d = mean - a in sigmas:
+// d = mean - a in sigmas and K for what the part keeps:
 //
-//   g  = weight sqrt(product of keep) exp(-(sum of keep d^2) / 2 - |position - x|^2 / 2 sigma^2)
-//   a' = a + (sum of g keep d) / (own_weight + sum of g)
+//   g  = weight sqrt(det K) exp(-d.Kd / 2 - |position - x|^2 / 2 sigma^2)
+//   a' = a + (sum of g K d) / (sum of g)
 #if defined(FBL_ENGINES_MIXTURE_READ_OUT_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef FBL_ENGINES_MIXTURE_READ_OUT_INL_H
 #undef FBL_ENGINES_MIXTURE_READ_OUT_INL_H
@@ -11,116 +11,205 @@
 #endif
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <span>
 
-#include "engines/mixture/blocks-inl.h"
 #include "engines/mixture/neighbours-inl.h"
+#include "pass/weights-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-template <int kGuides, int kTargets>
+template <typename Layout>
 class MixtureReadOut {
  public:
-  MixtureReadOut(const MixturePlan& plan, const GuideScale& scale, const Pass& pass, Arena& arena)
+  MixtureReadOut(const MixturePlan& plan, const RowLoader& loader, const PartRows& parts,
+                 Arena& arena)
       : plan_(plan),
-        loader_(scale, pass, kRunBlocks, arena),
-        neighbours_(plan, arena),
-        blocks_(arena.take<float>(Loader::kSize * kRunBlocks)) {}
+        loader_(loader),
+        parts_(parts.wholes()),
+        neighbours_(plan, parts, arena),
+        rows_(arena.take<float>(kPlanePitch * loader.planes())),
+        lists_(arena.take<std::int32_t>((kBatch + 1) * Neighbours<Layout>::most(plan))) {}
 
-  // `area` is in pixels, with its corner on a block's.
-  void filter(const Rect& area, const PartRows& parts) {
-    constexpr int kSide = MixturePlan::kBlock;
-    for (int y = area.top; y < area.bottom; y += kSide) {
-      neighbours_.begin_row(y, parts.area);
-      for (int x = area.left; x < area.right; x += kRunBlocks * kSide) {
-        const Rect run = Rect{x, y, x + kRunBlocks * kSide, y + kSide}.clipped_to(area);
-        const int count = divide_up(run.width(), kSide);
-        loader_.load(x, y, count, blocks_);
-        for (int i = 0; i < count; ++i)
-          filter_block(x + i * kSide, y, parts, blocks_ + Loader::kSize * i);
-        loader_.write(run, blocks_);
-      }
+  // The row of blocks whose top row is y.
+  void filter_row(int y) {
+    neighbours_.begin_row(y);
+    for (int x = 0; x < plan_.spec.width; x += kRunWidth) {
+      const int width = std::min(kRunWidth, plan_.spec.width - x);
+      for (int j = 0; j < kBlock; ++j)
+        loader_.load(x, x + round_up(width, kBlock), y + j, rows_ + j * kPitch, kPlanePitch);
+      for (int i = 0; i < width; i += kBatch * kBlock)
+        filter_batch(x + i, y, std::min(kBatch, divide_up(width - i, kBlock)), rows_ + i);
+      for (int j = 0; j < std::min(kBlock, plan_.spec.height - y); ++j)
+        loader_.write(x, y + j, width, rows_ + j * kPitch, kPlanePitch);
     }
   }
 
  private:
-  using Loader = Blocks<kGuides, kTargets>;
-  static constexpr int kPulls = Loader::Rows::kPulls;
-  static constexpr int kRunBlocks = 32;
-  static constexpr int kAbreast = std::min(kBlockVectors, 2);  // Vectors that share each load.
-  using Field = PartFields<kGuides, kTargets>;
+  static constexpr int kGuides = Layout::kGuides;
+  static constexpr int kTargets = Layout::kTargets;
+  static constexpr int kPulls = kTargets > 0 ? kTargets : kGuides;
+  static constexpr int kRunWidth = 256;
+  static constexpr std::ptrdiff_t kPitch = kRunWidth + kCacheLine / sizeof(float);
+  static constexpr std::ptrdiff_t kPlanePitch = kBlock * kPitch;
+  static constexpr int kBatch =
+      16;  // Blocks whose lists are made before any is read, so that none is waited for.
+  static constexpr int kFewParts = 64;             // Sifting so few takes longer than it saves.
+  static constexpr float kCoarseOwnWeight = 0.9F;  // In the widest parts a pixel is all but lost.
+  static constexpr int kAbreast = std::min(kBlockPatches, 2);  // Patches that share each load.
 
-  // Replaces the first planes of the block with its changes.
-  HWY_NOINLINE void filter_block(int x, int y, const PartRows& parts, float* block) {
-    const auto near = neighbours_.find(x, parts);
-    for (std::ptrdiff_t first = 0; first < kBlockPixels;
-         first += std::ptrdiff_t{kAbreast} * kLanes) {
-      weigh(parts, near, x, y, first, block + first);
+  struct Patch {
+    Floats x;
+    Floats y;
+    Floats levels[kGuides];
+    Floats weight;
+    Floats pulls[kPulls];
+  };
+
+  static HWY_INLINE Floats plane(const float* block, int index, int patch) {
+    return load_patch(block + index * kPlanePitch + patch_top(patch) * kPitch + patch_left(patch),
+                      kPitch);
+  }
+
+  // Hidden pixels have no say, or their colours would change which parts the others are given.
+  [[nodiscard]] HWY_INLINE auto counts(const float* block, int patch) const {
+    const auto present = is_present(plane(block, 0, patch));
+    return plan_.spec.weighting == Weighting::kAlpha
+               ? hn::And(present, plane(block, Layout::kChannels, patch) > all(0))
+               : present;
+  }
+
+  [[nodiscard]] HWY_INLINE ColourBox<kGuides> colour_box(const float* block) const {
+    ColourBox<kGuides> box{};
+    for (int c = 0; c < kGuides; ++c) {
+      Floats low = all(kAbsent);
+      Floats high = all(-kAbsent);
+      for (int patch = 0; patch < kBlockPatches; ++patch) {
+        low = hn::IfThenElse(counts(block, patch), hn::Min(low, plane(block, c, patch)), low);
+        high = hn::IfThenElse(counts(block, patch), hn::Max(high, plane(block, c, patch)), high);
+      }
+      low = hn::MinOfLanes(kFloat, low);
+      high = hn::MaxOfLanes(kFloat, high);
+      box.middle[c] = hn::GetLane((high + low) * all(0.5F));
+      box.extent[c] = hn::GetLane((high - low) * all(0.5F));
+    }
+    return box;
+  }
+
+  // A block's near parts, less those that cannot give more than the exponent `above`.
+  struct List {
+    std::span<const std::int32_t> parts;
+    float above;
+  };
+
+  // Replaces the first planes of the blocks with their changes.
+  HWY_NOINLINE void filter_batch(int x, int y, int count, float* blocks) {
+    const float faint = hn::GetLane(rough_exponent(all(kUnitWeight * plan_.faint)));
+    std::array<List, kBatch> lists;
+    std::int32_t* end = lists_;
+    for (int i = 0; i < count; ++i) {
+      std::int32_t* first = end;
+      const bool many = neighbours_.find_near(x + i * kBlock) > kFewParts;
+      end = many ? neighbours_.list_above(x + i * kBlock, colour_box(blocks + i * kBlock), faint,
+                                          first)
+                 : neighbours_.list_all(first);
+      lists[i] = {{first, end}, many ? faint : -HUGE_VALF};
+    }
+    for (int i = 0; i < count; ++i) {
+      for (int first = 0; first < kBlockPatches; first += kAbreast)
+        filter_patches(x + i * kBlock, y, lists[i], end, blocks + i * kBlock, first);
     }
   }
 
-  HWY_INLINE void weigh(const PartRows& parts, std::span<const std::int32_t> near, int x, int y,
-                        std::ptrdiff_t first, float* pixels) const {
-    // Vectors of a whole row or more lie one below another.
-    constexpr int kColumns = kLanes >= kBlock ? 1 : kAbreast;
-    const auto plane = [&](int index, std::ptrdiff_t v) HWY_ATTR {
-      return hn::Load(kFloat, pixels + index * kBlockPixels + v * kLanes);
-    };
-    Floats xs[kAbreast];
-    Floats ys[kAbreast];
-    Floats weights[kAbreast];
-    Floats pulls[kAbreast][kPulls];
-    for (std::ptrdiff_t v = 0; v < kAbreast; ++v) {
-      xs[v] = (all(static_cast<float>(x)) + hn::Load(kFloat, kBlockColumns + first + v * kLanes)) *
-              all(plan_.x.step);
-      ys[v] = (all(static_cast<float>(y)) + hn::Load(kFloat, kBlockRows + first + v * kLanes)) *
-              all(plan_.y.step);
-      weights[v] = all(0);
-      for (Floats& pull : pulls[v]) pull = all(kNoPull);
+  HWY_INLINE void filter_patches(int x, int y, List list, std::int32_t* spare, float* block,
+                                 int first) const {
+    Patch patches[kAbreast];
+    for (int v = 0; v < kAbreast; ++v) {
+      Patch& patch = patches[v];
+      patch.x = (all(static_cast<float>(x)) + patch_columns(first + v)) * all(plan_.x.step);
+      patch.y = (all(static_cast<float>(y)) + patch_rows(first + v)) * all(plan_.y.step);
+      for (int c = 0; c < kGuides; ++c) patch.levels[c] = plane(block, c, first + v);
+      patch.weight = all(0);
+      for (Floats& pull : patch.pulls) pull = all(kNoPull);
     }
-    for (const std::ptrdiff_t part : near) {
-      const auto field = [&](int index) HWY_ATTR { return all(parts.field(index)[part]); };
-      for (int v = 0; v < kAbreast; ++v) {
-        const Floats across = field(Field::kX) - xs[v % kColumns];
-        const Floats down = field(Field::kY) - ys[v];
-        Floats exponent =
-            hn::NegMulAdd(down, down, hn::NegMulAdd(across, across, field(Field::kExponent)));
-        Floats kept[kGuides];
-        for (int c = 0; c < kGuides; ++c) {
-          const Floats apart = field(Field::kMean + c) - plane(c, v);
-          kept[c] = apart * field(Field::kKeep + c);
-          exponent = hn::NegMulAdd(apart, kept[c], exponent);
-        }
-        const Floats weight = rough_weight(exponent);
-        weights[v] += weight;
-        for (int c = 0; c < kPulls; ++c) {
-          if constexpr (kTargets == 0) {
-            pulls[v][c] = hn::MulAdd(weight, kept[c], pulls[v][c]);
-          } else {
-            pulls[v][c] = hn::MulAdd(weight, field(Field::kMean + kGuides + c), pulls[v][c]);
-          }
-        }
+    const float fineness = 1 / neighbours_.tolerance(x);
+    for (bool far = false;; far = true) {
+      for (const std::ptrdiff_t index : list.parts) {
+        for (Patch& patch : patches) weigh(parts_ + index * Layout::kSize, patch);
+      }
+      Floats least = all(HUGE_VALF);
+      for (int v = 0; v < kAbreast; ++v)
+        least = hn::IfThenElse(counts(block, first + v), hn::Min(least, patches[v].weight), least);
+      if (far ||
+          hn::AllFalse(kFloat, least < all(plan_.lonely * fineness * fineness * kUnitWeight)))
+        break;
+      const float negligible =
+          hn::GetLane(rough_exponent(hn::MinOfLanes(kFloat, least) * all(plan_.negligible)));
+      list.parts = {spare,
+                    neighbours_.list_others(x, colour_box(block), negligible, list.above, spare)};
+    }
+    for (int v = 0; v < kAbreast; ++v)
+      divide(patches[v], kCoarseOwnWeight + (plan_.own_weight - kCoarseOwnWeight) * fineness, block,
+             first + v);
+  }
+
+  static HWY_INLINE void weigh(const float* part, Patch& patch) {
+    const auto number = [part](int index) HWY_ATTR { return all(part[index]); };
+    const Floats across = patch.x - number(Layout::kX);
+    const Floats down = patch.y - number(Layout::kY);
+    Floats exponent = number(Layout::kExponent);
+    if constexpr (Layout::kSpreads) {
+      exponent = hn::NegMulAdd(hn::MulAdd(down, down, across * across),
+                               number(Layout::kSpatialKeep), exponent);
+    } else {
+      exponent = hn::NegMulAdd(down, down, hn::NegMulAdd(across, across, exponent));
+    }
+    Floats apart[kGuides];
+    Floats kept[kGuides];
+    for (int c = 0; c < kGuides; ++c) apart[c] = patch.levels[c] - number(Layout::kMean + c);
+    for_constants<kGuides>([&](auto c) HWY_ATTR {
+      kept[c] = apart[c] * number(Layout::kKeep + c);
+      for (int d = 0; Layout::kCovariant && d < kGuides; ++d) {
+        if (d != c)
+          kept[c] = hn::MulAdd(apart[d], number(Layout::kKeep + Layout::pair(c, d)), kept[c]);
+      }
+      exponent = hn::NegMulAdd(apart[c], kept[c], exponent);
+    });
+    const Floats weight = rough_weight(exponent);
+    patch.weight += weight;
+    for (int c = 0; c < kPulls; ++c) {
+      if constexpr (kTargets == 0) {
+        patch.pulls[c] = hn::NegMulAdd(weight, kept[c], patch.pulls[c]);
+      } else {
+        Floats level = number(Layout::kMean + kGuides + c);
+        for (int d = 0; d < kGuides; ++d)
+          level = hn::MulAdd(kept[d], number(Layout::kSlope + c * kGuides + d), level);
+        patch.pulls[c] = hn::MulAdd(weight, level, patch.pulls[c]);
       }
     }
-    for (std::ptrdiff_t v = 0; v < kAbreast; ++v) divide(weights[v], pulls[v], pixels + v * kLanes);
   }
 
-  HWY_INLINE void divide(Floats weight, Floats* pulls, float* pixels) const {
-    const auto plane = [=](int index)
-                           HWY_ATTR { return hn::Load(kFloat, pixels + index * kBlockPixels); };
-    const Floats own = hn::MulAdd(plane(Loader::Rows::kWeight), all(plan_.own_weight * kUnitWeight),
-                                  all(kNoWeight));
-    const Floats share = hn::IfThenElseZero(plane(0) < all(2 * kFarthest), all(1) / (weight + own));
+  HWY_INLINE void divide(Patch& sums, float own_weight, float* block, int patch) const {
+    // However coarse the parts, a pixel's neighbours weigh at least as much as it does itself.
+    const Floats own =
+        hn::MulAdd(plane(block, Layout::kChannels, patch), all(kUnitWeight), all(kNoWeight));
+    const Floats divisor = hn::Max(hn::MulAdd(own, all(own_weight), sums.weight), own);
+    const Floats share = hn::IfThenElseZero(is_present(sums.levels[0]), all(1) / divisor);
     for (int c = 0; c < kTargets; ++c)
-      pulls[c] = hn::NegMulAdd(weight, plane(kGuides + c), pulls[c]);
-    for (int c = 0; c < kPulls; ++c) hn::Store(pulls[c] * share, kFloat, pixels + c * kBlockPixels);
+      sums.pulls[c] = hn::NegMulAdd(sums.weight, plane(block, kGuides + c, patch), sums.pulls[c]);
+    for (int c = 0; c < kPulls; ++c)
+      store_patch(sums.pulls[c] * share,
+                  block + c * kPlanePitch + patch_top(patch) * kPitch + patch_left(patch), kPitch);
   }
 
   const MixturePlan& plan_;
-  Loader loader_;
-  Neighbours neighbours_;
-  float* blocks_;
+  const RowLoader& loader_;
+  const float* parts_;
+  Neighbours<Layout> neighbours_;
+  float* rows_;
+  std::int32_t* lists_;
 };
 
 }  // namespace fbl::HWY_NAMESPACE

@@ -1,5 +1,5 @@
-// First stage of the mixture engine: halves each cell's pixels at the mean of the channel that
-// varies most, and each half again, until the parts are flat or many. Each lane has its own cell.
+// First stage of the mixture engine: halves each cell's pixels along the channel that varies most,
+// and each half again, until the parts are flat and have no outlier, or the cell has its fill.
 #if defined(FBL_ENGINES_MIXTURE_SPLITTER_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef FBL_ENGINES_MIXTURE_SPLITTER_INL_H
 #undef FBL_ENGINES_MIXTURE_SPLITTER_INL_H
@@ -9,244 +9,242 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cmath>
+#include <numeric>
 
+#include "engines/mixture/moments-inl.h"
 #include "engines/mixture/parts.h"
-#include "engines/mixture/plan.h"
-#include "engines/mixture/scaled_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-template <int kGuides, int kTargets>
+template <typename Layout>
 class Splitter {
  public:
-  Splitter(const MixturePlan& plan, const GuideScale& scale, const Pass& pass, Arena& arena)
+  // `flatness` is what each plane's variance is multiplied by, for 1 to be the most that is flat.
+  Splitter(const MixturePlan& plan, const RowLoader& loader,
+           const std::array<float, kMaxChannels>& flatness, Arena& arena)
       : plan_(plan),
-        rows_(scale, pass),
-        across_(divide_up(plan.x.cell, plan.skip)),
-        area_(std::ptrdiff_t{plan.y.cell} * across_),
-        pitch_(std::ptrdiff_t{plan.x.cell + 2} * kLanes),
-        row_(arena.take<float>(pitch_ * Rows::kPlanes)),
-        pixels_(arena.take<float>(area_ * kPixel)),
-        members_(arena.take<float>(area_ * kLanes * (plan.depth + 1))),
-        leaves_(arena.take<float>(kFields * kLanes << (plan.depth + 1))) {
-    detail_.fill(1 / (kUnitsPerSigma * kUnitsPerSigma));
-    for (int t = 0; t < kTargets; ++t) {
-      const Image& target = pass.outputs[t].source;
-      const float span = std::max(
-          target.high * scale.target_scales[t] - target.low * scale.target_scales[t], 1e-6F);
-      detail_[kGuides + t] = kTargetSteps * kTargetSteps / (span * span);
-    }
-  }
+        flatness_(flatness),
+        cells_(plan, loader, arena),
+        vectors_(arena.take<std::int32_t>(cells_.count * (MixturePlan::kMaxDepth + 2))),
+        weights_(arena.take<float>(cells_.count * (MixturePlan::kMaxDepth + 1) * kLanes)),
+        leaves_(arena.take<float>(cells_.abreast * plan.most_parts * kLeafSize)),
+        sources_(arena.take<std::int32_t>(cells_.abreast * plan.most_parts)),
+        ranks_(arena.take<std::int32_t>(cells_.abreast * plan.most_parts)) {}
 
   // Fills row j of the parts.
   void split_row(int j, const PartRows& parts) {
-    int next = parts.row_start(j);
+    std::iota(vectors_, vectors_ + cells_.count, 0);
+    int* starts = parts.starts(j);
+    starts[0] = parts.row_start(j);
     top_ = j * plan_.y.cell;
-    for (int first = parts.area.left; first < parts.area.right; first += kLanes) {
-      const int count = std::min(kLanes, parts.area.right - first);
+    for (int first = 0; first < parts.columns(); first += cells_.abreast) {
+      const int count = std::min(cells_.abreast, parts.columns() - first);
       left_ = first * plan_.x.cell;
-      load();
-      leaf_count_ = 0;
-      taken_.fill(0);
-      Half whole{.level = all(0), .channel = all(0), .side = all(0), .near = {}};
-      const auto shown = hn::Load(kFloat, pixels_ + kChannels * kLanes) > all(0);
-      for (int c = 0; c < kChannels; ++c)
-        whole.near[c] = hn::IfThenElseZero(shown, hn::Load(kFloat, pixels_ + c * kLanes));
-      split(whole, 0, hn::IfThenElseZero(hn::FirstN(kFloat, count), all(1)));
-      for (int lane = 0; lane < count; ++lane) {
-        parts.start(first + lane, j) = next;
-        for (auto leaves = static_cast<unsigned>(taken_[lane]); leaves != 0; leaves &= leaves - 1) {
-          const float* leaf = leaves_ + std::countr_zero(leaves) * kFields * kLanes + lane;
-          for_constants<kFields>(
-              [&](auto field) { parts.field(field)[next] = leaf[field * kLanes]; });
-          ++next;
-        }
-      }
+      pixels_ = cells_.group(first, j);
+      const Floats grain = cells_.grain(first);
+      hn::StoreU(hn::MulAdd(grain, grain * all(plan_.grain_gain), all(1)), kFloat,
+                 tolerances_.data());
+      split_group(count);
+      for (int lane = 0; lane < count; ++lane)
+        starts[first + lane + 1] = starts[first + lane] + counts_[lane];
+      std::copy_n(tolerances_.begin(), count, parts.tolerances(j) + first);
+      keep_leaves(starts + first, parts);
     }
-    parts.start(parts.area.right, j) = next;
   }
 
  private:
-  using Rows = ScaledRows<kGuides, kTargets>;
-  static constexpr int kChannels = kGuides + kTargets;
-  static constexpr std::ptrdiff_t kPixel = std::ptrdiff_t{Rows::kPlanes} * kLanes;
-  using Field = PartFields<kGuides, kTargets>;
-  static constexpr std::ptrdiff_t kFields = Field::kCount;
-  static constexpr float kTargetSteps = 8;  // A target is split as if it spanned so many sigmas.
+  static constexpr int kGuides = Layout::kGuides;
+  static constexpr int kChannels = Layout::kChannels;
+  static constexpr std::ptrdiff_t kPixelSize = std::ptrdiff_t{kChannels + 1} * kLanes;
+  static constexpr std::ptrdiff_t kLeafSize = std::ptrdiff_t{Layout::kSize} * kLanes;
 
-  // Which of its parent's pixels a part has: those whose `channel` is on that side of the level.
+  // The vectors in which a part has any pixel, and their weights in it.
+  struct Members {
+    const std::int32_t* vectors;
+    const float* weights;
+    std::ptrdiff_t weight_step;
+    int count;
+  };
+
+  // Those of a part's pixels whose level in `channel` is in [low, high).
   struct Half {
-    Floats level;
     Floats channel;
-    Floats side;             // 1 for below, 0 for above.
-    Floats near[kChannels];  // Levels about which to take the moments.
+    Floats low;
+    Floats high;
+    Floats origin[kChannels];  // See Moments.
   };
 
-  struct Moments {
-    Floats weight;
-    Floats x;
-    Floats y;
-    Floats mean[kChannels];
-    Floats variance[kChannels];
-  };
-
-  // Where pixels are skipped, those that are taken meet every row and column alike.
-  [[nodiscard]] int first_column(int row) const {
-    return plan_.skip == 1 ? 0 : (row + row / plan_.skip) % plan_.skip;
-  }
-
-  HWY_NOINLINE void load() {
-    const std::ptrdiff_t cell = plan_.x.cell;
-    float* HWY_RESTRICT pixel = pixels_;
-    for (int row = 0; row < plan_.y.cell; ++row) {
-      rows_.load(left_, left_ + kLanes * plan_.x.cell, top_ + row, row_, pitch_);
-      std::ptrdiff_t x = first_column(row);
-      for (int i = 0; i < across_; ++i, x += plan_.skip) {
-        for (std::ptrdiff_t plane = 0; plane < Rows::kPlanes; ++plane, pixel += kLanes) {
-          const float* values = row_ + plane * pitch_ + std::min(x, cell - 1);
-          for_constants<kLanes>([&](auto lane) { pixel[lane] = values[lane * cell]; });
-        }
-        if (x >= cell) hn::Store(all(0), kFloat, pixel - kLanes);
-      }
-    }
-  }
-
-  // `live` is 1 in the lanes whose parent part was split.
-  // NOLINTNEXTLINE(misc-no-recursion): it ends at the plan's depth.
-  HWY_NOINLINE void split(Half half, int depth, Floats live) {
-    Moments part = measure(half, depth);
-    // Squares about a distant level drown the variance, as beside an outlier.
-    Floats apart = all(0);
+  void split_group(int count) {
+    leaf_count_ = part_count_ = 0;
+    counts_.fill(0);
+    Half whole{.channel = all(0), .low = all(-HUGE_VALF), .high = all(HUGE_VALF), .origin = {}};
+    const auto weighs = hn::Load(kFloat, pixels_ + kChannels * kLanes) > all(0);
     for (int c = 0; c < kChannels; ++c) {
-      const Floats shift = part.mean[c] - half.near[c];
-      apart = hn::MulAdd(shift * live, shift * all(detail_[c]), apart);
+      whole.origin[c] = hn::IfThenElseZero(weighs, hn::Load(kFloat, pixels_ + c * kLanes));
+      if (!plan_.cell_per_lane) whole.origin[c] = all(hn::GetLane(whole.origin[c]));
     }
-    if (const auto drowned = apart > all(2000); !hn::AllFalse(kFloat, drowned)) {
+    const auto live = hn::FirstN(kFloat, plan_.cell_per_lane ? count : kLanes);
+    const Floats tolerance = hn::LoadU(kFloat, tolerances_.data());
+    const Floats budget =
+        hn::Max(hn::Round(all(static_cast<float>(plan_.most_parts)) / (tolerance * tolerance)),
+                all(static_cast<float>(plan_.busy_parts)));
+    split({vectors_, pixels_ + kChannels * kLanes, kPixelSize, cells_.count}, whole, 0,
+          hn::IfThenElseZero(live, budget));
+  }
+
+  // Makes at most `budget` parts of a half, and returns how many.
+  // NOLINTNEXTLINE(misc-no-recursion): it ends at kMaxDepth.
+  HWY_NOINLINE Floats split(const Members& parent, Half half, int depth, Floats budget) {
+    half.high = hn::IfThenElse(budget > all(0), half.high, all(-HUGE_VALF));
+    Members members{};
+    const Moments<Layout> part = measure(parent, half, depth, members);
+
+    const auto present = part.weight > all(kLeastWeight);
+    Floats level;
+    Floats mean;
+    const auto coarse = choose_cut(part, half.channel, level, mean);
+    const auto halved = hn::And(hn::And(present, coarse),
+                                budget >= all(depth < MixturePlan::kMaxDepth ? 2 : HUGE_VALF));
+    const auto whole = hn::AndNot(halved, present);
+    if (!hn::AllFalse(kFloat, whole)) emit(part, whole);
+    Floats made = hn::IfThenElseZero(whole, all(1));
+    if (hn::AllFalse(kFloat, halved)) return made;
+
+    // The side away from the mean tends to need fewer parts, and leaves the rest to the other.
+    for (int c = 0; c < kChannels; ++c) half.origin[c] = part.mean[c];
+    for (const bool first : {true, false}) {
+      const auto upper = first ? level > mean : level <= mean;
+      half.low = hn::IfThenElse(upper, level, all(-HUGE_VALF));
+      half.high = hn::IfThenElse(upper, all(HUGE_VALF), level);
+      made +=
+          split(members, half, depth + 1,
+                hn::IfThenElseZero(halved, first ? hn::Floor(budget * all(0.5F)) : budget - made));
+    }
+    return made;
+  }
+
+  // Returns whether the part is too coarse. The cut leans from the channel's mean towards the
+  // middle of its range, which sets outliers apart sooner.
+  HWY_INLINE auto choose_cut(const Moments<Layout>& part, Floats& channel, Floats& level,
+                             Floats& mean) const {
+    const Floats per_radius = all(Moments<Layout>::kPerSquare / (plan_.radius * plan_.radius));
+    const Floats tolerance = hn::LoadU(kFloat, tolerances_.data());
+    Floats variances = all(0);
+    Floats reaches = all(0);
+    Floats worst = all(-1);
+    level = mean = all(0);
+    for_constants<kChannels>([&](auto c) HWY_ATTR {
+      Floats excess = part.variance[c] * all(flatness_[c]);
+      if constexpr (c >= kGuides) excess *= tolerance;
+      Floats cut = part.mean[c];
+      if constexpr (c < kGuides) {
+        const Floats reach = hn::Max(part.high[c] - cut, cut - part.low[c]);
+        variances += excess;
+        reaches = hn::MulAdd(reach, reach * per_radius, reaches);
+        excess = hn::Max(excess, reach * (reach * per_radius));
+        cut = hn::MulAdd(part.low[c] + part.high[c], all(0.25F), cut * all(0.5F));
+      }
+      channel = hn::IfThenElse(excess > worst, all(static_cast<float>(c)), channel);
+      level = hn::IfThenElse(excess > worst, cut, level);
+      mean = hn::IfThenElse(excess > worst, part.mean[c], mean);
+      worst = hn::Max(worst, excess);
+    });
+    return hn::Max(hn::Max(variances, reaches), worst) > tolerance;
+  }
+
+  // Also lists the half's members, for its own halves.
+  HWY_INLINE Moments<Layout> measure(const Members& parent, Half& half, int depth,
+                                     Members& members) const {
+    // Squares about a level that is this many flat parts away drown the variance, as beside an
+    // outlier.
+    constexpr float kDrowningShift = 2000;
+    for (bool again = false;; again = true) {
+      const Moments<Layout> part = sum_up(parent, half, depth, members);
+      Floats squares = all(0);
+      for (int c = 0; c < kChannels; ++c) {
+        const Floats shift = part.mean[c] - half.origin[c];
+        squares = hn::MulAdd(shift, shift * all(flatness_[c]), squares);
+      }
+      const auto drowned = squares > all(kDrowningShift);
+      if (again || hn::AllFalse(kFloat, drowned)) return part;
       for (int c = 0; c < kChannels; ++c)
-        half.near[c] = hn::IfThenElse(drowned, part.mean[c], half.near[c]);
-      part = measure(half, depth);
-    }
-
-    Floats widest = all(-1);
-    for (int c = 0; c < kChannels; ++c) {
-      const Floats variance = part.variance[c] * all(detail_[c] / plan_.flat[c]);
-      half.level = hn::IfThenElse(variance > widest, part.mean[c], half.level);
-      half.channel = hn::IfThenElse(variance > widest, all(static_cast<float>(c)), half.channel);
-      half.near[c] = part.mean[c];
-      widest = hn::Max(widest, variance);
-    }
-    const auto present = part.weight * live > all(kLeastWeight);
-    const auto halved = hn::And(present, widest > all(depth < plan_.depth ? 1 : HUGE_VALF));
-    if (const auto whole = hn::AndNot(halved, present); !hn::AllFalse(kFloat, whole))
-      emit(part, whole);
-    if (hn::AllFalse(kFloat, halved)) return;
-    for (const float side : {0.0F, 1.0F}) {
-      half.side = all(side);
-      split(half, depth + 1, hn::IfThenElseZero(halved, all(1)));
+        half.origin[c] = hn::IfThenElse(drowned, part.mean[c], half.origin[c]);
     }
   }
 
-  // Also keeps each pixel's weight in the part, for the part's own halves.
-  HWY_INLINE Moments measure(const Half& half, int depth) const {
-    // On NEON, empty braces leave a vector uninitialised.
-    Moments sums{all(0), all(0), all(0), {}, {}};
-    for (int c = 0; c < kChannels; ++c) sums.mean[c] = sums.variance[c] = all(0);
-    float* members = members_ + depth * area_ * kLanes;
-    const float* parents = depth == 0 ? pixels_ + kChannels * kLanes : members - area_ * kLanes;
-    const std::ptrdiff_t parent_step = depth == 0 ? kPixel : kLanes;
-    const Floats level = depth == 0 ? all(-HUGE_VALF) : half.level;
-    const auto lower = half.side > all(0);
-    const float* pixel = pixels_;
-    const int across = across_;
-    const Floats skip = all(static_cast<float>(plan_.skip));
-    for (int row = 0; row < plan_.y.cell; ++row) {
-      Floats row_weight = all(0);
-      Floats column = all(static_cast<float>(first_column(row)));
-      for (int x = 0; x < across; ++x, pixel += kPixel, parents += parent_step, members += kLanes) {
-        Floats chosen = hn::Load(kFloat, pixel);
-        for (int c = 1; c < kChannels; ++c)
-          chosen = hn::IfThenElse(half.channel == all(static_cast<float>(c)),
-                                  hn::Load(kFloat, pixel + c * kLanes), chosen);
-        const Floats weight =
-            hn::IfThenZeroElse(hn::Xor(chosen < level, lower), hn::Load(kFloat, parents));
-        hn::Store(weight, kFloat, members);
-        row_weight += weight;
-        sums.x = hn::MulAdd(weight, column, sums.x);
-        column += skip;
-        for (int c = 0; c < kChannels; ++c) {
-          const Floats apart = hn::Load(kFloat, pixel + c * kLanes) - half.near[c];
-          const Floats pull = weight * apart;
-          sums.mean[c] += pull;
-          sums.variance[c] = hn::MulAdd(pull, apart, sums.variance[c]);
-        }
-      }
-      sums.weight += row_weight;
-      sums.y = hn::MulAdd(row_weight, all(static_cast<float>(row)), sums.y);
+  HWY_INLINE Moments<Layout> sum_up(const Members parent, const Half& half, int depth,
+                                    Members& members) const {
+    std::int32_t* HWY_RESTRICT vectors = vectors_ + (depth + 1) * cells_.count;
+    float* HWY_RESTRICT weights = weights_ + depth * cells_.count * kLanes;
+    const float* pixels = pixels_;
+    const float* places = cells_.places();
+    Moments<Layout> part(half.origin);
+    std::ptrdiff_t count = 0;
+    for (std::ptrdiff_t i = 0; i < parent.count; ++i) {
+      const std::int32_t vector = parent.vectors[i];
+      Floats levels[kChannels];
+      for (int c = 0; c < kChannels; ++c)
+        levels[c] = hn::Load(kFloat, pixels + vector * kPixelSize + c * kLanes);
+      Floats chosen = levels[0];
+      for (int c = 1; c < kChannels; ++c)
+        chosen = hn::IfThenElse(half.channel == all(static_cast<float>(c)), levels[c], chosen);
+      const Floats given = hn::Load(kFloat, parent.weights + i * parent.weight_step);
+      const auto inside = hn::And(hn::And(chosen >= half.low, chosen < half.high), given > all(0));
+      const Floats weight = hn::IfThenElseZero(inside, given);
+      part.add(levels, places + vector * CellPixels::kPlaceSize, weight, inside);
+      vectors[count] = vector;
+      hn::Store(weight, kFloat, weights + count * kLanes);
+      count += hn::AllFalse(kFloat, inside) ? 0 : 1;
     }
-    const Floats share = all(1) / hn::Max(sums.weight, all(kLeastWeight));
-    sums.x *= share;
-    sums.y *= share;
-    for (int c = 0; c < kChannels; ++c) {
-      const Floats shift = sums.mean[c] * share;
-      sums.mean[c] = half.near[c] + shift;
-      sums.variance[c] = hn::ZeroIfNegative(hn::NegMulAdd(shift, shift, sums.variance[c] * share));
-    }
-    return sums;
+    members = {vectors, weights, kLanes, static_cast<int>(count)};
+    if (!plan_.cell_per_lane) part.join_lanes();
+    part.finish();
+    return part;
   }
 
-  // log2 in units of kOctave, within a hundredth.
-  static HWY_INLINE Floats octaves(Floats value) {
-    const Ints bits = hn::BitCast(kInt, value);
-    const Floats rest = hn::ConvertTo(kFloat, bits & hn::Set(kInt, 0x7FFFFF));
-    return hn::MulAdd(rest, hn::NegMulAdd(rest, all(0.344F / kOctave), all(0.344F)),
-                      hn::ConvertTo(kFloat, bits - hn::Set(kInt, 127 << 23)));
-  }
-
-  // Keeps the fields of a part, for the lanes that take it.
-  HWY_INLINE void emit(const Moments& part, hn::Mask<FloatTag> lanes) {
-    float* fields = leaves_ + leaf_count_ * kFields * kLanes;
-    const auto keep_field = [&](int index, Floats values)
-                                HWY_ATTR { hn::Store(values, kFloat, fields + index * kLanes); };
-    // To a quarter of a pixel; see MixturePlan::Axis::step.
-    const auto position = [](Floats origin, Floats offset, float step) HWY_ATTR {
-      return hn::MulAdd(origin, all(4), hn::Round(offset * all(4))) * all(step / 4);
-    };
+  // A leaf is the parts of several cells, each in its own lane.
+  HWY_INLINE void emit(const Moments<Layout>& part, hn::Mask<FloatTag> lanes) {
     const Floats lefts = hn::MulAdd(hn::Iota(kFloat, 0), all(static_cast<float>(plan_.x.cell)),
                                     all(static_cast<float>(left_)));
-    keep_field(Field::kX, position(lefts, part.x, plan_.x.step));
-    keep_field(Field::kY, position(all(static_cast<float>(top_)), part.y, plan_.y.step));
-    for (int c = 0; c < kChannels; ++c) keep_field(Field::kMean + c, part.mean[c]);
-    Floats product = all(1);
-    for (int c = 0; c < kGuides; ++c) {
-      const Floats keep = all(1) / hn::MulAdd(part.variance[c], all(detail_[c]), all(1));
-      keep_field(Field::kKeep + c, keep);
-      product *= keep;
-    }
-    keep_field(Field::kExponent,
-               all(kUnitExponent) +
-                   octaves(part.weight * all(static_cast<float>(plan_.skip)) * hn::Sqrt(product)));
-    const Ints bit =
-        hn::IfThenElseZero(hn::RebindMask(kInt, lanes), hn::Set(kInt, 1 << leaf_count_++));
-    hn::StoreU(hn::LoadU(kInt, taken_.data()) | bit, kInt, taken_.data());
+    const auto first = static_cast<int>(leaf_count_++ * kLeafSize);
+    part.describe(plan_, lefts, all(static_cast<float>(top_)), leaves_ + first);
+    const auto cells = hn::And(hn::RebindMask(kInt, lanes), hn::FirstN(kInt, cells_.abreast));
+    const Ints counts = hn::LoadU(kInt, counts_.data());
+    hn::StoreU(hn::Compress(counts, cells), kInt, ranks_ + part_count_);
+    hn::StoreU(hn::Compress(hn::Iota(kInt, 0) + hn::Set(kInt, first), cells), kInt,
+               sources_ + part_count_);
+    part_count_ += static_cast<int>(hn::CountTrue(kInt, cells));
+    hn::StoreU(counts - hn::VecFromMask(kInt, cells), kInt, counts_.data());
   }
 
-  static constexpr float kLeastWeight = 1e-20F;
+  // Sorts the group's parts by their cells, which begin at `starts`.
+  HWY_NOINLINE void keep_leaves(const int* starts, const PartRows parts) const {
+    for (int i = 0, count = part_count_; i < count; ++i) {
+      const float* HWY_RESTRICT leaf = leaves_ + sources_[i];
+      const std::ptrdiff_t index = starts[sources_[i] & (kLanes - 1)] + ranks_[i];
+      for_constants<Layout::kSize>([&](auto number) {
+        const float value = leaf[number * kLanes];
+        parts.wholes()[index * Layout::kSize + number] = value;
+        if constexpr (number < Layout::kSummary) parts.summaries(number)[index] = value;
+      });
+    }
+  }
 
   const MixturePlan& plan_;
-  Rows rows_;
-  int across_;           // Pixels that are taken from a cell's row,
-  std::ptrdiff_t area_;  // and from all of it.
-  std::ptrdiff_t pitch_;
-  float* row_;
-  float* pixels_;
-  float* members_;
+  const std::array<float, kMaxChannels>& flatness_;
+  CellPixels cells_;
+  const float* pixels_ = nullptr;
+  std::int32_t* vectors_;  // Members for each depth, after a list of all.
+  float* weights_;
   float* leaves_;
+  std::int32_t* sources_;  // For each part, where it begins among the leaves,
+  std::int32_t* ranks_;    // and how many its cell had before it.
+  std::array<std::int32_t, kLanes> counts_{};
+  std::array<float, kLanes> tolerances_{};
   int leaf_count_ = 0;
-  std::array<std::int32_t, kLanes> taken_{};  // A bit for each leaf that the lane's cell has.
-  std::array<float, kChannels> detail_{};     // From a variance to sigmas squared.
+  int part_count_ = 0;
   int left_ = 0;
   int top_ = 0;
 };

@@ -1,0 +1,180 @@
+// Lays out the pixels of cells for the splitter. A group is the cells that it splits at once: one
+// for each lane, or else one alone.
+#if defined(FBL_ENGINES_MIXTURE_CELL_PIXELS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_ENGINES_MIXTURE_CELL_PIXELS_INL_H
+#undef FBL_ENGINES_MIXTURE_CELL_PIXELS_INL_H
+#else
+#define FBL_ENGINES_MIXTURE_CELL_PIXELS_INL_H
+#endif
+
+#include <algorithm>
+
+#include "engines/mixture/patches-inl.h"
+#include "pass/row_loader-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+
+class CellPixels {
+ public:
+  // A group has `count` vectors of pixels. Each has the loader's planes, and these from its cell's
+  // corner: x, y, and the square of its distance in the units of kUnitsPerSigma.
+  static constexpr std::ptrdiff_t kPlaceSize = std::ptrdiff_t{3} * kLanes;
+
+  CellPixels(const MixturePlan& plan, const RowLoader& loader, Arena& arena)
+      : abreast(plan.cell_per_lane ? kLanes : 1),
+        count(plan.x.cell * plan.y.cell * abreast / kLanes),
+        plan_(plan),
+        loader_(loader),
+        width_(plan.x.cell * abreast),
+        groups_(std::max(1, std::min(kRunWidth, kRunPixels / plan.y.cell) / width_)),
+        size_(std::ptrdiff_t{loader.planes()} * kLanes),
+        pitch_(round_up(groups_ * width_ + 2 * kLead, kLanes) + kLanes),
+        rows_(arena.take<float>(pitch_ * kBlock * loader.planes())),
+        pixels_(arena.take<float>(size_ * groups_ * count)),
+        ripples_(arena.take<float>(pitch_)),
+        places_(arena.take<float>(kPlaceSize * count)) {}
+
+  const int abreast;
+  const int count;
+
+  [[nodiscard]] const float* places() const { return places_; }
+
+  // The group that begins with cell i of row j. Groups must be asked for in order, from a row's
+  // first.
+  const float* group(int i, int j) {
+    const int index = i / abreast % groups_;
+    if (i == 0) find_places();
+    if (index == 0) std::fill_n(ripples_, pitch_, 0.0F);
+    if (index == 0)
+      (this->*(plan_.cell_per_lane ? &CellPixels::load_abreast : &CellPixels::load_blocks))(
+          i * plan_.x.cell, j * plan_.y.cell);
+    return pixels_ + size_ * index * count;
+  }
+
+  // For each lane's cell, in the group that was last asked for: by how many sigmas, on average, the
+  // first guide turns back from one pixel to the next. Texture and noise do so everywhere, a step
+  // nowhere, and a sparkle too seldom to count.
+  [[nodiscard]] Floats grain(int i) const {
+    const std::ptrdiff_t cell = plan_.x.cell;
+    const float* ripples = ripples_ + i / abreast % groups_ * width_;
+    const int span = plan_.x.cell + 2 * kContext;
+    float sums[kLanes] = {};
+    for (int x = 0; x < span; ++x) {
+      if (plan_.cell_per_lane) {
+        for_constants<kLanes>([&](auto lane) { sums[lane] += ripples[lane * cell + x]; });
+      } else {
+        sums[0] += ripples[x];
+      }
+    }
+    return (plan_.cell_per_lane ? hn::LoadU(kFloat, sums) : all(sums[0])) *
+           all(1 / (kUnitsPerSigma * static_cast<float>(span * plan_.y.cell)));
+  }
+
+ private:
+  // Longer runs of groups leave the first cache, and shorter ones spend more on each row.
+  static constexpr int kRunWidth = 256;
+  static constexpr int kRunPixels = 2048;
+  static constexpr int kContext = MixturePlan::kGrainContext;
+  static constexpr int kLead = kContext + 1;
+
+  // Loads a row of the run from kLead on, and adds its ripples to those of the rows above. Each
+  // counts for at most a sigma, and those of hidden pixels for nothing.
+  HWY_INLINE void load_row(int left, int y, float* row, std::ptrdiff_t pitch) {
+    const int width = groups_ * width_;
+    loader_.load(left - kLead, left + width + kLead, y, row, pitch);
+    const std::ptrdiff_t to_weights = (loader_.planes() - 1) * pitch;
+    for (int x = 0; x < width + 2 * kContext; x += kLanes) {
+      const float* pixel = row + kLead - kContext + x;
+      const Floats before = hn::LoadU(kFloat, pixel) - hn::LoadU(kFloat, pixel - 1);
+      const Floats after = hn::LoadU(kFloat, pixel) - hn::LoadU(kFloat, pixel + 1);
+      const Floats ripple = hn::Max(hn::Min(before, after), hn::Neg(hn::Max(before, after)));
+      Floats counted = hn::Clamp(ripple, all(0), all(kUnitsPerSigma));
+      for (int i = -1; plan_.spec.weighted() && i <= 1; ++i)
+        counted = hn::IfThenElseZero(hn::LoadU(kFloat, pixel + to_weights + i) > all(0), counted);
+      hn::Store(hn::Load(kFloat, ripples_ + x) + counted, kFloat, ripples_ + x);
+    }
+  }
+
+  void find_places() {
+    for (int v = 0; v < count; ++v) {
+      const auto number = [](int value) HWY_ATTR { return all(static_cast<float>(value)); };
+      const int across = plan_.x.cell / (plan_.cell_per_lane ? 1 : kBlock);
+      const int unit = plan_.cell_per_lane ? v : v / kBlockPatches;
+      Floats x = number(unit % across);
+      Floats y = number(unit / across);
+      if (!plan_.cell_per_lane) {
+        x = hn::MulAdd(x, all(kBlock), patch_columns(v % kBlockPatches));
+        y = hn::MulAdd(y, all(kBlock), patch_rows(v % kBlockPatches));
+      }
+      float* place = places_ + v * kPlaceSize;
+      hn::Store(x, kFloat, place);
+      hn::Store(y, kFloat, place + kLanes);
+      x *= all(plan_.x.step);
+      y *= all(plan_.y.step);
+      hn::Store(hn::MulAdd(x, x, y * y), kFloat, place + kLanes + kLanes);
+    }
+  }
+
+  // Vector i of the result has pixel i of each lane's cell.
+  HWY_INLINE void deal(const float* HWY_RESTRICT row, float* HWY_RESTRICT result) const {
+    const std::ptrdiff_t cell = plan_.x.cell;
+    if (cell > 4) {
+      for (std::ptrdiff_t i = 0; i < cell; ++i)
+        for_constants<kLanes>([&](auto lane) { result[i * size_ + lane] = row[lane * cell + i]; });
+      return;
+    }
+    Floats pixels[4];
+    if (cell == 2) hn::LoadInterleaved2(kFloat, row, pixels[0], pixels[1]);
+    if (cell == 3) hn::LoadInterleaved3(kFloat, row, pixels[0], pixels[1], pixels[2]);
+    if (cell == 4) hn::LoadInterleaved4(kFloat, row, pixels[0], pixels[1], pixels[2], pixels[3]);
+    for (std::ptrdiff_t i = 0; i < cell; ++i) hn::Store(pixels[i], kFloat, result + i * size_);
+  }
+
+  HWY_NOINLINE void load_abreast(int left, int top) {
+    const std::ptrdiff_t planes = loader_.planes();
+    for (int y = 0; y < plan_.y.cell; ++y) {
+      load_row(left, top + y, rows_, pitch_);
+      for (std::ptrdiff_t group = 0; group < groups_; ++group) {
+        float* first = pixels_ + (group * count + y * plan_.x.cell) * size_;
+        for (std::ptrdiff_t plane = 0; plane < planes; ++plane)
+          deal(rows_ + kLead + plane * pitch_ + group * width_, first + plane * kLanes);
+      }
+    }
+  }
+
+  HWY_NOINLINE void load_blocks(int left, int top) {
+    const std::ptrdiff_t planes = loader_.planes();
+    const std::ptrdiff_t pitch = pitch_;
+    for (int y = 0; y < plan_.y.cell; y += kBlock) {
+      for (int row = 0; row < kBlock; ++row)
+        load_row(left, top + y + row, rows_ + row * pitch, kBlock * pitch);
+      for (std::ptrdiff_t group = 0; group < groups_; ++group) {
+        float* next = pixels_ + (group * count + y * width_ / kLanes) * size_;
+        for (int v = 0; v < width_ * kBlock / kLanes; ++v) {
+          const int patch = v % kBlockPatches;
+          const float* corner = rows_ + kLead + patch_top(patch) * pitch + group * width_ +
+                                v / kBlockPatches * kBlock + patch_left(patch);
+          for (std::ptrdiff_t plane = 0; plane < planes; ++plane, next += kLanes)
+            hn::Store(load_patch(corner + plane * kBlock * pitch, pitch), kFloat, next);
+        }
+      }
+    }
+  }
+
+  const MixturePlan& plan_;
+  const RowLoader& loader_;
+  int width_;   // Of a group, in pixels.
+  int groups_;  // That are loaded at once.
+  std::ptrdiff_t size_;
+  std::ptrdiff_t pitch_;
+  float* rows_;
+  float* pixels_;
+  float* ripples_;  // By column.
+  float* places_;
+};
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

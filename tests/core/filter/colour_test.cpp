@@ -171,7 +171,9 @@ TEST_P(ColourTargets, RandomCasesMatchTheExactFilterOnAnyThreads) {
     const Channels result = run(1);
     EXPECT_TRUE(accurate(
         compare(result, exact.guided(picture, sources.empty() ? picture : sources)), 45, 20))
-        << "case " << n;
+        << "case " << n << ": " << picture.size() << " guides, " << sources.size()
+        << " sources, sigmas " << exact.sigma_s << " and " << exact.sigmas[0]
+        << (exact.weights == nullptr ? "" : ", weights");
     EXPECT_EQ(result, run(3)) << "case " << n;
   }
 }

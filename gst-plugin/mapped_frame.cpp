@@ -47,16 +47,16 @@ void check_extent(const Plane& plane, const GstMapInfo& memory) {
 }  // namespace
 
 GstCaps* supported_caps() {
-  const std::string fields =
+  const std::string limits =
       join(", format = (string) ", kFormats, ", width = (int) [ 1, ", kMaxFrameSide,
            " ], height = (int) [ 1, ", kMaxFrameSide, " ], framerate = (fraction) [ 0, max ]");
-  return gst_caps_from_string(join("video/x-raw", fields, "; video/x-raw(format:Interlaced)",
-                                   fields, ", interlace-mode = (string) alternate")
+  return gst_caps_from_string(join("video/x-raw", limits, "; video/x-raw(format:Interlaced)",
+                                   limits, ", interlace-mode = (string) alternate")
                                   .c_str());
 }
 
 Rect to_rect(guint x, guint y, guint width, guint height) {
-  // Detectors put negative coordinates in these unsigned fields for a face that leaves the frame.
+  // Detectors put negative coordinates in these unsigned members for a face that leaves the frame.
   const auto edge = [](guint start, guint length) {
     const std::int64_t sum = std::int64_t{static_cast<std::int32_t>(start)} + length;
     return static_cast<int>(std::clamp<std::int64_t>(sum, 0, kMaxDimension));

@@ -9,13 +9,13 @@
 
 namespace fbl::gst {
 
-// An element's properties, each tied to a field of its settings, which also gives its default.
+// An element's properties, each tied to a member of its settings, which also gives its default.
 // Every one can be changed while playing, and all but strings can be animated.
 template <typename Settings>
 class Properties {
  public:
   template <typename T>
-  using Field = T& (*)(Settings&);
+  using Member = T& (*)(Settings&);
 
   struct Text {
     const char* name;
@@ -23,54 +23,55 @@ class Properties {
     const char* blurb;
   };
 
-  void add_double(const Text& text, double low, double high, Field<double> field) {
-    add(g_param_spec_double(text.name, text.nick, text.blurb, low, high, initial(field),
+  void add_double(const Text& text, double low, double high, Member<double> member) {
+    add(g_param_spec_double(text.name, text.nick, text.blurb, low, high, initial(member),
                             kAnimatable),
-        field, g_value_get_double, g_value_set_double);
+        member, g_value_get_double, g_value_set_double);
   }
 
-  void add_uint(const Text& text, int low, int high, Field<int> field) {
-    add(g_param_spec_uint(text.name, text.nick, text.blurb, low, high, initial(field), kAnimatable),
-        field, g_value_get_uint, g_value_set_uint);
+  void add_uint(const Text& text, int low, int high, Member<int> member) {
+    add(g_param_spec_uint(text.name, text.nick, text.blurb, low, high, initial(member),
+                          kAnimatable),
+        member, g_value_get_uint, g_value_set_uint);
   }
 
-  void add_bool(const Text& text, Field<bool> field) {
-    add(g_param_spec_boolean(text.name, text.nick, text.blurb, initial(field), kAnimatable), field,
-        g_value_get_boolean, g_value_set_boolean);
+  void add_bool(const Text& text, Member<bool> member) {
+    add(g_param_spec_boolean(text.name, text.nick, text.blurb, initial(member), kAnimatable),
+        member, g_value_get_boolean, g_value_set_boolean);
   }
 
   template <typename Enum>
-  void add_enum(const Text& text, GType type, Field<Enum> field) {
-    const auto value = static_cast<int>(initial(field));
-    add(g_param_spec_enum(text.name, text.nick, text.blurb, type, value, kAnimatable), field,
+  void add_enum(const Text& text, GType type, Member<Enum> member) {
+    const auto value = static_cast<int>(initial(member));
+    add(g_param_spec_enum(text.name, text.nick, text.blurb, type, value, kAnimatable), member,
         g_value_get_enum, g_value_set_enum);
   }
 
   // Held as a quark, so that copying the settings allocates nothing. Null and "" are both 0.
-  void add_string(const Text& text, Field<GQuark> field) {
+  void add_string(const Text& text, Member<GQuark> member) {
     entries_.push_back({g_param_spec_string(text.name, text.nick, text.blurb, nullptr, kLive),
-                        [field](Settings& settings, const GValue* value) {
+                        [member](Settings& settings, const GValue* value) {
                           const char* string = g_value_get_string(value);
                           const bool unset = string == nullptr || *string == '\0';
-                          field(settings) = unset ? 0 : g_quark_from_string(string);
+                          member(settings) = unset ? 0 : g_quark_from_string(string);
                         },
-                        [field](Settings& settings, GValue* value) {
-                          g_value_set_string(value, g_quark_to_string(field(settings)));
+                        [member](Settings& settings, GValue* value) {
+                          g_value_set_string(value, g_quark_to_string(member(settings)));
                         }});
   }
 
-  void add_sigma_t(Field<double> field) {
+  void add_sigma_t(Member<double> member) {
     add_double({"sigma-t", "Temporal sigma",
                 "How many frames smoothing reaches back where the picture is still. 4 suits a "
                 "webcam; 0 keeps frames independent"},
-               0, Options::kMaxSigmaTemporal, field);
+               0, Options::kMaxSigmaTemporal, member);
   }
 
-  void add_threads(Field<int> field) {
+  void add_threads(Member<int> member) {
     add_uint({"n-threads", "Threads",
               "Threads to work on, of which at most 64 are used; 0 takes the CPUs that the process "
               "may use. The picture does not depend on it"},
-             0, G_MAXINT, field);
+             0, G_MAXINT, member);
   }
 
   void install(GObjectClass* object_class) const {
@@ -98,20 +99,20 @@ class Properties {
   };
 
   template <typename T>
-  static T initial(Field<T> field) {
+  static T initial(Member<T> member) {
     Settings defaults;
-    return field(defaults);
+    return member(defaults);
   }
 
   template <typename T, typename Value>
-  void add(GParamSpec* spec, Field<T> field, Value (*read)(const GValue*),
+  void add(GParamSpec* spec, Member<T> member, Value (*read)(const GValue*),
            void (*write)(GValue*, Value)) {
     entries_.push_back({spec,
                         [=](Settings& settings, const GValue* value) {
-                          field(settings) = static_cast<T>(read(value));
+                          member(settings) = static_cast<T>(read(value));
                         },
                         [=](Settings& settings, GValue* value) {
-                          write(value, static_cast<Value>(field(settings)));
+                          write(value, static_cast<Value>(member(settings)));
                         }});
   }
 

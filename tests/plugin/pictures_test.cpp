@@ -16,9 +16,9 @@ Picture grey_through(const std::string& properties, const Picture& picture) {
 
 TEST(Pictures, EachPropertyReachesTheFilter) {
   const Picture picture = photograph("camera.pgm").cropped({60, 40, 160, 110});
-  const auto check = [&](const std::string& properties, auto Options::*field, auto value) {
+  const auto check = [&](const std::string& properties, auto Options::*member, auto value) {
     Options options;
-    options.*field = value;
+    options.*member = value;
     EXPECT_EQ(grey_through(properties, picture), filtered(picture, options)) << properties;
     EXPECT_NE(filtered(picture, options), filtered(picture, {})) << properties;
   };

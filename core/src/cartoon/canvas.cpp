@@ -1,11 +1,13 @@
 #include "cartoon/canvas.h"
 
+#include "image/blur.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cartoon/canvas.cpp"
 #include <hwy/foreach_target.h>
 
 #include "cartoon/tone-inl.h"
-#include "image/field-inl.h"
+#include "image/sheet-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -27,7 +29,7 @@ void expose_plane(const CartoonPlan& plan, const Tone& tone, const Image& chroma
 
 void weigh_plane(const Image& image, const Image& alpha, const Image& output, Team& team) {
   for_sample_type(image.type, [&]<typename T>(T) HWY_ATTR {
-    fill_fields<1>({output}, team, [&](int y) HWY_ATTR {
+    fill_sheets<1>({output}, team, [&](int y) HWY_ATTR {
       return [samples = image.row<T>(y), weights = alpha.row<float>(y)](int x, Floats* out)
                  HWY_ATTR { out[0] = load_floats(samples + x) * at(weights, x); };
     });
@@ -37,7 +39,7 @@ void weigh_plane(const Image& image, const Image& alpha, const Image& output, Te
 // Divides weighted sums by their weights. Where those run out the blurred ones take over, and then
 // grey.
 void unweigh_plane(const std::array<Image, 4>& sums, float grey, Team& team) {
-  fill_fields<1>({sums[0]}, team, [&](int y) HWY_ATTR {
+  fill_sheets<1>({sums[0]}, team, [&](int y) HWY_ATTR {
     return [&sums, y, grey](int x, Floats* out) HWY_ATTR {
       const auto sum = [&](int i) HWY_ATTR { return at(sums[i].row<float>(y), x); };
       const Floats around = (sum(2) + all(1e-3F * grey)) / (sum(3) + all(1e-3F));
@@ -66,7 +68,7 @@ Image Canvas::shrink_visible(const CartoonPlan& plan, const Image& image, const 
   const Image weighted = weighted_.like(image);
   HWY_DYNAMIC_DISPATCH(weigh_plane)(image, weights, weighted, team);
   const Image sum =
-      resample(weighted, zoom, small_buffers_[plane].field(plan.width, plan.height), team);
+      resample(weighted, zoom, small_buffers_[plane].sheet(plan.width, plan.height), team);
   const Image total = resample(weights, zoom, fill_[0].like(sum), team);
   const Blur wide(5);
   HWY_DYNAMIC_DISPATCH(unweigh_plane)
@@ -76,7 +78,7 @@ Image Canvas::shrink_visible(const CartoonPlan& plan, const Image& image, const 
   return sum;
 }
 
-Tone Canvas::shrink(const CartoonPlan& plan, const ChannelList& frame, int field, Team& team) {
+Tone Canvas::shrink(const CartoonPlan& plan, const ChannelList& frame, int parity, Team& team) {
   std::array<PlaneHistory::Input, 3> inputs{};
   small_.count = frame.size();
   for (int i = 0; i < small_.count; ++i) {
@@ -84,12 +86,12 @@ Tone Canvas::shrink(const CartoonPlan& plan, const ChannelList& frame, int field
     small_.images[i] = frame.weighted()
                            ? shrink_visible(plan, image, frame.weights, i, team)
                            : resample(image, plan.to_canvas(i),
-                                      small_buffers_[i].field(plan.width, plan.height), team);
+                                      small_buffers_[i].sheet(plan.width, plan.height), team);
     small_.images[i].high = static_cast<float>(image.max_value);
     inputs[i] = {small_.images[i], {}, kMostCameraNoise * static_cast<float>(image.max_value)};
   }
   const double reach = plan.filter.sigma_temporal;
-  Past& past = pasts_[field];
+  Past& past = pasts_[parity];
   if (reach == 0) forget();
   const bool continues = reach > 0 && past.history.average(std::span(inputs).first(small_.count),
                                                            reach, small_.images, team);

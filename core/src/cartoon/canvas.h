@@ -11,7 +11,7 @@ class Canvas {
  public:
   // Hidden pixels take the colours of the visible ones around them. Returns the frame's tone.
   // With a temporal sigma, both are steadied by the earlier frames of that field.
-  Tone shrink(const CartoonPlan& plan, const ChannelList& frame, int field, Team& team);
+  Tone shrink(const CartoonPlan& plan, const ChannelList& frame, int parity, Team& team);
 
   void forget() {
     for (Past& past : pasts_) past.history.forget();
@@ -32,12 +32,12 @@ class Canvas {
 
   std::array<Past, 2> pasts_;
   Planes small_;
-  std::array<FieldBuffer, 3> small_buffers_;
+  std::array<SheetBuffer, 3> small_buffers_;
   std::array<ImageBuffer, 3> exposed_;
-  FieldBuffer shown_;
-  FieldBuffer alpha_;
-  FieldBuffer weighted_;
-  std::array<FieldBuffer, 3> fill_;
+  SheetBuffer shown_;
+  SheetBuffer alpha_;
+  SheetBuffer weighted_;
+  std::array<SheetBuffer, 3> fill_;
 };
 
 }  // namespace fbl

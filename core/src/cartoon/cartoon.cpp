@@ -1,5 +1,7 @@
 #include "cartoon/cartoon.h"
 
+#include "image/blur.h"
+
 #include "cartoon/lines.h"
 #include "cartoon/paint.h"
 #include "image/io/frame_io.h"

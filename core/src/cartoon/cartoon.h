@@ -33,8 +33,8 @@ class Cartoon {
   ChannelBuffers loaded_;
   ChannelBuffers drawn_;
   ImageBuffer first_pass_;
-  std::array<FieldBuffer, 3> blurred_;
-  std::array<FieldBuffer, 2> evidence_;
+  std::array<SheetBuffer, 3> blurred_;
+  std::array<SheetBuffer, 2> evidence_;
 };
 
 }  // namespace fbl

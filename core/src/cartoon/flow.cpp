@@ -1,5 +1,7 @@
 #include "cartoon/flow.h"
 
+#include "image/blur.h"
+
 #include <cmath>
 #include <numbers>
 #include <utility>
@@ -8,7 +10,7 @@
 #define HWY_TARGET_INCLUDE "cartoon/flow.cpp"
 #include <hwy/foreach_target.h>
 
-#include "image/field-inl.h"
+#include "image/sheet-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -18,7 +20,7 @@ constexpr hn::Rebind<std::uint8_t, FloatTag> kBytes;
 // At half the planes' size: the structure tensor's two directed parts, and the roughness.
 void find_tensor(const Image& canvas, const Planes& planes, const std::array<Image, 3>& tensor,
                  Team& team) {
-  fill_fields(tensor, team, [&](int y) HWY_ATTR {
+  fill_sheets(tensor, team, [&](int y) HWY_ATTR {
     return [&canvas, &planes, y](int x, Floats* out) HWY_ATTR {
       Floats xx = all(0);
       Floats yy = all(0);
@@ -55,7 +57,7 @@ void find_tensor(const Image& canvas, const Planes& planes, const std::array<Ima
 }
 
 void normalise_flow(const Image& cosine, const Image& sine, Team& team) {
-  fill_fields<2>({cosine, sine}, team, [&](int y) HWY_ATTR {
+  fill_sheets<2>({cosine, sine}, team, [&](int y) HWY_ATTR {
     return [a = cosine.row<float>(y), b = sine.row<float>(y)](int x, Floats* out) HWY_ATTR {
       const Floats scale =
           all(1) /
@@ -67,11 +69,11 @@ void normalise_flow(const Image& cosine, const Image& sine, Team& team) {
 }
 
 // The second difference along the flow takes the diagonal that is nearer to it.
-void diffuse_along(const Flow& flow, float time, const Image& field, const Image& output,
+void diffuse_along(const Flow& flow, float time, const Image& sheet, const Image& output,
                    Team& team) {
-  fill_fields<1>({output}, team, [&](int y) HWY_ATTR {
-    return [above = clamped_row(field, y - 1), row = clamped_row(field, y),
-            below = clamped_row(field, y + 1), cosines = flow.cosine.row<float>(y),
+  fill_sheets<1>({output}, team, [&](int y) HWY_ATTR {
+    return [above = clamped_row(sheet, y - 1), row = clamped_row(sheet, y),
+            below = clamped_row(sheet, y + 1), cosines = flow.cosine.row<float>(y),
             sines = flow.sine.row<float>(y), time](int x, Floats* out) HWY_ATTR {
       const Floats own = at(row, x);
       const Floats across = at(row, x - 1) + at(row, x + 1);
@@ -103,7 +105,7 @@ Flow FlowFinder::find(const CartoonPlan& plan, const Image& canvas, const Planes
   const Image& luma = planes.images[0];
   std::array<Image, 3> parts;
   for (int i = 0; i < 3; ++i)
-    parts[i] = tensor_[i].field(divide_up(luma.width, 2), divide_up(luma.height, 2));
+    parts[i] = tensor_[i].sheet(divide_up(luma.width, 2), divide_up(luma.height, 2));
   HWY_DYNAMIC_DISPATCH(find_tensor)(canvas, planes, parts, team);
   for (int i = 0; i < 3; ++i) {
     const Blur kernel((i < 2 ? 1.3 : 7) * plan.unit);
@@ -114,15 +116,15 @@ Flow FlowFinder::find(const CartoonPlan& plan, const Image& canvas, const Planes
   return {parts[0], parts[1], parts[2]};
 }
 
-Image smooth_along(const Flow& flow, int steps, Image field, Image spare, Team& team) {
+Image smooth_along(const Flow& flow, int steps, Image sheet, Image spare, Team& team) {
   // The long steps go first, so that the short ones damp what they stir up where the flow turns.
   for (int i = steps - 1; i >= 0; --i) {
     const double cosine = std::cos(std::numbers::pi * (2 * i + 1) / (4 * steps + 2));
     HWY_DYNAMIC_DISPATCH(diffuse_along)
-    (flow, static_cast<float>(0.25 / (cosine * cosine)), field, spare, team);
-    std::swap(field, spare);
+    (flow, static_cast<float>(0.25 / (cosine * cosine)), sheet, spare, team);
+    std::swap(sheet, spare);
   }
-  return field;
+  return sheet;
 }
 
 }  // namespace fbl

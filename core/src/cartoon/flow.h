@@ -15,19 +15,19 @@ struct Flow {
 
 class FlowFinder {
  public:
-  // The planes are fields, smoothed from the canvas's 8-bit luma and its chroma. The result lasts
+  // The planes are sheets, smoothed from the canvas's 8-bit luma and its chroma. The result lasts
   // until the next call.
   Flow find(const CartoonPlan& plan, const Image& canvas, const Planes& planes, Team& team);
 
  private:
-  std::array<FieldBuffer, 3> tensor_;
-  FieldBuffer blurred_;
-  std::array<FieldBuffer, 3> flow_;
+  std::array<SheetBuffer, 3> tensor_;
+  SheetBuffer blurred_;
+  std::array<SheetBuffer, 3> flow_;
 };
 
-// Averages a field over `steps` pixels each way along the flow, by as many steps of fast explicit
-// diffusion (Grewenig, Weickert and Bruhn, 2010). Returns whichever of the two fields has the
+// Averages a sheet over `steps` pixels each way along the flow, by as many steps of fast explicit
+// diffusion (Grewenig, Weickert and Bruhn, 2010). Returns whichever of the two sheets has the
 // result.
-Image smooth_along(const Flow& flow, int steps, Image field, Image spare, Team& team);
+Image smooth_along(const Flow& flow, int steps, Image sheet, Image spare, Team& team);
 
 }  // namespace fbl

@@ -4,7 +4,7 @@
 #define HWY_TARGET_INCLUDE "cartoon/lines.cpp"
 #include <hwy/foreach_target.h>
 
-#include "image/field-inl.h"
+#include "image/sheet-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -17,10 +17,10 @@ struct Derivatives {
 
 class Stencil {
  public:
-  Stencil(const Image& field, int y)
-      : above_(clamped_row(field, y - 1)),
-        row_(clamped_row(field, y)),
-        below_(clamped_row(field, y + 1)) {}
+  Stencil(const Image& sheet, int y)
+      : above_(clamped_row(sheet, y - 1)),
+        row_(clamped_row(sheet, y)),
+        below_(clamped_row(sheet, y + 1)) {}
 
   [[nodiscard]] HWY_INLINE Derivatives derivatives(int x, Floats cosine, Floats sine) const {
     const Floats dx = at(row_, x + 1) - at(row_, x - 1);
@@ -51,7 +51,7 @@ void weigh_lines(const CartoonPlan& plan, const Tone& tone, const Planes& planes
   const float crowding = plan.crowding;
   const float colour_gain = 0.9F * tone.gain / tone.chroma_gain();
   const bool coloured = planes.count > 1;
-  fill_fields<1>({evidence}, team, [&](int y) HWY_ATTR {
+  fill_sheets<1>({evidence}, team, [&](int y) HWY_ATTR {
     return [=, luma = Stencil(planes.images[0], y), u = Stencil(planes.images[coloured ? 1 : 0], y),
             v = Stencil(planes.images[coloured ? 2 : 0], y), cosines = flow.cosine.row<float>(y),
             sines = flow.sine.row<float>(y), levels = planes.images[0].row<float>(y),

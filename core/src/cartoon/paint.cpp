@@ -5,7 +5,7 @@
 #include <hwy/foreach_target.h>
 
 #include "cartoon/tone-inl.h"
-#include "image/field-inl.h"
+#include "image/resample-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -43,18 +43,19 @@ void paint_rows(const CartoonPlan& plan, const Coat& coat, Zoom zoom, float grai
                 const Paint& paint) {
   const bool inked = coat.ink.data != nullptr;
   const auto make = [&](Arena& arena) HWY_ATTR {
-    return std::array{ZoomedRows(coat.canvas, zoom, arena), ZoomedRows(coat.flat, zoom, arena),
-                      ZoomedRows(coat.ink, zoom, arena)};
+    return std::array{ResampledRows(coat.canvas, zoom, arena),
+                      ResampledRows(coat.flat, zoom, arena), ResampledRows(coat.ink, zoom, arena)};
   };
-  run_rows(team, coat.output.height, make, [&](std::array<ZoomedRows, 3>& rows, int y) HWY_ATTR {
-    const CoatRow row{rows[0].row(y), rows[1].row(y), inked ? rows[2].row(y) : nullptr,
-                      grain * grain + 1e-6F, plan.line_strength};
-    for_sample_type(coat.output.type, [&]<typename T>(T) HWY_ATTR {
-      const T* samples = coat.frame.row<T>(y);
-      store_row(coat.output.row<T>(y), coat.output.width,
-                [=](int x) HWY_ATTR { return paint(row, load_floats(samples + x), x); });
-    });
-  });
+  run_rows(team, coat.output.height, make,
+           [&](std::array<ResampledRows<>, 3>& rows, int y) HWY_ATTR {
+             const CoatRow row{rows[0].row(y), rows[1].row(y), inked ? rows[2].row(y) : nullptr,
+                               grain * grain + 1e-6F, plan.line_strength};
+             for_sample_type(coat.output.type, [&]<typename T>(T) HWY_ATTR {
+               const T* samples = coat.frame.row<T>(y);
+               store_row(coat.output.row<T>(y), coat.output.width,
+                         [=](int x) HWY_ATTR { return paint(row, load_floats(samples + x), x); });
+             });
+           });
 }
 
 }  // namespace

@@ -1,7 +1,8 @@
 #pragma once
 
-#include "image/field.h"
 #include "image/frame.h"
+#include "image/resample.h"
+#include "image/sheet.h"
 #include "pass/options.h"
 
 namespace fbl {

@@ -14,7 +14,7 @@ class StrokeSieve {
  public:
   static constexpr int kLength = 7;
 
-  // From a field of evidence for lines, to 8-bit ink with 128 for a line's border. It lasts until
+  // From a sheet of evidence for lines, to 8-bit ink with 128 for a line's border. It lasts until
   // the next call.
   Image sift(const Image& evidence, Team& team);
 

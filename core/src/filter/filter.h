@@ -68,7 +68,6 @@ class Filter {
   Smoother smoother_;
   Sequence sequence_;
   ChannelBuffers loaded_;
-  ChannelBuffers shrunk_;
   ChannelBuffers enlarged_;
   ChannelBuffers filled_;
   HoleFiller holes_;

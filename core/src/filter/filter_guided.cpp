@@ -4,8 +4,8 @@
 #include <limits>
 
 #include "base/error.h"
+#include "filter/enlargement.h"
 #include "filter/filter.h"
-#include "image/enlarge.h"
 #include "image/io/plane_io.h"
 
 namespace fbl {
@@ -121,46 +121,30 @@ void Filter::filter_guided(const Guide& guide, std::span<const Plane> sources,
 void Filter::filter_batch(Options options, ChannelList channels, std::span<const Plane> sources,
                           std::span<const Plane> outputs) {
   Team& team = smoother_.team();
-  const int width = channels[0].image.width;
-  const int height = channels[0].image.height;
+  const Image guide = channels[0].image;
+  const Image small = shape_of(sources[0]);
   const bool smaller = !same_size(sources[0], outputs[0]);
   const int guides = channels.size();
-  // Along an axis where the sources are the larger, they are averaged down first.
-  Image small = shape_of(sources[0]);
-  const bool longer = small.width > width || small.height > height;
-  small.width = std::min(small.width, width);
-  small.height = std::min(small.height, height);
-  const auto shrunk = [&](const Image& image, const Image& weights, SampleType type,
-                          ImageBuffer& buffer) {
-    Image shape = image;
-    shape.width = small.width;
-    shape.height = small.height;
-    shape.type = type;
-    const Image result = buffer.like(shape);
-    shrink(image, weights, result, team);
-    return result;
-  };
   const bool own_weights =
-      channels.weights.width == sources[0].width && channels.weights.height == sources[0].height;
-  const Image source_weights = own_weights ? channels.weights : Image{};
-  if (longer && own_weights)
-    channels.weights = shrunk(source_weights, {}, SampleType::kF32, shrunk_.weights);
+      channels.weights.width == small.width && channels.weights.height == small.height;
   ChannelImages destination{};
   for (int i = 0; i < std::ssize(sources); ++i) {
     Image target = load_plane(sources[i], loaded_.images[guides + i], team);
-    if (longer) target = shrunk(target, source_weights, target.type, shrunk_.images[i]);
-    if (smaller) target = enlarge(target, width, height, enlarged_.images[i], team);
+    if (smaller)
+      target = fitted(target, guide, own_weights ? channels.weights : Image{}, enlarged_.images[i],
+                      team);
     channels.push_back({target, Role::kTarget});
     destination[guides + i] = writable_view(outputs[i]);
   }
   if (!options.neutral()) {
     if (smaller) {
       // A window that does not reach the next sample would leave blocks.
-      const double scale = std::max(1.0 * width / small.width, 1.0 * height / small.height);
+      const double scale =
+          std::max(1.0 * guide.width / small.width, 1.0 * guide.height / small.height);
       options.sigma_spatial =
           std::max(options.sigma_spatial, std::min(scale, Options::kMaxSigmaSpatial));
       channels.weights =
-          enlargement_weights(small, channels[0].image, channels.weights, enlarged_.weights, team);
+          enlargement_weights(small, guide, channels.weights, enlarged_.weights, team);
       channels.weighting = Weighting::kConfidence;
     }
     fill_holes(channels, options.sigma_spatial, HoleFiller::Which::kNotFinite);

@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "base/simd_target.h"
-#include "image/subsample.h"
+#include "image/resample.h"
 
 namespace fbl {
 namespace {

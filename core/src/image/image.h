@@ -25,6 +25,7 @@ struct Image {
   bool finite = true;  // No sample is NaN or infinite.
   int footroom = 0;    // Samples at each end of the integers' range that are not legal video.
   int headroom = 0;
+  bool is_sheet = false;  // See SheetBuffer.
 
   template <typename T>
   [[nodiscard]] T* row(int y) const {
@@ -49,6 +50,7 @@ inline Image shape_of(const Plane& plane) {
 
 // An uninitialised image with the size, samples and bounds of `model`.
 inline Image allocate_like(Image model, Buffer& buffer) {
+  model.is_sheet = false;
   model.stride =
       std::ptrdiff_t{round_up(model.width, kRowPadding) + kRowPadding} * sample_size(model.type);
   model.data = buffer.reserve(static_cast<std::size_t>(model.stride) * model.height);

@@ -171,10 +171,10 @@ TEST_F(CApi, ColourGuidesAndEarlierFramesReachTheFilter) {
 }
 
 TEST_F(CApi, InvalidArgumentsAreErrorsAndChangeNothing) {
-  const auto setting = [&](auto fbl_options::*field, auto value) {
+  const auto setting = [&](auto fbl_options::*member, auto value) {
     fbl_options options = default_options();
     options.sigma_spatial = 0;
-    options.*field = value;
+    options.*member = value;
     return fbl_filter_set_options(filter_.get(), &options);
   };
   EXPECT_TRUE(refused(setting(&fbl_options::size, 0), "init function"));

@@ -9,7 +9,7 @@
 #include "cartoon/strokes.h"
 #include "support/checks.h"
 #include "support/colour.h"
-#include "support/fields.h"
+#include "support/sheets.h"
 #include "support/simd_targets.h"
 
 namespace fbl::test {
@@ -18,19 +18,19 @@ namespace {
 class CartoonStages : public OnEveryTarget {
  protected:
   Picture blurred(const Picture& picture, double sigma) {
-    return picture_of(blur(fields.field(picture), Blur(sigma), fields.blank(picture), fields.team));
+    return picture_of(blur(sheets.sheet(picture), Blur(sigma), sheets.blank(picture), sheets.team));
   }
   Planes planes() {
-    return {{fields.field(smooth[0]), fields.field(smooth[1]), fields.field(smooth[2])}, 3};
+    return {{sheets.sheet(smooth[0]), sheets.sheet(smooth[1]), sheets.sheet(smooth[2])}, 3};
   }
-  Flow flow() { return finder.find(plan, fields.bytes(yuv[0]), planes(), fields.team); }
+  Flow flow() { return finder.find(plan, sheets.bytes(yuv[0]), planes(), sheets.team); }
 
   [[nodiscard]] double level(double sample) const {
     const double t = (sample / 255 - tone.low) * tone.gain;
     return 255 * (t < 0 || t > 1 ? t : t * (1 + tone.bend) / (1 + tone.bend * t));
   }
 
-  Fields fields;
+  Sheets sheets;
   FlowFinder finder;
   Channels yuv = yuv_of(cropped(color_photograph("astronaut.ppm"), {60, 70, 143, 131}), 0, 0);
   Channels smooth{blurred(yuv[0], 1), blurred(yuv[1], 1), blurred(yuv[2], 1)};
@@ -47,11 +47,11 @@ double second_difference(const Picture& p, int x, int y, double cosine, double s
 
 TEST_P(CartoonStages, Canvas) {
   Canvas canvas;
-  const ChannelList frame{{fields.bytes(yuv[0])},
-                          {fields.bytes(yuv[1]), Role::kChroma},
-                          {fields.bytes(yuv[2]), Role::kChroma}};
-  canvas.shrink(plan, frame, 0, fields.team);
-  const ChannelList exposed = canvas.expose(plan, frame, tone, fields.team);
+  const ChannelList frame{{sheets.bytes(yuv[0])},
+                          {sheets.bytes(yuv[1]), Role::kChroma},
+                          {sheets.bytes(yuv[2]), Role::kChroma}};
+  canvas.shrink(plan, frame, 0, sheets.team);
+  const ChannelList exposed = canvas.expose(plan, frame, tone, sheets.team);
   EXPECT_LE(
       compare(picture_of(exposed[0].image),
               mapped(yuv[0],
@@ -69,8 +69,8 @@ TEST_P(CartoonStages, Flow) {
   const auto wide = [&](double sigma, const std::function<double(int, int)>& sample) {
     const Picture half = Picture::make(
         42, 31, [&](int x, int y) { return sample(2 * x, 2 * y); }, 0);
-    return picture_of(resample(fields.field(blurred(half, sigma * plan.unit)), {1, 1},
-                               fields.blank(yuv[0]), fields.team));
+    return picture_of(resample(sheets.sheet(blurred(half, sigma * plan.unit)), {1, 1},
+                               sheets.blank(yuv[0]), sheets.team));
   };
   const auto tensor = [&](bool sine) {
     return wide(1.3, [&](int x, int y) {
@@ -119,8 +119,8 @@ TEST_P(CartoonStages, SmoothingAlongTheFlow) {
       return p.at(x, y) + time * second_difference(p, x, y, cosine.at(x, y), sine.at(x, y), xy);
     });
   }
-  EXPECT_LE(compare(picture_of(smooth_along(found, 4, fields.field(smooth[0]),
-                                            fields.blank(expected), fields.team)),
+  EXPECT_LE(compare(picture_of(smooth_along(found, 4, sheets.sheet(smooth[0]),
+                                            sheets.blank(expected), sheets.team)),
                     expected)
                 .worst,
             1e-2);
@@ -150,8 +150,8 @@ TEST_P(CartoonStages, Lines) {
         plan.crowding * std::pow(parts[2].at(x, y), 2);
     return (response - threshold) / (std::abs(response - threshold) + threshold);
   });
-  const Image evidence = fields.blank(expected);
-  find_lines(plan, tone, planes(), found, evidence, fields.team);
+  const Image evidence = sheets.blank(expected);
+  find_lines(plan, tone, planes(), found, evidence, sheets.team);
   EXPECT_LE(compare(picture_of(evidence), expected).worst, 1e-3);
 }
 
@@ -179,7 +179,7 @@ TEST_P(CartoonStages, Sieve) {
     });
   }
   StrokeSieve sieve;
-  EXPECT_EQ(picture_of(sieve.sift(fields.field(marks.as_floats(1 / 256.0, -0.5)), fields.team)),
+  EXPECT_EQ(picture_of(sieve.sift(sheets.sheet(marks.as_floats(1 / 256.0, -0.5)), sheets.team)),
             expected);
 }
 
@@ -213,9 +213,9 @@ TEST_P(CartoonStages, Paint) {
     return 128 + colour / 1.3 * 1.2 * (1 + 0.75 * tone.lift * (1.3 * 1.125 - 1)) * light(x, y);
   });
   for (const int c : {0, 2}) {
-    const Coat coat{fields.bytes(yuv[c]), fields.bytes(yuv[1]), fields.field(smooth[c]),
-                    fields.bytes(ink), fields.bytes(ink)};
-    (c == 0 ? paint_luma : paint_chroma)(plan, tone, coat, fields.team);
+    const Coat coat{sheets.bytes(yuv[c]), sheets.bytes(yuv[1]), sheets.sheet(smooth[c]),
+                    sheets.bytes(ink), sheets.bytes(ink)};
+    (c == 0 ? paint_luma : paint_chroma)(plan, tone, coat, sheets.team);
     EXPECT_LE(compare(picture_of(coat.output), c == 0 ? luma : chroma).worst, 0.51) << c;
   }
 }

@@ -76,10 +76,10 @@ TEST(Filter, RecoversFromAFailedAllocation) {
 }
 
 TEST(Filter, InvalidOptionsNameTheCause) {
-  const auto setting = [](auto Options::*field, auto value) {
+  const auto setting = [](auto Options::*member, auto value) {
     return [=] {
       Options options;
-      options.*field = value;
+      options.*member = value;
       Filter().set_options(options);
     };
   };
@@ -98,10 +98,10 @@ TEST(Filter, InvalidOptionsNameTheCause) {
 
 TEST(Filter, InvalidPlanesNameTheCause) {
   const Packed good(flat(8, 8, 0));
-  const auto writing_to = [&](auto Plane::*field, auto value) {
+  const auto writing_to = [&](auto Plane::*member, auto value) {
     return [=, &good] {
       Plane output = good.plane();
-      output.*field = value;
+      output.*member = value;
       Filter().filter_plane(good.plane(), output);
     };
   };

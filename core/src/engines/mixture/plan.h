@@ -19,7 +19,7 @@ struct MixturePlan final : Plan {
   // Pixels are read out in square blocks of this side.
   static constexpr int kBlock = 4;
   // A cell is halved at most so often.
-  static constexpr int kMaxDepth = 12;
+  static constexpr int kMaxDepth = 14;
 
   // A cell's grain is measured over so many more pixels to its left and right.
   static constexpr int kGrainContext = 7;

@@ -9,7 +9,7 @@
 #define HWY_TARGET_INCLUDE "filter/time/differences.cpp"
 #include <hwy/foreach_target.h>
 
-#include "image/field-inl.h"
+#include "image/sheet-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

@@ -5,12 +5,12 @@
 
 namespace fbl {
 
-// Fills two fields with the mean of (a - b) * scale over each 4x4 block, and of its square. What
+// Fills two sheets with the mean of (a - b) * scale over each 4x4 block, and of its square. What
 // is not finite counts as a large difference, and what is not `shown` as none.
 void sum_differences(const Image& a, const Image& b, const Image& shown, float scale,
                      const Image& means, const Image& squares, Team& team);
 
-// From those fields, the standard deviation of the differences in the quietest blocks, and in the
+// From those sheets, the standard deviation of the differences in the quietest blocks, and in the
 // middling ones. Blocks without any, such as a letterbox's, count only if there is little else.
 struct Unrest {
   float quiet;

@@ -5,12 +5,13 @@
 #include <utility>
 
 #include "filter/time/differences.h"
+#include "image/blur.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "filter/time/history.cpp"
 #include <hwy/foreach_target.h>
 
-#include "image/field-inl.h"
+#include "image/resample-inl.h"
 #include "pass/write_row-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -20,14 +21,14 @@ namespace fbl::HWY_NAMESPACE {
 constexpr Zoom kToRowPairs{2, 1};
 
 // A Kalman filter for each block, whose process noise is what the differences hold beyond the
-// frame's noise and the mean's. The fields are the mean difference, its mean square, the leader's
+// frame's noise and the mean's. The sheets are the mean difference, its mean square, the leader's
 // shares, and the variance. The last two become the shares and the new variance.
-void weigh_blocks(const std::array<Image, 4>& fields, float noise, float least_share, float unrest,
+void weigh_blocks(const std::array<Image, 4>& sheets, float noise, float least_share, float unrest,
                   Team& team) {
-  fill_fields<2>({fields[2], fields[3]}, team, [&](int y) HWY_ATTR {
-    return [=, means = fields[0].row<float>(y), squares = fields[1].row<float>(y),
-            led = fields[2].row<float>(y),
-            variances = fields[3].row<float>(y)](int x, Floats* out) HWY_ATTR {
+  fill_sheets<2>({sheets[2], sheets[3]}, team, [&](int y) HWY_ATTR {
+    return [=, means = sheets[0].row<float>(y), squares = sheets[1].row<float>(y),
+            led = sheets[2].row<float>(y),
+            variances = sheets[3].row<float>(y)](int x, Floats* out) HWY_ATTR {
       const Floats expected = at(variances, x) + all(1);
       const Floats mean = at(means, x) * all(1 / noise);
       const Floats rough =
@@ -54,8 +55,8 @@ void take_in(const Image& image, const Image& shares, float lone, const Image& m
              const Image& output, Team& team) {
   run_rows(
       team, image.height,
-      [&](Arena& arena) HWY_ATTR { return ZoomedRows(shares, kToRowPairs, arena); },
-      [&](ZoomedRows& rows, int y) HWY_ATTR {
+      [&](Arena& arena) HWY_ATTR { return ResampledRows(shares, kToRowPairs, arena); },
+      [&](ResampledRows<>& rows, int y) HWY_ATTR {
         for_sample_type(image.type, [&]<typename T>(T) HWY_ATTR {
           store_row(output.row<T>(y), image.width,
                     [samples = image.row<T>(y), means = mean.row<float>(y), row = rows.row(y / 2),
@@ -79,7 +80,7 @@ void begin_mean(const Image& image, const Image& mean, const Image& variance, co
   team.run_bands(image.height, [&](int top, int bottom) HWY_ATTR {
     for (int y = top; y < bottom; ++y) load_row(image, 0, y, image.width, mean.row<float>(y));
   });
-  fill_fields<2>({variance, shares}, team, [](int /*y*/) HWY_ATTR {
+  fill_sheets<2>({variance, shares}, team, [](int /*y*/) HWY_ATTR {
     return [](int /*x*/, Floats* out) HWY_ATTR { out[0] = out[1] = all(1); };
   });
 }
@@ -88,7 +89,7 @@ void begin_mean(const Image& image, const Image& mean, const Image& variance, co
 // a sigma that suits the noise is weakened, since a larger one is there for its look.
 void weigh_changes(const Image& squares, const Image& variance, float noise, Team& team) {
   const float weakening = std::min(1.0F, 4 * noise * noise);
-  fill_fields<1>({squares}, team, [&](int y) HWY_ATTR {
+  fill_sheets<1>({squares}, team, [&](int y) HWY_ATTR {
     return [=, changes = squares.row<float>(y), variances = variance.row<float>(y)](
                int x, Floats* out) HWY_ATTR {
       const Floats left = at(variances, x);
@@ -102,7 +103,7 @@ void weigh_changes(const Image& squares, const Image& variance, float noise, Tea
 
 void apply_changes(const Image& smoothed, const Image& gains, const Output& output, Team& team) {
   const auto make = [&](Arena& arena) HWY_ATTR {
-    return std::pair(ZoomedRows(gains, kToRowPairs, arena), arena.take<float>(smoothed.width));
+    return std::pair(ResampledRows(gains, kToRowPairs, arena), arena.take<float>(smoothed.width));
   };
   run_rows(team, smoothed.height, make, [&](auto& worker, int y) HWY_ATTR {
     for_sample_type(smoothed.type, [&]<typename T>(T) HWY_ATTR {
@@ -149,8 +150,8 @@ void PlaneHistory::update(const Input& input, double reach, const PlaneHistory* 
   if (shape_.width == 0) {
     mean_ =
         mean_buffer_.like({.width = image.width, .height = image.height, .type = SampleType::kF32});
-    const auto begun = [&](FieldBuffer& buffer) {
-      return buffer.field(divide_up(image.width, kBlock), divide_up(image.height, kBlock));
+    const auto begun = [&](SheetBuffer& buffer) {
+      return buffer.sheet(divide_up(image.width, kBlock), divide_up(image.height, kBlock));
     };
     // So that the second frame allocates nothing.
     std::ranges::for_each(sums_, begun);

@@ -3,7 +3,8 @@
 #include <array>
 #include <span>
 
-#include "image/field.h"
+#include "base/team.h"
+#include "image/sheet.h"
 #include "pass/pass.h"
 
 namespace fbl {
@@ -38,8 +39,8 @@ class PlaneHistory {
   void finish(const Input& input, const Image& smoothed, const Output& output, Team& team);
 
  private:
-  [[nodiscard]] Image blocks(FieldBuffer& buffer) const {
-    return buffer.field(divide_up(shape_.width, kBlock), divide_up(shape_.height, kBlock));
+  [[nodiscard]] Image blocks(SheetBuffer& buffer) const {
+    return buffer.sheet(divide_up(shape_.width, kBlock), divide_up(shape_.height, kBlock));
   }
 
   Image shape_;
@@ -48,10 +49,10 @@ class PlaneHistory {
   Image mean_;
   ImageBuffer mean_buffer_;
   Image shares_;          // By block: the new frame's share,
-  FieldBuffer variance_;  // and the mean's variance over that of a frame.
-  FieldBuffer shares_buffer_;
-  std::array<FieldBuffer, 2> sums_;
-  std::array<FieldBuffer, 2> nearby_;
+  SheetBuffer variance_;  // and the mean's variance over that of a frame.
+  SheetBuffer shares_buffer_;
+  std::array<SheetBuffer, 2> sums_;
+  std::array<SheetBuffer, 2> nearby_;
 };
 
 // The histories of a picture's planes, of which the first leads the others.

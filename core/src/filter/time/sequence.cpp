@@ -16,7 +16,7 @@ float most_noise(const Image& image, double sigma) {
 
 ChannelList Sequence::smooth(Smoother& smoother, const Options& options, const Plans& plans,
                              const ChannelList& original, const ChannelImages& destination,
-                             int field) {
+                             int parity) {
   if (options.sigma_temporal == 0) {
     forget();
     return smoother.smooth(options, plans, original, destination);
@@ -31,7 +31,7 @@ ChannelList Sequence::smooth(Smoother& smoother, const Options& options, const P
                  most_noise(channel.image, options.range_sigma_of(channel))};
     averaged[i] = means[i].image = means_[i].like(channel.image);
   }
-  History& history = histories_[field];
+  History& history = histories_[parity];
   history.average(std::span(inputs).first(original.size()), options.sigma_temporal, averaged, team);
 
   Options whole = options;

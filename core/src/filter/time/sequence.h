@@ -14,10 +14,10 @@ class Sequence {
     for (History& history : histories_) history.forget();
   }
 
-  // As Smoother::smooth. Each field of interlaced video, 0 or 1, has a history of its own.
+  // As Smoother::smooth. Each field of interlaced video has a history of its own.
   ChannelList smooth(Smoother& smoother, const Options& options, const Plans& plans,
                      const ChannelList& original, const ChannelImages& destination = {},
-                     int field = 0);
+                     int parity = 0);
 
  private:
   std::array<History, 2> histories_;

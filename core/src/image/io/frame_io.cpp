@@ -2,7 +2,7 @@
 
 #include "image/io/plane_io.h"
 #include "image/io/rgb_io.h"
-#include "image/subsample.h"
+#include "image/resample.h"
 
 namespace fbl {
 namespace {

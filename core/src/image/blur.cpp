@@ -1,25 +1,16 @@
-#include "image/field.h"
+#include "image/blur.h"
 
 #include <algorithm>
 #include <cmath>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "image/field.cpp"
+#define HWY_TARGET_INCLUDE "image/blur.cpp"
 #include <hwy/foreach_target.h>
 
-#include "image/field-inl.h"
+#include "image/sheet-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
-
-void resample_rows(const Image& image, Zoom zoom, const Image& output, Team& team) {
-  run_rows(
-      team, output.height, [&](Arena& arena) HWY_ATTR { return ZoomedRows(image, zoom, arena); },
-      [&](ZoomedRows& rows, int y) HWY_ATTR {
-        std::copy_n(rows.row(y), output.width, output.row<float>(y));
-        pad_row(output.row<float>(y), output.width);
-      });
-}
 
 // Fills `row` with the blur of the rows that tap(offset) gives.
 template <typename Tap>
@@ -66,7 +57,6 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fbl {
 
-HWY_EXPORT(resample_rows);
 HWY_EXPORT(blur_rows);
 
 Blur::Blur(double sigma) : radius(std::min(static_cast<int>(std::ceil(2.5 * sigma)), kMaxRadius)) {
@@ -74,11 +64,6 @@ Blur::Blur(double sigma) : radius(std::min(static_cast<int>(std::ceil(2.5 * sigm
   double sum = 0;
   for (int i = -radius; i <= radius; ++i) sum += weight(i);
   for (int i = 0; i <= radius; ++i) weights[i] = static_cast<float>(weight(i) / sum);
-}
-
-Image resample(const Image& image, Zoom zoom, const Image& output, Team& team) {
-  HWY_DYNAMIC_DISPATCH(resample_rows)(image, zoom, output, team);
-  return output;
 }
 
 Image blur(const Image& image, const Blur& kernel, const Image& output, Team& team) {

@@ -1,8 +1,8 @@
 #include <cmath>
 
 #include "support/checks.h"
-#include "support/fields.h"
 #include "support/samples.h"
+#include "support/sheets.h"
 #include "support/simd_targets.h"
 
 namespace fbl::test {
@@ -24,17 +24,17 @@ Picture zoomed_across(const Picture& picture, int zoom) {
                        picture.height, sample, 0);
 }
 
-class FieldTargets : public OnEveryTarget {};
+class SheetTargets : public OnEveryTarget {};
 
-TEST_P(FieldTargets, ResamplingMatchesThePlainReference) {
+TEST_P(SheetTargets, ResamplingMatchesThePlainReference) {
   for (const int width : {1, 2, 15, 16, 33, 70}) {
     for (const Zoom zoom : {Zoom{1, 1}, Zoom{-1, -1}, Zoom{0, 1}, Zoom{-1, 0}}) {
       const Picture picture = noise(width, 5, width);
       const Picture expected =
           transposed(zoomed_across(transposed(zoomed_across(picture, zoom.x)), zoom.y));
-      Fields fields;
-      EXPECT_LE(compare(picture_of(resample(fields.bytes(picture), zoom, fields.blank(expected),
-                                            fields.team)),
+      Sheets sheets;
+      EXPECT_LE(compare(picture_of(resample(sheets.bytes(picture), zoom, sheets.blank(expected),
+                                            sheets.team)),
                         expected)
                     .worst,
                 1e-3)
@@ -43,7 +43,33 @@ TEST_P(FieldTargets, ResamplingMatchesThePlainReference) {
   }
 }
 
-TEST_P(FieldTargets, BlurMatchesThePlainReference) {
+TEST_P(SheetTargets, AFitTakesWeightedMeansOrTheSampleThatItLiesIn) {
+  const Picture picture = noise(35, 12, 1);
+  const Picture weights = noise(35, 12, 2);
+  const Picture expected = Picture::make(
+      7, 30,
+      [&](int x, int y) {
+        const auto row = static_cast<int>((y + 0.5) * 12 / 30);
+        double sum = 0;
+        double total = 0;
+        for (int i = 5 * x; i < 5 * x + 5; ++i) {
+          sum += weights.at(i, row) * picture.at(i, row);
+          total += weights.at(i, row);
+        }
+        return sum / total;
+      },
+      0);
+  Sheets sheets;
+  Image given = sheets.bytes(weights);
+  given.high = 255;
+  EXPECT_LE(compare(picture_of(resample(sheets.bytes(picture), {.fit = true},
+                                        sheets.blank(expected), sheets.team, given)),
+                    expected)
+                .worst,
+            1e-3);
+}
+
+TEST_P(SheetTargets, BlurMatchesThePlainReference) {
   for (const int width : {1, 3, 32, 33, 70}) {
     for (const double sigma : {0.45, 2.0, 12.0}) {
       const Picture picture = noise(width, 6, width);
@@ -60,9 +86,9 @@ TEST_P(FieldTargets, BlurMatchesThePlainReference) {
         }
         return sum / total;
       });
-      Fields fields;
-      EXPECT_LE(compare(picture_of(blur(fields.bytes(picture), Blur(sigma), fields.blank(picture),
-                                        fields.team)),
+      Sheets sheets;
+      EXPECT_LE(compare(picture_of(blur(sheets.bytes(picture), Blur(sigma), sheets.blank(picture),
+                                        sheets.team)),
                         expected)
                     .worst,
                 1e-3);
@@ -70,7 +96,7 @@ TEST_P(FieldTargets, BlurMatchesThePlainReference) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Simd, FieldTargets, every_target(), target_name);
+INSTANTIATE_TEST_SUITE_P(Simd, SheetTargets, every_target(), target_name);
 
 }  // namespace
 }  // namespace fbl::test

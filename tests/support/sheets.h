@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <list>
 
-#include "image/field.h"
+#include "image/blur.h"
+#include "image/resample.h"
 #include "support/picture.h"
 
 namespace fbl::test {
@@ -26,15 +27,15 @@ inline Picture picture_of(const Image& image) {
 }
 
 // Keeps the memory of the images that it makes.
-class Fields {
+class Sheets {
  public:
   Team team;
 
-  Image blank(int width, int height) { return fields_.emplace_back().field(width, height); }
+  Image blank(int width, int height) { return sheets_.emplace_back().sheet(width, height); }
   Image blank(const Picture& like) { return blank(like.width, like.height); }
 
   Image bytes(const Picture& picture) { return filled(picture, SampleType::kU8); }
-  Image field(const Picture& picture) {
+  Image sheet(const Picture& picture) {
     return resample(filled(picture, SampleType::kF32), {}, blank(picture), team);
   }
 
@@ -47,7 +48,7 @@ class Fields {
     return image;
   }
 
-  std::list<FieldBuffer> fields_;
+  std::list<SheetBuffer> sheets_;
   std::list<ImageBuffer> images_;
 };
 

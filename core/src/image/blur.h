@@ -1,0 +1,22 @@
+#pragma once
+
+#include <array>
+
+#include "base/team.h"
+#include "image/sheet.h"
+
+namespace fbl {
+
+// One side of a normalised Gaussian.
+struct Blur {
+  static constexpr int kMaxRadius = 24;
+  explicit Blur(double sigma);
+
+  int radius;
+  std::array<float, kMaxRadius + 1> weights{};
+};
+
+// Fills the sheet `output` from an image of any type, whose borders it repeats.
+Image blur(const Image& image, const Blur& kernel, const Image& output, Team& team);
+
+}  // namespace fbl

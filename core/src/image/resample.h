@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstdint>
+
+#include "base/team.h"
+#include "image/image.h"
+#include "image/subsampling.h"
+
+namespace fbl {
+
+// How a result lies on the image that it is made from.
+struct Zoom {
+  // How often each axis is doubled, which interpolates, or halved if negative, which takes means.
+  int x = 0;
+  int y = 0;
+  int lead_x = 0;  // For one halving, as in ChromaAxis.
+  int lead_y = 0;
+
+  // Instead, the result covers the same view at its own size. Each of its samples is the mean of
+  // those that it covers, or else the one that it lies in.
+  bool fit = false;
+};
+
+// The samples of an axis that a result's sample takes, when it fits.
+class Fit {
+ public:
+  Fit(int from, int to)
+      : step_(((std::int64_t{from} << kBits) + to - 1) / to), enlarges_(from <= to) {}
+
+  [[nodiscard]] int first(int i) const {
+    return static_cast<int>((enlarges_ ? middle(i) : i * step_) >> kBits);
+  }
+  [[nodiscard]] int count(int i) const { return enlarges_ ? 1 : first(i + 1) - first(i); }
+
+  // Where its middle lies in the first of them, from -1 to 1.
+  [[nodiscard]] float offset(int i) const {
+    return enlarges_ ? static_cast<float>(middle(i) >> (kBits - 16) & 0xFFFF) / 0x8000 - 1 : 0;
+  }
+
+ private:
+  static constexpr int kBits = 40;
+  [[nodiscard]] std::int64_t middle(int i) const { return i * step_ + step_ / 2; }
+
+  std::int64_t step_;
+  bool enlarges_;
+};
+
+// Fills and returns `output`. Images may have any types, and their borders repeat. A sample counts
+// by its weight, if they are given, and not at all unless it is finite; where none counts, all do
+// alike.
+Image resample(const Image& image, Zoom zoom, const Image& output, Team& team,
+               const Image& weights = {});
+
+// The same for the means over each chroma sample. Without subsampling this is the image.
+Image subsample(const Image& image, const Subsampling& chroma, ImageBuffer& buffer, Team& team,
+                const Image& weights = {});
+
+// That without the samples.
+Image subsampled_shape(Image image, const Subsampling& chroma);
+
+}  // namespace fbl

@@ -75,7 +75,9 @@ double CosineApproximation::operator()(double u) const {
 }
 
 int terms_to_resolve(const TruncatedKernel& kernel, int most) {
-  const CosineApproximation series({kernel.kernel, 1.25 * kernel.radius}, most, 0.01);
+  constexpr double kOvershoot = 1.25;  // So that a step at the radius is inside the series.
+  constexpr double kResolved = 0.01;
+  const CosineApproximation series({kernel.kernel, kOvershoot * kernel.radius}, most, kResolved);
   return static_cast<int>(series.terms().size());
 }
 

@@ -4,6 +4,11 @@
 
 namespace fbl {
 
+// Where the spatial kernel is cut unless the user says: a Gaussian at the paper's epsilon, which is
+// three sigmas, and other kernels, whose tails hold more, further out.
+inline constexpr double kGaussianEpsilon = 0.01;
+inline constexpr double kLongTailEpsilon = 0.002;
+
 // The paper's T = K^-1(epsilon) (section IV-A), in sigmas: the kernel stays under epsilon beyond
 // it.
 double truncation_radius(const Kernel& kernel, double epsilon);

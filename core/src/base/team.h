@@ -17,6 +17,7 @@ namespace fbl {
 class Team {
  public:
   static constexpr int kMaxThreads = 64;
+  static constexpr int kBandHeight = 32;  // Rows that are worth a task.
 
   Team();
   ~Team();
@@ -54,7 +55,6 @@ class Team {
   }
 
  private:
-  static constexpr int kBandHeight = 32;
   static int band_count(int height) { return (height + kBandHeight - 1) / kBandHeight; }
 
   struct Job {

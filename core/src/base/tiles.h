@@ -31,7 +31,8 @@ class Tiles {
     constexpr int kTilesPerThread = 24;
     Tiles tiles(width, height, tile_width, height);
     const int most_rows = std::max(1, height / least_height);
-    const int bands = std::clamp(most_rows / 4, 1, threads);
+    constexpr int kLeastStack = 4;  // Or a band would spend too much on its first margin.
+    const int bands = std::clamp(most_rows / kLeastStack, 1, threads);
     tiles.stack_ =
         std::min(most_rows / bands, divide_up(kTilesPerThread * threads, tiles.columns_ * bands));
     tiles.rows_ = bands * tiles.stack_;
@@ -73,6 +74,15 @@ void run_tiles(Team& team, const Tiles& tiles, const Make& make, const Work& wor
     auto worker = make(arena);
     work(worker, tiles.at(turn.index, turn.follows));
   });
+}
+
+// The same with work(worker, y) for each row.
+template <typename Make, typename Work>
+void run_rows(Team& team, int height, const Make& make, const Work& work) {
+  run_tiles(team, Tiles(1, height, 1, Team::kBandHeight), make,
+            [&](auto& worker, const Rect& band) {
+              for (int y = band.top; y < band.bottom; ++y) work(worker, y);
+            });
 }
 
 }  // namespace fbl

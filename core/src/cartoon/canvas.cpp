@@ -99,7 +99,7 @@ Tone Canvas::shrink(const CartoonPlan& plan, const ChannelList& frame, int parit
   const Image& luma = small_.images[0];
   const Tone tone = measure_tone(
       plan, luma,
-      frame.weighted() ? resample(frame.weights, plan.to_canvas(0), shown_.like(luma), team)
+      frame.weighted() ? resample(frame.weights, plan.to_canvas(0), visibility_.like(luma), team)
                        : Image{});
   past.tone = continues ? past.tone.towards(tone, static_cast<float>(1 / (1 + 2 * reach))) : tone;
   return past.tone;

@@ -34,7 +34,7 @@ class Canvas {
   Planes small_;
   std::array<SheetBuffer, 3> small_buffers_;
   std::array<ImageBuffer, 3> exposed_;
-  SheetBuffer shown_;
+  SheetBuffer visibility_;
   SheetBuffer alpha_;
   SheetBuffer weighted_;
   std::array<SheetBuffer, 3> fill_;

@@ -36,8 +36,9 @@ void Cartoon::draw(const Frame& given) {
 
   Planes outlines{.count = flat.size()};
   for (int i = 0; i < outlines.count; ++i) {
-    outlines.images[i] = blur(flat[i].image, Blur(i == 0 ? plan.line_sigma : plan.colour_sigma),
-                              blurred_[i].like(flat[0].image), team);
+    outlines.images[i] =
+        blur(flat[i].image, Blur(i == 0 ? plan.luma_blur_sigma : plan.chroma_blur_sigma),
+             blurred_[i].like(flat[0].image), team);
   }
   const Flow flow = flow_.find(plan, canvas[0].image, outlines, team);
   Image ink;

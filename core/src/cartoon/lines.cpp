@@ -45,8 +45,8 @@ class Stencil {
 
 void weigh_lines(const CartoonPlan& plan, const Tone& tone, const Planes& planes, const Flow& flow,
                  const Image& evidence, Team& team) {
-  const float sigma = plan.line_sigma;
-  const float colour_sigma = plan.colour_sigma;
+  const float sigma = plan.luma_blur_sigma;
+  const float chroma_blur_sigma = plan.chroma_blur_sigma;
   const float least = plan.threshold + 0.24F * tone.noise;
   const float crowding = plan.crowding;
   const float colour_gain = 0.9F * tone.gain / tone.chroma_gain();
@@ -63,11 +63,13 @@ void weigh_lines(const CartoonPlan& plan, const Tone& tone, const Planes& planes
         const Derivatives dv = v.derivatives(x, at(cosines, x), at(sines, x));
         // Curvature vanishes in the middle of an edge, so taking it away leaves a thin ridge.
         const Floats flanks = hn::MulAdd(du.curvature, du.curvature, dv.curvature * dv.curvature);
-        const Floats ridge = hn::Sqrt(du.slope_squared + dv.slope_squared) -
-                             hn::Sqrt(flanks) * all(1.3F * colour_sigma * colour_sigma / sigma);
-        const Floats unexplained = hn::NegMulAdd(
-            hn::Sqrt(dl.slope_squared), all(1.2F * sigma / colour_sigma), ridge * all(colour_gain));
-        response = hn::MulAdd(hn::ZeroIfNegative(unexplained), all(colour_sigma), response);
+        const Floats ridge =
+            hn::Sqrt(du.slope_squared + dv.slope_squared) -
+            hn::Sqrt(flanks) * all(1.3F * chroma_blur_sigma * chroma_blur_sigma / sigma);
+        const Floats unexplained =
+            hn::NegMulAdd(hn::Sqrt(dl.slope_squared), all(1.2F * sigma / chroma_blur_sigma),
+                          ridge * all(colour_gain));
+        response = hn::MulAdd(hn::ZeroIfNegative(unexplained), all(chroma_blur_sigma), response);
       }
       // The eye sees smaller differences in the shadows.
       const Floats visible = hn::MulAdd(at(levels, x), all(0.6F * least / 255), all(0.7F * least));

@@ -58,8 +58,8 @@ CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
   filter.sigma_temporal = options.sigma_temporal;
   grain = static_cast<float>(std::max(60 * smoothing, 20 * std::min(options.sigma_temporal, 1.0)));
 
-  line_sigma = static_cast<float>(std::max(1.2 * options.line_width * unit, 0.45));
-  colour_sigma = static_cast<float>(std::min(unit, 1.0));
+  luma_blur_sigma = static_cast<float>(std::max(1.2 * options.line_width * unit, 0.45));
+  chroma_blur_sigma = static_cast<float>(std::min(unit, 1.0));
   threshold = static_cast<float>(0.3 * std::exp2(3 * (0.5 - detail)));
   crowding = static_cast<float>(0.22 * std::exp2(2 * (0.5 - detail)));
   line_steps = static_cast<int>(std::lround(5 * unit));

@@ -61,10 +61,10 @@ struct CartoonPlan {
   Options filter;
   float grain;  // Detail that the canvas is too coarse for stays if it is well above this.
 
-  float line_sigma;
-  float colour_sigma;  // Narrow, whatever the lines, since this blur is painted too.
-  float threshold;     // For the curvature across a line, in the canvas's levels.
-  float crowding;      // How much the roughness nearby raises that.
+  float luma_blur_sigma;
+  float chroma_blur_sigma;  // Narrow, whatever the lines, since this blur is painted too.
+  float threshold;          // For the curvature across a line, in the canvas's levels.
+  float crowding;           // How much the roughness nearby raises that.
   float line_strength;
   int line_steps;  // See smooth_along.
   int band_steps;

@@ -21,7 +21,7 @@ float centrality(int position, int size) {
 
 }  // namespace
 
-Tone measure_tone(const CartoonPlan& plan, const Image& luma, const Image& shown) {
+Tone measure_tone(const CartoonPlan& plan, const Image& luma, const Image& visibility) {
   constexpr int kApart = 2;  // A camera's noise is seldom as fine as its pixels.
   const int step = std::max(1, static_cast<int>(std::sqrt(luma.width * luma.height / 12000.0)));
   const float scale = 1 / (plan.white - plan.black);
@@ -32,7 +32,7 @@ Tone measure_tone(const CartoonPlan& plan, const Image& luma, const Image& shown
     const float* upper = luma.row<float>(y);
     const float* lower = luma.row<float>(std::min(y + kApart, luma.height - 1));
     for (int x = y / step % step; x < luma.width; x += step) {
-      const float weight = shown.data == nullptr ? 1 : shown.row<float>(y)[x];
+      const float weight = visibility.data == nullptr ? 1 : visibility.row<float>(y)[x];
       levels.add((upper[x] - plan.black) * scale, weight);
       subject.add((upper[x] - plan.black) * scale,
                   weight * centrality(x, luma.width) * centrality(y, luma.height));

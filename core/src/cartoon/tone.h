@@ -26,7 +26,8 @@ struct Tone {
   }
 };
 
-// From the canvas's luma, in sample units. `shown` may have no data; else it is 0 where hidden.
-Tone measure_tone(const CartoonPlan& plan, const Image& luma, const Image& shown);
+// From the canvas's luma, in sample units. `visibility` may have no data; else it is 0 where
+// hidden.
+Tone measure_tone(const CartoonPlan& plan, const Image& luma, const Image& visibility);
 
 }  // namespace fbl

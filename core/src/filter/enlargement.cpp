@@ -9,8 +9,8 @@ namespace {
 
 // 1 in the middle of a sample, and falling steeply towards its borders.
 float centrality(const Fit& fit, int pixel) {
-  constexpr float kAtBorder =
-      0.01F;                     // A colour that lies in no sample's middle still needs a level.
+  // A colour that lies in no sample's middle still needs a level.
+  constexpr float kAtBorder = 0.01F;
   constexpr int kSquarings = 4;  // To half at a fifth of the way out.
   float bump = 1 - fit.offset(pixel) * fit.offset(pixel);
   for (int i = 0; i < kSquarings; ++i) bump *= bump;

@@ -243,13 +243,10 @@ void fill_from_octaves(std::span<const Octave> octaves, float sigma, HoleFiller:
                        Image& filled, Team& team) {
   for (std::size_t i = 1; i < octaves.size(); ++i) {
     const std::ptrdiff_t pitch = 2 * round_up(octaves[i].samples.width, kLanes);
-    run_tiles(
-        team, Tiles(1, octaves[i].samples.height, 1, 32),
-        [=](Arena& arena) { return arena.take<float>(4 * pitch); },
-        [&](float* rows, const Rect& band) HWY_ATTR {
-          for (int y = band.top; y < band.bottom; ++y)
-            halve_octave_row(octaves[i - 1], octaves[i], y, rows, pitch);
-        });
+    run_rows(
+        team, octaves[i].samples.height, [=](Arena& arena) { return arena.take<float>(4 * pitch); },
+        [&](float* rows, int y)
+            HWY_ATTR { halve_octave_row(octaves[i - 1], octaves[i], y, rows, pitch); });
   }
   for_sample_type(filled.type, [&]<typename T>(T) HWY_ATTR {
     fill_and_measure<T>(filled, team, [&](int y) HWY_ATTR {

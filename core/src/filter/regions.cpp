@@ -62,20 +62,17 @@ class RegionMask {
 
 void fade(const RegionMask& mask, const Image& original, const Image& filtered, Team& team) {
   const auto make = [&](Arena& arena) { return arena.take<float>(original.width); };
-  const auto fade_band = [&](float* shares, const Rect& band) HWY_ATTR {
-    for (int y = band.top; y < band.bottom; ++y) {
-      mask.fill(y, original.width, shares);
-      for_sample_type(original.type, [&]<typename T>(T) HWY_ATTR {
-        const T* before = original.row<T>(y);
-        T* after = filtered.row<T>(y);
-        store_row(after, original.width, [&](int x) HWY_ATTR {
-          const Floats base = load_floats(before + x);
-          return hn::MulAdd(hn::Load(kFloat, shares + x), load_floats(after + x) - base, base);
-        });
+  run_rows(team, original.height, make, [&](float* shares, int y) HWY_ATTR {
+    mask.fill(y, original.width, shares);
+    for_sample_type(original.type, [&]<typename T>(T) HWY_ATTR {
+      const T* before = original.row<T>(y);
+      T* after = filtered.row<T>(y);
+      store_row(after, original.width, [&](int x) HWY_ATTR {
+        const Floats base = load_floats(before + x);
+        return hn::MulAdd(hn::Load(kFloat, shares + x), load_floats(after + x) - base, base);
       });
-    }
-  };
-  run_tiles(team, Tiles(original.width, original.height, original.width, 32), make, fade_band);
+    });
+  });
 }
 
 }  // namespace

@@ -59,7 +59,8 @@ namespace fbl {
 
 HWY_EXPORT(blur_rows);
 
-Blur::Blur(double sigma) : radius(std::min(static_cast<int>(std::ceil(2.5 * sigma)), kMaxRadius)) {
+Blur::Blur(double sigma)
+    : radius(std::min(static_cast<int>(std::ceil(kReach * sigma)), kMaxRadius)) {
   const auto weight = [sigma](int i) { return std::exp(-i * i / (2 * sigma * sigma)); };
   double sum = 0;
   for (int i = -radius; i <= radius; ++i) sum += weight(i);

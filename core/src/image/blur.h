@@ -10,6 +10,7 @@ namespace fbl {
 // One side of a normalised Gaussian.
 struct Blur {
   static constexpr int kMaxRadius = 24;
+  static constexpr double kReach = 2.5;  // Sigmas, beyond which lies about 1% of the weight.
   explicit Blur(double sigma);
 
   int radius;

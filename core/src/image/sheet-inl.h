@@ -48,14 +48,6 @@ void fill_sheets(const std::array<Image, kCount>& sheets, Team& team, const Row&
   });
 }
 
-// Calls work(worker, y) for each row. make(arena) builds a worker on a thread's scratch memory.
-template <typename Make, typename Work>
-void run_rows(Team& team, int height, const Make& make, const Work& work) {
-  run_tiles(team, Tiles(1, height, 1, 32), make, [&](auto& worker, const Rect& band) HWY_ATTR {
-    for (int y = band.top; y < band.bottom; ++y) work(worker, y);
-  });
-}
-
 }  // namespace fbl::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

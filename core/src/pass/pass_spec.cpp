@@ -68,7 +68,9 @@ PassSpec PassSpec::make(const Options& options, const ChannelList& channels) {
 
 TruncatedKernel PassSpec::truncated_range_kernel(double automatic_epsilon) const {
   TruncatedKernel kernel = truncate(range_kernel, epsilon(automatic_epsilon));
-  kernel.radius = std::min(kernel.radius, round_up_geometrically(1.25 * span() / sigma_range(), 2));
+  constexpr double kMargin = 1.25;  // A series rings near a cut, so that lies beyond every sample.
+  kernel.radius =
+      std::min(kernel.radius, round_up_geometrically(kMargin * span() / sigma_range(), 2));
   return kernel;
 }
 

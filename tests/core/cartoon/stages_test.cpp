@@ -139,8 +139,8 @@ TEST_P(CartoonStages, Lines) {
       curvature[c] = second_difference(smooth[c], x, y, -parts[0].at(x, y), -parts[1].at(x, y),
                                        (at(1, 1) + at(-1, -1) - at(1, -1) - at(-1, 1)) / 4);
     }
-    const double line = plan.line_sigma;
-    const double colour = plan.colour_sigma;
+    const double line = plan.luma_blur_sigma;
+    const double colour = plan.chroma_blur_sigma;
     const double ridge = std::hypot(slope[1], slope[2]) -
                          1.3 * colour * colour / line * std::hypot(curvature[1], curvature[2]);
     const double response =

@@ -31,7 +31,9 @@ std::vector<TapPair> gaussian_pairs(const PassSpec& spec, double cut) {
   };
   // The ring is about half a sigma wide. Given all the variance, it would blur more than the tail
   // did, whose pixels are less alike.
-  const double outer_ring = 0.15 + 1.25 * cut;
+  constexpr double kRingBase = 0.15;
+  constexpr double kRingPerCut = 1.25;
+  const double outer_ring = kRingBase + kRingPerCut * cut;
   constexpr double kShareGiven = 0.7;
   std::vector<TapPair> pairs = tap_pairs(spec, truncate(spec.spatial_kernel, WindowCut::kWhole));
   double nearest = 0;

@@ -10,7 +10,7 @@ namespace fbl {
 struct WindowCut {
   // For kernels with longer tails than a Gaussian's, for holes, which are filled from far out in
   // the tail, and for who asks for accuracy.
-  static constexpr double kWhole = 0.002;
+  static constexpr double kWhole = kLongTailEpsilon;
   // A mask's steps show where a Gaussian ends, until it is this low.
   static constexpr double kUnseenInMasks = 0.008;
 

@@ -123,8 +123,8 @@ Fineness fineness_for(const PassSpec& spec) {
 
 MixturePlan::Axis make_mixture_axis(const Fineness& fineness, bool small, double sigma, int size) {
   constexpr double kFar = 3.6;  // In sigmas. A half plane beyond has under 0.02% of the weight.
-  constexpr double kFewestCells =
-      3;  // A picture that is smaller than the window still needs a few.
+  // A picture that is smaller than the window still needs a few.
+  constexpr double kFewestCells = 3;
   constexpr int kStepBits = 7;
   const int unit = small ? 1 : MixturePlan::kBlock;
   const double wanted = std::min((small ? fineness.small_cell : fineness.large_cell) * sigma,
@@ -147,8 +147,8 @@ MixturePlan::Axis make_mixture_axis(const Fineness& fineness, bool small, double
 // Sets the limits of a part, and returns the widest of the guides' sigmas, in levels.
 double limit_parts(const Fineness& fineness, MixturePlan& plan) {
   constexpr float kFlatTarget = 0.005F;  // One pixel in two hundred across a step.
-  constexpr double kChromaScale =
-      2.5;  // Where only U and V are filtered, theirs are the steps that show.
+  // Where only U and V are filtered, theirs are the steps that show.
+  constexpr double kChromaScale = 2.5;
   constexpr double kLeastRadius = 1.5;  // Within this, a Gaussian stands well for two colours.
   double widest = 0;
   for (int c = 0; c < plan.spec.channels.size(); ++c) {
@@ -172,8 +172,8 @@ double limit_parts(const Fineness& fineness, MixturePlan& plan) {
 void MixturePlan::bid(Request& request) {
   // Blocks are too coarse for a smaller window, though one side may be halved as in 4:2:2.
   constexpr double kLeastSigma = 2.2;
-  constexpr double kLargestSmallWindow =
-      90;                              // The product of its sigmas. Past it, lanes idle too much.
+  // The product of its sigmas. Past it, lanes idle too much.
+  constexpr double kLargestSmallWindow = 90;
   constexpr double kUsualLevels = 20;  // The range sigma that `lonely` was found at.
   constexpr double kMostWidth = 3;     // Over that. A wider kernel leaves no pixel lonely.
   constexpr double kCyclesPerCell = 80;

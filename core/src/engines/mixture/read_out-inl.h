@@ -54,8 +54,8 @@ class MixtureReadOut {
   static constexpr int kRunWidth = 256;
   static constexpr std::ptrdiff_t kPitch = kRunWidth + kCacheLine / sizeof(float);
   static constexpr std::ptrdiff_t kPlanePitch = kBlock * kPitch;
-  static constexpr int kBatch =
-      16;  // Blocks whose lists are made before any is read, so that none is waited for.
+  // Blocks whose lists are made before any is read, so that none is waited for.
+  static constexpr int kBatch = 16;
   static constexpr int kFewParts = 64;             // Sifting so few takes longer than it saves.
   static constexpr float kCoarseOwnWeight = 0.9F;  // In the widest parts a pixel is all but lost.
   static constexpr int kAbreast = std::min(kBlockPatches, 2);  // Patches that share each load.

@@ -26,25 +26,54 @@ struct Axis {
   [[nodiscard]] double blur() const { return odd() ? 0 : cell * cell / 4.0; }
 };
 
-// Gaussian cells in sigmas. The lattice's error grows with the range sigma and with the square of
-// this, while its cost falls with both; past a few pixels it costs little either way.
+// A Gaussian's cell, in sigmas, is factor / sqrt(sigma) within limits. The lattice's error grows
+// with the square of that, while its cost falls; past a few pixels it costs little either way. Each
+// rule is the coarsest that holds its kind of pass to the accuracy that the tests ask for.
+struct CellRule {
+  double factor;
+  double least;
+  double most;
+
+  [[nodiscard]] double at(double sigma) const {
+    return std::clamp(factor / std::sqrt(sigma), least, most);
+  }
+};
+
 double gaussian_cell(const PassSpec& spec, double sigma) {
-  if (spec.filters() == Role::kTarget) return sigma < 6 ? 0.5 : 0.35;
-  if (spec.targets() > 0) return std::clamp(3.1 / std::sqrt(sigma), 0.75, 1.5);
-  const double levels = spec.sigma_range() * 255 / spec.span();
+  // The error grows with the range sigma too. Chroma has the smallest steps, and masks the largest.
+  constexpr CellRule kChromaCells{.factor = 3.1, .least = 0.75, .most = 1.5};
+  constexpr CellRule kNarrowCells{.factor = 3.1, .least = 0.5, .most = 1};
+  constexpr CellRule kUsualCells{.factor = 2, .least = 0.5, .most = 0.8};
+  constexpr CellRule kWideCells{.factor = 2, .least = 0.4, .most = 0.73};
+  constexpr double kWideLevels = 80;
   // The fewer pixels a window holds, the more each one's misplacement within its cell counts.
-  const bool narrow = spec.integer() && levels <= (sigma < 6 ? 24 : 32);
-  if (levels >= 80) return std::clamp(2 / std::sqrt(sigma), 0.4, 0.73);
-  if (!narrow) return std::clamp(2 / std::sqrt(sigma), 0.5, 0.8);
+  struct BySize {
+    double mask_cell;
+    double narrow_levels;
+  };
+  constexpr double kSmallSigma = 6;
+  constexpr BySize kSmall{.mask_cell = 0.5, .narrow_levels = 24};
+  constexpr BySize kLarge{.mask_cell = 0.35, .narrow_levels = 32};
   // The narrowest range kernels have the most slices, and at 8 bits the least to lose.
-  const double spare = spec.type == SampleType::kU8 ? std::clamp(7.5 / levels, 1.0, 1.75) : 1;
-  return spare * std::clamp(3.1 / std::sqrt(sigma), 0.5, 1.0);
+  constexpr double kFineLevels = 7.5;
+  constexpr double kMostSpare = 1.75;
+
+  const BySize& size = sigma < kSmallSigma ? kSmall : kLarge;
+  if (spec.filters() == Role::kTarget) return size.mask_cell;
+  if (spec.filters() == Role::kChromaTarget) return kChromaCells.at(sigma);
+  const double levels = spec.sigma_range() * 255 / spec.span();
+  if (levels >= kWideLevels) return kWideCells.at(sigma);
+  if (!spec.integer() || levels > size.narrow_levels) return kUsualCells.at(sigma);
+  const double spare =
+      spec.type == SampleType::kU8 ? std::clamp(kFineLevels / levels, 1.0, kMostSpare) : 1;
+  return spare * kNarrowCells.at(sigma);
 }
 
 // The window of a Gaussian is square, so that its boxes are separable. Cutting it this lightly
 // changes no more than its corners do.
 bool square_gaussian(const PassSpec& spec) {
-  return spec.spatial_kernel.shape() == KernelShape::kGaussian && spec.truncation <= 0.01;
+  return spec.spatial_kernel.shape() == KernelShape::kGaussian &&
+         spec.truncation <= kGaussianEpsilon;
 }
 
 // The widest cell in sigmas that the Haar terms, or else the kernel's own detail, call for.
@@ -56,8 +85,11 @@ double widest_cell(const PassSpec& spec, const TruncatedKernel& kernel, double s
     return kernel.radius / std::bit_ceil(std::max(bins, kFewestBins));
   }
   if (square_gaussian(spec)) return gaussian_cell(spec, sigma);
-  const double sharpness = spec.filters() == Role::kTarget ? 1 : 0.7;
-  return kernel.radius / std::max<double>(sharpness * terms_to_resolve(kernel, 9), kFewestBins);
+  constexpr int kMostTerms = 9;         // A step would take any number.
+  constexpr double kBinsPerTerm = 0.7;  // Interpolation does the rest, but not for a mask.
+  const double sharpness = spec.filters() == Role::kTarget ? 1 : kBinsPerTerm;
+  return kernel.radius /
+         std::max<double>(sharpness * terms_to_resolve(kernel, kMostTerms), kFewestBins);
 }
 
 Axis make_axis(const PassSpec& spec, const TruncatedKernel& kernel, double pixel_sigma) {
@@ -65,9 +97,11 @@ Axis make_axis(const PassSpec& spec, const TruncatedKernel& kernel, double pixel
   const double widest = std::max(1.0, widest_cell(spec, kernel, sigma) * sigma);
   const int cell = *(std::upper_bound(kCellSizes.begin(), kCellSizes.end(), widest) - 1);
   // A last cell that the kernel barely enters is not worth its boxes.
+  constexpr double kBarely = 0.3;
+  constexpr int kFewestForGaussian = 3;  // To have both its variance and its shape.
   const double cells = kernel.radius * sigma / cell;
-  const double bins = cell == 1 ? std::floor(cells) + 1 : std::ceil(cells - 0.3);
-  const int fewest = cell > 1 && square_gaussian(spec) ? 3 : 1;
+  const double bins = cell == 1 ? std::floor(cells) + 1 : std::ceil(cells - kBarely);
+  const int fewest = cell > 1 && square_gaussian(spec) ? kFewestForGaussian : 1;
   return {sigma, cell, std::clamp(static_cast<int>(bins), fewest, kMaxBins)};
 }
 
@@ -118,16 +152,21 @@ double unit_variance(const TruncatedKernel& kernel) {
 Quadrant fit(const TruncatedKernel& kernel, bool pure_gaussian, Axis x, Axis y) {
   // On its square window an uncut Gaussian is separable, and smooth enough for one sample a cell.
   const TruncatedKernel sampled{kernel.kernel, pure_gaussian ? Kernel::kMaxReach : kernel.radius};
-  const int samples = pure_gaussian ? 1 : 3;
+  constexpr int kSamplesAcrossEdge = 3;
+  const int samples = pure_gaussian ? 1 : kSamplesAcrossEdge;
   if (x.odd() && y.odd()) return sample(sampled, x, y, 1);
 
+  // Scaled further, it would have the variance but not the shape. It settles in a few rounds.
+  constexpr double kLeastScale = 0.7;
+  constexpr double kMostScale = 1.1;
+  constexpr int kRounds = 3;
   const double target = pure_gaussian ? 1 : unit_variance(kernel);
-  const auto rescale = [target](Axis& axis, double actual) {
+  const auto rescale = [&](Axis& axis, double actual) {
     if (axis.odd() || actual <= 0) return;
     const double wanted = std::max(0.0, target * axis.sigma * axis.sigma - axis.blur());
-    axis.scale = std::clamp(axis.scale * std::sqrt(wanted / actual), 0.7, 1.1);
+    axis.scale = std::clamp(axis.scale * std::sqrt(wanted / actual), kLeastScale, kMostScale);
   };
-  for (int round = 0; round < 3; ++round) {
+  for (int round = 0; round < kRounds; ++round) {
     const Variance actual = variance(sample(sampled, x, y, samples), x, y);
     rescale(x, actual.x);
     rescale(y, actual.y);
@@ -156,15 +195,17 @@ HaarApproximation separable_haar(Quadrant kernel, int terms) {
 Lattice make_lattice(const PassSpec& spec) {
   const bool gaussian = square_gaussian(spec);
   const TruncatedKernel kernel =
-      truncate(spec.spatial_kernel, spec.epsilon(gaussian ? 0.01 : 0.002));
+      truncate(spec.spatial_kernel, spec.epsilon(gaussian ? kGaussianEpsilon : kLongTailEpsilon));
   const Axis x = make_axis(spec, kernel, spec.sigma_x);
   const Axis y = make_axis(spec, kernel, spec.sigma_y);
 
   const Quadrant sampled = fit(kernel, gaussian, x, y);
+  constexpr double kEnoughHaar = 0.06;  // The error left, which is under the lattice's own.
   const bool automatic = spec.spatial_terms == 0;
   const int terms = automatic ? 4 * kMaxBins * kMaxBins : spec.spatial_terms;
-  HaarApproximation haar = gaussian ? separable_haar(sampled, terms)
-                                    : approximate_by_haar(sampled, terms, automatic ? 0.06 : 0);
+  HaarApproximation haar = gaussian
+                               ? separable_haar(sampled, terms)
+                               : approximate_by_haar(sampled, terms, automatic ? kEnoughHaar : 0);
   return {x.cell, y.cell, std::move(haar.kernel), haar.terms};
 }
 

@@ -67,18 +67,22 @@ RangeTables tabulate(const PassSpec& spec, RangeTables tables, const Function& w
 
 // Enough phases to place a sample within 1/8 of a level at 8 bits, and 1/16 at more.
 int phase_bits(const PassSpec& spec, double spacing) {
-  constexpr int kMostBits = 10;
+  constexpr int kLeastBits = 4;
+  constexpr int kMostBits = 10;  // More would take the tables out of the cache.
   if (!spec.integer()) return kMostBits;
   const double levels = spacing * 255 / spec.span();
   const double phases = levels * (spec.type == SampleType::kU8 ? 4 : 8);
-  return std::clamp(static_cast<int>(std::ceil(std::log2(phases))), 4, kMostBits);
+  return std::clamp(static_cast<int>(std::ceil(std::log2(phases))), kLeastBits, kMostBits);
 }
 
 double least_spacing(const PassSpec& spec) {
   return spec.span() / ((spec.integer() ? kMaxIntegerSlices : kMaxFloatSlices) - 1);
 }
 
-double least_resolvable_sigma(const PassSpec& spec) { return 1.2 * least_spacing(spec); }
+double least_resolvable_sigma(const PassSpec& spec) {
+  constexpr double kSpacingsPerSigma = 1.2;  // What four terms need of a Gaussian.
+  return kSpacingsPerSigma * least_spacing(spec);
+}
 
 // Widens a range kernel that is too narrow for the slices that there can be, and returns the
 // gain that makes up for it. The error is under a third of an 8-bit level.
@@ -148,7 +152,8 @@ constexpr double kClosest = 0.92;
 double closed_form_spacing(const PassSpec& spec, int terms) {
   const double widest = slice_spacing(kGaussianRadius, terms) * spec.sigma_range();
   const int gaps = round_up(static_cast<int>(spec.span() / widest), kSliceGroup);
-  return std::clamp(spec.span() / (gaps + 0.9), kClosest * widest, widest);
+  constexpr double kLastGap = 0.9;  // White stays short of one more slice.
+  return std::clamp(spec.span() / (gaps + kLastGap), kClosest * widest, widest);
 }
 
 // A Gaussian is the convolution of two narrower ones, so V and U need no fit and no truncation.
@@ -184,20 +189,38 @@ RangeTables fitted_tables(const PassSpec& spec, double spacing, const RangeFit& 
 // Raised to fill the last vector of the window.
 int automatic_terms(const TruncatedKernel& kernel) {
   // A step would take any number, but slices a tenth of a sigma apart place it well enough.
-  const int most = std::min(23, static_cast<int>(10 * kernel.radius + 1.5));
+  constexpr double kTermsPerSigma = 10;
+  constexpr int kMostTerms = 23;  // A window of six groups.
+  const int most = std::min(kMostTerms, static_cast<int>(kTermsPerSigma * kernel.radius + 1.5));
   return round_up(2 * terms_to_resolve(kernel, most) + 2, kSliceGroup) / 2 - 1;
 }
 
 // The error is in proportion to sigma. So under about 3 levels, where the slices are most
 // numerous, a term can go for less than what rounding to 8 bits loses.
 bool can_spare_a_term(const PassSpec& spec) {
+  constexpr double kLeastSigma = 1.7;  // Under this there is a slice for each level anyway.
+  constexpr double kMostSigma = 3.4;
   return spec.type == SampleType::kU8 && spec.pure_gaussian(spec.range_kernel) &&
-         spec.range_terms == 0 && spec.sigma_range() >= 1.7 && spec.sigma_range() <= 3.4;
+         spec.range_terms == 0 && spec.sigma_range() >= kLeastSigma &&
+         spec.sigma_range() <= kMostSigma;
 }
+
+// Where the range kernel is cut unless the user says. A crowd in its tail outweighs a lone pixel,
+// so it is followed far, unless a given number of terms has to cover it.
+struct RangeEpsilon {
+  double automatic;
+  double with_terms;
+
+  [[nodiscard]] double of(const PassSpec& spec) const {
+    return spec.range_terms == 0 ? automatic : with_terms;
+  }
+};
+constexpr RangeEpsilon kSparseEpsilon{.automatic = 2e-4, .with_terms = 0.01};
+constexpr RangeEpsilon kDenseEpsilon{.automatic = 2e-5, .with_terms = 0.002};
 
 RangeTables resolvable_sparse_tables(PassSpec spec, std::optional<RangeFit>& fit) {
   if (can_spare_a_term(spec)) spec.range_terms = kGaussianTerms - 1;
-  const TruncatedKernel kernel = spec.truncated_range_kernel(spec.range_terms == 0 ? 2e-4 : 0.01);
+  const TruncatedKernel kernel = spec.truncated_range_kernel(kSparseEpsilon.of(spec));
   // Under four terms the closed form aliases, and the fit is better.
   const bool closed_form = spec.pure_gaussian(spec.range_kernel) &&
                            (spec.range_terms == 0 || spec.range_terms >= kGaussianTerms);
@@ -239,14 +262,18 @@ RangeTables gaussian_range_tables(const PassSpec& spec, double slice_sigma) {
 
 RangeTables dense_range_tables(PassSpec spec) {
   const float gain = widen_to_resolvable(spec);
-  double spacing = std::clamp(spec.sigma_range() / 4, least_spacing(spec), spec.span() / 255);
+  constexpr double kSlicesPerSigma = 4;  // Then a sample split between two shows no steps.
+  double spacing =
+      std::clamp(spec.sigma_range() / kSlicesPerSigma, least_spacing(spec), spec.span() / 255);
   if (spec.integer()) spacing = std::max(spacing, 1.0);
 
   // Terms cost nothing here, so the automatic choice follows the kernel far into its tail.
+  constexpr double kEnoughCosines = 1e-4;
   const bool automatic = spec.range_terms == 0;
   const CosineApproximation cosines(
-      spec.truncated_range_kernel(automatic ? 2e-5 : 0.002),
-      automatic ? CosineApproximation::kFrequencies : spec.range_terms, automatic ? 1e-4 : 0);
+      spec.truncated_range_kernel(kDenseEpsilon.of(spec)),
+      automatic ? CosineApproximation::kFrequencies : spec.range_terms,
+      automatic ? kEnoughCosines : 0);
   RangeTables tables = sampled_tables(spec, spacing, cosines.radius(), cosines, kDensePadding);
   tables.gain = gain;
   return tables;

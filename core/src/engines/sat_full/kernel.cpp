@@ -172,9 +172,10 @@ class SatFullTile {
 }  // namespace
 
 void filter_sat_full(const SatFullPlan& plan, const Pass& pass, Team& team) {
+  constexpr int kTileWidth = 128;  // A row of all its slices still fits the second cache.
   const Tiles tiles =
-      Tiles::stacked(pass.guide().width, pass.guide().height, std::max(128, 2 * plan.reach_x),
-                     plan.tiers.back().reach, team.size());
+      Tiles::stacked(pass.guide().width, pass.guide().height,
+                     std::max(kTileWidth, 2 * plan.reach_x), plan.tiers.back().reach, team.size());
   const auto make = [&](Arena& arena)
                         HWY_ATTR { return SatFullTile(plan, pass, tiles.tile_width(), arena); };
   run_tiles(team, tiles, make,

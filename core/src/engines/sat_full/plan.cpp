@@ -30,7 +30,7 @@ double centre(const HalfAxis& axis, int bin) {
 HaarApproximation full_resolution_haar(const PassSpec& spec) {
   const bool gaussian = spec.pure_gaussian(spec.spatial_kernel);
   const TruncatedKernel kernel =
-      truncate(spec.spatial_kernel, spec.epsilon(gaussian ? 0.01 : 0.002));
+      truncate(spec.spatial_kernel, spec.epsilon(gaussian ? kGaussianEpsilon : kLongTailEpsilon));
   Quadrant window(make_axis(kernel.radius * spec.sigma_x), make_axis(kernel.radius * spec.sigma_y));
   for (int j = 0; j < window.y.bins(); ++j) {
     for (int i = 0; i < window.x.bins(); ++i) {
@@ -41,7 +41,9 @@ HaarApproximation full_resolution_haar(const PassSpec& spec) {
   if (spec.spatial_terms > 0) return approximate_by_haar(window, spec.spatial_terms);
   // A small window can have all its terms for what a large one's coarse terms cost.
   constexpr std::size_t kFewBins = 25;
-  return approximate_by_haar(window, kMaxSpatialTerms, window.values.size() <= kFewBins ? 0 : 0.15);
+  constexpr double kEnoughHaar = 0.15;  // The error left. Each box is paid for at every pixel.
+  return approximate_by_haar(window, kMaxSpatialTerms,
+                             window.values.size() <= kFewBins ? 0 : kEnoughHaar);
 }
 
 SatFullPlan::SatFullPlan(const PassSpec& spec) : range(dense_range_tables(spec)) {
@@ -49,7 +51,10 @@ SatFullPlan::SatFullPlan(const PassSpec& spec) : range(dense_range_tables(spec))
   terms = haar.terms;
 
   // With integer weights the running sums are exact, so they cannot drift over a frame.
-  const double scale = std::min(65536.0, 1.0e9 / (haar.kernel.mass() * range.phases()));
+  constexpr double kFinestWeights = 65536;
+  constexpr double kLargestTotal = 1e9;  // Half of what 32 bits hold.
+  const double scale =
+      std::min(kFinestWeights, kLargestTotal / (haar.kernel.mass() * range.phases()));
   for (double& value : haar.kernel.values) value = std::round(value * scale);
 
   std::map<int, Tier, std::greater<>> by_reach;
@@ -67,9 +72,12 @@ SatFullPlan::SatFullPlan(const PassSpec& spec) : range(dense_range_tables(spec))
 }
 
 double SatFullPlan::cost() const {
+  // In cycles. A sample that lies between two slices pays twice for a box.
+  constexpr double kPerBox = 7;
+  constexpr double kPerGroup = 2;
   double boxes = 0;
   for (const Tier& tier : tiers) boxes += static_cast<double>(tier.boxes.size());
-  return boxes * (range.phases() > 1 ? 14 : 7) + 2.0 * range.slices / kSliceGroup;
+  return boxes * kPerBox * (range.phases() > 1 ? 2 : 1) + kPerGroup * range.slices / kSliceGroup;
 }
 
 void SatFullPlan::bid(Request& request) {

@@ -19,10 +19,10 @@ constexpr float kLargestDifference = 8;
 
 // Sums four rows, and then four columns.
 template <typename A, typename B>
-void sum_block_row(const Image& a, const Image& b, const Image& shown, float scale, int j,
+void sum_block_row(const Image& a, const Image& b, const Image& visibility, float scale, int j,
                    const std::array<float*, 2>& outputs, const std::array<float*, 3>& scratch) {
   const int width = a.width;
-  const bool masked = shown.data != nullptr;
+  const bool masked = visibility.data != nullptr;
   const std::ptrdiff_t pitch = round_up(width, kLanes);
   std::array<const A*, 4> firsts;
   std::array<const B*, 4> seconds;
@@ -30,7 +30,8 @@ void sum_block_row(const Image& a, const Image& b, const Image& shown, float sca
   for (int i = 0; i < 4; ++i) {
     firsts[i] = clamped_row<A>(a, 4 * j + i);
     seconds[i] = clamped_row<B>(b, 4 * j + i);
-    if (masked) load_row(shown, 0, std::min(4 * j + i, shown.height - 1), width, masks + i * pitch);
+    if (masked)
+      load_row(visibility, 0, std::min(4 * j + i, visibility.height - 1), width, masks + i * pitch);
   }
   for (int x = 0; x < width; x += kLanes) {
     Floats sum = all(0);
@@ -63,7 +64,7 @@ void sum_block_row(const Image& a, const Image& b, const Image& shown, float sca
 
 }  // namespace
 
-void sum_block_differences(const Image& a, const Image& b, const Image& shown, float scale,
+void sum_block_differences(const Image& a, const Image& b, const Image& visibility, float scale,
                            const Image& means, const Image& squares, Team& team) {
   const auto make = [&](Arena& arena) {
     std::array<float*, 3> rows{};
@@ -73,7 +74,7 @@ void sum_block_differences(const Image& a, const Image& b, const Image& shown, f
   for_sample_type(a.type, [&]<typename T>(T) HWY_ATTR {
     const auto sum = b.type == SampleType::kF32 ? sum_block_row<T, float> : sum_block_row<T, T>;
     run_rows(team, means.height, make, [&](const std::array<float*, 3>& scratch, int j) {
-      sum(a, b, shown, scale, j, {means.row<float>(j), squares.row<float>(j)}, scratch);
+      sum(a, b, visibility, scale, j, {means.row<float>(j), squares.row<float>(j)}, scratch);
     });
   });
 }
@@ -121,13 +122,13 @@ class Deviations {
 
 }  // namespace
 
-void sum_differences(const Image& a, const Image& b, const Image& shown, float scale,
+void sum_differences(const Image& a, const Image& b, const Image& visibility, float scale,
                      const Image& means, const Image& squares, Team& team) {
-  HWY_DYNAMIC_DISPATCH(sum_block_differences)(a, b, shown, scale, means, squares, team);
+  HWY_DYNAMIC_DISPATCH(sum_block_differences)(a, b, visibility, scale, means, squares, team);
 }
 
 // The divisors are what those ranks come to on Gaussian noise.
-Unrest measure_unrest(const Image& means, const Image& squares) {
+DifferenceSpreads measure_spreads(const Image& means, const Image& squares) {
   Deviations within;
   Deviations whole;
   visit_sparsely(means.width, means.height, [&](int x, int y) {
@@ -139,7 +140,7 @@ Unrest measure_unrest(const Image& means, const Image& squares) {
   return {within.mean_between(0.1F, 0.5F) / 0.85F, whole.mean_between(0.5F, 0.8F) / 1.05F};
 }
 
-float measure_grain(const Image& image, const Image& shown, float scale) {
+float measure_grain(const Image& image, const Image& visibility, float scale) {
   constexpr int kApart = 3;  // A camera's noise is seldom as fine as its pixels.
   Deviations ripples;
   visit_sparsely(image.width - kApart, image.height - kApart, [&](int x, int y) {
@@ -147,7 +148,9 @@ float measure_grain(const Image& image, const Image& shown, float scale) {
     for (const int corner : {0, 1, 2, 3}) {
       const int i = x + corner % 2 * kApart;
       const int j = y + corner / 2 * kApart;
-      if (shown.data != nullptr && shown.sample(i, std::min(j, shown.height - 1)) == 0) return;
+      if (visibility.data != nullptr &&
+          visibility.sample(i, std::min(j, visibility.height - 1)) == 0)
+        return;
       ripple += image.sample(i, j) * (corner == 1 || corner == 2 ? -scale : scale);
     }
     ripples.add(std::abs(ripple));

@@ -23,8 +23,8 @@ constexpr Zoom kToRowPairs{2, 1};
 // A Kalman filter for each block, whose process noise is what the differences hold beyond the
 // frame's noise and the mean's. The sheets are the mean difference, its mean square, the leader's
 // shares, and the variance. The last two become the shares and the new variance.
-void weigh_blocks(const std::array<Image, 4>& sheets, float noise, float least_share, float unrest,
-                  Team& team) {
+void weigh_blocks(const std::array<Image, 4>& sheets, float noise, float least_share,
+                  float global_doubt, Team& team) {
   fill_sheets<2>({sheets[2], sheets[3]}, team, [&](int y) HWY_ATTR {
     return [=, means = sheets[0].row<float>(y), squares = sheets[1].row<float>(y),
             led = sheets[2].row<float>(y),
@@ -38,7 +38,7 @@ void weigh_blocks(const std::array<Image, 4>& sheets, float noise, float least_s
       const Floats smooth = hn::NegMulAdd(expected, all(0.05F), mean * mean);
       const Floats doubt = hn::MulAdd(
           hn::ZeroIfNegative(rough), all(2.5F),
-          hn::MulAdd(hn::ZeroIfNegative(smooth), all(30), at(variances, x) + all(unrest)));
+          hn::MulAdd(hn::ZeroIfNegative(smooth), all(30), at(variances, x) + all(global_doubt)));
       const Floats share = hn::Max(
           hn::Max(hn::Min(all(1.2F) * doubt / (doubt + all(1.3F)), all(1)), all(least_share)),
           at(led, x));
@@ -135,13 +135,14 @@ bool PlaneHistory::compare(const Input& input, Team& team) {
                      image.type != shape_.type || image.max_value != shape_.max_value;
   if (other) return false;
   const float scale = 1 / input.most_noise;
-  sum_differences(image, mean_, input.shown, scale, blocks(sums_[0]), blocks(sums_[1]), team);
-  const Unrest unrest = measure_unrest(blocks(sums_[0]), blocks(sums_[1]));
+  sum_differences(image, mean_, input.visibility, scale, blocks(sums_[0]), blocks(sums_[1]), team);
+  const DifferenceSpreads spreads = measure_spreads(blocks(sums_[0]), blocks(sums_[1]));
   // Motion adds to the one estimate, and texture to the other.
-  const float spread = std::min(unrest.quiet, 1.6F * measure_grain(image, input.shown, scale));
+  const float spread =
+      std::min(spreads.quiet, 1.6F * measure_grain(image, input.visibility, scale));
   noise_ = std::clamp(spread / 1.03F, 1e-3F, 1.0F);
-  unrest_ = std::max(0.0F, unrest.typical / noise_ - 1.3F) * 2;
-  return unrest.typical < 3 * noise_;
+  global_doubt_ = std::max(0.0F, spreads.typical / noise_ - 1.3F) * 2;
+  return spreads.typical < 3 * noise_;
 }
 
 void PlaneHistory::update(const Input& input, double reach, const PlaneHistory* leader,
@@ -174,7 +175,7 @@ void PlaneHistory::update(const Input& input, double reach, const PlaneHistory* 
     }
     HWY_DYNAMIC_DISPATCH(weigh_blocks)
     ({means, squares, shares_, blocks(variance_)}, noise_, static_cast<float>(1 / (1 + reach)),
-     unrest_, team);
+     global_doubt_, team);
   }
   HWY_DYNAMIC_DISPATCH(take_in)
   (image, shares_, 5.5F * noise_ * input.most_noise, mean_, output, team);
@@ -182,7 +183,7 @@ void PlaneHistory::update(const Input& input, double reach, const PlaneHistory* 
 
 void PlaneHistory::finish(const Input& input, const Image& smoothed, const Output& output,
                           Team& team) {
-  sum_differences(smoothed, output.source, input.shown, 1 / input.most_noise, blocks(sums_[0]),
+  sum_differences(smoothed, output.source, input.visibility, 1 / input.most_noise, blocks(sums_[0]),
                   blocks(sums_[1]), team);
   const Image gains = blur(blocks(sums_[1]), Blur(0.6), blocks(nearby_[0]), team);
   HWY_DYNAMIC_DISPATCH(weigh_changes)(gains, blocks(variance_), noise_, team);

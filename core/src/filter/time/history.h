@@ -18,7 +18,7 @@ class PlaneHistory {
 
   struct Input {
     Image image;
-    Image shown;       // If it has data, pixels where it is 0 are no evidence of anything.
+    Image visibility;  // If it has data, pixels where it is 0 are no evidence of anything.
     float most_noise;  // In the image's samples: differences well above this are never noise.
   };
 
@@ -44,8 +44,8 @@ class PlaneHistory {
   }
 
   Image shape_;
-  float noise_ = 0;   // A share of most_noise.
-  float unrest_ = 0;  // Doubt that every block has, since most of the picture moves.
+  float noise_ = 0;         // A share of most_noise.
+  float global_doubt_ = 0;  // Doubt that every block has, since most of the picture moves.
   Image mean_;
   ImageBuffer mean_buffer_;
   Image shares_;          // By block: the new frame's share,

@@ -14,10 +14,10 @@ constexpr int kLargestWeight = 127;  // Two products with a signed byte must fit
 constexpr int kLargestByteSum = 32767;
 
 // Coarse weights lose the range kernel's tail, which a wide kernel does not reach.
-constexpr double least_centre_weight(double sigma) { return sigma <= 40 ? 80 : 12; }
+constexpr double kWidestWithTail = 40;
+constexpr double kLeastCentreForTail = 80;
+constexpr double kLeastCentre = 12;
 
-constexpr std::size_t kFewPairs = 14;
-constexpr std::size_t kManyPairs = 30;
 constexpr double kTableReach = 4;  // Sigmas.
 
 // The error is in proportion to the levels that an entry spans.
@@ -67,14 +67,16 @@ std::unique_ptr<Plan> ByteDirectPlan::make(const PassSpec& spec) {
   const int spare_bits = static_cast<int>(std::bit_width(static_cast<unsigned>(spec.span()))) - 8;
   const double sigma = spec.sigma_range() / (1 << spare_bits);
   // Whole levels are too coarse to weigh deeper samples by when the kernel is only a few wide.
-  if (spare_bits > 0 && sigma < 4) return nullptr;
+  constexpr double kLeastDeepSigma = 4;
+  if (spare_bits > 0 && sigma < kLeastDeepSigma) return nullptr;
   const bool gaussian = spec.pure_gaussian(spec.spatial_kernel);
   const TruncatedKernel kernel =
       truncate(spec.spatial_kernel, gaussian ? WindowCut::kWideRange : WindowCut::kWhole);
   if (kernel.radius * std::max(spec.sigma_x, spec.sigma_y) >= kMaxReach) return nullptr;
 
-  const bool tight =
-      spec.method != Method::kDirect && spec.sigma_x > 1.5 && sigma <= kLargestSigmaForShortTable;
+  constexpr double kLeastSigmaToCut = 1.5;  // A smaller window has too few taps to spare any.
+  const bool tight = spec.method != Method::kDirect && spec.sigma_x > kLeastSigmaToCut &&
+                     sigma <= kLargestSigmaForShortTable;
   std::vector<TapPair> pairs =
       gaussian ? gaussian_pairs(spec, tight ? WindowCut::kNarrowRange : WindowCut::kWideRange)
                : tap_pairs(spec, kernel);
@@ -83,7 +85,10 @@ std::unique_ptr<Plan> ByteDirectPlan::make(const PassSpec& spec) {
   ByteDirectPlan plan;
   // The widest kernels change little from one entry to the next. Who asks for this method by name
   // wants it for its accuracy.
-  const double widest = (pairs.size() > kManyPairs ? 3 : 4) * kLargestSigmaForShortTable;
+  constexpr std::size_t kManyPairs = 30;  // Their errors average out, so a short table does sooner.
+  constexpr double kWidestForManyPairs = 72;
+  constexpr double kWidestForLongTable = 96;
+  const double widest = pairs.size() > kManyPairs ? kWidestForManyPairs : kWidestForLongTable;
   const bool middling = sigma > kLargestSigmaForShortTable && sigma < widest;
   if (middling || spec.method == Method::kDirect) plan.entries = kLongTable;
   const double step =
@@ -91,24 +96,37 @@ std::unique_ptr<Plan> ByteDirectPlan::make(const PassSpec& spec) {
   plan.multiplier = static_cast<int>(std::lround(256 / step));
   plan.spare_bits = spare_bits;
   // Each copy costs as much as two pairs, and few taps with fine steps need little dither.
-  if (pairs.size() <= kFewPairs && step <= 3 && spec.method != Method::kDirect) plan.copies = 2;
+  constexpr std::size_t kFewPairs = 14;
+  constexpr double kFineStep = 3;
+  if (pairs.size() <= kFewPairs && step <= kFineStep && spec.method != Method::kDirect)
+    plan.copies = 2;
   for (const TapPair& pair : pairs) plan.reach = std::max({plan.reach, std::abs(pair.dx), pair.dy});
 
-  double unit = kLargestWeight / std::max<double>(pairs.empty() ? 0 : pairs[0].weight, 0.125);
-  while (unit >= least_centre_weight(sigma)) {
+  constexpr double kLeastNearest = 0.125;  // Keeps the centre's weight within the sums.
+  constexpr double kSlack = 0.98;          // For rounding, so that the next try fits.
+  double unit =
+      kLargestWeight / std::max<double>(pairs.empty() ? 0 : pairs[0].weight, kLeastNearest);
+  while (unit >= (sigma <= kWidestWithTail ? kLeastCentreForTail : kLeastCentre)) {
     const double largest_sum = quantise(pairs, sigma, unit, plan);
     plan.centre_weight = static_cast<int>(std::ceil(unit * spec.spatial_kernel(0)));
     if (largest_sum <= kLargestByteSum) return std::make_unique<ByteDirectPlan>(std::move(plan));
-    unit = std::floor(unit * 0.98 * kLargestByteSum / largest_sum);
+    unit = std::floor(unit * kSlack * kLargestByteSum / largest_sum);
   }
   return nullptr;
 }
 
 double ByteDirectPlan::cost() const {
+  // In cycles. The last three are for each pair.
+  constexpr double kPerPixel = 1.5;
+  constexpr double kPerCopy = 0.4;
+  constexpr double kPerPair = 0.21;
+  constexpr double kIfDeep = 0.1;
+  constexpr double kIfLong = 0.09;
   double count = 0;
   for (const auto& dealt : pairs) count += static_cast<double>(dealt.size());
-  return 1.5 + 0.4 * copies +
-         count * (0.21 + (spare_bits > 0 ? 0.1 : 0) + (entries == kLongTable ? 0.09 : 0));
+  return kPerPixel + kPerCopy * copies +
+         count *
+             (kPerPair + (spare_bits > 0 ? kIfDeep : 0) + (entries == kLongTable ? kIfLong : 0));
 }
 
 Footprint ByteDirectPlan::footprint() const { return {reach, 1}; }

@@ -128,13 +128,20 @@ std::unique_ptr<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const
 Tiles CompactSatPlan::tiles(int columns, int rows, int threads) const {
   // Wider rows leave the first cache, and narrower ones spend more on their margins.
   constexpr int kRowSlices = 4096;
+  constexpr int kColumnsPerMargin = 12;
   const int tile_columns =
-      std::min(std::max(kRowSlices / node_size, 12 * reach), kMaxTileWidth / cell);
+      std::min(std::max(kRowSlices / node_size, kColumnsPerMargin * reach), kMaxTileWidth / cell);
   return Tiles::stacked(columns, rows, tile_columns, reach, threads);
 }
 
 double CompactSatPlan::cost() const {
-  return 5 + node_size * (0.5 + 1.3 / cell + 3.5 * reach / (cell * cell)) / kNodeUnit;
+  // In cycles. All but the first are for a unit of slices.
+  constexpr double kToReadOut = 5;
+  constexpr double kPerPixel = 0.5;
+  constexpr double kPerCellRow = 1.3;
+  constexpr double kPerBox = 3.5;
+  return kToReadOut +
+         node_size * (kPerPixel + kPerCellRow / cell + kPerBox * reach / (cell * cell)) / kNodeUnit;
 }
 
 Footprint CompactSatPlan::footprint() const { return {(reach + 1) * cell, cell}; }

@@ -11,7 +11,10 @@ LevelProfiles::LevelProfiles(const PassSpec& spec, const RangeTables& range, int
       range.profile != kSliceGroup)
     return;
   const bool few_slices = range.slices <= kDenseSlices;
-  const bool histogram = cell_width >= (few_slices ? 16 : 12);
+  // From these sides on, counting a cell's levels is faster than adding each pixel's profile.
+  constexpr int kBesideDense = 16;
+  constexpr int kBesideSparse = 12;
+  const bool histogram = cell_width >= (few_slices ? kBesideDense : kBesideSparse);
   if (!histogram && !few_slices) return;
 
   dense.resize(histogram ? 0 : 256 * kDenseSlices);

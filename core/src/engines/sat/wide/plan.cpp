@@ -69,7 +69,9 @@ Tiles WideSatPlan::tiles(int columns, int rows, bool shared_cells, int threads) 
   // Three rows of nodes and the range tables should fit the first cache.
   constexpr int kRowFloats = 1600;
   constexpr int kMaxPixels = 512;
-  const int least_columns = shared_cells ? 4 : 8 * reach_x();
+  constexpr int kLeastColumns = 4;
+  constexpr int kColumnsPerMargin = 8;  // Then summing the margins again adds a quarter.
+  const int least_columns = shared_cells ? kLeastColumns : kColumnsPerMargin * reach_x();
   const int tile_columns =
       std::max(least_columns, std::min(kRowFloats / node_size, kMaxPixels / lattice.cell_width));
   const int least_rows = shared_cells ? 2 : 2 * reach_y();
@@ -77,11 +79,18 @@ Tiles WideSatPlan::tiles(int columns, int rows, bool shared_cells, int threads) 
 }
 
 double WideSatPlan::cost() const {
+  // Cycles for a group of slices.
+  constexpr double kToAdd = 2;
+  constexpr double kToReadOut = 3.5;
+  constexpr double kPerRun = 1.5;
+  constexpr double kPerBox = 2.5;
+  constexpr double kPerNode = 3;
   const double channels = static_cast<double>(node_size) / range.slices;
-  const double per_pixel = channels * (2.0 * range.profile + 3.5 * range.window) / kSliceGroup;
+  const double per_pixel =
+      channels * (kToAdd * range.profile + kToReadOut * range.window) / kSliceGroup;
   const double box_reads =
-      separable() ? 1.5 * (reach_x() + reach_y()) : 2.5 * static_cast<double>(boxes.size());
-  const double per_node_vector = 3 + box_reads + lattice.cell_height;
+      separable() ? kPerRun * (reach_x() + reach_y()) : kPerBox * static_cast<double>(boxes.size());
+  const double per_node_vector = kPerNode + box_reads + lattice.cell_height;
   return 1 + per_pixel +
          per_node_vector * node_size / (kSliceGroup * lattice.cell_width * lattice.cell_height);
 }

@@ -1,0 +1,108 @@
+#pragma once
+
+namespace fbl {
+
+// A limit in range sigmas. Errors show in levels, so a wide kernel gets the tighter one.
+struct Limit {
+  double sigmas;
+  double levels;
+};
+
+// How finely a pass is modelled; see MixturePlan. Each number trades time for accuracy. They were
+// found on photographs, sparkles and masks, against the exact filter, for a worst pixel of about a
+// quarter of the range sigma.
+struct Fineness {
+  // In spatial sigmas.
+  double small_cell;
+  double large_cell;  // The parts are more, so each is a smaller piece of it.
+  double near;
+  double widening;  // Of the kernel, which gives back the variance of the tail beyond `near`.
+
+  Limit deviation;  // The root of `flat`.
+  Limit radius;
+  int pixels_per_part;  // At the least, on average.
+  int least_parts;      // That any cell may have.
+  int most_parts;
+  int busy_parts;
+  double grain_gain;
+
+  double faint;  // These two as shares of a whole window's weight.
+  double lonely;
+  double negligible;
+  double own_weight;
+
+  double cycles;  // For each pixel, with AVX2.
+};
+
+inline constexpr Fineness kForColour{.small_cell = 1.1,
+                                     .large_cell = 1.3,
+                                     .near = 2.4,
+                                     .widening = 1.05,
+                                     .deviation = {.sigmas = 1.2, .levels = 17},
+                                     .radius = {.sigmas = 2.6, .levels = 38},
+                                     .pixels_per_part = 4,
+                                     .least_parts = 12,
+                                     .most_parts = 96,
+                                     .busy_parts = 5,
+                                     .grain_gain = 25,
+                                     .faint = 0.0004,
+                                     .lonely = 0.04,
+                                     .negligible = 0.02,
+                                     .own_weight = 0.15,
+                                     .cycles = 45};
+
+// One guide has few parts anyway, and its users want what the slices would have given.
+inline constexpr Fineness kForGrey{.small_cell = 1.1,
+                                   .large_cell = 1.1,
+                                   .near = 2.4,
+                                   .widening = 1.05,
+                                   .deviation = {.sigmas = 0.5, .levels = 12},
+                                   .radius = {.sigmas = 1.8, .levels = 30},
+                                   .pixels_per_part = 4,
+                                   .least_parts = 12,
+                                   .most_parts = 48,
+                                   .busy_parts = 8,
+                                   .grain_gain = 5,
+                                   .faint = 0.0004,
+                                   .lonely = 0.04,
+                                   .negligible = 0.02,
+                                   .own_weight = 0.15,
+                                   .cycles = 33};
+
+// U and V vary less than red, green and blue, and hardly with the luma's grain.
+inline constexpr Fineness kForChroma{.small_cell = 1.25,
+                                     .large_cell = 1.35,
+                                     .near = 2.25,
+                                     .widening = 1.06,
+                                     .deviation = {.sigmas = 0.85, .levels = 22},
+                                     .radius = {.sigmas = 2.6, .levels = 60},
+                                     .pixels_per_part = 8,
+                                     .least_parts = 4,
+                                     .most_parts = 12,
+                                     .busy_parts = 4,
+                                     .grain_gain = 10,
+                                     .faint = 0.0006,
+                                     .lonely = 0.03,
+                                     .negligible = 0.02,
+                                     .own_weight = 0.3,
+                                     .cycles = 33};
+
+// A mask's steps show every error at full scale, and holes are filled from far out in the tail.
+inline constexpr Fineness kForMasks{.small_cell = 1.1,
+                                    .large_cell = 1.1,
+                                    .near = 3.2,
+                                    .widening = 1,
+                                    .deviation = {.sigmas = 0.63, .levels = 17},
+                                    .radius = {.sigmas = 1.5, .levels = 38},
+                                    .pixels_per_part = 1,
+                                    .least_parts = 12,
+                                    .most_parts = 256,
+                                    .busy_parts = 12,
+                                    .grain_gain = 20,
+                                    .faint = 0.0001,
+                                    .lonely = 0.2,
+                                    .negligible = 0.005,
+                                    .own_weight = 0,
+                                    .cycles = 90};
+
+}  // namespace fbl

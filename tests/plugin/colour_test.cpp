@@ -92,6 +92,7 @@ TEST(SigmaC, ARegionIsFilteredAsTheWholeFrameIs) {
         Harness(launch + " roi-type=face roi-feather=0").process(video, std::move(buffer));
     const Rect inside{85, 90, 105, 105};
     EXPECT_EQ(part.get(2).cropped(inside), through(launch, video).get(2).cropped(inside)) << sigma;
+    EXPECT_NE(part.get(2).cropped(inside), video.get(2).cropped(inside));
     EXPECT_EQ(part.get(2).cropped({0, 0, 84, 110}), video.get(2).cropped({0, 0, 84, 110}));
   }
 }

@@ -90,6 +90,7 @@ TEST(Accuracy, RisesWithEitherTermCount) {
 TEST(Accuracy, EveryTermCountGivesASanePicture) {
   const Picture picture = photograph("camera.pgm").cropped({60, 40, 120, 90});
   const Picture exact = Exact{.sigma_s = 3, .sigma_r = 20}(picture);
+  const double unfiltered = compare(picture, exact).psnr;
   for (const Method method : {Method::kSat, Method::kSatFull}) {
     const auto check = [&](int range_terms, int spatial_terms) {
       Options options = sigmas(3, 20, method);
@@ -97,7 +98,13 @@ TEST(Accuracy, EveryTermCountGivesASanePicture) {
       options.spatial_terms = spatial_terms;
       const Picture result = filtered(picture, options, 1);
       EXPECT_TRUE(within_bounds(result, picture));
-      EXPECT_GT(compare(result, exact).psnr, 24) << range_terms << ", " << spatial_terms;
+      // One range term is a constant, which blurs edges too. Any more must be well on their way.
+      const bool few = range_terms == 2 || spatial_terms == 1;
+      const bool many = range_terms > 3 || spatial_terms > 9;
+      const double gain = range_terms == 1 ? -4 : few ? 2 : many ? 16 : 9;
+      EXPECT_GT(compare(result, exact).psnr, unfiltered + gain)
+          << range_terms << ", " << spatial_terms;
+      EXPECT_LT(compare(result, picture).psnr, 42) << range_terms << ", " << spatial_terms;
     };
     for (int terms = 1; terms <= 32; ++terms) check(terms, 0);
     for (int terms = 1; terms <= 1024; terms += 1 + terms / 8) check(0, terms);
@@ -163,6 +170,7 @@ TEST(Accuracy, AnimatedSigmaCrossesFromDirectToSatWithoutAJump) {
     last_plan = filter.description();
   }
   EXPECT_TRUE(crossed);
+  EXPECT_TRUE(accurate(compare(last, Exact{.sigma_s = 4.48, .every = 7}(source.picture())), 54));
 }
 
 class SimdTargets : public OnEveryTarget {};

@@ -93,6 +93,7 @@ TEST(Colour, RampsShowNoCells) {
 TEST(Colour, EachIterationTakesTheLastOnesColours) {
   Options options = sigmas(3, 20);
   const Channels twice = colour_filtered(colour_filtered(portrait(), options), options);
+  EXPECT_GT(compare(twice, colour_filtered(portrait(), options)).worst, 8);
   options.iterations = 2;
   EXPECT_LE(compare(colour_filtered(portrait(), options), twice).worst, 1);
 }

@@ -97,7 +97,9 @@ TEST(Depth, AFloatOutlierIsFilteredOrRefused) {
   Picture picture = photograph("camera.pgm").cropped({50, 50, 110, 90}).as_floats();
   picture.at(20, 20) = 1e30F;
   EXPECT_TRUE(accurate(error_of(picture, sigmas(6, 20, Method::kDirect)), 70));
-  EXPECT_TRUE(accurate(error_of(picture, sigmas(6, 20)), 55));
+  // Left to choose, the planner takes mixtures, whose time does not grow with the window. They are
+  // held to what every other automatic choice is.
+  EXPECT_TRUE(accurate(error_of(picture, sigmas(6, 20)), 55, 3));
   EXPECT_TRUE(fails_naming("too small for samples that span",
                            [&] { filtered(picture, sigmas(6, 20, Method::kSat)); }));
 }

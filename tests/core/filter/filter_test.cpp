@@ -28,6 +28,7 @@ TEST(Filter, IterationsAreRepeatedPasses) {
   const Picture thrice = filtered(filtered(filtered(picture, options), options), options);
   options.iterations = 3;
   EXPECT_EQ(filtered(picture, options), thrice);
+  EXPECT_GT(compare(thrice, filtered(picture, sigmas(4, 20))).mean, 1);
 }
 
 TEST(Filter, AmountScalesTheChange) {

@@ -52,6 +52,7 @@ TEST(Prepared, KeepsToItsBudgetAndStillFilters) {
   EXPECT_LT(allocated_bytes() - before, 200000 + 2 * picture.samples.size());
   filter.filter_prepared(packed.plane());
   EXPECT_EQ(packed.picture(), filtered(picture, {}));
+  EXPECT_TRUE(accurate(compare(packed.picture(), exact_for({}, 11)(picture)), 54));
   EXPECT_TRUE(
       fails_naming("differs", [&] { filter.filter_prepared(Packed(flat(8, 8, 0)).plane()); }));
   EXPECT_TRUE(fails_naming("no picture", [&] { Filter().filter_prepared(packed.plane()); }));

@@ -128,6 +128,7 @@ double largest_jump(const std::function<Channels(double)>& filter) {
     largest = std::max(largest, compare(next, last).worst);
     last = std::move(next);
   }
+  EXPECT_GT(compare(last, filter(1)).worst, 2 * largest) << "the sigma hardly matters";
   return largest;
 }
 

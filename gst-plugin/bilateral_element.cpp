@@ -95,7 +95,8 @@ void add_regions(Properties<BilateralSettings>& table) {
 
 void add_method(Properties<BilateralSettings>& table) {
   table.add_enum<Method>(
-      {"method", "Method", "How the filter is computed"},
+      {"method", "Method",
+       "How the filter is computed. With sigma-c, colour goes by mixtures unless this is direct"},
       g_enum_register_static("GstFastBilateralMethod", kMethods.data()),
       [](auto& s) -> auto& { return s.options.method; });
   table.add_uint(

@@ -40,6 +40,8 @@ typedef enum fbl_status {
 
 /* Structs hold the following enumerations as int32_t. */
 
+/* Tables serve one channel of guide. Colour, by sigma_color or from several channels, goes by
+ * mixtures of Gaussians with every method but FBL_METHOD_DIRECT. */
 enum fbl_method {
   FBL_METHOD_AUTO = 0,     /* sat, or direct where the window is so small that it is faster. */
   FBL_METHOD_SAT = 1,      /* Summed-area tables on a lattice: real time at any radius. */
@@ -76,7 +78,8 @@ typedef double (*fbl_kernel_function)(double u, void* user_data);
 typedef struct fbl_options {
   size_t size; /* Set by fbl_options_init. Fields beyond it take their defaults. */
 
-  /* How far smoothing reaches, in pixels: 0 to 256, by default 4. Costs nothing to raise. */
+  /* How far smoothing reaches, in pixels: 0 to 256, by default 4. For one channel it costs little
+   * or nothing to raise. Colour takes up to twice as long at 64 as at 4. */
   double sigma_spatial;
 
   /* Differences well above this are edges, and stay; by default 20. For integer samples it is in
@@ -152,7 +155,7 @@ typedef struct fbl_frame {
 
 /* The picture whose edges a filter keeps. Two pixels are as far apart as the root of the sum, over
  * the channels, of (difference / sigma)^2. Several channels need Gaussian kernels, and ignore
- * truncation and the numbers of terms. */
+ * truncation, the numbers of terms and the sat methods. */
 typedef struct fbl_guide {
   fbl_plane channels[3]; /* Of one size, and of any types. */
   double sigmas[3];      /* For each channel, in the units of sigma_range, for which 0 stands. */

@@ -44,7 +44,8 @@ def bilateral(
     weights: H x W, how much each pixel counts as a neighbour. Those of weight 0 are filled in.
     out: where the result goes. It may be the image.
     options: iterations, amount, threads, method, spatial_kernel, range_kernel, range_terms,
-        spatial_terms and truncation, as on the GStreamer element.
+        spatial_terms and truncation, as on the GStreamer element. Tables serve one channel, so
+        several ignore the sat methods, the terms and truncation, and need Gaussian kernels.
     """
     return _own.stream.bilateral(
         image, sigma_s, sigma_r, guide=guide, weights=weights, out=out, **options

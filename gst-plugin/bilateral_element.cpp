@@ -49,7 +49,7 @@ constexpr std::array kRangeKernels{kGaussian, kBox, kLaplace, kTukey, kLorentz, 
 void add_strength(Properties<BilateralSettings>& table) {
   table.add_double(
       {"sigma-s", "Spatial sigma",
-       "How far smoothing reaches, in pixels. Raising it costs no time; 0 leaves only sigma-t"},
+       "How far smoothing reaches, in pixels. It costs luma no time; 0 leaves only sigma-t"},
       0, Options::kMaxSigmaSpatial, [](auto& s) -> auto& { return s.options.sigma_spatial; });
   table.add_double(
       {"sigma-r", "Range sigma",

@@ -25,27 +25,27 @@ float most_central(const Fit& fit, int pixels) {
 
 }  // namespace
 
-Image fitted(const Image& image, const Image& large, const Image& weights, ImageBuffer& buffer,
+Image fitted(const Image& image, const Image& guide, const Image& weights, ImageBuffer& buffer,
              Team& team) {
   Image shape = image;
-  shape.width = large.width;
-  shape.height = large.height;
+  shape.width = guide.width;
+  shape.height = guide.height;
   // Weights matter only where samples are averaged.
-  const bool averages = image.width > large.width || image.height > large.height;
+  const bool averages = image.width > guide.width || image.height > guide.height;
   return resample(image, {.fit = true}, buffer.like(shape), team, averages ? weights : Image{});
 }
 
-Image enlargement_weights(const Image& small, const Image& large, const Image& given,
+Image enlargement_weights(const Image& small, const Image& guide, const Image& given,
                           ImageBuffer& buffer, Team& team) {
   const bool scaled = given.data != nullptr;
-  const Image result = buffer.like({.width = large.width,
-                                    .height = large.height,
+  const Image result = buffer.like({.width = guide.width,
+                                    .height = guide.height,
                                     .type = SampleType::kF32,
                                     .high = scaled ? given.high : 1});
   if (scaled) resample(given, {.fit = true}, result, team);
-  const Fit across(small.width, large.width);
-  const Fit down(small.height, large.height);
-  const float peak = most_central(across, large.width) * most_central(down, large.height);
+  const Fit across(small.width, guide.width);
+  const Fit down(small.height, guide.height);
+  const float peak = most_central(across, guide.width) * most_central(down, guide.height);
   team.run_bands(result.height, [&](int top, int bottom) {
     for (int y = top; y < bottom; ++y) {
       auto* row = result.row<float>(y);

@@ -52,7 +52,7 @@ void resample_rows(const Image& image, Zoom zoom, const Image& output, Team& tea
     });
   }
   const auto make = [&](Arena& arena) HWY_ATTR {
-    float* scratch = arena.take<float>(2 * round_up(image.width, kLanes));
+    auto* scratch = arena.take<float>(2 * round_up(image.width, kLanes));
     return std::tuple{
         plain(arena),
         ResampledRows(image, zoom, arena, output, WeighedSamples{&weights, true, scratch}),

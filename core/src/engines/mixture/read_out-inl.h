@@ -50,7 +50,7 @@ class MixtureReadOut {
  private:
   static constexpr int kGuides = Layout::kGuides;
   static constexpr int kTargets = Layout::kTargets;
-  static constexpr int kPulls = kTargets > 0 ? kTargets : kGuides;
+  static constexpr int kPulls = pull_planes(kGuides, kTargets);
   static constexpr int kRunWidth = 256;
   static constexpr std::ptrdiff_t kPitch = kRunWidth + kCacheLine / sizeof(float);
   static constexpr std::ptrdiff_t kPlanePitch = kBlock * kPitch;

@@ -42,7 +42,7 @@ class WindowSum {
   }
 
  private:
-  static constexpr int kPulls = kTargets > 0 ? kTargets : kGuides;
+  static constexpr int kPulls = pull_planes(kGuides, kTargets);
   // A target's levels are quicker to sum than its differences, but round more in a large window.
   static constexpr bool kSumsLevels = kTargets > 0 && Range::kInExponents;
 

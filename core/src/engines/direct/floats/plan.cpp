@@ -28,7 +28,7 @@ double cost_of_taps(const PassSpec& spec, Range range, double taps) {
                         : range == Range::kTable ? kTable
                                                  : kGaussian;
   const int guides = guide_planes(spec.guides());
-  const int pulls = spec.targets() > 0 ? spec.targets() : guides;
+  const int pulls = pull_planes(guides, spec.targets());
   return cycles.pixel + guides +
          taps * (cycles.tap + cycles.guide * guides + cycles.pull * pulls +
                  (spec.weighted() ? cycles.weight : 0));

@@ -73,6 +73,7 @@ core = static_library(
     'src/filter/time/history.cpp',
     'src/filter/time/region_tracker.cpp',
     'src/filter/time/sequence.cpp',
+    'src/image/alignment.cpp',
     'src/image/blur.cpp',
     'src/image/frame.cpp',
     'src/image/io/frame_io.cpp',

@@ -16,6 +16,18 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
+// Returns the new width. The row must be padded.
+HWY_INLINE int double_row(const float* from, int width, float* HWY_RESTRICT to,
+                          const RowAhead<> ahead) {
+  for (std::ptrdiff_t x = 0; x < width; x += kLanes) {
+    ahead.fetch(x);
+    const Floats own = at(from, x) * all(0.75F);
+    hn::StoreInterleaved2(hn::MulAdd(at(from, x - 1), all(0.25F), own),
+                          hn::MulAdd(at(from, x + 1), all(0.25F), own), kFloat, to + 2 * x);
+  }
+  return 2 * width;
+}
+
 // Reads the samples as they are.
 struct PlainSamples {
   template <typename T>
@@ -50,7 +62,7 @@ class ResampledRows {
     pad_row(from, image_.width);
     for (int n = 0, width = image_.width; n < (zoom_.fit ? 1 : std::abs(zoom_.x)); ++n) {
       width = zoom_.fit     ? fit_row(from, to)
-              : zoom_.x > 0 ? double_row(from, width, to)
+              : zoom_.x > 0 ? double_row(from, width, to, {image_, (y >> std::max(zoom_.y, 0)) + 2})
                             : halve_row(from - zoom_.lead_x, width + zoom_.lead_x, to);
       pad_row(to, width);
       std::swap(from, to);
@@ -104,21 +116,9 @@ class ResampledRows {
     return width_;
   }
 
-  static HWY_INLINE int double_row(const float* from, int width, float* HWY_RESTRICT to) {
-    for (std::ptrdiff_t x = 0; x < width; x += kLanes) {
-      const Floats own = at(from, x) * all(0.75F);
-      hn::StoreInterleaved2(hn::MulAdd(at(from, x - 1), all(0.25F), own),
-                            hn::MulAdd(at(from, x + 1), all(0.25F), own), kFloat, to + 2 * x);
-    }
-    return 2 * width;
-  }
-
   static HWY_INLINE int halve_row(const float* from, int width, float* HWY_RESTRICT to) {
     for (std::ptrdiff_t x = 0; 2 * x < width; x += kLanes) {
-      Floats even;
-      Floats odd;
-      hn::LoadInterleaved2(kFloat, from + 2 * x, even, odd);
-      hn::Store((even + odd) * all(0.5F), kFloat, to + x);
+      hn::Store(sums_of_two(from + 2 * x) * all(0.5F), kFloat, to + x);
     }
     return divide_up(width, 2);
   }

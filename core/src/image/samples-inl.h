@@ -49,6 +49,28 @@ HWY_INLINE void prefetch_row(const Image& image, int x, int y, int count) {
   }
 }
 
+// Fetches a row bit by bit, from inside a loop that has other work to do meanwhile. A loop that
+// only loads a row from memory would stand waiting for it.
+template <Access kAccess = Access::kRead>
+class RowAhead {
+ public:
+  RowAhead(const Image& image, int y)
+      : row_(image.row<std::byte>(std::clamp(y, 0, image.height - 1))),
+        size_(sample_size(image.type)) {}
+
+  HWY_INLINE void fetch(std::ptrdiff_t x) const {
+    if constexpr (kAccess == Access::kWrite) {
+      prefetch_to_write(row_ + x * size_);
+    } else {
+      hwy::Prefetch(row_ + x * size_);
+    }
+  }
+
+ private:
+  const std::byte* row_;
+  std::ptrdiff_t size_;
+};
+
 }  // namespace fbl::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -23,6 +23,18 @@ HWY_INLINE const T* clamped_row(const Image& image, int y) {
 
 HWY_INLINE Floats at(const float* row, std::ptrdiff_t x) { return hn::LoadU(kFloat, row + x); }
 
+HWY_INLINE Floats finite_or_zero(Floats values) {
+  return hn::IfThenElseZero(hn::IsFinite(values), values);
+}
+
+// Lane i is the sum of floats 2i and 2i + 1.
+HWY_INLINE Floats sums_of_two(const float* values) {
+  Floats even;
+  Floats odd;
+  hn::LoadInterleaved2(kFloat, values, even, odd);
+  return even + odd;
+}
+
 HWY_INLINE void pad_row(float* row, int width, int left = 1, int right = kSheetPadding) {
   std::fill(row - left, row, row[0]);
   const Floats last = all(row[width - 1]);

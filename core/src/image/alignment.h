@@ -1,0 +1,23 @@
+#pragma once
+
+#include "base/team.h"
+#include "image/image.h"
+
+namespace fbl {
+
+// What a camera did between two frames.
+struct Alignment {
+  float right = 0;  // The picture moved so many pixels.
+  float down = 0;
+  float gain = 1;  // Of the exposure, about `black`.
+  float black = 0;
+
+  [[nodiscard]] Alignment undone() const { return {-right, -down, 1 / gain, black}; }
+  [[nodiscard]] bool idle() const { return right == 0 && down == 0 && gain == 1; }
+};
+
+// Fills `output` with floats of its size as the later frame would show them. What comes into view
+// is NaN.
+void align(const Image& earlier, const Alignment& alignment, const Image& output, Team& team);
+
+}  // namespace fbl

@@ -20,6 +20,7 @@ core_tests = executable(
     'filter/planner_test.cpp',
     'filter/prepared_test.cpp',
     'filter/time/history_test.cpp',
+    'image/noise/meter_test.cpp',
     'image/sheet_test.cpp',
   ),
   dependencies: [allocations_dep, support_dep, fastbilateral_dep, gtest],

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "base/team.h"
+#include "image/image.h"
+
+namespace fbl {
+
+// A first guess at how far a picture has moved, from its sums along rows and columns. What is
+// summed is the sign of the slope, so that faint texture has as much say as an overlay's edge, in
+// any light.
+class Profiles {
+ public:
+  // Returns the shift since the last picture, which must have had the same size, if it `follows`
+  // one.
+  std::array<int, 2> advance(const Image& image, const Image& weights, bool follows, Team& team);
+
+ private:
+  using Profile = std::vector<float>;
+
+  std::array<Profile, 2> latest_;  // Across, and down.
+  std::array<Profile, 2> earlier_;
+  std::vector<float> band_sums_;
+};
+
+}  // namespace fbl

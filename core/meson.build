@@ -60,6 +60,7 @@ core = static_library(
     'src/engines/sat/wide/plan.cpp',
     'src/engines/sat_full/kernel.cpp',
     'src/engines/sat_full/plan.cpp',
+    'src/filter/denoise/bands.cpp',
     'src/filter/enlargement.cpp',
     'src/filter/filter.cpp',
     'src/filter/filter_frames.cpp',

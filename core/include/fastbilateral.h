@@ -113,6 +113,11 @@ typedef struct fbl_options {
   /* How many frames smoothing reaches back where the picture is still: up to 16. 4 suits a webcam.
    * Above 0, fbl_filter_frame and fbl_filter_color take their calls for one stream's frames. */
   double sigma_temporal;
+
+  /* Above 0, the filter measures the noise and smooths by that, times this: up to 4, and 1 is best
+   * for fidelity. sigma_range and sigma_color are then upper limits, the kernels are Gaussian, and
+   * the method is chosen for you. 2 to 3 suits sigma_spatial. Calls with a guide refuse it. */
+  double denoise;
 } fbl_options;
 
 /* Start from fbl_cartoon_options_init. Lengths follow the size of the frame. */
@@ -219,6 +224,11 @@ FBL_API fbl_status fbl_filter_frame(fbl_filter* filter, const fbl_frame* frame);
 /* Drops the earlier frames that sigma_temporal reaches back to, as after a seek. A change of size
  * or depth does that too. */
 FBL_API fbl_status fbl_filter_reset(fbl_filter* filter);
+
+/* The noise that the last call to filter or draw measured in the luma, or over the channels of a
+ * picture, in the units of sigma_range. It is 0 if nothing measured it; denoise, sigma_temporal and
+ * the cartoon do. */
+FBL_API double fbl_filter_noise_level(const fbl_filter* filter);
 
 /* Does ahead of time what does not depend on the sigmas, for a still picture that is filtered many
  * times. Replaces any earlier picture. Keeps a copy of it and up to `max_bytes` more; 0 allows

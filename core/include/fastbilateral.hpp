@@ -72,6 +72,8 @@ class Filter {
 
   void reset() { check(fbl_filter_reset(get())); }
 
+  double noise_level() const noexcept { return fbl_filter_noise_level(get()); }
+
   void prepare(const fbl_plane& source, std::size_t max_bytes = 0) {
     check(fbl_filter_prepare(get(), &source, max_bytes));
   }

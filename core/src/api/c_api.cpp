@@ -15,6 +15,7 @@ struct fbl_filter {  // NOLINT(readability-identifier-naming): named by the C he
   fbl::Filter filter;
   fbl::Cartoon cartoon;
   int threads = 0;
+  double noise_level = 0;
   std::vector<fbl::Plane> sources;
   std::vector<fbl::Plane> outputs;
   std::array<char, 512> error{};  // Fixed, so that running out of memory can be reported.
@@ -46,6 +47,15 @@ fbl_status guarded(fbl_filter* filter, const Call& call) noexcept {
   } catch (...) {
     return finish(FBL_ERROR_SYSTEM, "a kernel function threw an exception");
   }
+}
+
+// The same for a call that filters.
+template <typename Call>
+fbl_status filtering(fbl_filter* filter, const Call& call) noexcept {
+  return guarded(filter, [&] {
+    call();
+    filter->noise_level = filter->filter.noise_level();
+  });
 }
 
 template <typename Struct>
@@ -117,7 +127,7 @@ fbl_status fbl_filter_set_options(fbl_filter* filter, const fbl_options* options
 }
 
 fbl_status fbl_filter_plane(fbl_filter* filter, const fbl_plane* source, const fbl_plane* output) {
-  return guarded(filter, [&] {
+  return filtering(filter, [&] {
     filter->filter.filter_plane(fbl::from_c(source, "the source"),
                                 fbl::from_c(output, "the output"));
   });
@@ -125,7 +135,7 @@ fbl_status fbl_filter_plane(fbl_filter* filter, const fbl_plane* source, const f
 
 fbl_status fbl_filter_color(fbl_filter* filter, const fbl_guide* picture,
                             const fbl_plane* outputs) {
-  return guarded(filter, [&] {
+  return filtering(filter, [&] {
     const fbl::Guide channels = fbl::from_c(picture, "the picture");
     filter->filter.filter_colour(
         channels, convert(outputs, channels.count, "the array of outputs", filter->outputs));
@@ -134,14 +144,14 @@ fbl_status fbl_filter_color(fbl_filter* filter, const fbl_guide* picture,
 
 fbl_status fbl_filter_guided(fbl_filter* filter, const fbl_guide* guide, const fbl_plane* sources,
                              const fbl_plane* outputs, size_t count) {
-  return guarded(filter, [&] {
+  return filtering(filter, [&] {
     filter_through(*filter, fbl::from_c(guide, "the guide"), sources, outputs, count);
   });
 }
 
 fbl_status fbl_filter_joint(fbl_filter* filter, const fbl_plane* guide, const fbl_plane* sources,
                             const fbl_plane* outputs, size_t count) {
-  return guarded(filter, [&] {
+  return filtering(filter, [&] {
     filter_through(*filter, {.channels = {fbl::from_c(guide, "the guide")}}, sources, outputs,
                    count);
   });
@@ -153,7 +163,7 @@ fbl_status fbl_filter_frame(fbl_filter* filter, const fbl_frame* frame) {
 
 fbl_status fbl_filter_frame_alpha(fbl_filter* filter, const fbl_frame* frame,
                                   const fbl_plane* alpha) {
-  return guarded(filter, [&] { filter->filter.filter_frame(fbl::from_c(frame, alpha)); });
+  return filtering(filter, [&] { filter->filter.filter_frame(fbl::from_c(frame, alpha)); });
 }
 
 fbl_status fbl_filter_reset(fbl_filter* filter) {
@@ -161,6 +171,10 @@ fbl_status fbl_filter_reset(fbl_filter* filter) {
     filter->filter.forget();
     filter->cartoon.forget();
   });
+}
+
+double fbl_filter_noise_level(const fbl_filter* filter) {
+  return filter == nullptr ? 0 : filter->noise_level;
 }
 
 fbl_status fbl_filter_prepare(fbl_filter* filter, const fbl_plane* source, size_t max_bytes) {
@@ -171,8 +185,8 @@ fbl_status fbl_filter_prepare(fbl_filter* filter, const fbl_plane* source, size_
 }
 
 fbl_status fbl_filter_prepared(fbl_filter* filter, const fbl_plane* output) {
-  return guarded(filter,
-                 [&] { filter->filter.filter_prepared(fbl::from_c(output, "the output")); });
+  return filtering(filter,
+                   [&] { filter->filter.filter_prepared(fbl::from_c(output, "the output")); });
 }
 
 fbl_status fbl_filter_cartoon(fbl_filter* filter, const fbl_cartoon_options* options,
@@ -185,6 +199,7 @@ fbl_status fbl_filter_cartoon_alpha(fbl_filter* filter, const fbl_cartoon_option
   return guarded(filter, [&] {
     filter->cartoon.set_options(fbl::from_c(options));
     filter->cartoon.draw(fbl::from_c(frame, alpha));
+    filter->noise_level = filter->cartoon.noise_level();
   });
 }
 

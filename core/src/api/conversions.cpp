@@ -82,7 +82,8 @@ ThreadedOptions from_c(const fbl_options* options) {
            .amount = c.amount,
            .chroma = c.chroma != 0,
            .sigma_color = c.sigma_color,
-           .sigma_temporal = c.sigma_temporal},
+           .sigma_temporal = c.sigma_temporal,
+           .denoise = c.denoise},
           c.threads};
 }
 

@@ -78,29 +78,44 @@ Image Canvas::shrink_visible(const CartoonPlan& plan, const Image& image, const 
   return sum;
 }
 
+float Canvas::noise_of(const Image& image, const Image& weights, Team& team) {
+  return meter_.measure({image, weights, block_levels(image, weights, levels_, team)}, team)
+      .overall;
+}
+
 Tone Canvas::shrink(const CartoonPlan& plan, const ChannelList& frame, int parity, Team& team) {
-  std::array<PlaneHistory::Input, 3> inputs{};
+  ChannelList canvas;
+  ChannelImages images{};
+  History::MostNoise most{};
   small_.count = frame.size();
   for (int i = 0; i < small_.count; ++i) {
     const Image& image = frame[i].image;
-    small_.images[i] = frame.weighted()
-                           ? shrink_visible(plan, image, frame.weights, i, team)
-                           : resample(image, plan.to_canvas(i),
-                                      small_buffers_[i].sheet(plan.width, plan.height), team);
-    small_.images[i].high = static_cast<float>(image.max_value);
-    inputs[i] = {small_.images[i], {}, kMostCameraNoise * static_cast<float>(image.max_value)};
+    Image& small = small_.images[i];
+    small = frame.weighted() ? shrink_visible(plan, image, frame.weights, i, team)
+                             : resample(image, plan.to_canvas(i),
+                                        small_buffers_[i].sheet(plan.width, plan.height), team);
+    small.max_value = image.max_value;
+    small.footroom = image.footroom;
+    small.high = static_cast<float>(image.max_value);
+    images[i] = canvas.push_back({small, frame[i].role}).image;
+    most[i] = kMostCameraNoise * small.high;
   }
   const double reach = plan.filter.sigma_temporal;
   Past& past = pasts_[parity];
   if (reach == 0) forget();
-  const bool continues = reach > 0 && past.history.average(std::span(inputs).first(small_.count),
-                                                           reach, small_.images, team);
+  const bool continues = reach > 0 && past.history.average(canvas, most, reach, images, team);
 
   const Image& luma = small_.images[0];
-  const Tone tone = measure_tone(
-      plan, luma,
+  const Image visibility =
       frame.weighted() ? resample(frame.weights, plan.to_canvas(0), visibility_.like(luma), team)
-                       : Image{});
+                       : Image{};
+  const float noise = noise_of(luma, visibility, team);
+  // Halving takes some of the noise away, as much as its coarseness lets it.
+  const float frame_noise = plan.halvings > 0 ? noise_of(frame[0].image, frame.weights, team)
+                            : reach > 0       ? past.history.measured(0).overall
+                                              : noise;
+  noise_level_ = frame_noise * 255 / luma.high;
+  const Tone tone = measure_tone(plan, luma, visibility, noise);
   past.tone = continues ? past.tone.towards(tone, static_cast<float>(1 / (1 + 2 * reach))) : tone;
   return past.tone;
 }

@@ -17,6 +17,8 @@ class Canvas {
     for (Past& past : pasts_) past.history.forget();
   }
 
+  [[nodiscard]] double noise_level() const { return noise_level_; }
+
   // What was shrunk, as 8-bit Y, U and V of one size.
   ChannelList expose(const CartoonPlan& plan, const ChannelList& frame, const Tone& tone,
                      Team& team);
@@ -25,6 +27,8 @@ class Canvas {
   Image shrink_visible(const CartoonPlan& plan, const Image& image, const Image& alpha, int plane,
                        Team& team);
 
+  float noise_of(const Image& image, const Image& weights, Team& team);
+
   struct Past {
     History history;
     Tone tone;
@@ -32,6 +36,9 @@ class Canvas {
 
   std::array<Past, 2> pasts_;
   Planes small_;
+  NoiseMeter meter_;
+  SheetBuffer levels_;
+  double noise_level_ = 0;
   std::array<SheetBuffer, 3> small_buffers_;
   std::array<ImageBuffer, 3> exposed_;
   SheetBuffer visibility_;

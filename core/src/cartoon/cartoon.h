@@ -20,6 +20,11 @@ class Cartoon {
   void draw(const Frame& given);
   void forget() { canvas_.forget(); }
 
+  // Of the last frame's luma, in 8-bit levels.
+  [[nodiscard]] double noise_level() const {
+    return options_.neutral() ? 0 : canvas_.noise_level();
+  }
+
   [[nodiscard]] std::string description() const { return smoother_.description(); }
 
  private:

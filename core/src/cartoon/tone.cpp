@@ -21,27 +21,22 @@ float centrality(int position, int size) {
 
 }  // namespace
 
-Tone measure_tone(const CartoonPlan& plan, const Image& luma, const Image& visibility) {
-  constexpr int kApart = 2;  // A camera's noise is seldom as fine as its pixels.
+Tone measure_tone(const CartoonPlan& plan, const Image& luma, const Image& visibility,
+                  float sigma) {
   const int step = std::max(1, static_cast<int>(std::sqrt(luma.width * luma.height / 12000.0)));
   const float scale = 1 / (plan.white - plan.black);
   Histogram levels(1);
   Histogram subject(1);  // As a camera meters it: the middle counts most.
-  Histogram ripples(0.25F);
   for (int y = 0; y < luma.height; y += step) {
-    const float* upper = luma.row<float>(y);
-    const float* lower = luma.row<float>(std::min(y + kApart, luma.height - 1));
+    const float* row = luma.row<float>(y);
     for (int x = y / step % step; x < luma.width; x += step) {
       const float weight = visibility.data == nullptr ? 1 : visibility.row<float>(y)[x];
-      levels.add((upper[x] - plan.black) * scale, weight);
-      subject.add((upper[x] - plan.black) * scale,
+      levels.add((row[x] - plan.black) * scale, weight);
+      subject.add((row[x] - plan.black) * scale,
                   weight * centrality(x, luma.width) * centrality(y, luma.height));
-      ripples.add(std::abs(upper[x] - upper[x + kApart] - lower[x] + lower[x + kApart]) * scale,
-                  weight);
     }
   }
-  // The lower 70% of those ripples have a mean of 0.95 sigma on Gaussian noise.
-  const float noise = 255 * ripples.mean_between(0, 0.7F) / 0.95F;
+  const float noise = 255 * sigma * scale;
   const float most_gain = std::clamp(kMostNoise / std::max(noise, 0.1F), 1.0F, kMaxGain);
   const float darkest = levels.mean_between(0, 0.03F);
   const float lightest = levels.mean_between(0.97F, 1);

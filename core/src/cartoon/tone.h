@@ -26,8 +26,8 @@ struct Tone {
   }
 };
 
-// From the canvas's luma, in sample units. `visibility` may have no data; else it is 0 where
-// hidden.
-Tone measure_tone(const CartoonPlan& plan, const Image& luma, const Image& visibility);
+// From the canvas's luma and its noise, in sample units. `visibility` may have no data; else it is
+// 0 where hidden.
+Tone measure_tone(const CartoonPlan& plan, const Image& luma, const Image& visibility, float sigma);
 
 }  // namespace fbl

@@ -22,7 +22,13 @@ void Filter::filter_plane(const Plane& source, const Plane& output) {
 
 void Filter::filter_image(const Image& image, const Plane& output, Planner* own_planner) {
   ChannelList channels{{image}};
-  if (!options_.neutral()) {
+  noise_level_ = 0;
+  if (!options_.neutral() && options_.denoise > 0) {
+    Options timeless = options_;
+    timeless.sigma_temporal = 0;
+    channels = still_.smooth(smoother_, timeless, {}, channels, {writable_view(output)});
+    noise_level_ = still_.noise_level();
+  } else if (!options_.neutral()) {
     const Plans plans = own_planner == nullptr
                             ? smoother_.plan(options_, channels)
                             : Plans{&own_planner->plan(PassSpec::make(options_, channels))};

@@ -8,7 +8,7 @@
 #include "filter/guide.h"
 #include "filter/holes.h"
 #include "filter/regions.h"
-#include "filter/time/sequence.h"
+#include "filter/sequence.h"
 #include "image/frame.h"
 
 namespace fbl {
@@ -41,6 +41,9 @@ class Filter {
   // Drops the earlier frames that sigma_temporal reaches back to.
   void forget() { sequence_.forget(); }
 
+  // Of the last call that filtered. See Sequence.
+  [[nodiscard]] double noise_level() const { return noise_level_; }
+
   // Keeps a copy of the picture, and up to `budget` bytes of PreparedCells.
   static constexpr std::size_t kDefaultBudget = std::size_t{256} << 20;
   void prepare(const Plane& source, std::size_t budget = kDefaultBudget);
@@ -67,6 +70,8 @@ class Filter {
   Options options_;
   Smoother smoother_;
   Sequence sequence_;
+  Sequence still_;  // For the calls that are no part of a stream.
+  double noise_level_ = 0;
   ChannelBuffers loaded_;
   ChannelBuffers enlarged_;
   ChannelBuffers filled_;

@@ -8,20 +8,35 @@
 #include "image/io/frame_io.h"
 
 namespace fbl {
+namespace {
+
+Footprint frame_footprint(const Plans& plans, const Subsampling& chroma) {
+  const int subsampling = 1 << std::max(chroma.x.shift, chroma.y.shift);
+  const Footprint luma = plans.full->footprint();
+  if (plans.chroma == nullptr) return {luma.reach, std::lcm(luma.alignment, subsampling)};
+  const Footprint colour = plans.chroma->footprint();
+  return {std::max(luma.reach, (colour.reach + 1) * subsampling),
+          std::lcm(luma.alignment, colour.alignment * subsampling)};
+}
+
+}  // namespace
 
 void Filter::filter_frame(const Frame& given) {
   validate(given);
+  noise_level_ = 0;
   if (options_.neutral_in_time()) return;
   const Frame frame = without_idle_alpha(given, smoother_.team());
   const Plans plans = smoother_.plan(options_, frame_shapes(frame, options_.chroma_role()));
   const ChannelList loaded = load_frame(frame, options_.chroma_role(), loaded_, smoother_.team());
   const ChannelList result =
       sequence_.smooth(smoother_, options_, plans, loaded, writable_views(frame), frame.parity);
+  noise_level_ = sequence_.noise_level();
   store_frame(loaded, result, frame, smoother_.team());
 }
 
 void Filter::filter_regions(const Frame& given, std::span<const Region> regions, int feather) {
   validate(given);
+  noise_level_ = 0;
   const Frame frame = without_idle_alpha(given, smoother_.team());
   require_in_range("the feather", feather, 0, kMaxFeather);
   const Rect whole{0, 0, frame.width(), frame.height()};
@@ -34,16 +49,15 @@ void Filter::filter_regions(const Frame& given, std::span<const Region> regions,
 
   // On the frame's own lattice, a region that moves does not make its pixels shimmer.
   const Plans plans = smoother_.plan(options_, frame_shapes(frame, options_.chroma_role()));
-  const int subsampling = 1 << std::max(frame.chroma.x.shift, frame.chroma.y.shift);
-  int context = plans.full->footprint().reach;
-  int grid = std::lcm(plans.full->footprint().alignment, subsampling);
-  if (plans.chroma != nullptr) {
-    context = std::max(context, (plans.chroma->footprint().reach + 1) * subsampling);
-    grid = std::lcm(grid, plans.chroma->footprint().alignment * subsampling);
+  if (options_.measures_noise()) {
+    // Noise is measured, and earlier frames are kept, on the whole frame, since a region may move
+    // anywhere.
+    areas_.assign(1, whole);
+  } else {
+    const Footprint footprint = frame_footprint(plans, frame.chroma);
+    find_work_areas(regions_, whole, feather + footprint.reach * options_.iterations,
+                    footprint.alignment, areas_);
   }
-  find_work_areas(regions_, whole, feather + context * options_.iterations, grid, areas_);
-  // Earlier frames are kept whole, since a region may move anywhere.
-  if (options_.sigma_temporal > 0) areas_.assign(1, whole);
 
   Team& team = smoother_.team();
   for (const Rect& area : areas_) {
@@ -51,6 +65,7 @@ void Filter::filter_regions(const Frame& given, std::span<const Region> regions,
     const ChannelList loaded = load_frame(part, options_.chroma_role(), loaded_, team);
     const ChannelList result =
         sequence_.smooth(smoother_, options_, plans, loaded, {}, frame.parity);
+    noise_level_ = sequence_.noise_level();
     fade_outside_regions(regions_, feather, area, loaded, result, team);
     store_frame(loaded, result, part, team);
   }

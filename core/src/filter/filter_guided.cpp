@@ -92,10 +92,14 @@ void Filter::filter_colour(const Guide& picture, std::span<const Plane> outputs)
   ChannelList channels = load_guide(picture, Role::kJoint);
   ChannelImages destination{};
   std::ranges::transform(outputs, destination.begin(), writable_view);
+  noise_level_ = 0;
   if (!options.neutral_in_time()) {
-    fill_holes(channels, options.sigma_spatial, HoleFiller::Which::kAll);
+    // In time alone, a hole that has no history still needs a level.
+    fill_holes(channels, std::max(options.sigma_spatial, options.sigma_temporal > 0 ? 1.0 : 0),
+               HoleFiller::Which::kAll);
     channels = sequence_.smooth(smoother_, options, smoother_.plan(options, channels), channels,
                                 destination);
+    noise_level_ = sequence_.noise_level();
   }
   for (int i = 0; i < picture.count; ++i)
     store_plane(channels[i].image, outputs[i], smoother_.team());
@@ -104,6 +108,8 @@ void Filter::filter_colour(const Guide& picture, std::span<const Plane> outputs)
 void Filter::filter_guided(const Guide& guide, std::span<const Plane> sources,
                            std::span<const Plane> outputs) {
   const Options options = options_for(guide, options_);
+  require(options.denoise == 0, "denoise cannot be used with a guide");
+  noise_level_ = 0;
   require(!sources.empty(), "joint filtering needs at least one source");
   require(sources.size() == outputs.size(), "there are ", sources.size(), " sources but ",
           outputs.size(), " outputs");

@@ -41,6 +41,7 @@ const Plan* Smoother::plan_pass(const Options& options, const ChannelList& chann
 }
 
 Plans Smoother::plan(const Options& options, const ChannelList& channels) {
+  if (options.denoise > 0) return {};
   Plans plans{.full = plan_pass(options, full_pass_channels(channels))};
   if (count_roles(channels, is_chroma) > 0) {
     const Image luma = subsampled_shape(channels[0].image, channels.chroma);

@@ -20,7 +20,8 @@ class Smoother {
  public:
   Team& team() { return team_; }
 
-  // Only the channels' shapes and bounds are used. The plans last until the next call.
+  // Only the channels' shapes and bounds are used. The plans last until the next call. There
+  // are none for `denoise`, whose passes are the Denoiser's own.
   Plans plan(const Options& options, const ChannelList& channels);
 
   // Applies the options' iterations and amount. The result goes to the images of `destination`

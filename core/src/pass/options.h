@@ -24,9 +24,11 @@ struct Options {
   bool chroma = false;
   double sigma_color = 0;
   double sigma_temporal = 0;
+  double denoise = 0;
 
   static constexpr double kMaxSigmaSpatial = 256;
   static constexpr double kMaxSigmaTemporal = 16;
+  static constexpr double kMaxDenoise = 4;
   static constexpr double kMaxTruncation = 0.5;
   static constexpr int kMaxIterations = 16;
   static constexpr double kMinAmount = -4;
@@ -40,6 +42,8 @@ struct Options {
   [[nodiscard]] bool neutral_in_time() const {
     return sigma_temporal > 0 ? sigma_range == 0 || amount == 0 : neutral();
   }
+
+  [[nodiscard]] bool measures_noise() const { return sigma_temporal > 0 || denoise > 0; }
 
   // Of a frame's U and V, unless they stay as they are.
   [[nodiscard]] std::optional<Role> chroma_role() const {

@@ -3,30 +3,13 @@
 
 #include "cartoon/cartoon.h"
 #include "support/allocations.h"
+#include "support/camera_noise.h"
 #include "support/checks.h"
-#include "support/colour.h"
 #include "support/simd_targets.h"
+#include "support/stream.h"
 
 namespace fbl::test {
 namespace {
-
-// Filters one frame after another.
-class Stream {
- public:
-  explicit Stream(double sigma_t, Options options = sigmas(2, 16), int threads = 2) {
-    options.sigma_temporal = sigma_t;
-    filter.set_options(options);
-    filter.set_threads(threads);
-  }
-  Channels next(const Channels& frame) {
-    const PackedFrame packed(frame);
-    filter.filter_frame(packed.frame);
-    return channels_of(packed);
-  }
-  Picture next(const Picture& frame) { return next(Channels{frame})[0]; }
-
-  Filter filter;
-};
 
 Picture scene() { return photograph("camera.pgm").cropped({60, 40, 220, 160}); }
 
@@ -62,7 +45,7 @@ TEST(Time, ALongerReachIsCleanerAndNeedsNoSpatialFilter) {
   }
 }
 
-TEST(Time, AShakingCameraLosesNothing) {
+TEST(Time, AShakingCameraGainsToo) {
   for (const char* name : {"camera.pgm", "grass.pgm", "astronaut.ppm"}) {
     const Picture picture = photograph(name);
     Stream stream(4);
@@ -74,7 +57,7 @@ TEST(Time, AShakingCameraLosesNothing) {
                compare(filtered(frame, sigmas(2, 16)), clean).psnr) /
               10;
     }
-    EXPECT_GT(gain, -0.2) << name;
+    EXPECT_GT(gain, 1) << name;
   }
 }
 
@@ -145,6 +128,111 @@ TEST(Time, ALetterboxDoesNotHideTheNoise) {
   }
   EXPECT_GT(compare(result.cropped({0, 60, 160, 120}), scene().cropped({0, 60, 160, 120})).psnr,
             38);
+}
+
+TEST(Time, ACamerasGrainIsNoMotion) {
+  for (const double grain : {0.7, 1.2}) {
+    Stream stream(8, sigmas(0, 30));
+    Picture result;
+    for (int n = 0; n < 20; ++n) result = stream.next(with_camera_noise(scene(), 5, grain, n));
+    EXPECT_GT(compare(result, scene()).psnr,
+              compare(with_camera_noise(scene(), 5, grain, 0), scene()).psnr + 7)
+        << grain;
+  }
+}
+
+TEST(Time, ACleanPanKeepsItsFineTexture) {
+  const auto deviation = [](const Picture& picture) {
+    return std::pow(10, -compare(picture, flat(picture.width, picture.height, 128)).psnr / 20);
+  };
+  for (const double grain : {0.0, 0.7}) {
+    const Picture ground = grains(340, 200, grain, 1);
+    for (const auto& speed : {std::pair(1.0, 0.0), {0.5, 0}, {2.3, 1.6}, {13, 5}}) {
+      Stream stream(8, sigmas(0, 30));
+      double kept = 0;
+      for (int n = 0; n < 12; ++n) {
+        const Picture frame = Picture::make(160, 120, [&](int x, int y) {
+          const double i = x + speed.first * n;
+          const double j = y + speed.second * n;
+          const auto across = [&](int row) {
+            return std::lerp(ground.at(static_cast<int>(i), row),
+                             ground.at(static_cast<int>(i) + 1, row), i - std::floor(i));
+          };
+          return std::round(128 + 5 * std::lerp(across(static_cast<int>(j)),
+                                                across(static_cast<int>(j) + 1),
+                                                j - std::floor(j)));
+        });
+        kept = deviation(stream.next(frame)) / deviation(frame);
+        ASSERT_GE(kept, 0.8) << grain << ", " << speed.first << ", frame " << n;
+      }
+    }
+  }
+}
+
+TEST(Time, HolesNeitherEnterTheMeanNorCountAsMotion) {
+  for (const bool with_weights : {true, false}) {
+    Stream stream(4, sigmas(0, 40));
+    Picture result;
+    for (int n = 0; n < 24; ++n) {
+      Picture frame = with_noise(flat(160, 120, 100), 8, n).as_floats();
+      Picture weights = noise(160, 120, with_weights ? n : 0);
+      for (std::size_t i = 0; i < weights.samples.size(); ++i) {
+        weights.samples[i] = weights.samples[i] < 3 ? 0 : 1;
+        if (weights.samples[i] == 0) frame.samples[i] = with_weights ? 0 : NAN;
+      }
+      const PackedChannels packed({frame});
+      const Packed given(weights);
+      Guide guide = packed.guide();
+      if (with_weights) guide.weights = given.plane();
+      stream.filter.filter_colour(guide, packed.planes);
+      result = packed.channels()[0];
+    }
+    EXPECT_LE(255 * std::pow(10, -compare(flat(160, 120, 100), result).psnr / 20), 2.9)
+        << with_weights;
+  }
+}
+
+TEST(Time, RepeatedFramesChangeNeitherTheNoiseLevelNorTheResult) {
+  for (const bool with_clock : {false, true}) {
+    Stream plain(8, sigmas(0, 30));
+    Stream repeating(8, sigmas(0, 30));
+    for (int n = 0; n < 12; ++n) {
+      Picture frame = with_camera_noise(scene(), 5, 0.7, n);
+      const Picture expected = plain.next(frame);
+      for (int again = 0; again < 3; ++again) {
+        if (with_clock) std::fill_n(frame.samples.begin(), 20, 80 * again);
+        const Rect below{0, 16, 160, 120};
+        const Picture result = repeating.next(frame);
+        if (n < 8) continue;
+        EXPECT_GT(compare(result.cropped(below), expected.cropped(below)).psnr,
+                  with_clock ? 44 : 99);
+        EXPECT_NEAR(repeating.filter.noise_level(), plain.filter.noise_level(), 0.2);
+      }
+    }
+  }
+}
+
+TEST(Time, TheNoiseLevelIsSteadyAndFollowsAGainWithinTwelveFrames) {
+  Stream stream(4, sigmas(0, 40));
+  unsigned seed = 0;
+  for (const double sigma : {2, 9, 3}) {
+    for (int n = 0; n < 24; ++n) {
+      stream.next(with_noise(scene(), sigma, ++seed));
+      if (n >= 12) {
+        EXPECT_NEAR(stream.filter.noise_level() / sigma, 1, 0.1) << sigma << ", " << n;
+      }
+    }
+  }
+}
+
+TEST(Time, AFlickeringExposureDoesNotStopTheAveraging) {
+  Stream stream(8, sigmas(0, 30));
+  for (int n = 0; n < 20; ++n) {
+    Picture clean = scene();
+    for (double& sample : clean.samples) sample *= n % 2 == 0 ? 0.8 : 0.87;
+    const double psnr = compare(stream.next(with_noise(clean, 4, n)), clean).psnr;
+    EXPECT_TRUE(n < 12 || psnr > 43) << n << ": " << psnr;
+  }
 }
 
 TEST(Time, TheCartoonFlickersHalfAsMuchAndAllocatesNothing) {

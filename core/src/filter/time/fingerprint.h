@@ -1,0 +1,13 @@
+#pragma once
+
+#include <cstdint>
+
+#include "base/team.h"
+#include "image/channels.h"
+
+namespace fbl {
+
+// A hash of every sample and weight, by which a repeated frame is known.
+std::uint64_t fingerprint(const ChannelList& channels, Team& team);
+
+}  // namespace fbl

@@ -1,0 +1,241 @@
+#include "filter/time/running_mean.h"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+#include <utility>
+
+#include "image/blur.h"
+#include "image/noise/differences.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "filter/time/running_mean.cpp"
+#include <hwy/foreach_target.h>
+
+#include "image/resample-inl.h"
+#include "image/visible_rows-inl.h"
+#include "pass/write_row-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+
+// From blocks to pixels. Two rows share their values, which change slowly.
+constexpr Zoom kToRowPairs{2, 1};
+
+// A Kalman filter for each block, in units of the noise. Its process noise is what the differences
+// hold beyond the frame's noise and the mean's. The sheets are the mean difference, its mean
+// square, the leader's shares, and the variance. The last two become the shares and the new
+// variance.
+void weigh_blocks(const std::array<Image, 4>& sheets, float coarseness, float least_share,
+                  bool stale, Team& team) {
+  // What chance adds to the two measures, which is more for coarse noise, since a block has fewer
+  // grains.
+  constexpr float kRoughChance = 0.23F;
+  constexpr float kSmoothChance = 0.05F;
+  // A smooth change counts far more, since the spatial filter would have left little noise there.
+  constexpr float kRoughGain = 2.5F;
+  constexpr float kSmoothGain = 16;
+  // A little more than Kalman's share, which never reaches 1, so that what surely moves leaves no
+  // trace.
+  constexpr float kMore = 1.15F;
+  const float root = std::sqrt(coarseness);
+  fill_sheets<2>({sheets[2], sheets[3]}, team, [&](int y) HWY_ATTR {
+    return [=, means = sheets[0].row<float>(y), squares = sheets[1].row<float>(y),
+            led = sheets[2].row<float>(y),
+            variances = sheets[3].row<float>(y)](int x, Floats* out) HWY_ATTR {
+      const Floats variance = at(variances, x);
+      const Floats expected = variance + all(1);
+      const Floats rough = hn::NegMulAdd(expected, all(1 + kRoughChance * root), at(squares, x));
+      const Floats smooth =
+          hn::NegMulAdd(expected, all(kSmoothChance * coarseness), at(means, x) * at(means, x));
+      const Floats doubt =
+          hn::MulAdd(hn::ZeroIfNegative(rough), all(kRoughGain),
+                     hn::MulAdd(hn::ZeroIfNegative(smooth), all(kSmoothGain / coarseness),
+                                stale ? all(0) : variance));
+      const Floats share = hn::Max(
+          hn::Max(hn::Min(all(kMore) * doubt / (doubt + all(kMore)), all(1)), all(least_share)),
+          at(led, x));
+      const Floats rest = all(1) - share;
+      out[0] = share;
+      out[1] = stale ? hn::MulAdd(rest, variance, share)
+                     : hn::Min(hn::MulAdd(rest * rest, doubt, share * share), all(1));
+    };
+  });
+}
+
+// Interpolation overshoots, and what came into view has no history.
+void bound_variance(const Image& variance, Team& team) {
+  constexpr float kLeast = 0.02F;
+  fill_sheets<1>({variance}, team, [&](int y) HWY_ATTR {
+    return [row = variance.row<float>(y)](int x, Floats* out) HWY_ATTR {
+      out[0] = hn::IfThenElse(at(row, x) < all(1), hn::Max(at(row, x), all(kLeast)), all(1));
+    };
+  });
+}
+
+void fill_with(const Image& floats, float value, Team& team) {
+  team.run_bands(floats.height, [&](int top, int bottom) HWY_ATTR {
+    for (int y = top; y < bottom; ++y) {
+      std::fill_n(floats.row<float>(y), floats.width, value);
+      if (floats.is_sheet) pad_row(floats.row<float>(y), floats.width);
+    }
+  });
+}
+
+// The output stays within the frame's bounds, on which the engines rely.
+void take_in(const NoisyImage& frame, const Image& shares, bool repeated, const Image& mean,
+             const Image& output, Team& team) {
+  // Noise hardly reaches so many sigmas, so a pixel that does has moved by itself.
+  constexpr float kLone = 3.9F;
+  constexpr float kSurelyLone = 5.4F;
+  // A hole keeps its mean, unless its block moves so much that the frame has this share.
+  constexpr float kMoving = 0.7F;
+  const Image& image = frame.image;
+  const auto make = [&](Arena& arena) HWY_ATTR {
+    return std::tuple(ResampledRows(shares, kToRowPairs, arena),
+                      ResampledRows(frame.sigmas, kToRowPairs, arena),
+                      arena.take<float>(visible_pitch(image.width)));
+  };
+  run_rows(team, image.height, make, [&](auto& worker, int y) HWY_ATTR {
+    float* HWY_RESTRICT means = mean.row<float>(y);
+    if (!repeated) {
+      const float* row_shares = std::get<0>(worker).row(y / 2);
+      const float* sigmas = std::get<1>(worker).row(y / 2);
+      float* samples = std::get<2>(worker);
+      load_visible(image, frame.weights, 0, y, image.width, samples);
+      const RowAhead<Access::kWrite> next_mean(mean, y + 1);
+      const RowAhead next(image, y + 1);
+      for (int x = 0, width = image.width; x < width; x += kLanes) {
+        next_mean.fetch(x);
+        next.fetch(x);
+        const Floats sample = at(samples, x);
+        const Floats apart = at(means, x) - sample;
+        const Floats usual =
+            hn::NegMulAdd(hn::Abs(apart) / at(sigmas, x), all(1 / (kSurelyLone - kLone)),
+                          all(kSurelyLone / (kSurelyLone - kLone)));
+        const Floats kept = hn::Min(all(1) - at(row_shares, x), usual);
+        const Floats seen = hn::IfThenElse(hn::And(usual > all(0), hn::IsFinite(apart)),
+                                           hn::MulAdd(kept, apart, sample), sample);
+        hn::Store(hn::IfThenElse(hn::AndNot(hn::IsFinite(sample), at(row_shares, x) < all(kMoving)),
+                                 at(means, x), seen),
+                  kFloat, means + x);
+      }
+    }
+    if (output.data == nullptr) return;
+    for_sample_type(image.type, [&]<typename T>(T) HWY_ATTR {
+      const auto known = [=, samples = image.row<T>(y), low = image.low,
+                          high = image.high](int x) HWY_ATTR {
+        const Floats sample = load_floats(samples + x);
+        return hn::IfThenElse(hn::IsFinite(at(means, x) - sample),
+                              hn::Clamp(at(means, x), all(low), all(high)), sample);
+      };
+      if (output.type == SampleType::kF32)
+        return store_row(output.row<float>(y), image.width, known);
+      store_row(output.row<T>(y), image.width, known);
+    });
+  });
+}
+
+// The Wiener gain of the spatial filter's change at the mean's noise, over that at a frame's.
+void weigh_changes(const Image& squares, const Image& variance, float weakening, Team& team) {
+  constexpr float kDetailGain = 2.5F;  // Losing detail is worse than keeping as much noise.
+  fill_sheets<1>({squares}, team, [&](int y) HWY_ATTR {
+    return [=, changes = squares.row<float>(y), variances = variance.row<float>(y)](
+               int x, Floats* out) HWY_ATTR {
+      const Floats left = at(variances, x);
+      const Floats detail = hn::ZeroIfNegative(at(changes, x) - left) * all(kDetailGain);
+      out[0] = hn::NegMulAdd(all(weakening), detail * (all(1) - left) / (left + detail), all(1));
+    };
+  });
+}
+
+void apply_changes(const Image& smoothed, const Image& gains, const Output& output, Team& team) {
+  const auto make = [&](Arena& arena) HWY_ATTR {
+    return std::pair(ResampledRows(gains, kToRowPairs, arena), arena.take<float>(smoothed.width));
+  };
+  run_rows(team, smoothed.height, make, [&](auto& worker, int y) HWY_ATTR {
+    for_sample_type(smoothed.type, [&]<typename T>(T) HWY_ATTR {
+      store_row(worker.second, round_up(smoothed.width, kLanes),
+                [after = smoothed.row<T>(y), before = output.source.row<T>(y),
+                 row = worker.first.row(y / 2)](int x) HWY_ATTR {
+                  return (load_floats(after + x) - load_floats(before + x)) * at(row, x);
+                });
+    });
+    write_row(output, 0, y, smoothed.width, worker.second);
+  });
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fbl {
+
+HWY_EXPORT(weigh_blocks);
+HWY_EXPORT(bound_variance);
+HWY_EXPORT(fill_with);
+HWY_EXPORT(take_in);
+HWY_EXPORT(weigh_changes);
+HWY_EXPORT(apply_changes);
+
+void RunningMean::begin(const Image& frame, Team& team) {
+  // All memory is taken now, so that the second frame allocates nothing.
+  for (int i = 0; i < 2; ++i) {
+    means_[i] = mean_buffers_[i].like(
+        {.width = frame.width, .height = frame.height, .type = SampleType::kF32});
+    variances_[i] = blocks(variance_buffers_[i]);
+    static_cast<void>(blocks(sums_[i]));
+    static_cast<void>(blocks(nearby_[i]));
+  }
+  shares_ = blocks(shares_buffer_);
+  HWY_DYNAMIC_DISPATCH(fill_with)(mean(), NAN, team);
+  HWY_DYNAMIC_DISPATCH(fill_with)(variance(), 1, team);
+  HWY_DYNAMIC_DISPATCH(fill_with)(shares_, 1, team);
+}
+
+void RunningMean::follow(const Alignment& alignment, Team& team) {
+  if (alignment.idle()) return;
+  align(means_[0], alignment, means_[1], team);
+  align(variances_[0], {alignment.right / kNoiseBlock, alignment.down / kNoiseBlock}, variances_[1],
+        team);
+  std::swap(means_[0], means_[1]);
+  std::swap(variances_[0], variances_[1]);
+  HWY_DYNAMIC_DISPATCH(bound_variance)(variance(), team);
+}
+
+void RunningMean::weigh(const NoisyImage& frame, double reach, bool stale,
+                        const RunningMean* leader, Team& team) {
+  // In blocks. Wider spreads the noise of a moving edge, and narrower takes more chance for motion.
+  const Blur around(0.9);
+  sum_differences(frame, mean(), {}, blocks(sums_[0]), blocks(sums_[1]), team);
+  const Image means = blur(blocks(sums_[0]), around, blocks(nearby_[0]), team);
+  const Image squares = blur(blocks(sums_[1]), around, blocks(nearby_[1]), team);
+  if (leader != nullptr) {
+    const auto zoom = [](int own, int led) { return own < led ? -1 : 0; };
+    resample(leader->shares_,
+             {zoom(mean().width, leader->mean().width), zoom(mean().height, leader->mean().height)},
+             shares_, team);
+  } else {
+    HWY_DYNAMIC_DISPATCH(fill_with)(shares_, 0, team);
+  }
+  HWY_DYNAMIC_DISPATCH(weigh_blocks)
+  ({means, squares, shares_, variance()}, frame.noise.coarseness(),
+   stale ? 0 : static_cast<float>(1 / (1 + reach)), stale, team);
+}
+
+void RunningMean::update(const NoisyImage& frame, bool repeated, const Image& output, Team& team) {
+  HWY_DYNAMIC_DISPATCH(take_in)(frame, shares_, repeated, mean(), output, team);
+}
+
+void RunningMean::finish(const NoisyImage& frame, const Image& smoothed, float weakening,
+                         const Output& output, Team& team) {
+  const Blur around(0.6);  // In blocks: just enough to hide them.
+  sum_differences(frame.with(smoothed), output.source, {}, blocks(sums_[0]), blocks(sums_[1]),
+                  team);
+  const Image gains = blur(blocks(sums_[1]), around, blocks(nearby_[0]), team);
+  HWY_DYNAMIC_DISPATCH(weigh_changes)(gains, variance(), weakening, team);
+  HWY_DYNAMIC_DISPATCH(apply_changes)(smoothed, gains, output, team);
+}
+
+}  // namespace fbl
+#endif

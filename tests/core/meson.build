@@ -12,6 +12,7 @@ core_tests = executable(
     'engines/sat/wide/summed_area_table_test.cpp',
     'engines/sat_full/formula_test.cpp',
     'filter/colour_test.cpp',
+    'filter/denoise/denoiser_test.cpp',
     'filter/depth_test.cpp',
     'filter/filter_test.cpp',
     'filter/guided_test.cpp',

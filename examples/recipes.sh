@@ -44,8 +44,8 @@ case "${1:-} $#" in
     transcode "$2" "$3" fastbilateral sigma-s=6 sigma-r=25 sigma-c=10
     ;;
   "denoise 3")
-    # Noise costs an encoder bits. A small range sigma takes it, and leaves texture.
-    transcode "$2" "$3" fastbilateral sigma-s=2 sigma-r=8 sigma-c=6 sigma-t=4
+    # Noise costs an encoder bits. The look measures it, and leaves a clean picture alone.
+    transcode "$2" "$3" fastbilateral @preset=denoise
     ;;
   "webcam 1")
     gst-launch-1.0 "${camera[@]}" ! queue leaky=downstream max-size-buffers=2 ! \

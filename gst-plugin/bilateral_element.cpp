@@ -29,6 +29,7 @@ struct BilateralSettings {
   GQuark roi_type = 0;
   int roi_feather = 16;
   int roi_hold = 0;
+  double noise_level = 0;
 };
 
 constexpr std::array kMethods{
@@ -62,6 +63,12 @@ void add_strength(Properties<BilateralSettings>& table) {
        "8-bit levels of U and V: 5-15 suits most video. It wins over chroma"},
       0, 255, [](auto& s) -> auto& { return s.options.sigma_color; });
   table.add_sigma_t([](auto& s) -> auto& { return s.options.sigma_temporal; });
+  table.add_double(
+      {"denoise", "Denoise",
+       "Above 0, measure the noise and smooth by that, times this; 1 is best for fidelity. sigma-r "
+       "and sigma-c are then upper limits"},
+      0, Options::kMaxDenoise, [](auto& s) -> auto& { return s.options.denoise; });
+  table.add_noise_level([](auto& s) -> auto& { return s.noise_level; });
   table.add_uint(
       {"iterations", "Iterations",
        "Passes of the filter. Each flattens further, and takes as long again"},
@@ -145,7 +152,10 @@ class BilateralEffect final : public EffectWith<BilateralSettings, Filter> {
     find_regions(buffer, seconds_since_last(buffer, info));
     const bool has_work =
         (settings().roi_type == 0 || !regions_.empty()) && !settings().options.neutral_in_time();
-    if (!has_work) EffectWith::forget();
+    if (!has_work) {
+      EffectWith::forget();
+      report_noise(0);
+    }
     return has_work;
   }
 
@@ -163,8 +173,16 @@ class BilateralEffect final : public EffectWith<BilateralSettings, Filter> {
     options.range_kernel = Kernel(settings().range_kernel);
     Filter& filter = core();
     filter.set_options(options);
-    if (settings().roi_type == 0) return filter.filter_frame(picture.frame);
+    if (settings().roi_type == 0) {
+      filter.filter_frame(picture.frame);
+    } else {
+      filter_regions(filter, picture);
+    }
+    report_noise(filter.noise_level());
+  }
 
+ private:
+  void filter_regions(Filter& filter, const Picture& picture) {
     located_.clear();
     for (const Region& region : regions_)
       located_.push_back({picture.locate(region.area), region.strength});
@@ -173,7 +191,6 @@ class BilateralEffect final : public EffectWith<BilateralSettings, Filter> {
                           picture.parity < 0 ? settings().roi_feather : settings().roi_feather / 2);
   }
 
- private:
   double seconds_since_last(GstBuffer* buffer, const GstVideoInfo& info) {
     const GstClockTime now = GST_BUFFER_PTS(buffer);
     const GstClockTime last = std::exchange(last_time_, now);
@@ -202,9 +219,9 @@ class BilateralEffect final : public EffectWith<BilateralSettings, Filter> {
 
 constexpr std::array kBilateralLooks{
     Look{"skin", "Evens out skin, and leaves some of its texture",
-         "sigma-s=5 sigma-r=14 sigma-c=6 amount=0.8 iterations=1"},
-    Look{"denoise", "Takes a camera's noise, in space and in time",
-         "sigma-s=2 sigma-r=12 sigma-c=8 sigma-t=4 amount=1 iterations=1"}};
+         "sigma-s=5 sigma-r=14 sigma-c=6 amount=0.8 iterations=1 denoise=0"},
+    Look{"denoise", "Measures a camera's noise, and takes it in space and in time",
+         "denoise=1 sigma-s=2.2 sigma-r=60 sigma-c=60 sigma-t=8 amount=1 iterations=1"}};
 
 constexpr EffectInfo kBilateralInfo{
     .type_name = "GstFastBilateral",

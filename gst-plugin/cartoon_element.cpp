@@ -17,6 +17,7 @@ namespace {
 struct CartoonSettings {
   CartoonOptions options;
   int threads = 0;
+  double noise_level = 0;
 };
 
 constexpr std::array kStyles{choice(CartoonStyle::kCartoon, "cartoon", "Bands and lines"),
@@ -57,6 +58,7 @@ Properties<CartoonSettings> make_properties() {
       {"saturation", "Saturation", "Strength of colour: 0 is grey, and 1 as it came"}, 0,
       CartoonOptions::kMaxSaturation, [](auto& s) -> auto& { return s.options.saturation; });
   table.add_sigma_t([](auto& s) -> auto& { return s.options.sigma_temporal; });
+  table.add_noise_level([](auto& s) -> auto& { return s.noise_level; });
   table.add_threads([](auto& s) -> auto& { return s.threads; });
   return table;
 }
@@ -72,7 +74,10 @@ class CartoonEffect final : public EffectWith<CartoonSettings, Cartoon> {
 
   bool begin(GstBuffer* /*buffer*/, const GstVideoInfo& /*info*/) override {
     latch_settings();
-    if (settings().options.neutral()) forget();
+    if (settings().options.neutral()) {
+      forget();
+      report_noise(0);
+    }
     return !settings().options.neutral();
   }
 
@@ -83,6 +88,7 @@ class CartoonEffect final : public EffectWith<CartoonSettings, Cartoon> {
     if (picture.transfer == GST_VIDEO_TRANSFER_ARIB_STD_B67) options.transfer = Transfer::kHlg;
     cartoon.set_options(options);
     cartoon.draw(picture.frame);
+    report_noise(cartoon.noise_level());
   }
 };
 

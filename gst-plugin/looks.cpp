@@ -74,8 +74,17 @@ gboolean rename_preset(GstPreset* element, const gchar* name, const gchar* new_n
          in_files().rename_preset(element, name, new_name);
 }
 
+// Presets from before a property existed were saved with its default in force.
+void reset_later_properties(GstPreset* element) {
+  for (const char* name : {"denoise"}) {
+    if (GParamSpec* spec = g_object_class_find_property(G_OBJECT_GET_CLASS(element), name))
+      g_object_set_property(G_OBJECT(element), name, g_param_spec_get_default_value(spec));
+  }
+}
+
 gboolean load_preset(GstPreset* element, const gchar* name) {
   const Look* look = look_in_force(element, name);
+  if (look == nullptr && has_saved_settings(element, name)) reset_later_properties(element);
   if (look == nullptr) return in_files().load_preset(element, name);
   g_auto(GStrv) words = g_strsplit_set(look->settings, " =", -1);
   for (gchar** word = words; *word != nullptr; word += 2)

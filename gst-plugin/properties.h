@@ -67,6 +67,15 @@ class Properties {
                0, Options::kMaxSigmaTemporal, member);
   }
 
+  // It is only read, and the element keeps it up to date.
+  void add_noise_level(Member<double> member) {
+    add(g_param_spec_double(
+            "noise-level", "Noise level",
+            "The luma's noise as last measured, in 8-bit levels; 0 if nothing measures it", 0,
+            kMostLevel, 0, static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)),
+        member, g_value_get_double, g_value_set_double);
+  }
+
   void add_threads(Member<int> member) {
     add_uint({"n-threads", "Threads",
               "Threads to work on, of which at most 64 are used; 0 takes the CPUs that the process "
@@ -88,6 +97,7 @@ class Properties {
   }
 
  private:
+  static constexpr double kMostLevel = 255;
   static constexpr auto kLive = static_cast<GParamFlags>(
       G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING);
   static constexpr auto kAnimatable = static_cast<GParamFlags>(kLive | GST_PARAM_CONTROLLABLE);

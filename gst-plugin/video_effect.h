@@ -59,6 +59,7 @@ class EffectWith : public VideoEffect {
   }
   void stop() final {
     forget();
+    report_noise(0);
     core_.reset();
   }
 
@@ -68,6 +69,11 @@ class EffectWith : public VideoEffect {
     current_ = pending_;
   }
   [[nodiscard]] const Settings& settings() const { return current_; }
+
+  void report_noise(double level) {
+    const std::lock_guard lock(mutex_);
+    pending_.noise_level = level;
+  }
 
   Core& core() {
     if (!core_) core_.emplace();

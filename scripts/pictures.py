@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy
 import png
+from camera_noise import to_bytes, with_camera_noise
 from matplotlib import pyplot
 from report import DOCS, new_plot
 
@@ -22,7 +23,20 @@ def through(path: str, element: str) -> Any:
 
 
 def with_noise(picture: Any, sigma: float) -> Any:
-    return numpy.random.default_rng(1).normal(picture, sigma).round().clip(0, 255).astype("u1")
+    return to_bytes(numpy.random.default_rng(1).normal(picture, sigma))
+
+
+def denoised(picture: Any) -> dict[str, Any]:
+    """A dark copy before a noisy camera, and that after one frame and after a second's."""
+    height, width = picture.shape[:2]
+    dark = to_bytes(0.45 * picture.transpose(2, 0, 1))
+    noisy = with_camera_noise(numpy.stack([dark] * 30), 7).transpose(0, 2, 3, 1)
+    line = f"gst-launch-1.0 -q fdsrc ! rawvideoparse width={width} height={height} format=rgb"
+    line += " ! fastbilateral @preset=denoise"
+    line += " ! fdsink fakesrc is-live=true num-buffers=0 ! fakesink"
+    done = subprocess.run(line.split(), input=noisy.tobytes(), check=True, capture_output=True)
+    frames = numpy.frombuffer(done.stdout, "u1").reshape(noisy.shape)
+    return {"input": noisy[0], "the first frame": frames[0], "a second later": frames[-1]}
 
 
 def sheet(name: str, rows: list[dict[str, Any]], width: float) -> None:
@@ -90,6 +104,7 @@ def main() -> None:
         for row in settings
     ]
     sheet("sigmas.jpg", faces, 9.5)
+    sheet("denoise.jpg", [{k: v[50:210, 145:305] for k, v in denoised(photo).items()}], 11)
     sheet("tone-map.jpg", [tone_mapped(room, tone_map)], 13)
 
 

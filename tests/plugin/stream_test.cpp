@@ -104,7 +104,8 @@ TEST(Stream, EveryPropertyIsLiveAndReadsBack) {
     GParamSpec** specs =
         g_object_class_list_properties(G_OBJECT_GET_CLASS(harness.element()), &count);
     for (GParamSpec* spec : std::span(specs, count)) {
-      if (spec->owner_type != G_OBJECT_TYPE(harness.element())) continue;
+      if (spec->owner_type != G_OBJECT_TYPE(harness.element()) || !(spec->flags & G_PARAM_WRITABLE))
+        continue;
       EXPECT_TRUE(spec->flags & GST_PARAM_MUTABLE_PLAYING) << spec->name;
       harness.set(spec->name, spec->value_type == G_TYPE_DOUBLE ? "0.25"
                               : spec->value_type == G_TYPE_UINT ? "3"

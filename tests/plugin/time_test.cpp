@@ -22,7 +22,8 @@ void push_segment(Harness& harness) {
 }
 
 TEST(SigmaT, HistoryGoesWithAFlushASeekNewCapsAndAStopButNotADroppedFrame) {
-  for (const std::string launch : {"fastbilateral sigma-t=4", "fastcartoon sigma-t=4"}) {
+  for (const std::string launch :
+       {"fastbilateral sigma-t=4", "fastbilateral @preset=denoise", "fastcartoon sigma-t=4"}) {
     Harness harness(launch);
     Video frame = noisy_scene(9);
     const auto remembers = [&](const std::function<void(GstBuffer*)>& interrupt) {
@@ -45,6 +46,25 @@ TEST(SigmaT, HistoryGoesWithAFlushASeekNewCapsAndAStopButNotADroppedFrame) {
       gst_harness_play(harness.get());
       gst_harness_push_event(harness.get(), gst_event_new_stream_start("again"));
     }));
+  }
+}
+
+TEST(NoiseLevel, IsWhatWasLastMeasuredAndElseZero) {
+  for (const auto& [launch, measures] : {std::pair("fastbilateral", false),
+                                         {"fastbilateral sigma-t=4", true},
+                                         {"fastbilateral @preset=denoise", true},
+                                         {"fastcartoon sigma-t=4", true}}) {
+    Harness harness(launch);
+    const auto level = [&] {
+      double value = -1;
+      g_object_get(harness.element(), "noise-level", &value, nullptr);
+      return value;
+    };
+    EXPECT_EQ(level(), 0);
+    for (int n = 0; n < 8; ++n) harness.process(noisy_scene(n));
+    EXPECT_NEAR(level(), measures ? 5 : 0, 0.6) << launch;
+    gst_element_set_state(harness.element(), GST_STATE_READY);
+    EXPECT_EQ(level(), 0);
   }
 }
 

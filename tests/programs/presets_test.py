@@ -52,6 +52,13 @@ class Presets(unittest.TestCase):
             chain = Gst.parse_launch(f"{kind} @preset=mine ! {kind} @preset=mine")
             self.assertEqual(len(chain.children), 2)
 
+    def test_version_1_undoes_the_properties_that_came_later(self):
+        element = Gst.parse_launch("fastbilateral @preset=denoise")
+        self.assertFalse(element.load_preset("nobody's"))
+        self.assertEqual(element.get_property("denoise"), 1)
+        self.assertTrue(element.load_preset("mine"))
+        self.assertEqual(element.get_property("denoise"), 0)
+
     def test_a_saved_preset_holds_the_settings_alone(self):
         for kind, file in ELEMENTS.items():
             saved = Gst.parse_launch(f"{kind} sigma-t=1.5")

@@ -43,6 +43,8 @@ def bilateral(
         through it; it may be larger along one side.
     weights: H x W, how much each pixel counts as a neighbour. Those of weight 0 are filled in.
     out: where the result goes. It may be the image.
+    denoise: above 0, measure the noise and smooth by that, times this; 1 is best for fidelity.
+        sigma_r is then an upper limit, and by default there is none. There can be no guide.
     options: iterations, amount, threads, method, spatial_kernel, range_kernel, range_terms,
         spatial_terms and truncation, as on the GStreamer element. Tables serve one channel, so
         several ignore the sat methods, the terms and truncation, and need Gaussian kernels.

@@ -84,6 +84,13 @@ def exceeds_unit_scale(array: Array) -> bool:
     return bool(10 * np.count_nonzero(magnitudes > 2) > np.count_nonzero(magnitudes))
 
 
+def no_limit(array: Array) -> float:
+    """A range sigma that is beyond any noise in the array."""
+    if array.dtype.kind != "f":
+        return white(array)
+    return 2 * float(sparse_magnitudes(array).max(initial=1e-20))
+
+
 def require_precision(guide: Array, sigma: float) -> None:
     """float64 goes through float32, where a large offset would swallow the range sigma."""
     if guide.itemsize < 8 or sigma == 0:

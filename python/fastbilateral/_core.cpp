@@ -108,6 +108,7 @@ PYBIND11_MODULE(_core, module) {
       .def_readwrite("sigma_s", &fbl_options::sigma_spatial)
       .def_readwrite("sigma_r", &fbl_options::sigma_range)
       .def_readwrite("sigma_t", &fbl_options::sigma_temporal)
+      .def_readwrite("denoise", &fbl_options::denoise)
       .def_readwrite("amount", &fbl_options::amount)
       .def_readwrite("truncation", &fbl_options::truncation)
       .def_readwrite("method", &fbl_options::method)
@@ -134,6 +135,7 @@ PYBIND11_MODULE(_core, module) {
       .def(py::init<>())
       .def("set_options", &fastbilateral::Filter::set_options)
       .def("reset", &fastbilateral::Filter::reset)
+      .def("noise_level", &fastbilateral::Filter::noise_level)
       .def("filter", filter_planes)
       .def("cartoon", draw_planes);
 }

@@ -8,6 +8,7 @@ class Options:
     sigma_s: float
     sigma_r: float
     sigma_t: float
+    denoise: float
     amount: float
     truncation: float
     method: int
@@ -32,6 +33,7 @@ class CartoonOptions:
 class Filter:
     def set_options(self, options: Options, /) -> None: ...
     def reset(self) -> None: ...
+    def noise_level(self) -> float: ...
     def filter(
         self,
         channels: Sequence[Array],

@@ -91,6 +91,15 @@ class Stream:
         vars(self).update(state)
         self._start()
 
+    @property
+    def noise_level(self) -> float:
+        """The last frame's noise: in 8-bit levels for uint8 and uint16, else in its own units.
+
+        It is 0 if nothing measured it. denoise, sigma_t and the cartoon do.
+        """
+        with self._lock:
+            return self._filter.noise_level()
+
     def reset(self) -> None:
         """Drops the earlier frames, as after a seek."""
         with self._lock:
@@ -117,6 +126,8 @@ class Stream:
         result = _arrays.workspace(out, source, source.dtype)
         sources, outputs = _arrays.channels(source), _arrays.channels(result)
         guides = sources if guide is None else _arrays.channels(_arrays.readable(edges, "guide"))
+        if sigma_r is None and options.get("denoise"):
+            sigma_r = _arrays.no_limit(edges)
         sigmas = range_sigmas(sigma_r, edges, len(guides[:3]))
         alpha = sources[3] if len(sources) == 4 else None
         weights = alpha if weights is None else _arrays.weight_plane(weights)

@@ -175,6 +175,16 @@ class Pixels(unittest.TestCase):
             depth = np.where(known, truth, mark).astype(code)
             np.testing.assert_allclose(bilateral(depth, 4, 30, weights=known), truth, atol=0.1)
 
+    def test_denoise_measures_the_noise_on_any_scale(self):
+        clean = np.linspace(40, 200, 160) * np.ones((120, 1))
+        noisy = np.random.default_rng(1).normal(clean, 6)
+        for code, scale, level in (("u1", 1, 6), ("u2", 257, 6), ("f4", 0.001, 0.006), ("f8", 9, 54)):
+            stream = Stream()
+            self.assertEqual(stream.noise_level, 0)
+            result = stream.bilateral((noisy * scale).astype(code), denoise=1) / scale
+            self.assertLess(np.std(result - clean), 3, code)
+            self.assertAlmostEqual(stream.noise_level / level, 1, delta=0.15)
+
     def test_a_stream_reaches_back_until_it_is_reset(self):
         random = np.random.default_rng(2)
         for clean in (PHOTO.astype(np.float32), PHOTO[..., 0].astype(np.float32)):

@@ -7,7 +7,7 @@ build_benchmarks() {
 }
 
 command_bench() {
-  local cases=. out=$BUILD/bench photograph still
+  local cases=. out=$BUILD/bench photograph still person
   case ${1:-} in
     --peers) cases=^grid/ ;;
     --update-docs | '') ;;
@@ -26,7 +26,8 @@ command_bench() {
   need "${PYTHON_PACKAGES[@]}" ffmpeg python3-opencv python3-skimage
   build_plugin -Dpython=true
   still=$(media opencv-doc vtest.avi)
-  "$PYTHON" "$ROOT/scripts/bench_noise.py" "$out/noise" "$still" "$ROOT/media/dog.mp4" "$@"
+  person=$(media forensics-samples-files movie-hello.mp4)
+  "$PYTHON" "$ROOT/scripts/bench_noise.py" "$out/noise" "$still" "$ROOT/media/dog.mp4" "$person" "$@"
   PYTHONPATH=$BUILD/release/python "$PYTHON" "$ROOT/scripts/bench_python.py" "$out/python" \
     "$photograph" "$BUILD/release/core/libfastbilateral.so" "$@"
 }

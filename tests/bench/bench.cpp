@@ -85,6 +85,8 @@ void add_settings(Suite& suite) {
     suite.add(join("feature/I420 ", setting), kDefault, {},
               [=, &suite] { return element(launch(kDefault) + setting, suite.still_clip()); });
   }
+  suite.add("feature/I420 the denoise look", kDefault, {},
+            [&] { return element("fastbilateral @preset=denoise", suite.still_clip()); });
   suite.add("feature/I420 FFmpeg's hqdn3d", kDefault, {},
             [&] { return hqdn3d(suite.still_clip()); });
   for (const char* cartoon : {"fastcartoon", "fastcartoon sigma-t=4"}) {

@@ -18,7 +18,7 @@ void Denoiser::denoise(Smoother& smoother, const Options& options, const Channel
   // Several guides each add their noise to a distance.
   constexpr Treatment kColour{.reach = 1.3, .sigmas = 2, .caution = 1.2F};
   // Chroma has little detail of its own, and its noise shows as blotches.
-  constexpr Treatment kChroma{.reach = 1.8, .sigmas = 2, .caution = 0.4F};
+  constexpr Treatment kChroma{.reach = 1.8, .sigmas = 2, .caution = 0.6F};
 
   constexpr double kLumaForChroma =
       3.5;  // Its range sigma there. Chroma seldom changes where luma does not.

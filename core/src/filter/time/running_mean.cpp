@@ -38,6 +38,9 @@ void weigh_blocks(const std::array<Image, 4>& sheets, float coarseness, float le
   // A little more than Kalman's share, which never reaches 1, so that what surely moves leaves no
   // trace.
   constexpr float kMore = 1.15F;
+  // Of the leader's share. More keeps noise wherever only the luma changes, and less lets faint
+  // colour trail.
+  constexpr float kLed = 0.4F;
   const float root = std::sqrt(coarseness);
   fill_sheets<2>({sheets[2], sheets[3]}, team, [&](int y) HWY_ATTR {
     return [=, means = sheets[0].row<float>(y), squares = sheets[1].row<float>(y),
@@ -54,7 +57,7 @@ void weigh_blocks(const std::array<Image, 4>& sheets, float coarseness, float le
                                 stale ? all(0) : variance));
       const Floats share = hn::Max(
           hn::Max(hn::Min(all(kMore) * doubt / (doubt + all(kMore)), all(1)), all(least_share)),
-          at(led, x));
+          at(led, x) * all(kLed));
       const Floats rest = all(1) - share;
       out[0] = share;
       out[1] = stale ? hn::MulAdd(rest, variance, share)

@@ -19,7 +19,8 @@ class RunningMean {
   void follow(const Alignment& alignment, Team& team);
 
   // Finds the frame's shares. The mean's average age is at most `reach` frames. Where `leader` saw
-  // motion, so does this. A `stale` frame has the last one's noise, and counts only where it moves.
+  // motion, this expects some. A `stale` frame has the last one's noise, and counts only where it
+  // moves.
   void weigh(const NoisyImage& frame, double reach, bool stale, const RunningMean* leader,
              Team& team);
 

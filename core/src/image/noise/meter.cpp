@@ -207,14 +207,12 @@ Noise NoiseMeter::measure(const NoiseInput& input, Team& team) {
       sample_unit(input.image) / std::sqrt(1 - kQuietBias * std::sqrt(noise.coarseness())), 0,
       HUGE_VALF);
   if (input.image.max_value == 0) return noise;
-  // The rounding to whole counts is in the cleanest picture too, and flickers in a fade.
-  constexpr float kRounding = 1.0F / 12;
-  const auto without_rounding = [](float& sigma) {
-    sigma = std::sqrt(std::max(sigma * sigma - kRounding, 0.0F));
-  };
-  std::ranges::for_each(noise.sigmas, without_rounding);
-  without_rounding(noise.overall);
-  return noise.overall * noise.overall > kRounding ? noise : Noise{};
+  // Rounding to whole counts is in the cleanest picture too, and gives up to this in a fade. From
+  // twice as much, it is part of the noise.
+  constexpr float kRounding = 1.0F / 6;
+  const float variance = noise.overall * noise.overall;
+  return noise.scaled(std::sqrt(std::clamp(2 - 2 * kRounding / variance, 0.0F, 1.0F)), 0,
+                      HUGE_VALF);
 }
 
 }  // namespace fbl

@@ -40,6 +40,16 @@ bool mostly_unchanged(std::span<const NoiseSample> samples, float least) {
   return unchanged > kNearlyAll * varying;
 }
 
+// Graphics and text have runs of one value beside steps, as noise that strong never has. `level` is
+// an 8-bit one.
+bool is_drawn(const NoiseSample& sample, float level) {
+  constexpr float kMostlyRuns = 0.5F;
+  constexpr float kStepLevels = 3;
+  constexpr float kMostRunsTimesLevels = 2.5F;  // A camera's coarsest noise has 0.7.
+  return (sample.plateau >= kMostlyRuns && std::sqrt(sample.in_space) >= kStepLevels * level) ||
+         sample.plateau * std::sqrt(least_variance(sample)) > kMostRunsTimesLevels * level;
+}
+
 // Those, unless they are under a tenth of all.
 template <typename Keep>
 std::span<NoiseSample> preferably(std::span<NoiseSample> samples, const Keep& keep) {
@@ -91,8 +101,6 @@ float NoiseMeter::quantile(Samples samples, float rank, const Value& value) {
 }
 
 NoiseMeter::Samples NoiseMeter::keep_camera_samples(const Image& image) {
-  constexpr float kDrawnPlateau = 0.5F;  // Graphics have runs of one level, beside
-  constexpr float kDrawnLevels = 3;      // steps of so many 8-bit levels.
   constexpr float kClipping = 1.5F;      // Sigmas from black or white.
   constexpr float kEdgeContrast = 0.1F;  // Of the picture's, and
   constexpr float kEdgeSigmas = 4;       // beyond what noise does to a block.
@@ -103,11 +111,11 @@ NoiseMeter::Samples NoiseMeter::keep_camera_samples(const Image& image) {
   const bool integer = image.max_value > 0;
   const float unit = sample_unit(image);
   const auto white = static_cast<float>(image.max_value);
-  const float drawn = kDrawnLevels * white / 255;
+  const float level = (integer ? white : image.high - image.low) / (255 * unit);
   Samples samples = those(samples_, [&](const NoiseSample& sample) {
     return std::isfinite(sample.in_space + sample.in_time + sample.in_steps) &&
            std::isfinite(sample.light) && least_variance(sample) > least_noise(image) &&
-           (sample.plateau < kDrawnPlateau || sample.in_space < drawn * drawn);
+           !is_drawn(sample, level);
   });
   if (samples.empty()) return samples;
   samples = preferably(samples, [=](const NoiseSample& sample) {

@@ -2,6 +2,7 @@
 
 #include "support/camera_noise.h"
 #include "support/checks.h"
+#include "support/people.h"
 #include "support/sheets.h"
 #include "support/simd_targets.h"
 
@@ -50,6 +51,12 @@ TEST_P(NoiseTargets, FindsTheSigmaAtEachLevelAndTheGrain) {
       EXPECT_NEAR(noise.correlation, correlation_of(grains(400, 240, grain, 3)), 0.1) << grain;
     }
   }
+}
+
+TEST_P(NoiseTargets, APageOfTextHasNone) {
+  Picture page = flat(400, 240, 230);
+  write_words(page, {0, 0, 400, 240}, 8, 20);
+  EXPECT_EQ(Meter().next(page).overall, 0);
 }
 
 INSTANTIATE_TEST_SUITE_P(Simd, NoiseTargets, every_target(), target_name);

@@ -63,6 +63,7 @@ class ResampledRows {
     for (int n = 0, width = image_.width; n < (zoom_.fit ? 1 : std::abs(zoom_.x)); ++n) {
       width = zoom_.fit     ? fit_row(from, to)
               : zoom_.x > 0 ? double_row(from, width, to, {image_, (y >> std::max(zoom_.y, 0)) + 2})
+              : zoom_.tent  ? halve_row_by_tent(from, width, to)
                             : halve_row(from - zoom_.lead_x, width + zoom_.lead_x, to);
       pad_row(to, width);
       std::swap(from, to);
@@ -89,19 +90,27 @@ class ResampledRows {
         hn::Store(hn::MulAdd(lower(x) - upper(x), share, upper(x)), kFloat, row + x);
       return;
     }
-    const int count = zoom_.fit ? Fit(image_.height, height_).count(y) : 1 << -zoom_.y;
-    const int first = zoom_.fit ? Fit(image_.height, height_).first(y) : y * count - zoom_.lead_y;
-    const Floats share = all(1 / static_cast<float>(count));
+    const int covered = zoom_.fit ? Fit(image_.height, height_).count(y) : 1 << -zoom_.y;
+    const int beyond = zoom_.tent ? covered / 2 : 0;
+    const int count = covered + 2 * beyond;
+    const int first =
+        zoom_.fit ? Fit(image_.height, height_).first(y) : y * covered - zoom_.lead_y - beyond;
+    const auto share = [=](int i) HWY_ATTR {
+      if (beyond == 0) return all(1 / static_cast<float>(count));
+      return all(static_cast<float>(count - std::abs(2 * i + 1 - count)) /
+                 static_cast<float>(count * covered));
+    };
     if (count % 2 == 1)
       store_row(row, round_up(width, kLanes),
-                [&, odd = source(first)](int x) HWY_ATTR { return odd(x) * share; });
+                [&, odd = source(first), own = share(0)](int x) HWY_ATTR { return odd(x) * own; });
     for (int i = count % 2; i < count; i += 2) {
       const auto upper = source(first + i);
       const auto lower = source(first + i + 1);
+      const Floats shares[]{share(i), share(i + 1)};
       for (int x = 0; x < width; x += kLanes)
-        hn::Store(
-            hn::MulAdd(upper(x), share, hn::MulAdd(lower(x), share, i == 0 ? all(0) : at(row, x))),
-            kFloat, row + x);
+        hn::Store(hn::MulAdd(upper(x), shares[0],
+                             hn::MulAdd(lower(x), shares[1], i == 0 ? all(0) : at(row, x))),
+                  kFloat, row + x);
     }
   }
 
@@ -119,6 +128,17 @@ class ResampledRows {
   static HWY_INLINE int halve_row(const float* from, int width, float* HWY_RESTRICT to) {
     for (std::ptrdiff_t x = 0; 2 * x < width; x += kLanes) {
       hn::Store(sums_of_two(from + 2 * x) * all(0.5F), kFloat, to + x);
+    }
+    return divide_up(width, 2);
+  }
+
+  static HWY_INLINE int halve_row_by_tent(const float* from, int width, float* HWY_RESTRICT to) {
+    for (std::ptrdiff_t x = 0; 2 * x < width; x += kLanes) {
+      Floats taps[4];
+      hn::LoadInterleaved2(kFloat, from + 2 * x - 1, taps[0], taps[1]);
+      hn::LoadInterleaved2(kFloat, from + 2 * x + 1, taps[2], taps[3]);
+      hn::Store(hn::MulAdd(taps[1] + taps[2], all(0.375F), (taps[0] + taps[3]) * all(0.125F)),
+                kFloat, to + x);
     }
     return divide_up(width, 2);
   }

@@ -19,6 +19,10 @@ struct Zoom {
   // Instead, the result covers the same view at its own size. Each of its samples is the mean of
   // those that it covers, or else the one that it lies in.
   bool fit = false;
+
+  // Halving weighs twice as many samples by a tent, so that the result hardly depends on where its
+  // grid lies.
+  bool tent = false;
 };
 
 // The samples of an axis that a result's sample takes, when it fits.

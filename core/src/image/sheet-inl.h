@@ -27,6 +27,12 @@ HWY_INLINE Floats finite_or_zero(Floats values) {
   return hn::IfThenElseZero(hn::IsFinite(values), values);
 }
 
+// 0 at `from`, 1 at `to`, and no further.
+HWY_INLINE Floats ramp(Floats values, float from, float to) {
+  return hn::Clamp(hn::MulAdd(values, all(1 / (to - from)), all(-from / (to - from))), all(0),
+                   all(1));
+}
+
 // Lane i is the sum of floats 2i and 2i + 1.
 HWY_INLINE Floats sums_of_two(const float* values) {
   Floats even;

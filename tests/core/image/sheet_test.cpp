@@ -13,9 +13,12 @@ Picture transposed(const Picture& picture) {
       picture.height, picture.width, [&](int x, int y) { return picture.at(y, x); }, 0);
 }
 
-Picture zoomed_across(const Picture& picture, int zoom) {
+Picture zoomed_across(const Picture& picture, int zoom, bool tent) {
   const auto sample = [&](int x, int y) {
-    if (zoom < 0) return (near(picture, 2 * x, y) + near(picture, 2 * x + 1, y)) / 2;
+    const auto pair = [&](int gap) {
+      return (near(picture, 2 * x - gap, y) + near(picture, 2 * x + 1 + gap, y)) / 2;
+    };
+    if (zoom < 0) return std::lerp(pair(0), pair(1), tent ? 0.25 : 0);
     return zoom == 0
                ? picture.at(x, y)
                : 0.75 * near(picture, x / 2, y) + 0.25 * near(picture, x / 2 + 2 * (x % 2) - 1, y);
@@ -28,10 +31,11 @@ class SheetTargets : public OnEveryTarget {};
 
 TEST_P(SheetTargets, ResamplingMatchesThePlainReference) {
   for (const int width : {1, 2, 15, 16, 33, 70}) {
-    for (const Zoom zoom : {Zoom{1, 1}, Zoom{-1, -1}, Zoom{0, 1}, Zoom{-1, 0}}) {
+    for (const Zoom zoom : {Zoom{1, 1}, Zoom{-1, -1}, Zoom{0, 1}, Zoom{-1, 0},
+                            Zoom{.x = -1, .y = -1, .tent = true}}) {
       const Picture picture = noise(width, 5, width);
-      const Picture expected =
-          transposed(zoomed_across(transposed(zoomed_across(picture, zoom.x)), zoom.y));
+      const Picture expected = transposed(
+          zoomed_across(transposed(zoomed_across(picture, zoom.x, zoom.tent)), zoom.y, zoom.tent));
       Sheets sheets;
       EXPECT_LE(compare(picture_of(resample(sheets.bytes(picture), zoom, sheets.blank(expected),
                                             sheets.team)),

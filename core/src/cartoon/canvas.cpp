@@ -39,11 +39,13 @@ void weigh_plane(const Image& image, const Image& alpha, const Image& output, Te
 // Divides weighted sums by their weights. Where those run out the blurred ones take over, and then
 // grey.
 void unweigh_plane(const std::array<Image, 4>& sums, float grey, Team& team) {
+  constexpr float kOfBlurred = 0.01F;  // Weights too small to tint what is visible.
+  constexpr float kOfGrey = 0.001F;
   fill_sheets<1>({sums[0]}, team, [&](int y) HWY_ATTR {
     return [&sums, y, grey](int x, Floats* out) HWY_ATTR {
       const auto sum = [&](int i) HWY_ATTR { return at(sums[i].row<float>(y), x); };
-      const Floats around = (sum(2) + all(1e-3F * grey)) / (sum(3) + all(1e-3F));
-      out[0] = (sum(0) + around * all(0.01F)) / (sum(1) + all(0.01F));
+      const Floats around = (sum(2) + all(kOfGrey * grey)) / (sum(3) + all(kOfGrey));
+      out[0] = (sum(0) + around * all(kOfBlurred)) / (sum(1) + all(kOfBlurred));
     };
   });
 }
@@ -70,7 +72,7 @@ Image Canvas::shrink_visible(const CartoonPlan& plan, const Image& image, const 
   const Image sum =
       resample(weighted, zoom, small_buffers_[plane].sheet(plan.width, plan.height), team);
   const Image total = resample(weights, zoom, fill_[0].like(sum), team);
-  const Blur wide(5);
+  const Blur wide(5);  // As far as the later steps reach into what is hidden.
   HWY_DYNAMIC_DISPATCH(unweigh_plane)
   ({sum, total, blur(sum, wide, fill_[1].like(sum), team),
     blur(total, wide, fill_[2].like(sum), team)},
@@ -115,7 +117,7 @@ Tone Canvas::shrink(const CartoonPlan& plan, const ChannelList& frame, int parit
                             : reach > 0       ? past.history.measured(0).overall
                                               : noise;
   noise_level_ = frame_noise * 255 / luma.high;
-  const Tone tone = measure_tone(plan, luma, visibility, noise);
+  const Tone tone = tone_meter_.measure(plan, small_, visibility, noise, team);
   past.tone = continues ? past.tone.towards(tone, static_cast<float>(1 / (1 + 2 * reach))) : tone;
   return past.tone;
 }

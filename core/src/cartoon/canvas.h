@@ -37,6 +37,7 @@ class Canvas {
   std::array<Past, 2> pasts_;
   Planes small_;
   NoiseMeter meter_;
+  ToneMeter tone_meter_;
   SheetBuffer levels_;
   double noise_level_ = 0;
   std::array<SheetBuffer, 3> small_buffers_;

@@ -48,7 +48,7 @@ void Cartoon::draw(const Frame& given) {
     ink = sieve_.sift(
         smooth_along(flow, plan.line_steps, evidence, evidence_[1].like(evidence), team), team);
   }
-  Image shading = flat[0].image;
+  Image shading = plan.paper ? outlines.images[0] : flat[0].image;
   if (plan.bands > 0 && !plan.paper) {
     shading =
         smooth_along(flow, plan.band_steps, resample(flat[0].image, {}, outlines.images[0], team),

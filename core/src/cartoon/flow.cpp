@@ -20,6 +20,7 @@ constexpr hn::Rebind<std::uint8_t, FloatTag> kBytes;
 // At half the planes' size: the structure tensor's two directed parts, and the roughness.
 void find_tensor(const Image& canvas, const Planes& planes, const std::array<Image, 3>& tensor,
                  Team& team) {
+  constexpr float kOfChroma = 1.5F;  // Its edges are that much fainter than they look.
   fill_sheets(tensor, team, [&](int y) HWY_ATTR {
     return [&canvas, &planes, y](int x, Floats* out) HWY_ATTR {
       Floats xx = all(0);
@@ -33,8 +34,9 @@ void find_tensor(const Image& canvas, const Planes& planes, const std::array<Ima
                              corners[3]);
         const Floats falling = corners[3] - corners[0];
         const Floats rising = corners[1] - corners[2];
-        const Floats dx = (falling + rising) * all(c == 0 ? 0.5F : 0.75F);
-        const Floats dy = (falling - rising) * all(c == 0 ? 0.5F : 0.75F);
+        const Floats scale = all((c == 0 ? 1 : kOfChroma) / 2);
+        const Floats dx = (falling + rising) * scale;
+        const Floats dy = (falling - rising) * scale;
         xx = hn::MulAdd(dx, dx, xx);
         yy = hn::MulAdd(dy, dy, yy);
         xy = hn::MulAdd(dx, dy, xy);
@@ -57,11 +59,12 @@ void find_tensor(const Image& canvas, const Planes& planes, const std::array<Ima
 }
 
 void normalise_flow(const Image& cosine, const Image& sine, Team& team) {
+  constexpr float kAimless = 0.01F;  // The square of a tensor that rounding alone gives.
   fill_sheets<2>({cosine, sine}, team, [&](int y) HWY_ATTR {
     return [a = cosine.row<float>(y), b = sine.row<float>(y)](int x, Floats* out) HWY_ATTR {
       const Floats scale =
           all(1) /
-          hn::Sqrt(hn::MulAdd(at(a, x), at(a, x), hn::MulAdd(at(b, x), at(b, x), all(0.01F))));
+          hn::Sqrt(hn::MulAdd(at(a, x), at(a, x), hn::MulAdd(at(b, x), at(b, x), all(kAimless))));
       out[0] = at(a, x) * scale;
       out[1] = at(b, x) * scale;
     };
@@ -102,13 +105,16 @@ HWY_EXPORT(diffuse_along);
 
 Flow FlowFinder::find(const CartoonPlan& plan, const Image& canvas, const Planes& planes,
                       Team& team) {
+  // In units at half the size. The second is about an eye, which must not count as texture.
+  constexpr double kDirectionSigma = 1.3;
+  constexpr double kRoughnessSigma = 7;
   const Image& luma = planes.images[0];
   std::array<Image, 3> parts;
   for (int i = 0; i < 3; ++i)
     parts[i] = tensor_[i].sheet(divide_up(luma.width, 2), divide_up(luma.height, 2));
   HWY_DYNAMIC_DISPATCH(find_tensor)(canvas, planes, parts, team);
   for (int i = 0; i < 3; ++i) {
-    const Blur kernel((i < 2 ? 1.3 : 7) * plan.unit);
+    const Blur kernel((i < 2 ? kDirectionSigma : kRoughnessSigma) * plan.unit);
     parts[i] = resample(blur(parts[i], kernel, blurred_.like(parts[i]), team), {1, 1},
                         flow_[i].like(luma), team);
   }

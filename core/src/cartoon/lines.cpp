@@ -35,6 +35,8 @@ class Stencil {
                 all(0.5F)};
   }
 
+  [[nodiscard]] HWY_INLINE Floats from_grey(int x) const { return hn::Abs(at(row_, x) - all(128)); }
+
  private:
   const float* above_;
   const float* row_;
@@ -45,11 +47,27 @@ class Stencil {
 
 void weigh_lines(const CartoonPlan& plan, const Tone& tone, const Planes& planes, const Flow& flow,
                  const Image& evidence, Team& team) {
+  constexpr float kOfNoise = 0.28F;  // What the flattening and the blur leave of it, with a margin.
+  constexpr float kTexture =
+      1;  // So much is read as noise in a clean picture, and varies as it pans.
+  constexpr float kOfSlope = 0.6F;  // More makes strong lines as faint as weak ones.
+  constexpr float kImportant = 11;  // A line needs so many thresholds to be bold on a plain ground.
+  constexpr float kImportantOnPaper = 3;
+  constexpr float kOfFlanks = 1.3F;  // This makes a line of colour as wide as one of luma.
+  constexpr float kOfColour = 1.1F;
+  constexpr float kVivid = 60;     // In a colour this strong, shading is half as visible.
+  constexpr float kOfLuma = 1.2F;  // An edge in luma has its line already.
   const float sigma = plan.luma_blur_sigma;
   const float chroma_blur_sigma = plan.chroma_blur_sigma;
-  const float least = plan.threshold + 0.24F * tone.noise;
+
+  const float least = plan.threshold * tone.contrast();
+  const float bold = (plan.paper ? kImportantOnPaper : kImportant) * least;
+  const float bend = tone.bend;
+  const float noise =
+      kOfNoise * std::max(tone.noise - kTexture, 0.0F) * tone.contrast() / (1 + bend);
+  const float top = 255 * tone.contrast();
   const float crowding = plan.crowding;
-  const float colour_gain = 0.9F * tone.gain / tone.chroma_gain();
+  const float colour_gain = kOfColour * tone.contrast() * tone.gain / tone.chroma_gain();
   const bool coloured = planes.count > 1;
   fill_sheets<1>({evidence}, team, [&](int y) HWY_ATTR {
     return [=, luma = Stencil(planes.images[0], y), u = Stencil(planes.images[coloured ? 1 : 0], y),
@@ -65,18 +83,24 @@ void weigh_lines(const CartoonPlan& plan, const Tone& tone, const Planes& planes
         const Floats flanks = hn::MulAdd(du.curvature, du.curvature, dv.curvature * dv.curvature);
         const Floats ridge =
             hn::Sqrt(du.slope_squared + dv.slope_squared) -
-            hn::Sqrt(flanks) * all(1.3F * chroma_blur_sigma * chroma_blur_sigma / sigma);
-        const Floats unexplained =
-            hn::NegMulAdd(hn::Sqrt(dl.slope_squared), all(1.2F * sigma / chroma_blur_sigma),
-                          ridge * all(colour_gain));
+            hn::Sqrt(flanks) * all(kOfFlanks * chroma_blur_sigma * chroma_blur_sigma / sigma);
+        const Floats unexplained = hn::NegMulAdd(
+            hn::Sqrt(dl.slope_squared), all(kOfLuma * sigma / chroma_blur_sigma),
+            ridge * all(colour_gain * kVivid) / (u.from_grey(x) + v.from_grey(x) + all(kVivid)));
         response = hn::MulAdd(hn::ZeroIfNegative(unexplained), all(chroma_blur_sigma), response);
       }
-      // The eye sees smaller differences in the shadows.
-      const Floats visible = hn::MulAdd(at(levels, x), all(0.6F * least / 255), all(0.7F * least));
+      // The canvas's curve has widened the noise by its slope.
+      const Floats root = hn::NegMulAdd(at(levels, x), all(bend / top), all(1 + bend));
+      const Floats chance = root * root * all(noise);
+      const Floats visible = hn::Sqrt(hn::MulAdd(chance, chance, all(least * least)));
       const Floats threshold =
           hn::MulAdd(at(roughness, x) * at(roughness, x), all(crowding), visible);
       const Floats excess = response - threshold;
-      out[0] = excess / (hn::Abs(excess) + threshold);
+      // Over the slope, the curvature is the distance from the edge, which is then not rounded to
+      // pixels.
+      out[0] = excess / hn::MulAdd(hn::Sqrt(dl.slope_squared), all(kOfSlope * sigma),
+                                   hn::Abs(excess) + threshold +
+                                       hn::IfThenElse(excess > all(0), all(bold), all(least)));
     };
   });
 }

@@ -4,6 +4,7 @@
 #define HWY_TARGET_INCLUDE "cartoon/paint.cpp"
 #include <hwy/foreach_target.h>
 
+#include "cartoon/bands-inl.h"
 #include "cartoon/tone-inl.h"
 #include "image/resample-inl.h"
 
@@ -11,29 +12,53 @@ HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 namespace {
 
-constexpr float kInkSlope = 1.8F / 256;
+// How dark a line is, from one that is only just there to the boldest.
+struct Pen {
+  float faint;
+  float bold;
+};
+// Ink over paint is a shade of that paint, and a crease gets little of it.
+constexpr Pen kOnPaint{.faint = 0.4F, .bold = 0.85F};
+constexpr Pen kOnPaper{.faint = 0.8F, .bold = 1};
 
 // A row of a coat, at the frame's size.
 struct CoatRow {
   const float* canvas;
   const float* flat;
   const float* ink;
-  float grain_squared;
-  float strength;
+  float grain;
+  Pen pen;
 
-  // The flat picture, with those of the frame's details that are too strong to be grain.
-  [[nodiscard]] HWY_INLINE Floats sharpened(Floats level, int x) const {
-    const Floats detail = level - at(canvas, x);
-    const Floats square = detail * detail;
-    return hn::MulAdd(detail, square / (square + all(grain_squared)), at(flat, x));
+  // What the frame has beyond the flat picture and is too strong to be grain, such as text and
+  // glints. What lay beyond the canvas's ends comes back whole.
+  [[nodiscard]] HWY_INLINE Floats detail(Floats level, int x) const {
+    constexpr float kDarkGrain = 2.7F;    // In fourth powers. Dark marks are mostly blemishes.
+    constexpr float kFinestGrain = 0.7F;  // In squares.
+    constexpr float kTiny = 1e-6F;
+    const Floats inside = hn::Clamp(level, all(0), all(255));
+    // The canvas is steadier than the frame, whose noise must not ride on what comes back.
+    const Floats finest = inside - at(canvas, x);
+    const Floats square = finest * finest;
+    const Floats fine =
+        hn::MulAdd(finest, square / (square + all(kFinestGrain * grain * grain + kTiny)),
+                   at(canvas, x) - at(flat, x));
+    const Floats power = (fine * fine) * (fine * fine);
+    const float least = grain * grain * grain * grain + kTiny;
+    const Floats share =
+        power / (power + hn::IfThenElse(fine > all(0), all(least), all(kDarkGrain * least)));
+    return hn::MulAdd(fine, share, level - inside);
   }
 
-  // The share of the light that the ink leaves.
-  [[nodiscard]] HWY_INLINE Floats light(int x) const {
-    if (ink == nullptr) return all(1);
-    const Floats t = hn::Clamp(hn::MulAdd(at(ink, x), all(kInkSlope), all(0.5F - 128 * kInkSlope)),
-                               all(0), all(1));
-    return hn::NegMulAdd(t * t * hn::NegMulAdd(t, all(2), all(3)), all(strength), all(1));
+  // The share of the light that the lines take.
+  [[nodiscard]] HWY_INLINE Floats darkness(int x) const {
+    // Values of the ink. The first two are about a pixel apart at a line's border.
+    constexpr float kOutside = 120;
+    constexpr float kInside = 140;
+    constexpr float kFaint = 132;
+    constexpr float kBold = 178;
+    if (ink == nullptr) return all(0);
+    return ramp(at(ink, x), kOutside, kInside) *
+           hn::MulAdd(ramp(at(ink, x), kFaint, kBold), all(pen.bold - pen.faint), all(pen.faint));
   }
 };
 
@@ -42,6 +67,8 @@ template <typename Paint>
 void paint_rows(const CartoonPlan& plan, const Coat& coat, Zoom zoom, float grain, Team& team,
                 const Paint& paint) {
   const bool inked = coat.ink.data != nullptr;
+  const Pen full = plan.paper ? kOnPaper : kOnPaint;
+  const Pen pen{full.faint * plan.line_strength, full.bold * plan.line_strength};
   const auto make = [&](Arena& arena) HWY_ATTR {
     return std::array{ResampledRows(coat.canvas, zoom, arena),
                       ResampledRows(coat.flat, zoom, arena), ResampledRows(coat.ink, zoom, arena)};
@@ -49,7 +76,7 @@ void paint_rows(const CartoonPlan& plan, const Coat& coat, Zoom zoom, float grai
   run_rows(team, coat.output.height, make,
            [&](std::array<ResampledRows<>, 3>& rows, int y) HWY_ATTR {
              const CoatRow row{rows[0].row(y), rows[1].row(y), inked ? rows[2].row(y) : nullptr,
-                               grain * grain + 1e-6F, plan.line_strength};
+                               grain, pen};
              for_sample_type(coat.output.type, [&]<typename T>(T) HWY_ATTR {
                const T* samples = coat.frame.row<T>(y);
                store_row(coat.output.row<T>(y), coat.output.width,
@@ -58,50 +85,65 @@ void paint_rows(const CartoonPlan& plan, const Coat& coat, Zoom zoom, float grai
            });
 }
 
+// Ink spares what is lighter than its surroundings: an eye's white, or the gap between letters.
+HWY_INLINE Floats inkable(Floats detail) {
+  constexpr float kCovered = 3;  // Levels.
+  constexpr float kSpared = 14;
+  return ramp(detail, kSpared, kCovered);
+}
+
+float exposure(const CartoonPlan& plan, const Tone& tone) {
+  return std::lerp(1.0F, tone.brightness, plan.brighten);
+}
+
+void draw_on_paper(const CartoonPlan& plan, const Tone& tone, const Coat& coat, Team& team) {
+  // Strokes that are too close for lines are drawn as they are, if they are so many levels darker
+  // than their surroundings. Text is, and freckles are not.
+  constexpr float kStroke = 45;
+  constexpr float kFullStroke = 75;
+  constexpr float kSigmas = 2;  // Of the noise, on top.
+  const float from = (kStroke + kSigmas * tone.noise) * tone.contrast();
+  const float to = from + (kFullStroke - kStroke) * tone.contrast();
+  paint_rows(plan, coat, plan.from_canvas(0), plan.grain * tone.contrast(), team,
+             [=, curve = LumaCurve(plan, tone)](const CoatRow& row, Floats sample, int x) HWY_ATTR {
+               const Floats own = curve.level(sample);
+               const Floats strokes = ramp(at(row.flat, x) - own, from, to);
+               const Floats darkness = hn::Max(strokes * all(plan.line_strength),
+                                               row.darkness(x) * inkable(row.detail(own, x)));
+               return hn::NegMulAdd(darkness, all(plan.white - plan.black), all(plan.white));
+             });
+}
+
 }  // namespace
 
 void paint_luma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& coat, Team& team) {
-  const LumaCurve curve(plan, tone);
-  const float step = 255 / static_cast<float>(std::max(plan.bands, 1));
-  paint_rows(
-      plan, coat, plan.from_canvas(0), plan.grain, team,
-      [plan, curve, step, lift = tone.lift](const CoatRow& row, Floats sample, int x) HWY_ATTR {
-        const Floats black = all(plan.black);
-        if (plan.paper) return hn::MulAdd(all(plan.white - plan.black), row.light(x), black);
-        Floats level = row.sharpened(curve.level(sample), x);
-        if (plan.bands > 0) {
-          // Each riser meets the treads beside it, however soft it is.
-          const Floats position = level * all(1 / step);
-          const Floats riser = hn::Round(position);
-          const Floats off = position - riser;
-          const Floats stepped =
-              riser + off * all(1 + plan.band_steepness) /
-                          hn::MulAdd(hn::Abs(off), all(2 * plan.band_steepness), all(1));
-          level = stepped * all(step);
-        }
-        Floats lightness = curve.sample(level) - black;
-        if (plan.bands > 0)
-          lightness = hn::MulAdd(hn::MulSub(level, all((plan.white - plan.black) / 255), lightness),
-                                 all(lift), lightness);
-        return hn::MulAdd(hn::Clamp(lightness, all(0), all(plan.peak - plan.black)), row.light(x),
-                          black);
-      });
+  if (plan.paper) return draw_on_paper(plan, tone, coat, team);
+  paint_rows(plan, coat, plan.from_canvas(0), plan.grain * tone.contrast(), team,
+             [=, curve = LumaCurve(plan, tone), steps = Steps(plan, tone),
+              gain = exposure(plan, tone)](const CoatRow& row, Floats sample, int x) HWY_ATTR {
+               const Floats black = all(plan.black);
+               const Floats detail = row.detail(curve.level(sample), x);
+               Floats light = curve.sample(at(row.flat, x) + detail) - black;
+               if (plan.bands > 0) light = steps(light);
+               return hn::MulAdd(hn::Clamp(light * all(gain), all(0), all(plan.peak - plan.black)),
+                                 hn::NegMulAdd(row.darkness(x), inkable(detail), all(1)), black);
+             });
 }
 
 void paint_chroma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& coat, Team& team) {
+  constexpr float kOfGrain = 1.0F / 3;  // As the colour's range sigma is to the luma's.
+  constexpr float kOfInk = 0.8F;        // Under 1, a shade is richer than its paint.
   const ChromaCurve curve(coat.frame, tone);
   const float low = curve.grey - curve.grey * plan.chroma_margin;
   const float high = std::min(curve.grey + curve.grey * plan.chroma_margin,
                               static_cast<float>(coat.frame.max_value));
-  // Colour is lifted nearly as much as lightness, or it would pale.
-  const float lifted =
-      plan.bands > 0 ? 1 + 0.75F * tone.lift * (tone.gain * (1 + tone.bend / 4) - 1) : 1;
-  const float gain = plan.saturation * lifted / curve.gain;
-  paint_rows(plan, coat, plan.from_canvas(1), plan.grain / 3, team,
+  const float gain = plan.saturation * exposure(plan, tone) / curve.gain;
+  paint_rows(plan, coat, plan.from_canvas(1), kOfGrain * plan.grain, team,
              [=](const CoatRow& row, Floats sample, int x) HWY_ATTR {
-               const Floats colour = (row.sharpened(curve.level(sample), x) - all(128)) * all(gain);
-               return hn::Clamp(hn::MulAdd(colour, row.light(x), all(curve.grey)), all(low),
-                                all(high));
+               const Floats colour =
+                   at(row.flat, x) + row.detail(curve.level(sample), x) - all(128);
+               const Floats kept = hn::NegMulAdd(row.darkness(x), all(kOfInk * gain), all(gain));
+               return hn::Clamp(hn::MulAdd(colour, kept, all(curve.grey)), all(low), all(high));
              });
 }
 

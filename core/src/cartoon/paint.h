@@ -8,7 +8,7 @@ namespace fbl {
 struct Coat {
   Image frame;
   Image canvas;
-  Image flat;    // The canvas, flattened.
+  Image flat;    // The canvas, flattened. For paper it is blurred too.
   Image ink;     // From StrokeSieve. Without data there are no lines.
   Image output;  // At the frame's size. It may be the frame's own memory.
 };

@@ -11,12 +11,43 @@ namespace {
 // Lengths follow the frame's size, so that a picture looks the same at any resolution.
 // The unit is a pixel at 960x540.
 double unit_length(const Frame& frame) {
-  return std::clamp(std::sqrt(static_cast<double>(frame.width()) * frame.height()) / 720, 0.85,
-                    16.0);
+  constexpr double kSide = 720;       // The root of that area.
+  constexpr double kSmallest = 0.85;  // Finer lines than this gives would break up.
+  constexpr double kLargest = 16;
+  return std::clamp(std::sqrt(static_cast<double>(frame.width()) * frame.height()) / kSide,
+                    kSmallest, kLargest);
 }
 
 // The canvas is halved for as long as the unit stays above this, as it does for 720p.
 constexpr double kLeastUnit = 0.66;
+
+// What follows was set by eye, on portraits and scenes.
+
+// A number that runs from one value to another as its option goes from 0 to 1.
+struct Span {
+  double from;
+  double to;
+  [[nodiscard]] constexpr double at(double share) const { return from + share * (to - from); }
+};
+
+constexpr Span kSigmaSpatial{.from = 0, .to = 8};  // In units. Wider melts a nose.
+constexpr Span kSigmaRange{.from = 5, .to = 26};   // More merges teeth with lips,
+constexpr Span kSigmaColour{.from = 3, .to = 7};   // and this tints them.
+constexpr Span kGrain{.from = 0, .to = 66};        // Less lets a camera's noise flicker.
+constexpr double kGrainInTime = 22;                // Or the frame's noise would come back.
+
+// A sketch has no shading to carry its forms, so more of them get ink.
+constexpr double kSketchSmoothing = 0.7;
+constexpr double kSketchDetail = 0.06;
+
+constexpr double kLineSigma = 1.2;       // In units.
+constexpr double kLeastLineUnit = 0.84;  // Narrower lines crawl as the picture pans.
+constexpr double kLeastLineSigma = 0.45;
+constexpr Span kThresholdOctaves{.from = 0.2, .to = -2.5};
+constexpr Span kCrowdingOctaves{.from = -1.25, .to = -3.25};
+constexpr double kLineReach = 5;  // In units along the flow. More rounds corners off.
+constexpr double kBandReach = 3;
+constexpr double kHardestBands = 28;  // A riser is then about a pixel wide on a cheek.
 
 // 203 cd/m2 as a share of the signal, by ITU-R BT.2408.
 float reference_white(Transfer transfer) {
@@ -35,6 +66,7 @@ void validate(const CartoonOptions& options) {
                    CartoonOptions::kMaxLineWidth);
   require_in_range("line_strength", options.line_strength, 0.0, 1.0);
   require_in_range("saturation", options.saturation, 0.0, CartoonOptions::kMaxSaturation);
+  require_in_range("brighten", options.brighten, 0.0, 1.0);
 }
 
 CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
@@ -47,24 +79,28 @@ CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
           options.style == CartoonStyle::kPainting ? 0 : static_cast<float>(options.line_strength)),
       paper(options.style == CartoonStyle::kSketch),
       bands(options.bands),
-      saturation(paper ? 0 : static_cast<float>(options.saturation)) {
+      saturation(paper ? 0 : static_cast<float>(options.saturation)),
+      brighten(options.bands > 0 ? static_cast<float>(options.brighten) : 0) {
   unit /= 1 << halvings;
-  // A sketch has no shading to carry its forms, so more of them get ink.
-  const double smoothing = options.smoothing * (paper ? 0.7 : 1);
-  const double detail = options.detail + (paper ? 0.12 : 0);
-  filter.sigma_spatial = 8 * smoothing * unit;
-  filter.sigma_range = 8 + 30 * smoothing;
-  filter.sigma_color = 4 + 7 * smoothing;
+  const double smoothing = options.smoothing * (paper ? kSketchSmoothing : 1);
+  const double detail = options.detail + (paper ? kSketchDetail : 0);
+  filter.sigma_spatial = kSigmaSpatial.at(smoothing) * unit;
+  filter.sigma_range = kSigmaRange.at(smoothing);
+  filter.sigma_color = kSigmaColour.at(smoothing);
   filter.sigma_temporal = options.sigma_temporal;
-  grain = static_cast<float>(std::max(60 * smoothing, 20 * std::min(options.sigma_temporal, 1.0)));
+  grain = static_cast<float>(
+      std::max(kGrain.at(smoothing), kGrainInTime * std::min(options.sigma_temporal, 1.0)));
 
-  luma_blur_sigma = static_cast<float>(std::max(1.2 * options.line_width * unit, 0.45));
+  const double line_unit = std::max(unit, kLeastLineUnit);
+  luma_blur_sigma =
+      static_cast<float>(std::max(kLineSigma * options.line_width * line_unit, kLeastLineSigma));
   chroma_blur_sigma = static_cast<float>(std::min(unit, 1.0));
-  threshold = static_cast<float>(0.3 * std::exp2(3 * (0.5 - detail)));
-  crowding = static_cast<float>(0.22 * std::exp2(2 * (0.5 - detail)));
-  line_steps = static_cast<int>(std::lround(5 * unit));
-  band_steps = static_cast<int>(std::lround(3 * unit));
-  band_steepness = static_cast<float>(28 * options.band_sharpness * options.band_sharpness);
+  threshold = static_cast<float>(std::exp2(kThresholdOctaves.at(detail)));
+  crowding = static_cast<float>(std::exp2(kCrowdingOctaves.at(detail)));
+  line_steps = static_cast<int>(std::lround(kLineReach * line_unit));
+  band_steps = static_cast<int>(std::lround(kBandReach * unit));
+  band_steepness =
+      static_cast<float>(kHardestBands * options.band_sharpness * options.band_sharpness);
 
   const auto max_value = static_cast<float>(frame.planes[0].max_value());
   const float level = (max_value + 1) / 256;

@@ -23,6 +23,7 @@ struct CartoonOptions {
   Transfer transfer = Transfer::kSdr;
   double detail = 0.5;
   double sigma_temporal = 0;
+  double brighten = 1;
 
   static constexpr int kMaxBands = 64;
   static constexpr double kMinLineWidth = 0.25;
@@ -45,7 +46,7 @@ struct CartoonPlan {
 
   // From a plane of the frame to the canvas: 0 for luma, 1 or 2 for chroma.
   [[nodiscard]] Zoom to_canvas(int plane) const {
-    return plane == 0 ? Zoom{-halvings, -halvings}
+    return plane == 0 ? Zoom{.x = -halvings, .y = -halvings, .tent = true}
                       : Zoom{chroma.x.shift - halvings, chroma.y.shift - halvings};
   }
   [[nodiscard]] Zoom from_canvas(int plane) const {
@@ -59,7 +60,7 @@ struct CartoonPlan {
   Subsampling chroma;
 
   Options filter;
-  float grain;  // Detail that the canvas is too coarse for stays if it is well above this.
+  float grain;  // Detail that the flat canvas lacks comes back if it is well above this.
 
   float luma_blur_sigma;
   float chroma_blur_sigma;  // Narrow, whatever the lines, since this blur is painted too.
@@ -73,6 +74,7 @@ struct CartoonPlan {
   int bands;
   float band_steepness;
   float saturation;
+  float brighten;
 
   float black;          // In sample units.
   float white;          // Reference white, which HDR highlights exceed,

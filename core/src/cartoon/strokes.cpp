@@ -41,7 +41,7 @@ void to_inks(const Image& evidence, const Image& marks, Team& team) {
     for (int y = top; y < bottom; ++y) {
       auto* row = marks.row<std::uint8_t>(y);
       store_row(row, marks.width, [sure = evidence.row<float>(y)](int x) HWY_ATTR {
-        return hn::MulAdd(at(sure, x), all(256), all(128));
+        return hn::MulAdd(at(sure, x), all(127), all(128));
       });
       row[-1] = row[marks.width] = 0;
     }

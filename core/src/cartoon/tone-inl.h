@@ -17,14 +17,14 @@ class LumaCurve {
   LumaCurve(const CartoonPlan& plan, const Tone& tone)
       : origin_(plan.black + tone.low * (plan.white - plan.black)),
         span_((plan.white - plan.black) / tone.gain),
-        bend_(tone.bend) {}
+        bend_(tone.bend),
+        top_(255 * tone.contrast()) {}
 
   [[nodiscard]] HWY_INLINE Floats level(Floats sample) const {
-    return bent((sample - all(origin_)) * all(1 / span_), bend_) * all(255);
+    return bent((sample - all(origin_)) * all(1 / span_), bend_) * all(top_);
   }
   [[nodiscard]] HWY_INLINE Floats sample(Floats level) const {
-    return hn::MulAdd(bent(level * all(1 / 255.0F), -bend_ / (1 + bend_)), all(span_),
-                      all(origin_));
+    return hn::MulAdd(bent(level * all(1 / top_), -bend_ / (1 + bend_)), all(span_), all(origin_));
   }
 
  private:
@@ -38,6 +38,7 @@ class LumaCurve {
   float origin_;
   float span_;
   float bend_;
+  float top_;
 };
 
 struct ChromaCurve {

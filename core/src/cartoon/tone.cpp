@@ -6,12 +6,72 @@
 
 #include "base/histogram.h"
 
-namespace fbl {
-namespace {
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "cartoon/tone.cpp"
+#include <hwy/foreach_target.h>
 
-constexpr float kMaxGain = 4;
-constexpr float kMaxBend = 1.6F;
-constexpr float kMostNoise = 12;  // No gain takes the noise past this.
+#include "image/sheet-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+
+// How surely each pixel shows the scene alone, by the least and the most luma around it. Words have
+// hard edges, and bars are flat and black.
+void trust_pixels(const CartoonPlan& plan, const Image& luma, int reach, const Image& trust,
+                  Team& team) {
+  constexpr float kSoft = 0.2F;  // Contrasts, as shares of white.
+  constexpr float kHard = 0.33F;
+  constexpr float kFlat = 4 / 255.0F;
+  constexpr float kBlack = 20 / 255.0F;  // Limited range, taken for full, is still under this.
+  constexpr float kDoubt = 2 / 255.0F;   // Within this of the last two, it may be a bar.
+  const int width = luma.width;
+  const std::ptrdiff_t pitch = round_up(width, kLanes) + 2 * kSheetPadding;
+  const float scale = 1 / (plan.white - plan.black);
+  const auto make = [&](Arena& arena) { return arena.take<float>(2 * pitch); };
+  run_rows(team, luma.height, make, [&](float* columns, int y) HWY_ATTR {
+    float* lows = columns + kSheetPadding;
+    float* highs = lows + pitch;
+    for (int x = 0; x < width; x += kLanes) {
+      Floats least = at(luma.row<float>(y), x);
+      Floats most = least;
+      for (int i = -reach; i <= reach; ++i) {
+        least = hn::Min(least, at(clamped_row(luma, y + i), x));
+        most = hn::Max(most, at(clamped_row(luma, y + i), x));
+      }
+      hn::Store(least, kFloat, lows + x);
+      hn::Store(most, kFloat, highs + x);
+    }
+    for (float* row : {lows, highs}) pad_row(row, width, reach, kLanes + reach);
+    store_row(trust.row<float>(y), round_up(width, kLanes), [=](int x) HWY_ATTR {
+      Floats least = at(lows, x);
+      Floats most = at(highs, x);
+      for (int i = -reach; i <= reach; ++i) {
+        least = hn::Min(least, at(lows, x + i));
+        most = hn::Max(most, at(highs, x + i));
+      }
+      const Floats soft = ramp((most - least) * all(scale), kHard, kSoft);
+      least = most = at(luma.row<float>(y), x);
+      for (int i = 0; i < 9; ++i) {
+        const Floats next = at(clamped_row(luma, y + i / 3 - 1), x + i % 3 - 1);
+        least = hn::Min(least, next);
+        most = hn::Max(most, next);
+      }
+      const Floats lit = hn::Max(hn::MulSub(most - least, all(scale), all(kFlat)),
+                                 hn::MulSub(most - all(plan.black), all(scale), all(kBlack)));
+      return hn::Min(soft, ramp(lit, -kDoubt, 0));
+    });
+  });
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fbl {
+
+HWY_EXPORT(trust_pixels);
+
+namespace {
 
 float centrality(int position, int size) {
   const float off = static_cast<float>(2 * position + 1) / static_cast<float>(size) - 1;
@@ -19,41 +79,110 @@ float centrality(int position, int size) {
   return bump * bump;
 }
 
-}  // namespace
+// Lightnesses of the scene.
+struct Metering {
+  float darkest;
+  float lightest;
+  float brightest;  // Of red, green and blue.
+  float subject;    // The darker part of the middle.
+};
 
-Tone measure_tone(const CartoonPlan& plan, const Image& luma, const Image& visibility,
-                  float sigma) {
-  const int step = std::max(1, static_cast<int>(std::sqrt(luma.width * luma.height / 12000.0)));
-  const float scale = 1 / (plan.white - plan.black);
-  Histogram levels(1);
-  Histogram subject(1);  // As a camera meters it: the middle counts most.
-  for (int y = 0; y < luma.height; y += step) {
-    const float* row = luma.row<float>(y);
-    for (int x = y / step % step; x < luma.width; x += step) {
-      const float weight = visibility.data == nullptr ? 1 : visibility.row<float>(y)[x];
-      levels.add((row[x] - plan.black) * scale, weight);
-      subject.add((row[x] - plan.black) * scale,
-                  weight * centrality(x, luma.width) * centrality(y, luma.height));
-    }
-  }
-  const float noise = 255 * sigma * scale;
-  const float most_gain = std::clamp(kMostNoise / std::max(noise, 0.1F), 1.0F, kMaxGain);
-  const float darkest = levels.mean_between(0, 0.03F);
-  const float lightest = levels.mean_between(0.97F, 1);
+Tone tone_for(const Metering& scene, float noise) {
+  constexpr float kMaxGain = 4;
+  constexpr float kMostNoise = 12;  // No gain takes the noise past so many levels.
 
-  // The margins leave a well exposed picture alone.
-  const float margin = 0.1F * (lightest - darkest) + 0.005F;
-  const float low = std::max(darkest - margin, 0.0F);
-  const float span = std::min(lightest + margin, 1.0F) - low;
-  Tone tone{.gain = std::min(1 / std::max(span, 1e-3F), most_gain)};
-  tone.low = std::max(0.0F, low - (1 / tone.gain - span) * low / std::max(1 - span, 1e-3F));
-  const float shadows = (subject.mean_between(0.3F, 0.8F) - tone.low) * tone.gain;
+  // These margins, of the scene's range and of white, leave a well exposed picture alone.
+  constexpr float kMargin = 0.1F;
+  constexpr float kLeastMargin = 0.005F;
+  // Subjects between these lightnesses count as partly dark.
+  constexpr float kLightSubject = 0.4F;
+  constexpr float kDarkSubject = 0.29F;
+  // With these, dark skin gets as much ink as light skin. More takes the form out of highlights.
+  constexpr float kLightBend = 0.4F;
+  constexpr float kDarkBend = 2.2F;
+  // Well exposed portraits have something brighter than this, whatever the complexion.
+  constexpr float kDim = 0.6F;
+  constexpr float kEagerness = 1.2F;  // At 1, every dim frame would end at that, and look dull.
+  // A frame with less range than this, beyond its noise's, has no picture to bring out.
+  constexpr float kEmpty = 0.04F;
+  constexpr float kPictured = 0.12F;
+  constexpr float kNoiseRange = 6.0F / 255;
+
+  const float most_gain = std::clamp(kMostNoise / std::max(noise, 1.0F), 1.0F, kMaxGain);
+  const float range = scene.lightest - scene.darkest;
+  const float margin = kMargin * range + kLeastMargin;
+  const float low = std::max(scene.darkest - margin, 0.0F);
+  const float span = std::min(scene.lightest + margin, 1.0F) - low;
+  Tone tone{.gain = std::min(1 / span, most_gain)};
+  tone.low = std::max(0.0F, low - (1 / tone.gain - span) * low / std::max(1 - span, kLeastMargin));
+  tone.noise = noise * tone.gain;
+  const float wanted = std::pow(kDim / std::max(scene.brightest, kLeastMargin), kEagerness);
+  const float pictured = (range - kNoiseRange * noise - kEmpty) / (kPictured - kEmpty);
+  tone.brightness =
+      std::lerp(1.0F, std::clamp(wanted, 1.0F, most_gain), std::clamp(pictured, 0.0F, 1.0F));
+  tone.darkness =
+      std::clamp((kLightSubject - scene.subject * tone.brightness) / (kLightSubject - kDarkSubject),
+                 0.0F, 1.0F);
   tone.bend =
-      std::clamp((0.45F - shadows) * 7, 0.0F, std::min(kMaxBend, most_gain / tone.gain - 1));
-  tone.noise = noise * tone.gain * (1 + tone.bend / 2);
-  // A flat or black frame has no picture to bring out.
-  tone.lift = 0.85F * std::clamp((lightest - darkest - 6 * noise / 255 - 0.04F) / 0.2F, 0.0F, 1.0F);
+      std::clamp(most_gain / tone.gain - 1, 0.0F, std::lerp(kLightBend, kDarkBend, tone.darkness));
   return tone;
 }
 
+}  // namespace
+
+Tone ToneMeter::measure(const CartoonPlan& plan, const Planes& canvas, const Image& visibility,
+                        float sigma, Team& team) {
+  constexpr int kSamples = 12000;
+  constexpr int kReach =
+      6;  // Pixels of the canvas. A subtitle's strokes are narrower than twice this.
+  constexpr int kLarge = 400 * 300;     // From here, half the size is fine enough.
+  constexpr float kLeastTrust = 1e-3F;  // For a frame that has nothing else.
+  constexpr float kEnds = 0.03F;        // The share that counts as the darkest, or the lightest.
+  constexpr std::array kSubjectRanks{0.1F, 0.45F};  // Under a bright wall, and over dark hair.
+  constexpr float kRedOfV = 1.4F;                   // By BT.601, and near enough for the others.
+  constexpr float kBlueOfU = 1.77F;
+
+  const Image& full = canvas.images[0];
+  const int halvings = full.width * full.height > kLarge ? 1 : 0;
+  const Image luma =
+      halvings == 0
+          ? full
+          : resample(full, {-1, -1},
+                     luma_.sheet(divide_up(full.width, 2), divide_up(full.height, 2)), team);
+  const Image trust = trust_.like(luma);
+  HWY_DYNAMIC_DISPATCH(trust_pixels)(plan, luma, kReach >> halvings, trust, team);
+
+  const float scale = 1 / (plan.white - plan.black);
+  const auto range = static_cast<float>(canvas.images[canvas.count - 1].max_value + 1);
+  // Every row and column has its share of the samples, so that nothing is met all at once.
+  const int step = divide_up(luma.width * luma.height, kSamples) | 1;
+  Histogram levels(1);
+  Histogram brights(1);
+  Histogram subject(1);  // As a camera meters it: the middle counts most.
+  for (int y = 0; y < luma.height; ++y) {
+    const float middle = centrality(y, luma.height);
+    for (int x = 4 * y % step; x < luma.width; x += step) {
+      const auto there = [=](const Image& sheet) {
+        return sheet.row<float>(y << halvings)[x << halvings];
+      };
+      const float weight = (trust.row<float>(y)[x] + kLeastTrust) *
+                           (visibility.data == nullptr ? 1 : there(visibility));
+      const float light = (luma.row<float>(y)[x] - plan.black) * scale;
+      const float colour =
+          canvas.count == 1 ? 0
+                            : std::max({0.0F, kBlueOfU * (there(canvas.images[1]) / range - 0.5F),
+                                        kRedOfV * (there(canvas.images[2]) / range - 0.5F)});
+      levels.add(light, weight);
+      brights.add(light + colour, weight);
+      subject.add(light, weight * middle * centrality(x, luma.width));
+    }
+  }
+  return tone_for({.darkest = levels.mean_between(0, kEnds),
+                   .lightest = levels.mean_between(1 - kEnds, 1),
+                   .brightest = brights.mean_between(1 - kEnds, 1),
+                   .subject = subject.mean_between(kSubjectRanks[0], kSubjectRanks[1])},
+                  255 * sigma * scale);
+}
+
 }  // namespace fbl
+#endif

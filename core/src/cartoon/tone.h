@@ -8,26 +8,48 @@
 namespace fbl {
 
 // A frame's exposure and contrast. It maps lightness t, from 0 at black to 1 at white, to the
-// canvas's: bent((t - low) * gain, bend). Each is a continuous function of the frame's pixels.
+// canvas's: bent((t - low) * gain, bend) * contrast. That is for finding forms, and is undone in
+// painting. Each is a continuous function of the frame's pixels.
 struct Tone {
   float low = 0;
   float gain = 1;
-  float bend = 0;   // Lifts the shadows of a back-lit picture.
-  float noise = 0;  // In the canvas's levels.
-  float lift = 0;   // How much of the change of tone stays in a banded picture.
+  float bend = 0;        // Widens the shadows, where the same form makes smaller differences.
+  float noise = 0;       // In levels, after the gain.
+  float darkness = 0;    // Of the subject, from 0 to 1. The shadows get more bands by it.
+  float brightness = 1;  // The gain that a dim frame would be painted with.
+
+  // The share of the canvas's levels that are used. Less loses the features of a back-lit face to
+  // the flattening, and more gives a dark one extra wrinkles.
+  [[nodiscard]] float contrast() const {
+    constexpr float kForLight = 0.74F;
+    return std::lerp(kForLight, 1.0F, darkness);
+  }
 
   // The canvas's chroma has less gain, so that few colours are clipped.
-  [[nodiscard]] float chroma_gain() const { return std::min(gain, 1.5F); }
+  [[nodiscard]] float chroma_gain() const {
+    constexpr float kMost = 1.5F;
+    return std::min(gain, kMost);
+  }
 
   [[nodiscard]] Tone towards(const Tone& other, float share) const {
-    return {std::lerp(low, other.low, share), std::lerp(gain, other.gain, share),
-            std::lerp(bend, other.bend, share), std::lerp(noise, other.noise, share),
-            std::lerp(lift, other.lift, share)};
+    return {
+        std::lerp(low, other.low, share),           std::lerp(gain, other.gain, share),
+        std::lerp(bend, other.bend, share),         std::lerp(noise, other.noise, share),
+        std::lerp(darkness, other.darkness, share), std::lerp(brightness, other.brightness, share)};
   }
 };
 
-// From the canvas's luma and its noise, in sample units. `visibility` may have no data; else it is
-// 0 where hidden.
-Tone measure_tone(const CartoonPlan& plan, const Image& luma, const Image& visibility, float sigma);
+// Meters the scene, and not the words or bars that were laid over it.
+class ToneMeter {
+ public:
+  // From the canvas's planes and its luma's noise, in sample units. `visibility` may have no data;
+  // else it is 0 where hidden.
+  Tone measure(const CartoonPlan& plan, const Planes& canvas, const Image& visibility, float sigma,
+               Team& team);
+
+ private:
+  SheetBuffer luma_;
+  SheetBuffer trust_;
+};
 
 }  // namespace fbl

@@ -3,23 +3,13 @@
 #include <cmath>
 
 #include "support/allocations.h"
+#include "support/cartoon.h"
 #include "support/checks.h"
-#include "support/colour.h"
+#include "support/people.h"
 #include "support/simd_targets.h"
 
 namespace fbl::test {
 namespace {
-
-Channels drawn(const Channels& planes, const CartoonOptions& options, bool limited = false,
-               int threads = 2) {
-  PackedFrame packed(planes);
-  packed.frame.limited_range = limited;
-  Cartoon cartoon;
-  cartoon.set_options(options);
-  cartoon.set_threads(threads);
-  cartoon.draw(packed.frame);
-  return channels_of(packed);
-}
 
 Channels face(int white = 255) {
   Channels rgb = color_photograph("astronaut.ppm");
@@ -187,6 +177,16 @@ TEST(Cartoon, AllocatesNothingPerFrame) {
   const std::size_t allocations = allocation_count();
   cartoon.draw(packed.frame);
   EXPECT_EQ(allocation_count(), allocations);
+}
+
+TEST(Cartoon, AllocatesNothingAsItAdapts) {
+  Cartoon cartoon;
+  for (int n = 0; n < 8; ++n) {
+    const PackedFrame packed(yuv_of(portrait(0.7 - 0.05 * n, 2), 1, 1));
+    const std::size_t allocations = allocation_count();
+    cartoon.draw(packed.frame);
+    EXPECT_TRUE(n == 0 || allocation_count() == allocations) << n;
+  }
 }
 
 }  // namespace

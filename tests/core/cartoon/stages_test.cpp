@@ -27,7 +27,7 @@ class CartoonStages : public OnEveryTarget {
 
   [[nodiscard]] double level(double sample) const {
     const double t = (sample / 255 - tone.low) * tone.gain;
-    return 255 * (t < 0 || t > 1 ? t : t * (1 + tone.bend) / (1 + tone.bend * t));
+    return top * (t < 0 || t > 1 ? t : t * (1 + tone.bend) / (1 + tone.bend * t));
   }
 
   Sheets sheets;
@@ -35,7 +35,9 @@ class CartoonStages : public OnEveryTarget {
   Channels yuv = yuv_of(cropped(color_photograph("astronaut.ppm"), {60, 70, 143, 131}), 0, 0);
   Channels smooth{blurred(yuv[0], 1), blurred(yuv[1], 1), blurred(yuv[2], 1)};
   CartoonPlan plan{{}, PackedFrame(yuv).frame};
-  Tone tone{.low = 0.1F, .gain = 1.3F, .bend = 0.5F, .noise = 2, .lift = 0.6F};
+  double top = 255 * std::lerp(0.74, 1, 0.6);
+  Tone tone{
+      .low = 0.1F, .gain = 1.3F, .bend = 0.5F, .noise = 2, .darkness = 0.6F, .brightness = 1.1F};
 };
 
 // Along the direction whose doubled angle has that cosine and sine.
@@ -143,12 +145,18 @@ TEST_P(CartoonStages, Lines) {
     const double colour = plan.chroma_blur_sigma;
     const double ridge = std::hypot(slope[1], slope[2]) -
                          1.3 * colour * colour / line * std::hypot(curvature[1], curvature[2]);
+    const double vivid = std::abs(smooth[1].at(x, y) - 128) + std::abs(smooth[2].at(x, y) - 128);
     const double response =
-        line * line * curvature[0] + std::max(0.0, 0.9 * colour * ridge - 1.2 * line * slope[0]);
+        line * line * curvature[0] +
+        std::max(0.0, 1.1 * top / 255 * colour * ridge * 60 / (60 + vivid) - 1.2 * line * slope[0]);
+    const double widened =
+        std::pow(1 + tone.bend * (1 - smooth[0].at(x, y) / top), 2) / (1 + tone.bend);
     const double threshold =
-        (plan.threshold + 0.24 * tone.noise) * (0.7 + 0.6 * smooth[0].at(x, y) / 255) +
+        top / 255 * std::hypot(plan.threshold, 0.28 * (tone.noise - 1) * widened) +
         plan.crowding * std::pow(parts[2].at(x, y), 2);
-    return (response - threshold) / (std::abs(response - threshold) + threshold);
+    return (response - threshold) /
+           (std::abs(response - threshold) + threshold +
+            (response > threshold ? 11 : 1) * plan.threshold * top / 255 + 0.6 * line * slope[0]);
   });
   const Image evidence = sheets.blank(expected);
   find_lines(plan, tone, planes(), found, evidence, sheets.team);
@@ -179,38 +187,45 @@ TEST_P(CartoonStages, Sieve) {
     });
   }
   StrokeSieve sieve;
-  EXPECT_EQ(picture_of(sieve.sift(sheets.sheet(marks.as_floats(1 / 256.0, -0.5)), sheets.team)),
-            expected);
+  EXPECT_EQ(
+      picture_of(sieve.sift(sheets.sheet(marks.as_floats(1 / 127.0, -128 / 127.0)), sheets.team)),
+      expected);
 }
 
 TEST_P(CartoonStages, Paint) {
   const Picture ink = noise(83, 61, 1);
-  const auto light = [&](int x, int y) {
-    const double t = std::clamp(0.5 + 1.8 * (ink.at(x, y) - 128) / 256, 0.0, 1.0);
-    return 1 - t * t * (3 - 2 * t);
+  const auto ramp = [](double value, double from, double to) {
+    return std::clamp((value - from) / (to - from), 0.0, 1.0);
   };
-  const auto restored = [](double detail, double grain) {
-    return std::pow(detail, 3) / (detail * detail + grain * grain);
+  const auto darkness = [&](int x, int y) {
+    return ramp(ink.at(x, y), 120, 140) * std::lerp(0.4, 0.85, ramp(ink.at(x, y), 132, 178));
+  };
+  const auto restored = [](double own, double canvas, double flat, double grain) {
+    const double inside = std::clamp(own, 0.0, 255.0);
+    const double fine =
+        canvas - flat + (inside - canvas) / (1 + 0.7 * std::pow(grain / (inside - canvas), 2));
+    return own - inside + fine / (1 + (fine > 0 ? 1 : 2.7) * std::pow(grain / fine, 4));
+  };
+  const auto stepped = [&](double band) {
+    const double off = band - std::round(band);
+    return band - off +
+           off * (1 + plan.band_steepness) / (1 + 2 * plan.band_steepness * std::abs(off));
   };
   const Picture luma = mapped(ink, [&](int x, int y) {
-    const double band =
-        (smooth[0].at(x, y) + restored(level(yuv[0].at(x, y)) - yuv[1].at(x, y), plan.grain)) /
-        255 * plan.bands;
-    const double off = band - std::round(band);
-    const double t =
-        (band - off +
-         off * (1 + plan.band_steepness) / (1 + 2 * plan.band_steepness * std::abs(off))) /
-        plan.bands;
+    const double detail = restored(level(yuv[0].at(x, y)), yuv[1].at(x, y), smooth[0].at(x, y),
+                                   plan.grain * top / 255);
+    const double t = (smooth[0].at(x, y) + detail) / top;
     const double unbent = t < 0 || t > 1 ? t : t / (1 + tone.bend * (1 - t));
-    return 255 *
-           std::clamp(std::lerp(tone.low + unbent / tone.gain, t, double{tone.lift}), 0.0, 1.0) *
-           light(x, y);
+    const double band = (tone.low + unbent / tone.gain) * tone.brightness * 8;
+    const double split = std::lerp(stepped(band), stepped(2 * band) / 2, band < 4 ? 0.6 : 0);
+    const double kept = std::lerp(band, split, ramp(std::min(band, std::abs(band - 8)), 0, 0.5));
+    return 255 * ramp(kept, 0, 8) * (1 - darkness(x, y) * ramp(detail, 14, 3));
   });
   const Picture chroma = mapped(ink, [&](int x, int y) {
-    const double colour =
-        smooth[2].at(x, y) - 128 +
-        restored(128 + 1.3 * (yuv[2].at(x, y) - 128) - yuv[1].at(x, y), plan.grain / 3);
-    return 128 + colour / 1.3 * 1.2 * (1 + 0.75 * tone.lift * (1.3 * 1.125 - 1)) * light(x, y);
+    const double colour = smooth[2].at(x, y) - 128 +
+                          restored(128 + 1.3 * (yuv[2].at(x, y) - 128), yuv[1].at(x, y),
+                                   smooth[2].at(x, y), plan.grain / 3);
+    return 128 + colour / 1.3 * 1.2 * tone.brightness * (1 - 0.8 * darkness(x, y));
   });
   for (const int c : {0, 2}) {
     const Coat coat{sheets.bytes(yuv[c]), sheets.bytes(yuv[1]), sheets.sheet(smooth[c]),

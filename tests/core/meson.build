@@ -6,6 +6,7 @@ core_tests = executable(
     'base/simd_test.cpp',
     'base/threads_test.cpp',
     'cartoon/cartoon_test.cpp',
+    'cartoon/likeness_test.cpp',
     'cartoon/stages_test.cpp',
     'engines/accuracy_test.cpp',
     'engines/mixture/properties_test.cpp',

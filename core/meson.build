@@ -72,6 +72,7 @@ core = static_library(
     'src/filter/regions.cpp',
     'src/filter/sequence.cpp',
     'src/filter/smoother.cpp',
+    'src/filter/texture.cpp',
     'src/filter/time/camera_tracker.cpp',
     'src/filter/time/fingerprint.cpp',
     'src/filter/time/history.cpp',

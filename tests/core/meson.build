@@ -21,6 +21,7 @@ core_tests = executable(
     'filter/joint_test.cpp',
     'filter/planner_test.cpp',
     'filter/prepared_test.cpp',
+    'filter/texture_test.cpp',
     'filter/time/history_test.cpp',
     'image/noise/meter_test.cpp',
     'image/sheet_test.cpp',

@@ -23,10 +23,11 @@ void Filter::filter_plane(const Plane& source, const Plane& output) {
 void Filter::filter_image(const Image& image, const Plane& output, Planner* own_planner) {
   ChannelList channels{{image}};
   noise_level_ = 0;
-  if (!options_.neutral() && options_.denoise > 0) {
+  if (!options_.neutral() && (options_.denoise > 0 || options_.keep_texture > 0)) {
     Options timeless = options_;
     timeless.sigma_temporal = 0;
-    channels = still_.smooth(smoother_, timeless, {}, channels, {writable_view(output)});
+    channels = still_.smooth(smoother_, timeless, smoother_.plan(timeless, channels), channels,
+                             {writable_view(output)});
     noise_level_ = still_.noise_level();
   } else if (!options_.neutral()) {
     const Plans plans = own_planner == nullptr

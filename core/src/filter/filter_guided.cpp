@@ -109,6 +109,7 @@ void Filter::filter_guided(const Guide& guide, std::span<const Plane> sources,
                            std::span<const Plane> outputs) {
   const Options options = options_for(guide, options_);
   require(options.denoise == 0, "denoise cannot be used with a guide");
+  require(options.keep_texture == 0, "keep_texture cannot be used with a guide");
   noise_level_ = 0;
   require(!sources.empty(), "joint filtering needs at least one source");
   require(sources.size() == outputs.size(), "there are ", sources.size(), " sources but ",

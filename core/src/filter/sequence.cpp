@@ -24,7 +24,7 @@ History::MostNoise most_noise(const Options& options, const ChannelList& channel
 }  // namespace
 
 void Sequence::smooth_means(Smoother& smoother, const Options& options, const Plans& plans,
-                            const ChannelList& original, History& history, Outputs& outputs) {
+                            const ChannelList& original, History& history, Outputs outputs) {
   Team& team = smoother.team();
   ChannelImages averaged;
   ChannelList means = original;
@@ -78,6 +78,45 @@ void Sequence::denoise(Smoother& smoother, const Options& options, const Channel
   denoiser_.denoise(smoother, options, original, inputs, outputs);
 }
 
+void Sequence::smooth_by_noise(Smoother& smoother, const Options& options, const Plans& plans,
+                               const ChannelList& original, History& history,
+                               const Outputs& outputs) {
+  if (options.denoise > 0) return denoise(smoother, options, original, history, outputs);
+  smooth_means(smoother, options, plans, original, history, outputs);
+}
+
+// What time has averaged away is noise, and stays away.
+void Sequence::keep_texture(Smoother& smoother, const Options& options, const Plans& plans,
+                            const ChannelList& original, History& history, const Outputs& outputs) {
+  Team& team = smoother.team();
+  const bool timed = options.sigma_temporal > 0;
+  const int full = original.size() - count_roles(original, is_chroma);
+  Outputs whole = outputs;
+  ChannelImages smoothed{};
+  for (int i = 0; i < original.size(); ++i) {
+    whole[i].image = smoothed[i] = smoothed_[i].like(original[i].image);
+    whole[i].amount = 1;
+  }
+  if (timed || options.denoise > 0) {
+    smooth_by_noise(smoother, options, plans, original, history, whole);
+  } else {
+    const ChannelList measured = original.without_chroma();
+    history.measure_alone(measured, most_noise(options, measured), team);
+    Options plain = options;
+    plain.amount = 1;
+    smoother.smooth(plain, plans, original, smoothed);
+  }
+  // Of red, green and blue, the middle one is most like luma.
+  NoisyImage frame = history.frame(full / 2);
+  frame.noise = history.measured(full / 2);
+  texture_.measure(frame, team);
+  for (int i = 0; i < original.size(); ++i) {
+    const Zoom shifts = i < full ? Zoom{} : Zoom{original.chroma.x.shift, original.chroma.y.shift};
+    texture_.withhold(timed ? history.mean(i).mean() : original[i].image, smoothed[i], shifts,
+                      options.keep_texture, outputs[i], team);
+  }
+}
+
 ChannelList Sequence::smooth(Smoother& smoother, const Options& options, const Plans& plans,
                              const ChannelList& original, const ChannelImages& destination,
                              int parity) {
@@ -93,10 +132,10 @@ ChannelList Sequence::smooth(Smoother& smoother, const Options& options, const P
     outputs[i] = {image, result[i].image, image, static_cast<float>(options.amount)};
   }
   History& history = histories_[parity];
-  if (options.denoise > 0) {
-    denoise(smoother, options, original, history, outputs);
+  if (options.keep_texture > 0) {
+    keep_texture(smoother, options, plans, original, history, outputs);
   } else {
-    smooth_means(smoother, options, plans, original, history, outputs);
+    smooth_by_noise(smoother, options, plans, original, history, outputs);
   }
   const int full = original.size() - count_roles(original, is_chroma);
   for (int i = 0; i < full; ++i)

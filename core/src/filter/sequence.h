@@ -4,6 +4,7 @@
 
 #include "filter/denoise/denoiser.h"
 #include "filter/smoother.h"
+#include "filter/texture.h"
 #include "filter/time/history.h"
 
 namespace fbl {
@@ -28,15 +29,21 @@ class Sequence {
  private:
   using Outputs = std::array<Output, History::kMostChannels>;
 
+  void smooth_by_noise(Smoother& smoother, const Options& options, const Plans& plans,
+                       const ChannelList& original, History& history, const Outputs& outputs);
+  void keep_texture(Smoother& smoother, const Options& options, const Plans& plans,
+                    const ChannelList& original, History& history, const Outputs& outputs);
   void smooth_means(Smoother& smoother, const Options& options, const Plans& plans,
-                    const ChannelList& original, History& history, Outputs& outputs);
+                    const ChannelList& original, History& history, Outputs outputs);
   void denoise(Smoother& smoother, const Options& options, const ChannelList& original,
                History& history, const Outputs& outputs);
 
   std::array<History, 2> histories_;
   Denoiser denoiser_;
+  TextureKeeper texture_;
   std::array<ImageBuffer, History::kMostChannels> means_;
   std::array<ImageBuffer, History::kMostChannels> results_;
+  std::array<ImageBuffer, History::kMostChannels> smoothed_;
   std::array<SheetBuffer, History::kMostChannels> sigmas_;
   double noise_level_ = 0;
 };

@@ -7,16 +7,6 @@
 namespace fbl {
 namespace {
 
-ChannelList full_pass_channels(const ChannelList& all) {
-  ChannelList channels;
-  channels.weighting = all.weighting;
-  channels.weights = all.weights;
-  for (const Channel& channel : all) {
-    if (!is_chroma(channel.role)) channels.push_back(channel);
-  }
-  return channels;
-}
-
 // `luma` has been subsampled.
 ChannelList chroma_pass_channels(const ChannelList& all, const Image& luma) {
   ChannelList channels = all;
@@ -42,7 +32,7 @@ const Plan* Smoother::plan_pass(const Options& options, const ChannelList& chann
 
 Plans Smoother::plan(const Options& options, const ChannelList& channels) {
   if (options.denoise > 0) return {};
-  Plans plans{.full = plan_pass(options, full_pass_channels(channels))};
+  Plans plans{.full = plan_pass(options, channels.without_chroma())};
   if (count_roles(channels, is_chroma) > 0) {
     const Image luma = subsampled_shape(channels[0].image, channels.chroma);
     plans.chroma = plan_pass(options, chroma_pass_channels(channels, luma));
@@ -73,7 +63,7 @@ ChannelList Smoother::smooth(const Options& options, const Plans& plans,
       luma.height = before[1].image.height;  // See Frame::field.
       plans.chroma->run({chroma_pass_channels(before, luma), outputs_of(true)}, team_, shared_);
     }
-    plans.full->run({full_pass_channels(before), outputs_of(false)}, team_, shared_);
+    plans.full->run({before.without_chroma(), outputs_of(false)}, team_, shared_);
   }
   return current;
 }

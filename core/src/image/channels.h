@@ -63,6 +63,16 @@ struct ChannelList : ShortList<Channel, kMaxChannels> {
   [[nodiscard]] const Image& weights_of(const Channel& channel) const {
     return is_chroma(channel.role) ? chroma_weights : weights;
   }
+
+  [[nodiscard]] ChannelList without_chroma() const {
+    ChannelList channels;
+    channels.weighting = weighting;
+    channels.weights = weights;
+    for (const Channel& channel : *this) {
+      if (!is_chroma(channel.role)) channels.push_back(channel);
+    }
+    return channels;
+  }
 };
 
 // One for each channel of a list, in its order.

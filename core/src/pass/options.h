@@ -25,6 +25,7 @@ struct Options {
   double sigma_color = 0;
   double sigma_temporal = 0;
   double denoise = 0;
+  double keep_texture = 0;
 
   static constexpr double kMaxSigmaSpatial = 256;
   static constexpr double kMaxSigmaTemporal = 16;
@@ -43,7 +44,9 @@ struct Options {
     return sigma_temporal > 0 ? sigma_range == 0 || amount == 0 : neutral();
   }
 
-  [[nodiscard]] bool measures_noise() const { return sigma_temporal > 0 || denoise > 0; }
+  [[nodiscard]] bool measures_noise() const {
+    return sigma_temporal > 0 || denoise > 0 || keep_texture > 0;
+  }
 
   // Of a frame's U and V, unless they stay as they are.
   [[nodiscard]] std::optional<Role> chroma_role() const {

@@ -45,10 +45,10 @@ Image map_noise(const Noise& noise, const Image& levels, const Image& output, Te
   return output;
 }
 
-float Noise::coarseness() const {
+float Noise::coarseness(int side) const {
   float along = 1;
-  for (int k = 1; k < kNoiseBlock; ++k)
-    along += 2 * (1 - static_cast<float>(k) / kNoiseBlock) *
+  for (int k = 1; k < side; ++k)
+    along += 2 * (1 - static_cast<float>(k) / static_cast<float>(side)) *
              std::pow(correlation, static_cast<float>(k * k));
   return along * along;
 }

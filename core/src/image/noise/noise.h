@@ -30,7 +30,7 @@ struct Noise {
 
   // How many times as much a block's mean varies as it would with white noise, if the grain is
   // Gaussian.
-  [[nodiscard]] float coarseness() const;
+  [[nodiscard]] float coarseness(int side = kNoiseBlock) const;
 
   [[nodiscard]] float at(float level) const;
   [[nodiscard]] Noise towards(const Noise& other, float share) const;

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <array>
+
+#include "image/noise/noise.h"
+#include "image/resample.h"
+#include "pass/pass.h"
+
+namespace fbl {
+
+// Withholds smoothing from busy areas, such as hair, brows and weave. Texture is measured against
+// the level that it lies on, so skin is told from hair alike at every complexion.
+class TextureKeeper {
+ public:
+  // Finds how busy each part of a frame is, beyond its noise. Lengths follow its size.
+  void measure(const NoisyImage& frame, Team& team);
+
+  // Writes `smoothed`, moved back towards `source` by up to that share. `shifts` is by how many
+  // halvings the channel is smaller than what was measured.
+  void withhold(const Image& source, const Image& smoothed, Zoom shifts, double share,
+                const Output& output, Team& team) const;
+
+ private:
+  int halvings_ = 0;
+  Image busy_;  // From 0 to 1.
+  std::array<SheetBuffer, 3> sheets_;
+};
+
+}  // namespace fbl

@@ -68,6 +68,10 @@ void add_strength(Properties<BilateralSettings>& table) {
        "Above 0, measure the noise and smooth by that, times this; 1 is best for fidelity. sigma-r "
        "and sigma-c are then upper limits"},
       0, Options::kMaxDenoise, [](auto& s) -> auto& { return s.options.denoise; });
+  table.add_double(
+      {"keep-texture", "Keep texture",
+       "How much of the smoothing is withheld from busy areas, such as hair, brows and weave"},
+      0, 1, [](auto& s) -> auto& { return s.options.keep_texture; });
   table.add_noise_level([](auto& s) -> auto& { return s.noise_level; });
   table.add_uint(
       {"iterations", "Iterations",
@@ -218,10 +222,11 @@ class BilateralEffect final : public EffectWith<BilateralSettings, Filter> {
 };
 
 constexpr std::array kBilateralLooks{
-    Look{"skin", "Evens out skin, and leaves some of its texture",
-         "sigma-s=5 sigma-r=14 sigma-c=6 amount=0.8 iterations=1 denoise=0"},
+    Look{"skin", "Evens out skin, and leaves hair, brows and eyes as they are",
+         "sigma-s=6 sigma-r=14 sigma-c=6 amount=0.85 iterations=1 denoise=0 keep-texture=1"},
     Look{"denoise", "Measures a camera's noise, and takes it in space and in time",
-         "denoise=1 sigma-s=2.2 sigma-r=60 sigma-c=60 sigma-t=8 amount=1 iterations=1"}};
+         "denoise=1 sigma-s=2.2 sigma-r=60 sigma-c=60 sigma-t=8 amount=1 iterations=1 "
+         "keep-texture=0"}};
 
 constexpr EffectInfo kBilateralInfo{
     .type_name = "GstFastBilateral",

@@ -36,8 +36,7 @@ Properties<CartoonSettings> make_properties() {
       [](auto& s) -> auto& { return s.options.smoothing; });
   table.add_uint(
       {"bands", "Bands",
-       "Steps of lightness from black to white, to which a dim picture is lifted; 0 keeps its "
-       "shading and exposure"},
+       "Steps of lightness from black to white; 0 keeps the shading and the exposure"},
       0, CartoonOptions::kMaxBands, [](auto& s) -> auto& { return s.options.bands; });
   table.add_double(
       {"band-sharpness", "Band sharpness",
@@ -52,11 +51,15 @@ Properties<CartoonSettings> make_properties() {
       CartoonOptions::kMinLineWidth, CartoonOptions::kMaxLineWidth,
       [](auto& s) -> auto& { return s.options.line_width; });
   table.add_double(
-      {"line-strength", "Line strength", "Darkness of the lines, from none to black"}, 0, 1,
+      {"line-strength", "Line strength", "Darkness of the lines, from none to nearly black"}, 0, 1,
       [](auto& s) -> auto& { return s.options.line_strength; });
   table.add_double(
       {"saturation", "Saturation", "Strength of colour: 0 is grey, and 1 as it came"}, 0,
       CartoonOptions::kMaxSaturation, [](auto& s) -> auto& { return s.options.saturation; });
+  table.add_double(
+      {"brighten", "Brighten",
+       "How far a frame that is dim all over is brightened; 0 keeps the exposure as it came"},
+      0, 1, [](auto& s) -> auto& { return s.options.brighten; });
   table.add_sigma_t([](auto& s) -> auto& { return s.options.sigma_temporal; });
   table.add_noise_level([](auto& s) -> auto& { return s.noise_level; });
   table.add_threads([](auto& s) -> auto& { return s.threads; });
@@ -94,11 +97,11 @@ class CartoonEffect final : public EffectWith<CartoonSettings, Cartoon> {
 
 constexpr std::array kCartoonLooks{
     Look{"comic", "Bold lines on a few strong colours",
-         "style=cartoon smoothing=0.45 bands=6 band-sharpness=0.9 detail=0.55 line-width=1.1 "
+         "style=cartoon smoothing=0.55 bands=6 band-sharpness=0.9 detail=0.6 line-width=1.2 "
          "line-strength=1 saturation=1.35"},
     Look{"watercolour", "Soft washes with a faint outline",
-         "style=cartoon smoothing=0.45 bands=12 band-sharpness=0.4 detail=0.6 line-width=0.8 "
-         "line-strength=0.3 saturation=1.1"},
+         "style=cartoon smoothing=0.55 bands=10 band-sharpness=0.5 detail=0.6 line-width=0.9 "
+         "line-strength=0.5 saturation=1.1"},
     Look{"pencil", "Many fine grey lines on white",
          "style=sketch smoothing=0.3 bands=8 band-sharpness=0.5 detail=0.78 line-width=0.7 "
          "line-strength=0.65 saturation=1.2"},

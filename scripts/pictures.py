@@ -105,6 +105,9 @@ def main() -> None:
     ]
     sheet("sigmas.jpg", faces, 9.5)
     sheet("denoise.jpg", [{k: v[50:210, 145:305] for k, v in denoised(photo).items()}], 11)
+    skin = "fastbilateral @preset=skin"
+    hair = {"input": "identity", "keep-texture=0": f"{skin} keep-texture=0", "the skin look": skin}
+    sheet("skin.jpg", [{k: through(portrait, v)[10:210, 125:325] for k, v in hair.items()}], 11)
     sheet("tone-map.jpg", [tone_mapped(room, tone_map)], 13)
 
 

@@ -118,6 +118,10 @@ typedef struct fbl_options {
    * for fidelity. sigma_range and sigma_color are then upper limits, the kernels are Gaussian, and
    * the method is chosen for you. 2 to 3 suits sigma_spatial. Calls with a guide refuse it. */
   double denoise;
+
+  /* How much of the smoothing is withheld from busy areas, such as hair, brows and weave: 0 to 1.
+   * What counts as busy follows the picture's size and its noise. Calls with a guide refuse it. */
+  double keep_texture;
 } fbl_options;
 
 /* Start from fbl_cartoon_options_init. Lengths follow the size of the frame. */
@@ -128,11 +132,12 @@ typedef struct fbl_cartoon_options {
   double smoothing; /* How much detail goes: 0 to 1, by default 0.5. */
   double band_sharpness; /* 0 to 1, by default 0.5. Hard steps flicker more on noise. */
   double line_width;     /* 0.25 to 4, by default 1. Wider lines cost more. */
-  double line_strength;  /* 0 for none to 1, the default, for black. */
+  double line_strength;  /* 0 for none to 1, the default, for the darkest. */
   double saturation;     /* 0 for grey to 4, by default 1.2. */
   int32_t transfer;      /* The frame's fbl_transfer, by which paper and bands go. */
   double detail;         /* How much gets ink: 0 for outlines alone to 1, by default 0.5. */
   double sigma_temporal; /* As in fbl_options. It steadies lines, bands and exposure. */
+  double brighten; /* How far a frame that is dim all over is brightened: 0 to 1, the default. */
 } fbl_cartoon_options;
 
 /* One component of a picture, planar or packed. Zero suits the last four fields for 8-bit planes.
@@ -226,8 +231,8 @@ FBL_API fbl_status fbl_filter_frame(fbl_filter* filter, const fbl_frame* frame);
 FBL_API fbl_status fbl_filter_reset(fbl_filter* filter);
 
 /* The noise that the last call to filter or draw measured in the luma, or over the channels of a
- * picture, in the units of sigma_range. It is 0 if nothing measured it; denoise, sigma_temporal and
- * the cartoon do. */
+ * picture, in the units of sigma_range. It is 0 if nothing measured it; denoise, keep_texture,
+ * sigma_temporal and the cartoon do. */
 FBL_API double fbl_filter_noise_level(const fbl_filter* filter);
 
 /* Does ahead of time what does not depend on the sigmas, for a still picture that is filtered many

@@ -45,6 +45,8 @@ def bilateral(
     out: where the result goes. It may be the image.
     denoise: above 0, measure the noise and smooth by that, times this; 1 is best for fidelity.
         sigma_r is then an upper limit, and by default there is none. There can be no guide.
+    keep_texture: how much of the smoothing is withheld from busy areas, such as hair: 0 to 1.
+        There can be no guide.
     options: iterations, amount, threads, method, spatial_kernel, range_kernel, range_terms,
         spatial_terms and truncation, as on the GStreamer element. Tables serve one channel, so
         several ignore the sat methods, the terms and truncation, and need Gaussian kernels.
@@ -69,7 +71,7 @@ def cartoon(
         from visible pixels.
     bgr: the channels are in OpenCV's order.
     out: where the result goes. It may be the image.
-    options: style, smoothing, bands, band_sharpness, detail, line_width, line_strength and
-        saturation, as on the GStreamer element.
+    options: style, smoothing, bands, band_sharpness, detail, line_width, line_strength,
+        saturation and brighten, as on the GStreamer element.
     """
     return _own.stream.cartoon(image, bgr=bgr, out=out, threads=threads, **options)

@@ -109,6 +109,7 @@ PYBIND11_MODULE(_core, module) {
       .def_readwrite("sigma_r", &fbl_options::sigma_range)
       .def_readwrite("sigma_t", &fbl_options::sigma_temporal)
       .def_readwrite("denoise", &fbl_options::denoise)
+      .def_readwrite("keep_texture", &fbl_options::keep_texture)
       .def_readwrite("amount", &fbl_options::amount)
       .def_readwrite("truncation", &fbl_options::truncation)
       .def_readwrite("method", &fbl_options::method)
@@ -129,6 +130,7 @@ PYBIND11_MODULE(_core, module) {
       .def_readwrite("line_width", &fbl_cartoon_options::line_width)
       .def_readwrite("line_strength", &fbl_cartoon_options::line_strength)
       .def_readwrite("saturation", &fbl_cartoon_options::saturation)
+      .def_readwrite("brighten", &fbl_cartoon_options::brighten)
       .def_readwrite("sigma_t", &fbl_cartoon_options::sigma_temporal);
 
   py::class_<fastbilateral::Filter>(module, "Filter")

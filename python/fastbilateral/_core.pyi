@@ -9,6 +9,7 @@ class Options:
     sigma_r: float
     sigma_t: float
     denoise: float
+    keep_texture: float
     amount: float
     truncation: float
     method: int
@@ -28,6 +29,7 @@ class CartoonOptions:
     line_width: float
     line_strength: float
     saturation: float
+    brighten: float
     sigma_t: float
 
 class Filter:

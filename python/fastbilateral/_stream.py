@@ -95,7 +95,7 @@ class Stream:
     def noise_level(self) -> float:
         """The last frame's noise: in 8-bit levels for uint8 and uint16, else in its own units.
 
-        It is 0 if nothing measured it. denoise, sigma_t and the cartoon do.
+        It is 0 if nothing measured it. denoise, keep_texture, sigma_t and the cartoon do.
         """
         with self._lock:
             return self._filter.noise_level()

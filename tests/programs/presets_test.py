@@ -58,6 +58,13 @@ class Presets(unittest.TestCase):
         self.assertEqual(element.get_property("denoise"), 1)
         self.assertTrue(element.load_preset("mine"))
         self.assertEqual(element.get_property("denoise"), 0)
+        for line, name, default in (
+            ("fastbilateral @preset=denoise keep-texture=1", "keep-texture", 0),
+            ("fastcartoon brighten=0", "brighten", 1),
+        ):
+            element = Gst.parse_launch(line)
+            self.assertTrue(element.load_preset("mine"))
+            self.assertEqual(element.get_property(name), default)
 
     def test_a_saved_preset_holds_the_settings_alone(self):
         for kind, file in ELEMENTS.items():

@@ -147,6 +147,15 @@ class Pixels(unittest.TestCase):
             self.assertLess(np.abs(result / white * 255 - drawn).mean(), 2)
         self.assertGreater(cartoon(PHOTO[..., 0], style="sketch").mean(), 200)
 
+    def test_brighten_and_keep_texture(self):
+        dim = PHOTO // 4
+        self.assertGreater(cartoon(dim).mean(), 2 * cartoon(dim, brighten=0).mean())
+        for picture in (PHOTO, PHOTO / 255):
+            plain, kept = (bilateral(picture, 4, keep_texture=share) for share in (0, 1))
+            self.assertLess(abs(kept - 1.0 * picture).mean(), abs(plain - 1.0 * picture).mean() / 2)
+        with self.assertRaisesRegex(ValueError, "keep_texture"):
+            bilateral(PHOTO[..., 0], 4, guide=PHOTO, keep_texture=1)
+
     def test_the_cartoon_keeps_hidden_colours_from_visible_pixels(self):
         alpha = np.clip(600 - 6 * np.hypot(*np.mgrid[-128:128, -128:128]), 0, 255).astype(np.uint8)
         rgba = np.dstack([PHOTO, alpha])
@@ -178,7 +187,8 @@ class Pixels(unittest.TestCase):
     def test_denoise_measures_the_noise_on_any_scale(self):
         clean = np.linspace(40, 200, 160) * np.ones((120, 1))
         noisy = np.random.default_rng(1).normal(clean, 6)
-        for code, scale, level in (("u1", 1, 6), ("u2", 257, 6), ("f4", 0.001, 0.006), ("f8", 9, 54)):
+        kinds = (("u1", 1, 6), ("u2", 257, 6), ("f4", 0.001, 0.006), ("f8", 9, 54))
+        for code, scale, level in kinds:
             stream = Stream()
             self.assertEqual(stream.noise_level, 0)
             result = stream.bilateral((noisy * scale).astype(code), denoise=1) / scale

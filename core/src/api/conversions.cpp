@@ -63,7 +63,8 @@ fbl_cartoon_options default_c_cartoon_options() {
           .saturation = defaults.saturation,
           .transfer = static_cast<std::int32_t>(defaults.transfer),
           .detail = defaults.detail,
-          .sigma_temporal = defaults.sigma_temporal};
+          .sigma_temporal = defaults.sigma_temporal,
+          .brighten = defaults.brighten};
 }
 
 ThreadedOptions from_c(const fbl_options* options) {
@@ -83,7 +84,8 @@ ThreadedOptions from_c(const fbl_options* options) {
            .chroma = c.chroma != 0,
            .sigma_color = c.sigma_color,
            .sigma_temporal = c.sigma_temporal,
-           .denoise = c.denoise},
+           .denoise = c.denoise,
+           .keep_texture = c.keep_texture},
           c.threads};
 }
 
@@ -98,7 +100,8 @@ CartoonOptions from_c(const fbl_cartoon_options* options) {
           .saturation = c.saturation,
           .transfer = to_enum("transfer", c.transfer, Transfer::kHlg),
           .detail = c.detail,
-          .sigma_temporal = c.sigma_temporal};
+          .sigma_temporal = c.sigma_temporal,
+          .brighten = c.brighten};
 }
 
 Plane from_c(const fbl_plane* plane, const char* name) {

@@ -41,7 +41,7 @@ def size(clip: Clip) -> tuple[int, int]:
 
 
 def packed(clip: Clip) -> bytes:
-    return numpy.hstack([plane.reshape(len(plane), -1) for plane in clip]).tobytes()
+    return bytes(numpy.hstack([plane.reshape(len(plane), -1) for plane in clip]))
 
 
 def unpacked(data: bytes, width: int, height: int) -> Clip:

@@ -3,6 +3,7 @@
 #include <atomic>
 #include <bit>
 #include <cstring>
+#include <numeric>
 
 namespace fbl {
 namespace {
@@ -28,8 +29,7 @@ std::uint64_t hash_rows(const Image& image, int top, int bottom, std::uint64_t s
       add(image.row<std::byte>(y) + i, sizeof(Words));
     if (i < size) add(image.row<std::byte>(y) + i, size - i);
   }
-  for (const std::uint64_t hash : hashes) seed = mixed(seed, hash);
-  return seed;
+  return std::accumulate(hashes.begin(), hashes.end(), seed, mixed);
 }
 
 }  // namespace

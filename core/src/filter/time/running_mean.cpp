@@ -100,7 +100,7 @@ void take_in(const NoisyImage& frame, const Image& shares, bool repeated, const 
                       arena.take<float>(visible_pitch(image.width)));
   };
   run_rows(team, image.height, make, [&](auto& worker, int y) HWY_ATTR {
-    float* HWY_RESTRICT means = mean.row<float>(y);
+    auto* HWY_RESTRICT means = mean.row<float>(y);
     if (!repeated) {
       const float* row_shares = std::get<0>(worker).row(y / 2);
       const float* sigmas = std::get<1>(worker).row(y / 2);

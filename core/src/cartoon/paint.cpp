@@ -131,8 +131,8 @@ void paint_luma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& coat
 }
 
 void paint_chroma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& coat, Team& team) {
-  constexpr float kOfGrain = 1.0F / 3;  // As the colour's range sigma is to the luma's.
-  constexpr float kOfInk = 0.8F;        // Under 1, a shade is richer than its paint.
+  constexpr float kOfGrain = 0.25F;  // As the colour's range sigma is to the luma's.
+  constexpr float kOfInk = 0.8F;     // Under 1, a shade is richer than its paint.
   const ChromaCurve curve(coat.frame, tone);
   const float low = curve.grey - curve.grey * plan.chroma_margin;
   const float high = std::min(curve.grey + curve.grey * plan.chroma_margin,

@@ -156,7 +156,8 @@ TEST_P(CartoonStages, Lines) {
         plan.crowding * std::pow(parts[2].at(x, y), 2);
     return (response - threshold) /
            (std::abs(response - threshold) + threshold +
-            (response > threshold ? 11 : 1) * plan.threshold * top / 255 + 0.6 * line * slope[0]);
+            (response > threshold ? 11.0 : 1.0) * plan.threshold * top / 255 +
+            0.6 * line * slope[0]);
   });
   const Image evidence = sheets.blank(expected);
   find_lines(plan, tone, planes(), found, evidence, sheets.team);
@@ -224,7 +225,7 @@ TEST_P(CartoonStages, Paint) {
   const Picture chroma = mapped(ink, [&](int x, int y) {
     const double colour = smooth[2].at(x, y) - 128 +
                           restored(128 + 1.3 * (yuv[2].at(x, y) - 128), yuv[1].at(x, y),
-                                   smooth[2].at(x, y), plan.grain / 3);
+                                   smooth[2].at(x, y), plan.grain / 4);
     return 128 + colour / 1.3 * 1.2 * tone.brightness * (1 - 0.8 * darkness(x, y));
   });
   for (const int c : {0, 2}) {

@@ -111,7 +111,7 @@ class Camera(ProgramTest):
         self.press("ctrl+r", "ctrl+s", "ctrl+s")
         snapshots = {first, self.expect("Saved (.*png)"), self.expect("Saved (.*png)")}
         self.press("ctrl+5", "ctrl+l")
-        self.assertIn("fastbilateral sigma-s=5 ", self.expect("Copied (.*)"))
+        self.assertIn("fastbilateral sigma-s=6 ", self.expect("Copied (.*)"))
         self.stop()
 
         self.assertEqual(set(map(str, self.home.glob("*.png"))), snapshots)

@@ -45,10 +45,14 @@ class CellPixels {
   const float* group(int i, int j) {
     const int index = i / abreast % groups_;
     if (i == 0) find_places();
-    if (index == 0) std::fill_n(ripples_, pitch_, 0.0F);
-    if (index == 0)
-      (this->*(plan_.cell_per_lane ? &CellPixels::load_abreast : &CellPixels::load_blocks))(
-          i * plan_.x.cell, j * plan_.y.cell);
+    if (index == 0) {
+      std::fill_n(ripples_, pitch_, 0.0F);
+      if (plan_.cell_per_lane) {
+        load_abreast(i * plan_.x.cell, j * plan_.y.cell);
+      } else {
+        load_blocks(i * plan_.x.cell, j * plan_.y.cell);
+      }
+    }
     return pixels_ + size_ * index * count;
   }
 

@@ -27,8 +27,9 @@ Personality __real___gxx_personality_v0;
 // An address in the unwinder. libstdc++ raises through only one, so all threads store the same.
 static void* raiser;
 
-// Null for an unwinder that does not export it.
-static Resume* find_resume(const void* address) {
+// Null for an unwinder that does not export it. It has a frame of its own because its caller never
+// returns, and AddressSanitizer would go on guarding that one's variables.
+__attribute__((noinline)) static Resume* find_resume(const void* address) {
   Dl_info info;
   void* library = dladdr(address, &info) ? dlopen(info.dli_fname, RTLD_LAZY | RTLD_NOLOAD) : NULL;
   if (library == NULL) return NULL;

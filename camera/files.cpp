@@ -1,14 +1,13 @@
 #include "files.h"
 
 #include <fcntl.h>
-#include <gst/video/video.h>
 #include <unistd.h>
 
 #include <cerrno>
-#include <filesystem>
 #include <fstream>
+#include <stdexcept>
 
-#include "pipeline.h"
+#include "frames.h"
 
 namespace camera {
 
@@ -32,8 +31,15 @@ std::string create_file(GUserDirectory folder, const std::string& extension) {
 }
 
 std::string save_snapshot(GstSample* frame) {
-  const Owned<GstCaps> caps(gst_caps_from_string("image/png"));
-  const Owned<GstSample> png(gst_video_convert_sample(frame, caps.get(), 10 * GST_SECOND, nullptr));
+  const GstVideoInfo video = info_of(frame);
+  Owned<GstSample> png(gst_sample_ref(frame));
+  // GStreamer's conversion from YUV in 8 bits dims white by up to four levels.
+  for (const char* step : {"video/x-raw,format=ARGB64", "video/x-raw,format=RGB", "image/png"}) {
+    const Owned<GstCaps> caps(gst_caps_from_string(step));
+    gst_caps_set_simple(caps.get(), "width", G_TYPE_INT, square_width(video), "height", G_TYPE_INT,
+                        video.height, "pixel-aspect-ratio", GST_TYPE_FRACTION, 1, 1, nullptr);
+    if (png) png.reset(gst_video_convert_sample(png.get(), caps.get(), 10 * GST_SECOND, nullptr));
+  }
   if (!png) throw std::runtime_error("Cannot make a PNG file. Install GStreamer's good plugins.");
   std::string bytes(gst_buffer_get_size(gst_sample_get_buffer(png.get())), 0);
   gst_buffer_extract(gst_sample_get_buffer(png.get()), 0, bytes.data(), bytes.size());
@@ -46,19 +52,6 @@ std::string save_snapshot(GstSample* frame) {
   unlink(path.c_str());
   throw std::runtime_error("Cannot write " + path +
                            ". The disk may be full: free some space, and try again.");
-}
-
-std::string loopback_sink() {
-  if (const char* sink = g_getenv("FASTBILATERAL_LOOPBACK")) return sink;
-  std::error_code none;
-  const std::filesystem::directory_iterator devices("/sys/devices/virtual/video4linux", none);
-  if (devices == end(devices)) {
-    throw std::runtime_error(
-        "There is no loopback device. Install v4l2loopback-dkms, and run: sudo modprobe "
-        "v4l2loopback exclusive_caps=1");
-  }
-  return "identity drop-allocation=true ! v4l2sink sync=false device=/dev/" +
-         devices->path().filename().string();
 }
 
 }  // namespace camera

@@ -14,7 +14,4 @@ std::string create_file(GUserDirectory folder, const std::string& extension);
 // Returns the path of the new PNG file.
 std::string save_snapshot(GstSample* frame);
 
-// The sink for v4l2loopback's first device, unless FASTBILATERAL_LOOPBACK describes another.
-std::string loopback_sink();
-
 }  // namespace camera

@@ -1,52 +1,135 @@
 #include "outlet.h"
 
 #include <gst/app/gstappsrc.h>
-#include <gst/video/video.h>
 
+#include <algorithm>
+#include <chrono>
+#include <cmath>
 #include <utility>
 
 namespace camera {
 namespace {
 
-std::string outlet_line(GstSample* first, const std::string& format, const std::string& sink) {
-  GstVideoInfo video;
-  gst_video_info_from_caps(&video, gst_sample_get_caps(first));
-  const int width = GST_ROUND_UP_2(
-      static_cast<int>(gst_util_uint64_scale_int(video.width, video.par_n, video.par_d)));
-  return "appsrc name=entry is-live=true do-timestamp=true format=time max-bytes=0 max-buffers=30 "
-         "leaky-type=downstream ! "
-         "videoscale ! videoconvert ! video/x-raw,pixel-aspect-ratio=1/1,format=" +
-         format + ",width=" + std::to_string(width) +
-         ",height=" + std::to_string(GST_ROUND_UP_2(video.height)) + " ! " + sink;
+// In frames. Over a half, so that a source's jitter does not drop one frame and repeat the next.
+constexpr double kSlack = 0.65;
+
+// The wanted caps, but for what the sink insists on.
+Owned<GstCaps> nearest_caps(GstCaps* offered, const GstVideoInfo& wanted) {
+  Owned<GstCaps> caps(gst_video_info_to_caps(&wanted));
+  const Owned<GstStructure> own(gst_structure_copy(gst_caps_get_structure(caps.get(), 0)));
+  caps.reset(
+      gst_caps_intersect(offered, Owned<GstCaps>(gst_caps_new_empty_simple("video/x-raw")).get()));
+  if (gst_caps_is_empty(caps.get())) return nullptr;
+  for (const char* field : {"format", "width", "height", "framerate", "colorimetry",
+                            "pixel-aspect-ratio", "interlace-mode"}) {
+    const Owned<GstCaps> one(gst_caps_new_empty_simple("video/x-raw"));
+    gst_caps_set_value(one.get(), field, gst_structure_get_value(own.get(), field));
+    if (gst_caps_can_intersect(caps.get(), one.get()))
+      caps.reset(gst_caps_intersect(caps.get(), one.get()));
+  }
+  caps.reset(gst_caps_make_writable(gst_caps_truncate(caps.release())));
+  GstStructure* first = gst_caps_get_structure(caps.get(), 0);
+  gst_structure_fixate_field_nearest_int(first, "width", wanted.width);
+  gst_structure_fixate_field_nearest_int(first, "height", wanted.height);
+  gst_structure_fixate_field_nearest_fraction(first, "framerate", wanted.fps_n, wanted.fps_d);
+  return Owned<GstCaps>(gst_caps_fixate(caps.release()));
 }
 
 }  // namespace
 
-Outlet::Outlet(GstSample* first, const std::string& format, const std::string& sink,
-               Pipeline::Handler on_error)
-    : pipeline_(outlet_line(first, format, sink), std::move(on_error)),
-      entry_(pipeline_.element("entry")) {
-  gst_element_set_state(pipeline_.get(), GST_STATE_PLAYING);
+GstVideoInfo outlet_format(GstSample* frame, GstVideoFormat format, int most_pixels) {
+  const GstVideoInfo own = info_of(frame);
+  const double scale = std::min(1.0, std::sqrt(1.0 * most_pixels / square_width(own) / own.height));
+  const auto side = [=](int length) {
+    return std::max(2, GST_ROUND_UP_2(static_cast<int>(scale * length)));
+  };
+  GstVideoInfo video;
+  gst_video_info_set_format(&video, format, side(square_width(own)), side(own.height));
+  gst_video_colorimetry_from_string(&video.colorimetry,
+                                    own.colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_BT601
+                                        ? GST_VIDEO_COLORIMETRY_BT601
+                                        : GST_VIDEO_COLORIMETRY_BT709);
+  video.chroma_site = own.chroma_site;
+  video.fps_n = kOutletRate;
+  return video;
 }
 
-void Outlet::push(GstSample* frame) const {
-  // A deep copy, since a camera may have only a few buffers.
-  const Owned<GstBuffer> buffer(gst_buffer_copy_deep(gst_sample_get_buffer(frame)));
-  GST_BUFFER_PTS(buffer.get()) = GST_BUFFER_DTS(buffer.get()) = GST_BUFFER_DURATION(buffer.get()) =
-      GST_CLOCK_TIME_NONE;
-  const Owned<GstCaps> caps(gst_caps_copy(gst_sample_get_caps(frame)));
-  gst_caps_set_simple(caps.get(), "framerate", GST_TYPE_FRACTION, 30, 1, nullptr);
-  gst_app_src_push_sample(
-      GST_APP_SRC(entry_),
-      Owned<GstSample>(gst_sample_new(buffer.get(), caps.get(), nullptr, nullptr)).get());
+// The latency is only for sinks that keep time themselves.
+Outlet::Outlet(const std::string& sink, Pipeline::Handler on_error)
+    : pipeline_(
+          "appsrc name=entry is-live=true format=time min-latency=100000000 max-bytes=0 "
+          "leaky-type=downstream ! " +
+              sink,
+          std::move(on_error)),
+      entry_(pipeline_.element("entry")) {}
+
+bool Outlet::open(const GstVideoInfo& wanted) {
+  if (!pipeline_.set_state(GST_STATE_READY)) return false;
+  const Owned<GstCaps> offered(gst_pad_peer_query_caps(
+      Owned<GstPad>(gst_element_get_static_pad(entry_, "src")).get(), nullptr));
+  const Owned<GstCaps> caps = nearest_caps(offered.get(), wanted);
+  if (!caps || !gst_video_info_from_caps(&format_, caps.get())) return false;
+  if (format_.fps_n == 0) {
+    format_.fps_n = wanted.fps_n;
+    format_.fps_d = wanted.fps_d;
+  }
+  format_.chroma_site = wanted.chroma_site;
+  gst_app_src_set_caps(GST_APP_SRC(entry_), caps.get());
+  fitter_.emplace(format_);
+  return true;
 }
 
-bool Outlet::finish() const {
+void Outlet::start(GstSample* first, GstClockTime time, GstClockTime patience,
+                   std::function<void(GstClockTime)> on_tick) {
+  start_ = time;
+  // Room for the repeats that a late frame brings with it, and no more delay than that.
+  gst_app_src_set_max_buffers(GST_APP_SRC(entry_), 2 * std::lround(position(time + patience)));
+  pipeline_.set_state(GST_STATE_PLAYING);
+  push(first, time);
+  ticker_ =
+      std::jthread([this, patience, on_tick = std::move(on_tick)](const std::stop_token& stop) {
+        constexpr std::chrono::milliseconds kTick(8);
+        for (; !stop.stop_requested(); std::this_thread::sleep_for(kTick)) {
+          const GstClockTime overdue = now() - patience;
+          if (on_tick) on_tick(overdue);
+          const std::lock_guard lock(mutex_);
+          send_until(position(overdue));
+        }
+      });
+}
+
+double Outlet::position(GstClockTime time) const {
+  return static_cast<double>(GST_CLOCK_DIFF(start_, time)) / GST_SECOND * format_.fps_n /
+         format_.fps_d;
+}
+
+void Outlet::send_until(double position) {
+  const auto time_of = [&](guint64 frame) {
+    return gst_util_uint64_scale(frame, format_.fps_d * GST_SECOND, format_.fps_n);
+  };
+  for (; latest_ && static_cast<double>(sent_) < position; ++sent_) {
+    if (!fitted_ && fitter_) fitted_ = fitter_->fit(latest_.get());
+    if (!fitted_) continue;
+    GstBuffer* buffer = gst_buffer_copy(fitted_.get());
+    GST_BUFFER_PTS(buffer) = time_of(sent_);
+    GST_BUFFER_DURATION(buffer) = time_of(sent_ + 1) - time_of(sent_);
+    gst_app_src_push_buffer(GST_APP_SRC(entry_), buffer);
+  }
+}
+
+void Outlet::push(GstSample* frame, GstClockTime time) {
+  const std::lock_guard lock(mutex_);
+  send_until(position(time) - kSlack);
+  latest_.reset(gst_sample_ref(frame));
+  fitted_.reset();
+  send_until(std::min(position(time) + kSlack, static_cast<double>(sent_ + 1)));
+}
+
+void Outlet::end(GstClockTime time) {
+  ticker_ = {};
+  const std::lock_guard lock(mutex_);
+  send_until(position(time));
   gst_app_src_end_of_stream(GST_APP_SRC(entry_));
-  const Owned<GstMessage> end(
-      gst_bus_timed_pop_filtered(pipeline_.bus(), 10 * GST_SECOND,
-                                 static_cast<GstMessageType>(GST_MESSAGE_EOS | GST_MESSAGE_ERROR)));
-  return end && GST_MESSAGE_TYPE(end.get()) == GST_MESSAGE_EOS;
 }
 
 }  // namespace camera

@@ -1,56 +1,54 @@
 #pragma once
 
-#include <gtk/gtk.h>
-
 #include <atomic>
-#include <functional>
 
+#include "effects.h"
 #include "sources.h"
 
 namespace camera {
 
-// source -> fastcartoon or fastbilateral -> a GTK widget, with the left of the picture unfiltered.
+// Plays one source through the effects for as long as it lives. A file plays in a loop.
 class Player {
  public:
-  // `on_frame` gets each whole filtered frame, in the streaming thread. Throws if an element is not
-  // installed.
-  Player(std::function<void(GstSample*)> on_frame, std::function<void(const GError&)> on_error);
-  ~Player() { stop(); }
+  struct Handlers {
+    // In streaming threads. Frames are I420, after and before the effect.
+    std::function<void(GstSample* frame, GstSample* input, GstClockTime)> on_frame;
+    Pipeline::Receiver on_sound;
+
+    // In the main loop. The second may destroy the player, and gets null if a camera ends.
+    Action on_start;
+    Pipeline::Handler on_error;
+  };
+
+  // Throws if an element is not installed.
+  Player(const Source& source, const std::optional<Mode>& mode, Effects& effects,
+         Handlers handlers);
+  ~Player() { pipeline_.set_state(GST_STATE_NULL); }
   Player(const Player&) = delete;
   Player& operator=(const Player&) = delete;
 
-  [[nodiscard]] GtkWidget* widget() const { return widget_.get(); }
-  [[nodiscard]] GstElement* cartoon() const { return pipeline_.element("cartoon"); }
-  [[nodiscard]] GstElement* smoother() const { return pipeline_.element("smoother"); }
-
-  // One of those two.
-  [[nodiscard]] GstElement* effect() const { return effect_; }
-  void choose(GstElement* effect);
-
-  // A file plays in a loop.
-  void play(const Source& source);
-  void stop();
-
-  // The share of the width that shows the input.
-  void set_split(double share) { split_ = share; }
-
-  // Since play.
   [[nodiscard]] int frames() const { return frames_; }
+  [[nodiscard]] bool has_sound() const { return has_sound_; }
+
+  // Draws a still picture again, if the effects have changed.
+  void refresh();
 
  private:
+  void link(GstPad* decoded);
+  void prepare(GstBuffer* input);
   void handle(const GError* error);
-  void show(GstPad* pad, GstPadProbeInfo* info);
 
-  std::function<void(GstSample*)> on_frame_;
-  std::function<void(const GError&)> on_error_;
+  bool live_;
+  Effects& effects_;
+  Handlers handlers_;
   Pipeline pipeline_;
-  Owned<GtkWidget> widget_;
-  GstElement* source_ = nullptr;
-  GstElement* effect_ = nullptr;
-  Owned<GstBuffer> input_;  // The frame that the effect is working on.
-  std::atomic<double> split_ = 0;
+  Owned<GstBuffer> input_;  // The frame that the effects are working on.
+  unsigned version_ = 0;    // Of their settings.
   std::atomic<int> frames_ = 0;
+  std::atomic<bool> has_sound_ = false;
   int frames_at_loop_ = 0;
+  bool resting_ = false;  // At the end of a still picture.
+  bool stale_ = false;
 };
 
 }  // namespace camera

@@ -2,38 +2,111 @@
 
 #include <algorithm>
 #include <filesystem>
-#include <utility>
 
 namespace camera {
 namespace {
 
-Source source_of(GstDevice* device) {
-  Source source{take(gst_device_get_display_name(device)), "v4l2src", "device", "", true};
-  if (GstStructure* properties = gst_device_get_properties(device)) {
-    for (const char* key : {"device.path", "api.v4l2.path"}) {
-      if (const char* path = gst_structure_get_string(properties, key)) source.value = path;
-    }
-    gst_structure_free(properties);
-  }
-  if (!source.value.empty()) return source;
+bool has_property(GstElement* element, const char* name) {
+  return g_object_class_find_property(G_OBJECT_GET_CLASS(element), name) != nullptr;
+}
 
-  // Not a V4L2 device: PipeWire and libcamera have their own ways to name one.
-  source.property.clear();
+// The first of those properties that the device has.
+std::string fact(GstDevice* device, std::initializer_list<const char*> keys) {
+  const Owned<GstStructure> facts(gst_device_get_properties(device));
+  for (const char* key : keys) {
+    if (const char* text = facts ? gst_structure_get_string(facts.get(), key) : nullptr)
+      return text;
+  }
+  return "";
+}
+
+// PipeWire, PulseAudio and libcamera have their own ways to name a device.
+void find_element(GstDevice* device, Source& source) {
   GstElement* made = gst_device_create_element(device, nullptr);
-  if (made == nullptr) return source;
+  if (made == nullptr) return;
   const Owned<GstElement> element(GST_ELEMENT(gst_object_ref_sink(made)));
   source.factory = GST_OBJECT_NAME(gst_element_get_factory(made));
-  for (const char* property : {"path", "target-object", "camera-name"}) {
-    const GParamSpec* spec = g_object_class_find_property(G_OBJECT_GET_CLASS(made), property);
-    gchar* value = nullptr;
-    if (spec != nullptr && spec->value_type == G_TYPE_STRING)
-      g_object_get(made, property, &value, nullptr);
-    if (value != nullptr) source = {source.name, source.factory, property, take(value), true};
+  // Unlike its number, a node's name lasts when it is plugged in again.
+  if (const std::string node = fact(device, {"node.name"});
+      !node.empty() && has_property(made, "target-object")) {
+    source.property = "target-object";
+    source.value = node;
+    return;
   }
-  return source;
+  for (const char* property : {"device", "path", "camera-name"}) {
+    gchar* value = nullptr;
+    if (has_property(made, property)) g_object_get(made, property, &value, nullptr);
+    if (value == nullptr) continue;
+    source.property = property;
+    source.value = take(value);
+  }
+}
+
+// PipeWire's buffers have no time, or that of the program that made them.
+void stamp(GstElement* source, GstPadProbeInfo* info) {
+  constexpr GstClockTime kMostDelay = 200 * GST_MSECOND;
+  const GstClockTime running = now() - gst_element_get_base_time(source);
+  GstBuffer* buffer = GST_PAD_PROBE_INFO_BUFFER(info);
+  if (GST_BUFFER_PTS(buffer) <= running && GST_BUFFER_PTS(buffer) + kMostDelay > running) return;
+  GST_PAD_PROBE_INFO_DATA(info) = buffer = gst_buffer_make_writable(buffer);
+  GST_BUFFER_PTS(buffer) = running;
+  GST_BUFFER_DTS(buffer) = GST_CLOCK_TIME_NONE;
+}
+
+// Linking a decoder asks the source to negotiate again, for which PipeWire's lets go of its device.
+void keep_format(GstElement* source) {
+  const Owned<GstPad> pad(gst_element_get_static_pad(source, "src"));
+  gst_pad_add_probe(
+      GST_PAD_PEER(pad.get()), GST_PAD_PROBE_TYPE_EVENT_UPSTREAM,
+      [](GstPad*, GstPadProbeInfo* info, gpointer) {
+        return GST_EVENT_TYPE(GST_PAD_PROBE_INFO_EVENT(info)) == GST_EVENT_RECONFIGURE
+                   ? GST_PAD_PROBE_DROP
+                   : GST_PAD_PROBE_OK;
+      },
+      nullptr, nullptr);
 }
 
 }  // namespace
+
+Source Source::of(GstDevice* device) {
+  Source source{.name = take(gst_device_get_display_name(device)),
+                .factory = "",
+                .property = "",
+                .value = ""};
+  const bool video = gst_device_has_classes(device, "Video");
+  if (video) source.value = fact(device, {"api.v4l2.path", "device.path"});
+  if (source.value.empty()) {
+    find_element(device, source);
+  } else {
+    source.factory = "v4l2src";
+    source.property = "device";
+  }
+  if (!video) return source;
+  source.modes = modes_of(Owned<GstCaps>(gst_device_get_caps(device)).get());
+  if (fact(device, {"api.v4l2.cap.driver", "v4l2.device.driver"}) == "v4l2 loopback")
+    source.kind = Kind::kLoopback;
+  if ((!source.modes.empty() && std::ranges::all_of(source.modes, &Mode::grey)) ||
+      g_regex_match_simple(R"(\b(IR|infrared)\b)", source.name.c_str(), G_REGEX_CASELESS,
+                           GRegexMatchFlags{}))
+    source.kind = Kind::kInfrared;
+  return source;
+}
+
+void Source::set_up(Pipeline& pipeline) const {
+  GstElement* element = pipeline.element("source");
+  if (!property.empty()) g_object_set(element, property.c_str(), value.c_str(), nullptr);
+  if (!live) return;
+  pipeline.watch(element, [=](GstPadProbeInfo* info) { stamp(element, info); });
+  keep_format(element);
+  if (factory != "pipewiresrc") return;
+  // When the node goes, so does its memory, and another would take its place: perhaps our own.
+  if (has_property(element, "always-copy")) g_object_set(element, "always-copy", TRUE, nullptr);
+  gst_util_set_object_arg(G_OBJECT(element), "stream-properties", "p,node.dont-reconnect=true");
+}
+
+std::string camera_caps(const std::optional<Mode>& mode) {
+  return mode ? mode->caps() : "image/jpeg;video/x-raw";
+}
 
 Source Source::at(const std::string& path) {
   std::error_code ignored;
@@ -43,18 +116,18 @@ Source Source::at(const std::string& path) {
           std::filesystem::absolute(path, ignored), false};
 }
 
-std::string Source::launch_line() const {
+std::string Source::launch_line(const std::optional<Mode>& mode) const {
   std::string line = factory;
   if (!property.empty()) line += " " + property + "=" + take(g_shell_quote(value.c_str()));
-  if (live) return line + " ! '" + kCameraCaps + "' ! decodebin";
+  if (live) return line + " ! '" + camera_caps(mode) + "' ! decodebin";
   return line + " ! decodebin ! videoconvert ! videoflip video-direction=auto";
 }
 
-std::string Source::advice(const GError& error, bool had_frames) const {
+std::string Source::advice(const GError* error, bool had_frames) const {
   const auto is = [&](GstResourceError code) {
-    return g_error_matches(&error, GST_RESOURCE_ERROR, code);
+    return g_error_matches(error, GST_RESOURCE_ERROR, code);
   };
-  const std::string said = std::string(" (") + error.message + ")";
+  const std::string said = error == nullptr ? "" : std::string(" (") + error->message + ")";
   if (!live)
     return name +
            " cannot be played as video. Open another file, or install GStreamer's plugins for it." +
@@ -68,37 +141,6 @@ std::string Source::advice(const GError& error, bool had_frames) const {
          " cannot be opened. Check that no other program uses it, and that you are in the group "
          "video." +
          said;
-}
-
-Cameras::Cameras(std::function<void()> on_change)
-    : on_change_(std::move(on_change)),
-      monitor_(gst_device_monitor_new()),
-      bus_(gst_device_monitor_get_bus(monitor_.get())) {
-  gst_device_monitor_add_filter(monitor_.get(), "Video/Source", nullptr);
-  gst_bus_add_watch(
-      bus_.get(),
-      [](GstBus*, GstMessage*, gpointer self) -> gboolean {
-        static_cast<Cameras*>(self)->on_change_();
-        return G_SOURCE_CONTINUE;
-      },
-      this);
-  started_ = gst_device_monitor_start(monitor_.get());
-}
-
-Cameras::~Cameras() {
-  gst_bus_remove_watch(bus_.get());
-  if (started_) gst_device_monitor_stop(monitor_.get());
-}
-
-std::vector<Source> Cameras::list() const {
-  std::vector<Source> sources;
-  GList* devices = started_ ? gst_device_monitor_get_devices(monitor_.get()) : nullptr;
-  for (const GList* item = devices; item != nullptr; item = item->next) {
-    const Source source = source_of(GST_DEVICE(item->data));
-    if (std::ranges::find(sources, source) == sources.end()) sources.push_back(source);
-  }
-  g_list_free_full(devices, gst_object_unref);
-  return sources;
 }
 
 }  // namespace camera

@@ -1,50 +1,45 @@
 #pragma once
 
-#include <functional>
-#include <string>
+#include <optional>
 #include <vector>
 
+#include "modes.h"
 #include "pipeline.h"
 
 namespace camera {
 
-// A camera or a file.
+// A camera, a microphone or a file.
 struct Source {
+  // From the most likely to show the user's face.
+  enum class Kind { kOrdinary, kLoopback, kInfrared };
+
   std::string name;
   std::string factory;   // Its GStreamer element,
   std::string property;  // and what picks it among its kind, if anything does.
   std::string value;
-  bool live;
+  bool live = true;
+  std::vector<Mode> modes{};  // If they are known.
+  Kind kind = Kind::kOrdinary;
 
   static Source at(const std::string& path);
+  static Source of(GstDevice* device);
+
+  // Sets up its element, which the pipeline calls "source".
+  void set_up(Pipeline& pipeline) const;
 
   // Up to decoded frames, for gst-launch.
-  [[nodiscard]] std::string launch_line() const;
+  [[nodiscard]] std::string launch_line(const std::optional<Mode>& mode) const;
 
-  // What to tell the user when it fails.
-  [[nodiscard]] std::string advice(const GError& error, bool had_frames) const;
+  // What to tell the user when it fails. The error may be null if it had frames.
+  [[nodiscard]] std::string advice(const GError* error, bool had_frames) const;
 
-  bool operator==(const Source&) const = default;
+  bool operator==(const Source& other) const {
+    return factory == other.factory && value == other.value &&
+           (name == other.name || !value.empty());
+  }
 };
 
-// MJPEG if the camera has it, or else raw frames in system memory.
-inline constexpr const char* kCameraCaps = "image/jpeg;video/x-raw";
-
-// The cameras that are plugged in.
-class Cameras {
- public:
-  explicit Cameras(std::function<void()> on_change);
-  ~Cameras();
-  Cameras(const Cameras&) = delete;
-  Cameras& operator=(const Cameras&) = delete;
-
-  [[nodiscard]] std::vector<Source> list() const;
-
- private:
-  std::function<void()> on_change_;
-  Owned<GstDeviceMonitor> monitor_;
-  Owned<GstBus> bus_;
-  bool started_;
-};
+// That mode, or else whatever there is in system memory.
+std::string camera_caps(const std::optional<Mode>& mode);
 
 }  // namespace camera

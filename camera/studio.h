@@ -1,12 +1,10 @@
 #pragma once
 
-#include <functional>
-#include <mutex>
-#include <optional>
-#include <string>
-
-#include "outlet.h"
+#include "devices.h"
 #include "player.h"
+#include "recorder.h"
+#include "settings.h"
+#include "virtual_camera.h"
 
 namespace camera {
 
@@ -14,45 +12,99 @@ namespace camera {
 class Studio {
  public:
   Studio();
-  ~Studio();
+  ~Studio() { close(); }
   Studio(const Studio&) = delete;
   Studio& operator=(const Studio&) = delete;
 
-  // Gets each message for the user, after which the state below may have changed.
+  // Gets each message for the user.
   std::function<void(const std::string& text, bool trouble)> on_message;
+  // After any of the state below may have changed.
+  Action on_change;
+  // Gets each frame, after and before the effect, in the streaming thread. Set it before `start`.
+  std::function<void(GstSample* frame, GstSample* input)> on_frame;
+
   void tell(const std::string& text, bool trouble = false) const;
 
-  Player& player() { return player_; }
-  [[nodiscard]] const std::optional<Source>& source() const {
-    return source_;
-  }  // If it is playing.
+  // Tells the user what `action` throws.
+  void attempt(const Action& action) const;
+
+  // Takes up the settings as they were left. Returns what was wrong with them, if anything.
+  std::string restore();
+
+  // From now on they are saved as they change.
+  void remember() { remembers_ = true; }
+
+  // Opens a camera by its name or path, a file, or without either the usual camera.
+  void start(const std::string& wanted);
+
+  // Stops everything, and calls no handler again.
+  void close();
+
+  Effects& effects() { return effects_; }
+  [[nodiscard]] const Preferences& preferences() const { return preferences_; }
+  [[nodiscard]] const std::vector<Source>& cameras() const { return cameras_; }
+  [[nodiscard]] const std::vector<Source>& microphones() const { return microphones_; }
+  [[nodiscard]] const Source* microphone() const;  // The one that would be used, if any.
+  // If it is playing.
+  [[nodiscard]] const std::optional<Source>& source() const { return source_; }
+  [[nodiscard]] const std::optional<Mode>& mode() const { return mode_; }
+  [[nodiscard]] int frames() const { return player_ ? player_->frames() : 0; }  // Of that source.
+  // Whether having no source is only for want of a camera that may yet be plugged in.
+  [[nodiscard]] bool expects_camera() const { return expects_camera_; }
   [[nodiscard]] bool recording() const { return recorder_ != nullptr; }
-  [[nodiscard]] bool sending() const { return sender_ != nullptr; }
+  [[nodiscard]] bool sending() const { return sender_ != nullptr || awaiting_picture_; }
 
   void open(const Source& source);
+  void set_preferences(const Preferences& preferences);
+  void redraw();  // A still picture.
   void take_snapshot();
   void set_recording(bool on);
   void set_sending(bool on);
+  void send_when_playing() { awaiting_picture_ = true; }
 
   // The gst-launch line for the present source and settings.
   [[nodiscard]] std::string launch_line() const;
 
  private:
-  // Tells the user what `action` throws.
-  void attempt(const std::function<void()>& action) const;
-  Owned<GstSample> last_frame();
-  std::unique_ptr<Outlet> exchange(std::unique_ptr<Outlet>& outlet, std::unique_ptr<Outlet> other);
-  void pass_on(GstSample* frame);
-  void source_failed(const GError& error);
-  void recording_failed();
+  void changed();
+  void play(const Source& source);
+  void list_devices();
+  void follow_devices();
+  void listen();
+  Owned<GstSample> last_frame(GstClockTime* time = nullptr);
+  template <typename T>
+  std::unique_ptr<T> exchange(std::unique_ptr<T>& outlet, std::unique_ptr<T> other = nullptr);
+  void pass_on(GstSample* frame, GstSample* input, GstClockTime time);
+  void pass_sound(GstSample* sound, GstClockTime time);
+  void source_started();
+  void source_failed(const GError* error);
+  void recording_failed(const std::string& path) const;
 
-  std::mutex mutex_;  // For the next three, which the streaming thread uses.
-  Owned<GstSample> frame_;
-  std::unique_ptr<Outlet> recorder_;
-  std::unique_ptr<Outlet> sender_;
-  std::string clip_;
+  Devices devices_;
+  std::vector<Source> cameras_;
+  std::vector<Source> microphones_;
+  Effects effects_;
+  Preferences preferences_;
+  SettingsFile settings_;
+  bool remembers_ = false;
+  Timer saver_;
+
   std::optional<Source> source_;
-  Player player_;
+  std::optional<Mode> mode_;
+  bool chosen_ = false;  // The source is the user's choice, and not ours.
+  bool expects_camera_ = true;
+  bool awaiting_picture_ = false;
+  std::string loopback_;  // The device that we last fed.
+
+  std::mutex mutex_;  // For the next four, which the streaming threads use.
+  Owned<GstSample> frame_;
+  GstClockTime frame_time_ = 0;
+  std::unique_ptr<Recorder> recorder_;
+  std::unique_ptr<VirtualCamera> sender_;
+
+  std::atomic<bool> muted_ = false;
+  std::unique_ptr<Microphone> listener_;
+  std::unique_ptr<Player> player_;
 };
 
 }  // namespace camera

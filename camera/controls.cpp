@@ -23,24 +23,17 @@ constexpr std::array kCartoonSliders{Slider{"smoothing", "S_moothing", 0, 1, 0.0
                                      Slider{"bands", "_Bands", 0, 24, 1},
                                      Slider{"band-sharpness", "Band s_harpness", 0, 1, 0.01},
                                      Slider{"saturation", "S_aturation", 0, 4, 0.05},
+                                     Slider{"brighten", "Bri_ghten", 0, 1, 0.01},
                                      Slider{"sigma-t", "S_teadiness", 0, 16, 0.1}};
 
 constexpr std::array kSmootherSliders{Slider{"sigma-s", "Reach in _pixels", 0, 32, 0.1},
                                       Slider{"sigma-r", "Range of _light", 0, 100, 1},
-                                      Slider{"sigma-c", "Range of colo_ur", 0, 50, 1},
+                                      Slider{"sigma-c", "Range of colo_ur", 0, 100, 1},
                                       Slider{"sigma-t", "S_teadiness", 0, 16, 0.1},
+                                      Slider{"denoise", "De_noise", 0, 4, 0.05},
+                                      Slider{"keep-texture", "_Keep texture", 0, 1, 0.01},
                                       Slider{"iterations", "_Iterations", 1, 5, 1},
                                       Slider{"amount", "_Amount", -4, 1, 0.05}};
-
-void add_row(GtkWidget* grid, const char* title, GtkWidget* control) {
-  GtkWidget* label = gtk_label_new_with_mnemonic(title);
-  gtk_label_set_mnemonic_widget(GTK_LABEL(label), control);
-  gtk_label_set_xalign(GTK_LABEL(label), 0);
-  gtk_widget_set_margin_end(label, 8);
-  gtk_widget_set_hexpand(control, TRUE);
-  gtk_grid_attach_next_to(GTK_GRID(grid), label, nullptr, GTK_POS_BOTTOM, 1, 1);
-  gtk_grid_attach_next_to(GTK_GRID(grid), control, label, GTK_POS_RIGHT, 1, 1);
-}
 
 GtkWidget* style_chooser(GstElement* element) {
   GtkWidget* styles = gtk_combo_box_text_new();
@@ -68,77 +61,114 @@ void add_sliders(GtkWidget* grid, GstElement* element, std::span<const Slider> s
   }
 }
 
-// The element's presets, with any that the user has saved.
-void add_looks(GtkWidget* looks, GstElement* element, const std::function<void()>& show,
-               GtkAccelGroup* keys, guint& key) {
-  g_auto(GStrv) names = gst_preset_get_preset_names(GST_PRESET(element));
-  for (gchar** name = names; *name != nullptr; ++name) {
-    std::string title = *name;
-    title[0] = g_ascii_toupper(title[0]);
-    GtkWidget* button = gtk_button_new_with_label(title.c_str());
-    gchar* comment = nullptr;
-    gst_preset_get_meta(GST_PRESET(element), *name, "comment", &comment);
-    gtk_widget_set_tooltip_text(button, take(comment).c_str());
-    on_signal(button, "clicked", [=, look = std::string(*name)] {
-      gst_preset_load_preset(GST_PRESET(element), look.c_str());
-      show();
-    });
-    if (key <= GDK_KEY_9)
-      gtk_widget_add_accelerator(button, "clicked", keys, key++, GDK_CONTROL_MASK,
-                                 GTK_ACCEL_VISIBLE);
-    gtk_container_add(GTK_CONTAINER(looks), button);
-  }
-}
-
 }  // namespace
 
-void on_signal(gpointer object, const char* signal, std::function<void()> action) {
-  using Action = std::function<void()>;
-  g_signal_connect_data(
-      object, signal, G_CALLBACK(+[](Action* held) { (*held)(); }), new Action(std::move(action)),
-      [](gpointer held, GClosure*) { delete static_cast<Action*>(held); }, G_CONNECT_SWAPPED);
-}
-
-GtkWidget* new_box(GtkOrientation orientation) { return gtk_box_new(orientation, 8); }
-
-GtkAdjustment* add_slider(GtkWidget* grid, const char* title, double low, double high,
-                          double step) {
-  GtkWidget* slider = gtk_scale_new_with_range(GTK_ORIENTATION_HORIZONTAL, low, high, step);
-  gtk_scale_set_value_pos(GTK_SCALE(slider), GTK_POS_RIGHT);
-  gtk_widget_set_size_request(slider, 200, -1);
-  add_row(grid, title, slider);
-  return gtk_range_get_adjustment(GTK_RANGE(slider));
-}
-
-GtkWidget* effect_pages(Player& player, GtkAccelGroup* keys,
-                        const std::function<void()>& on_change) {
-  GtkWidget* looks = gtk_flow_box_new();
-  gtk_flow_box_set_selection_mode(GTK_FLOW_BOX(looks), GTK_SELECTION_NONE);
-  gtk_flow_box_set_min_children_per_line(GTK_FLOW_BOX(looks), 3);
-  gtk_flow_box_set_max_children_per_line(GTK_FLOW_BOX(looks), 3);
-  gtk_flow_box_set_homogeneous(GTK_FLOW_BOX(looks), TRUE);
-  GtkNotebook* pages = GTK_NOTEBOOK(gtk_notebook_new());
-  guint key = GDK_KEY_1;
-  for (GstElement* element : {player.cartoon(), player.smoother()}) {
-    const bool draws = element == player.cartoon();
-    GtkWidget* grid = gtk_grid_new();
-    gtk_container_set_border_width(GTK_CONTAINER(grid), 8);
-    if (draws) add_row(grid, "St_yle", style_chooser(element));
-    add_sliders(grid, element, draws ? std::span<const Slider>(kCartoonSliders) : kSmootherSliders);
-    const int page =
-        gtk_notebook_append_page(pages, grid, gtk_label_new(draws ? "Draw" : "Smooth"));
-    add_looks(
-        looks, element, [=] { gtk_notebook_set_current_page(pages, page); }, keys, key);
-    on_signal(element, "notify", on_change);
-  }
-  on_signal(pages, "notify::page", [=, &player] {
-    player.choose(gtk_notebook_get_current_page(pages) == 1 ? player.smoother() : player.cartoon());
-    on_change();
+Controls::Controls(Studio& studio, GtkAccelGroup* keys) : studio_(studio), keys_(keys) {
+  gtk_grid_set_column_homogeneous(GTK_GRID(looks_), TRUE);
+  g_object_set(looks_, "row-spacing", 4, "column-spacing", 4, nullptr);
+  list_looks();
+  for (const Effect effect : {Effect::kCartoon, Effect::kSmoother}) add_page(effect);
+  on_signal(pages_, "notify::page", [this] {
+    const int page = gtk_notebook_get_current_page(GTK_NOTEBOOK(pages_));
+    if (!showing_ && gtk_widget_get_mapped(pages_))
+      studio_.effects().choose(static_cast<Effect>(page));
   });
   GtkWidget* column = new_box(GTK_ORIENTATION_VERTICAL);
-  gtk_container_add(GTK_CONTAINER(column), looks);
-  gtk_container_add(GTK_CONTAINER(column), GTK_WIDGET(pages));
-  return column;
+  pack(column, looks_);
+  pack(column, pages_);
+  gtk_container_add(GTK_CONTAINER(widget_), column);
+  gtk_scrolled_window_set_policy(GTK_SCROLLED_WINDOW(widget_), GTK_POLICY_NEVER,
+                                 GTK_POLICY_AUTOMATIC);
+  gtk_widget_set_hexpand(widget_, FALSE);
+}
+
+void Controls::add_page(Effect effect) {
+  GstElement* element = studio_.effects().model(effect);
+  const bool draws = effect == Effect::kCartoon;
+  GtkWidget* grid = gtk_grid_new();
+  gtk_container_set_border_width(GTK_CONTAINER(grid), 8);
+  if (draws) add_row(grid, "St_yle", style_chooser(element));
+  add_sliders(grid, element, draws ? std::span<const Slider>(kCartoonSliders) : kSmootherSliders);
+  gtk_notebook_append_page(GTK_NOTEBOOK(pages_), grid, gtk_label_new(draws ? "Draw" : "Smooth"));
+}
+
+void Controls::list_looks() {
+  constexpr int kColumns = 3;
+  buttons_.clear();
+  gtk_container_foreach(
+      GTK_CONTAINER(looks_), [](GtkWidget* child, gpointer) { gtk_widget_destroy(child); },
+      nullptr);
+  const auto add = [this](GtkWidget* button) {
+    const int place = static_cast<int>(buttons_.size());
+    g_object_set(gtk_bin_get_child(GTK_BIN(button)), "ellipsize", PANGO_ELLIPSIZE_END,
+                 "width-chars", 10, nullptr);
+    gtk_grid_attach(GTK_GRID(looks_), button, place % kColumns, place / kColumns, 1, 1);
+  };
+  guint key = GDK_KEY_0;
+  for (const Look& look : studio_.effects().looks()) {
+    std::string title = look.name;
+    title[0] = g_ascii_toupper(title[0]);
+    GtkWidget* button = gtk_toggle_button_new_with_label(title.c_str());
+    gtk_widget_set_tooltip_text(button, look.comment.c_str());
+    if (look.name == "cartoon") {
+      add_key(button, keys_, GDK_KEY_d, look.comment);
+    } else if (key <= GDK_KEY_9) {
+      add_key(button, keys_, key++, look.comment);
+    }
+    on_signal(button, "clicked", [this, name = look.name] {
+      if (!showing_) studio_.attempt([&] { studio_.effects().choose(name); });
+    });
+    add(button);
+    buttons_.emplace_back(look.name, button);
+  }
+  GtkWidget* save = gtk_button_new_with_label("Save look…");
+  gtk_button_set_relief(GTK_BUTTON(save), GTK_RELIEF_NONE);
+  add_key(save, keys_, GDK_KEY_e, "Keeps the sliders under a name");
+  on_signal(save, "clicked", [this] { save_look(); });
+  add(save);
+  gtk_widget_show_all(looks_);
+}
+
+void Controls::save_look() {
+  GtkWidget* dialog = gtk_dialog_new_with_buttons(
+      "Save this look", GTK_WINDOW(gtk_widget_get_toplevel(widget_)), GTK_DIALOG_MODAL, "Cancel",
+      GTK_RESPONSE_CANCEL, "Save", GTK_RESPONSE_ACCEPT, nullptr);
+  gtk_dialog_set_default_response(GTK_DIALOG(dialog), GTK_RESPONSE_ACCEPT);
+  GtkWidget* entry = gtk_entry_new();
+  gtk_entry_set_activates_default(GTK_ENTRY(entry), TRUE);
+  GtkWidget* grid = gtk_grid_new();
+  gtk_container_set_border_width(GTK_CONTAINER(grid), 12);
+  add_row(grid, "_Name", entry);
+  pack(gtk_dialog_get_content_area(GTK_DIALOG(dialog)), grid);
+  g_signal_connect_swapped(
+      dialog, "response", G_CALLBACK(+[](Controls* self, int response, GtkWidget* own) {
+        const std::string name =
+            gtk_entry_get_text(GTK_ENTRY(g_object_get_data(G_OBJECT(own), "name")));
+        gtk_widget_destroy(own);
+        if (response != GTK_RESPONSE_ACCEPT) return;
+        self->studio_.attempt([&] {
+          self->studio_.effects().save_look(name);
+          self->list_looks();
+          self->studio_.tell("Saved the look. Pipelines load it as @preset=" +
+                             take(g_shell_quote(name.c_str())));
+        });
+      }),
+      this);
+  g_object_set_data(G_OBJECT(dialog), "name", entry);
+  gtk_widget_show_all(dialog);
+}
+
+void Controls::show_state() {
+  showing_ = true;
+  const Effects& effects = studio_.effects();
+  for (const auto& [name, button] : buttons_) {
+    gtk_toggle_button_set_active(GTK_TOGGLE_BUTTON(button), name == effects.look());
+    set_style(button, GTK_STYLE_CLASS_SUGGESTED_ACTION, name == effects.look());
+  }
+  if (effects.effect() != Effect::kNone)
+    gtk_notebook_set_current_page(GTK_NOTEBOOK(pages_), static_cast<int>(effects.effect()));
+  gtk_widget_set_opacity(pages_, effects.effect() == Effect::kNone ? 0.5 : 1);
+  showing_ = false;
 }
 
 }  // namespace camera

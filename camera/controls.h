@@ -1,23 +1,32 @@
 #pragma once
 
-#include <gtk/gtk.h>
-
-#include <functional>
-
-#include "player.h"
+#include "studio.h"
+#include "widgets.h"
 
 namespace camera {
 
-// Calls `action` on a signal, whose arguments it does not need.
-void on_signal(gpointer object, const char* signal, std::function<void()> action);
+// The looks, over a page of sliders for each effect. Ctrl and a digit picks a look.
+class Controls {
+ public:
+  Controls(Studio& studio, GtkAccelGroup* keys);
 
-GtkWidget* new_box(GtkOrientation orientation);
+  [[nodiscard]] GtkWidget* widget() const { return widget_; }
 
-// Adds a row to a grid. An underscore in the title marks its key.
-GtkAdjustment* add_slider(GtkWidget* grid, const char* title, double low, double high, double step);
+  // Shows which look and effect are in use.
+  void show_state();
 
-// A page for each effect, with its looks and its sliders. Ctrl and a digit picks a look.
-GtkWidget* effect_pages(Player& player, GtkAccelGroup* keys,
-                        const std::function<void()>& on_change);
+ private:
+  void list_looks();
+  void add_page(Effect effect);
+  void save_look();
+
+  Studio& studio_;
+  GtkAccelGroup* keys_;
+  GtkWidget* widget_ = gtk_scrolled_window_new(nullptr, nullptr);
+  GtkWidget* looks_ = gtk_grid_new();
+  GtkWidget* pages_ = gtk_notebook_new();
+  std::vector<std::pair<std::string, GtkWidget*>> buttons_;
+  bool showing_ = false;  // The widgets are being set to the state, and not by the user.
+};
 
 }  // namespace camera

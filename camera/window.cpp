@@ -3,29 +3,50 @@
 #include <algorithm>
 #include <utility>
 
-#include "controls.h"
-
 namespace camera {
 namespace {
 
-void pack(GtkWidget* box, GtkWidget* child, bool grows = false) {
-  gtk_box_pack_start(GTK_BOX(box), child, grows, TRUE, 0);
-}
-
-// The window stays until the program ends, since the sink fails if its widget goes first.
-gboolean quit(GtkWidget* /*window*/) {
-  gtk_main_quit();
-  return TRUE;
+// The titles of the items, and the index of one, which is past them if it is not there.
+template <typename Item, typename Title, typename Is>
+void show_list(Chooser& chooser, const std::vector<Item>& items, Title title, const Is& is_active,
+               const std::string& other) {
+  std::vector<std::string> titles(items.size());
+  std::ranges::transform(items, titles.begin(), title);
+  chooser.show(titles, std::ranges::find_if(items, is_active) - items.begin(), other);
 }
 
 }  // namespace
 
-Window::Window(Studio& studio) : studio_(studio), cameras_([this] { list_cameras(); }) {
+Window::Window(Studio& studio, std::string notice, Action on_close)
+    : studio_(studio),
+      notice_(std::move(notice)),
+      on_close_(std::move(on_close)),
+      controls_(studio, keys_),
+      cameras_(18, [this](std::size_t i) { studio_.open(studio_.cameras()[i]); }),
+      modes_(18,
+             [this](std::size_t i) {
+               change([&](Preferences& preferences) {
+                 const auto& source = studio_.source();
+                 if (!source) return;
+                 preferences.camera = source->name;
+                 preferences.mode = source->modes[i].key();
+               });
+             }),
+      microphones_(14,
+                   [this](std::size_t i) {
+                     change([&](Preferences& preferences) {
+                       preferences.microphone = studio_.microphones()[i].name;
+                     });
+                   }),
+      rate_timer_(1000, [this] { show_frame_rate(); }) {
+  GtkWidget* picture = new_box(GTK_ORIENTATION_VERTICAL);
+  pack(picture, preview_.widget(), true);
+  pack(picture, switch_bar());
   GtkWidget* middle = new_box(GTK_ORIENTATION_HORIZONTAL);
-  pack(middle, studio.player().widget(), true);
-  pack(middle, side_bar());
-  gtk_label_set_line_wrap(GTK_LABEL(message_), TRUE);
-  gtk_label_set_selectable(GTK_LABEL(message_), TRUE);
+  pack(middle, picture, true);
+  pack(middle, controls_.widget());
+  g_object_set(message_, "wrap", TRUE, "wrap-mode", PANGO_WRAP_WORD_CHAR, "selectable", TRUE,
+               "xalign", 0.0, nullptr);
   gtk_container_add(GTK_CONTAINER(gtk_info_bar_get_content_area(GTK_INFO_BAR(banner_))), message_);
   GtkWidget* column = new_box(GTK_ORIENTATION_VERTICAL);
   gtk_container_set_border_width(GTK_CONTAINER(column), 8);
@@ -34,59 +55,50 @@ Window::Window(Studio& studio) : studio_(studio), cameras_([this] { list_cameras
   pack(column, bottom_bar());
   pack(column, banner_);
 
-  gtk_window_set_title(GTK_WINDOW(window_), "Fastbilateral Camera");
-  gtk_window_set_icon_name(GTK_WINDOW(window_), "camera-web");
-  gtk_window_set_default_size(GTK_WINDOW(window_), 1240, 640);
+  gtk_window_set_title(GTK_WINDOW(window_), kOwnTitle);
+  gtk_window_set_icon_name(GTK_WINDOW(window_), "fastbilateral-camera");
+  gtk_window_set_default_size(GTK_WINDOW(window_), 1240, 690);  // It fits a screen of 1366 x 768.
   gtk_window_add_accel_group(GTK_WINDOW(window_), keys_);
   gtk_container_add(GTK_CONTAINER(window_), column);
-  g_signal_connect(window_, "delete-event", G_CALLBACK(quit), nullptr);
+  // The window stays until the program ends, since the sink fails if its widget goes first.
+  g_signal_connect_swapped(window_, "delete-event", G_CALLBACK(+[](Window* self) -> gboolean {
+                             self->on_close_();
+                             return TRUE;
+                           }),
+                           this);
   gtk_widget_show_all(window_);
 
-  studio.on_message = [this](const std::string& text, bool trouble) {
-    gtk_label_set_text(GTK_LABEL(message_), take(g_utf8_make_valid(text.c_str(), -1)).c_str());
-    gtk_info_bar_set_message_type(GTK_INFO_BAR(banner_),
-                                  trouble ? GTK_MESSAGE_WARNING : GTK_MESSAGE_OTHER);
-    show_state();
-  };
-  timer_ = g_timeout_add(
-      1000,
-      [](gpointer self) -> gboolean {
-        static_cast<Window*>(self)->show_frame_rate();
-        return G_SOURCE_CONTINUE;
-      },
-      this);
+  studio.on_message = std::bind_front(&Window::show_message, this);
+  studio.on_change = [this] { show_state(); };
+  studio.on_frame = std::bind_front(&Preview::push, &preview_);
+  show_state();
+  rate_timer_.start();
 }
 
-void Window::start(const std::string& wanted) {
-  listed_ = cameras_.list();
-  const auto named = std::ranges::find_if(listed_, [&](const Source& camera) {
-    return wanted.empty() || camera.name == wanted || camera.value == wanted;
-  });
-  if (named != listed_.end()) return studio_.open(*named);
-  if (!wanted.empty()) return studio_.open(Source::at(wanted));
-  studio_.tell("No camera was found. Plug one in, or open a file.", true);
-}
-
-void Window::add_button(GtkWidget* box, GtkWidget* button, guint key,
-                        const std::function<void()>& action) {
+void Window::on_click(GtkWidget* button, const Action& action) {
   on_signal(button, "clicked", [=, this] {
     if (!showing_) action();
   });
-  gtk_widget_add_accelerator(button, "clicked", keys_, key, GDK_CONTROL_MASK, GTK_ACCEL_VISIBLE);
-  gtk_widget_set_tooltip_text(button,
-                              take(gtk_accelerator_get_label(key, GDK_CONTROL_MASK)).c_str());
+}
+
+void Window::add_button(GtkWidget* box, GtkWidget* button, guint key, const Action& action) {
+  on_click(button, action);
+  add_key(button, keys_, key);
   pack(box, button);
+}
+
+void Window::change(const std::function<void(Preferences&)>& edit) {
+  Preferences preferences = studio_.preferences();
+  edit(preferences);
+  studio_.set_preferences(preferences);
 }
 
 GtkWidget* Window::top_bar() {
   GtkWidget* bar = new_box(GTK_ORIENTATION_HORIZONTAL);
-  gtk_widget_set_size_request(chooser_, 220, -1);
-  on_signal(chooser_, "changed", [this] {
-    const int index = gtk_combo_box_get_active(GTK_COMBO_BOX(chooser_));
-    if (!showing_ && index >= 0 && index < std::ssize(listed_))
-      studio_.open(Source(listed_[index]));
-  });
-  pack(bar, chooser_);
+  pack(bar, label_for(cameras_.widget(), "_Camera"));
+  pack(bar, cameras_.widget());
+  pack(bar, label_for(modes_.widget(), "Si_ze"));
+  pack(bar, modes_.widget());
   add_button(bar, gtk_button_new_with_label("Open file"), GDK_KEY_o, [this] { choose_file(); });
   pack(bar, rate_, true);
   add_button(bar, gtk_button_new_with_label("Snapshot"), GDK_KEY_s,
@@ -96,17 +108,32 @@ GtkWidget* Window::top_bar() {
   return bar;
 }
 
-GtkWidget* Window::side_bar() {
-  GtkWidget* bar = new_box(GTK_ORIENTATION_VERTICAL);
-  pack(bar, effect_pages(studio_.player(), keys_, [this] {
-         gtk_entry_set_text(GTK_ENTRY(line_), studio_.launch_line().c_str());
-       }));
+GtkWidget* Window::switch_bar() {
+  GtkWidget* bar = new_box(GTK_ORIENTATION_HORIZONTAL);
+  add_button(bar, mirror_, GDK_KEY_m, [this] {
+    const bool file = studio_.source() && !studio_.source()->live;
+    change([&](Preferences& preferences) { (file ? mirrors_files_ : preferences.mirror) ^= true; });
+    studio_.redraw();
+  });
   GtkWidget* grid = gtk_grid_new();
   GtkAdjustment* split = add_slider(grid, "Be_fore | after", 0, 1, 0.01);
-  on_signal(split, "value-changed",
-            [=, this] { studio_.player().set_split(gtk_adjustment_get_value(split)); });
-  pack(bar, grid);
-  gtk_widget_set_hexpand(bar, FALSE);
+  on_signal(split, "value-changed", [=, this] {
+    preview_.set_split(gtk_adjustment_get_value(split));
+    studio_.redraw();
+  });
+  gtk_widget_set_margin_start(grid, 12);
+  gtk_widget_set_margin_end(grid, 12);
+  pack(bar, grid, true);
+  on_click(sound_, [this] { change([](Preferences& preferences) { preferences.sound ^= true; }); });
+  gtk_widget_set_tooltip_text(sound_, "Recordings have sound, from the microphone or the file");
+  pack(bar, sound_);
+  pack(bar, microphones_.widget());
+  on_click(loopback_,
+           [this] { change([](Preferences& preferences) { preferences.loopback ^= true; }); });
+  gtk_widget_set_tooltip_text(
+      loopback_,
+      "The virtual camera feeds a v4l2loopback device too, for programs that do not use PipeWire");
+  pack(bar, loopback_);
   return bar;
 }
 
@@ -122,15 +149,6 @@ GtkWidget* Window::bottom_bar() {
   return bar;
 }
 
-void Window::list_cameras() {
-  const std::vector<Source> before = std::exchange(listed_, cameras_.list());
-  show_state();
-  for (const Source& camera : listed_) {
-    if (!studio_.source() && std::ranges::find(before, camera) == before.end())
-      studio_.open(camera);
-  }
-}
-
 void Window::choose_file() {
   const Owned<GtkFileChooserNative> dialog(gtk_file_chooser_native_new(
       "Open a video", GTK_WINDOW(window_), GTK_FILE_CHOOSER_ACTION_OPEN, nullptr, nullptr));
@@ -138,29 +156,61 @@ void Window::choose_file() {
   studio_.open(Source::at(take(gtk_file_chooser_get_filename(GTK_FILE_CHOOSER(dialog.get())))));
 }
 
+void Window::show_message(const std::string& text, bool trouble) {
+  const std::string shown = notice_.empty() ? text : notice_ + "\n" + text;
+  const bool warns = trouble || !notice_.empty();
+  if (trouble || studio_.frames() > 0) notice_.clear();
+  gtk_label_set_text(GTK_LABEL(message_), take(g_utf8_make_valid(shown.c_str(), -1)).c_str());
+  gtk_info_bar_set_message_type(GTK_INFO_BAR(banner_),
+                                warns ? GTK_MESSAGE_WARNING : GTK_MESSAGE_OTHER);
+}
+
+void Window::show_devices() {
+  const auto& source = studio_.source();
+  const auto& mode = studio_.mode();
+  show_list(
+      cameras_, studio_.cameras(), &Source::name,
+      [&](const Source& camera) { return camera == source; }, source ? source->name : "None");
+  show_list(
+      modes_, source ? source->modes : std::vector<Mode>{}, &Mode::title,
+      [&](const Mode& other) { return mode && other.key() == mode->key(); },
+      source ? "As it comes" : "");
+  const bool file = source && !source->live;
+  show_list(
+      microphones_, file ? std::vector<Source>{} : studio_.microphones(), &Source::name,
+      [&](const Source& microphone) { return microphone == *studio_.microphone(); },
+      file ? "From the file" : "None found");
+}
+
 void Window::show_state() {
   showing_ = true;
-  GtkComboBoxText* names = GTK_COMBO_BOX_TEXT(chooser_);
-  gtk_combo_box_text_remove_all(names);
-  for (const Source& camera : listed_) gtk_combo_box_text_append_text(names, camera.name.c_str());
+  show_devices();
+  controls_.show_state();
+  const Preferences& preferences = studio_.preferences();
   const auto& source = studio_.source();
-  const auto playing = source ? std::ranges::find(listed_, *source) : listed_.end();
-  if (playing == listed_.end())
-    gtk_combo_box_text_append_text(names, source ? source->name.c_str() : "Choose a camera");
-  gtk_combo_box_set_active(GTK_COMBO_BOX(chooser_), static_cast<int>(playing - listed_.begin()));
-  gtk_toggle_button_set_active(GTK_TOGGLE_BUTTON(record_), studio_.recording());
+  const bool mirrored = source && !source->live ? mirrors_files_ : preferences.mirror;
+  preview_.set_mirrored(mirrored);
+  preview_.set_showing(source.has_value());
+  for (const auto& [button, on] : {std::pair(mirror_, mirrored),
+                                   {sound_, preferences.sound},
+                                   {loopback_, preferences.loopback && has_loopback()},
+                                   {record_, studio_.recording()},
+                                   {send_, studio_.sending()}})
+    gtk_toggle_button_set_active(GTK_TOGGLE_BUTTON(button), on);
+  gtk_widget_set_sensitive(loopback_, has_loopback());
   gtk_button_set_label(GTK_BUTTON(record_), studio_.recording() ? "Stop recording" : "Record");
-  gtk_toggle_button_set_active(GTK_TOGGLE_BUTTON(send_), studio_.sending());
-  gtk_entry_set_text(GTK_ENTRY(line_), studio_.launch_line().c_str());
+  set_style(record_, GTK_STYLE_CLASS_DESTRUCTIVE_ACTION, studio_.recording());
+  set_style(send_, GTK_STYLE_CLASS_SUGGESTED_ACTION, studio_.sending());
+  gtk_entry_set_text(GTK_ENTRY(line_),
+                     take(g_utf8_make_valid(studio_.launch_line().c_str(), -1)).c_str());
   showing_ = false;
 }
 
 void Window::show_frame_rate() {
-  const int frames = studio_.player().frames();
-  gtk_label_set_text(
-      GTK_LABEL(rate_),
-      (std::to_string(std::max(frames - std::exchange(frames_, frames), 0)) + " frames a second")
-          .c_str());
+  const int frames = studio_.frames() - std::exchange(frames_, studio_.frames());
+  gtk_label_set_text(GTK_LABEL(rate_),
+                     frames > 0 ? (std::to_string(frames) + " frames a second").c_str() : "");
+  rate_timer_.start();
 }
 
 }  // namespace camera

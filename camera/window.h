@@ -1,51 +1,55 @@
 #pragma once
 
-#include <gtk/gtk.h>
-
-#include <string>
-#include <vector>
-
-#include "studio.h"
+#include "controls.h"
+#include "preview.h"
 
 namespace camera {
 
-// The studio's picture beside its controls. Closing it ends gtk_main.
+// The studio's picture beside its controls.
 class Window {
  public:
-  explicit Window(Studio& studio);
-  ~Window() { g_source_remove(timer_); }
+  // A notice is shown beside the first messages, until the source plays.
+  Window(Studio& studio, std::string notice, Action on_close);
+  ~Window() { studio_.close(); }
   Window(const Window&) = delete;
   Window& operator=(const Window&) = delete;
 
-  // Opens a camera by its name or path, a file, or without either the first camera.
-  void start(const std::string& wanted);
-
  private:
   GtkWidget* top_bar();
-  GtkWidget* side_bar();
+  GtkWidget* switch_bar();
   GtkWidget* bottom_bar();
-  void add_button(GtkWidget* box, GtkWidget* button, guint key,
-                  const std::function<void()>& action);
-  void list_cameras();
+  void on_click(GtkWidget* button, const Action& action);
+  void add_button(GtkWidget* box, GtkWidget* button, guint key, const Action& action);
+  void change(const std::function<void(Preferences&)>& edit);
   void choose_file();
+  void show_message(const std::string& text, bool trouble);
   void show_state();
+  void show_devices();
   void show_frame_rate();
 
   Studio& studio_;
-  Cameras cameras_;
-  std::vector<Source> listed_;
+  std::string notice_;
+  Action on_close_;
+  Preview preview_;
   GtkWidget* window_ = gtk_window_new(GTK_WINDOW_TOPLEVEL);
   GtkAccelGroup* keys_ = gtk_accel_group_new();
-  GtkWidget* chooser_ = gtk_combo_box_text_new();
+  Controls controls_;
+  Chooser cameras_;
+  Chooser modes_;
+  Chooser microphones_;
   GtkWidget* record_ = gtk_toggle_button_new_with_label("Record");
   GtkWidget* send_ = gtk_toggle_button_new_with_label("Virtual camera");
+  GtkWidget* mirror_ = gtk_check_button_new_with_label("Mirror");
+  GtkWidget* sound_ = gtk_check_button_new_with_mnemonic("_Sound");
+  GtkWidget* loopback_ = gtk_check_button_new_with_mnemonic("L_oopback device");
   GtkWidget* banner_ = gtk_info_bar_new();
   GtkWidget* message_ = gtk_label_new("");
   GtkWidget* line_ = gtk_entry_new();
   GtkWidget* rate_ = gtk_label_new("");
   bool showing_ = false;  // The widgets are being set to the state, and not by the user.
+  bool mirrors_files_ = false;
   int frames_ = 0;
-  guint timer_ = 0;
+  Timer rate_timer_;
 };
 
 }  // namespace camera

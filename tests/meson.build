@@ -37,6 +37,9 @@ if get_option('tests')
   if gst_video.found()
     subdir('plugin')
   endif
+  if is_variable('studio_dep')
+    subdir('camera')
+  endif
   subdir('programs')
 endif
 if get_option('benchmarks')

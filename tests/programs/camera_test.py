@@ -1,164 +1,142 @@
-"""Drives fastbilateral-camera by its keys, on a virtual screen."""
+"""Drives fastbilateral-camera by its keys, with files and with a mock of V4L2."""
 
 import os
-import queue
 import re
 import resource
 import shlex
-import subprocess
-import threading
 import time
 import unittest
 from pathlib import Path
 
-from common import CAMERA, ROOT, ProgramTest
+import numpy as np
+from common import CAMERA, CAMERA_KINDS, RIGHT_MODE, ROOT
+from desktop import HARDWARE, DesktopTest
 
-FRAME = 320 * 240
+# The loopback device, and one that a call holds at a size of its own.
+DEVICE = "filesink location=sent.raw buffer-mode=unbuffered"
+HELD = f"video/x-raw,format=YUY2,width=480,height=240 ! {DEVICE}"
+
+STILL = "videotestsrc num-buffers=1 pattern=smpte75 ! video/x-raw,width=320,height=240"
 
 
-class Camera(ProgramTest):
-    def setUp(self):
-        super().setUp()
-        screen = subprocess.Popen(
-            [
-                "Xvfb",
-                "-displayfd",
-                "1",
-                "-screen",
-                "0",
-                "1280x800x24",
-                "-nolisten",
-                "tcp",
-                "-noreset",
-            ],
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-        )
-        self.addCleanup(screen.communicate)
-        self.addCleanup(screen.terminate)
-        self.display = ":" + screen.stdout.readline().decode().strip()
-        self.home = self.folder / "a 'home\""
-        self.home.mkdir()
+class CameraTest(DesktopTest):
+    def play(self, *arguments, **environment):
+        self.start(*arguments, FASTBILATERAL_LOOPBACK=DEVICE, **environment)
+        return self.expect("Playing (.*)")
 
-    def start(self, source="Mock camera", **environment):
-        cache = os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")
-        environment.update(DISPLAY=self.display, GDK_BACKEND="x11", NO_AT_BRIDGE="1")
-        environment.update(HOME=self.home, XDG_CONFIG_HOME=self.home, XDG_CACHE_HOME=cache)
-        self.app = subprocess.Popen(
-            [os.environ["CAMERA_APP"], source],
-            cwd=self.folder,
-            env={**os.environ, "LC_ALL": "C.UTF-8", **environment},
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-        )
-        self.addCleanup(self.app.wait)
-        self.addCleanup(self.app.kill)
-        self.lines = queue.Queue()
-        threading.Thread(target=self.listen, args=(self.app.stdout, self.lines)).start()
-
-    @staticmethod
-    def listen(output, lines):
-        with output:
-            for line in output:
-                lines.put(line)
-        lines.put(None)
-
-    def expect(self, pattern):
-        """Waits for a message, and returns the pattern's last group."""
-        while (line := self.lines.get(timeout=60)) is not None:
-            self.assertNotIn("CRITICAL", line)
-            if match := re.search(pattern, line):
-                return match[match.re.groups]
-        self.fail(f"it ended without saying {pattern}")
-
-    def press(self, *keys):
-        window = ("search", "--sync", "--onlyvisible", "--name", "Fastbilateral Camera")
-        self.run_program("xdotool", *window, "windowfocus", "--sync", DISPLAY=self.display)
-        self.run_program("xdotool", "key", *keys, DISPLAY=self.display)
-
-    def stop(self):
-        self.app.terminate()
-        self.assertEqual(self.app.wait(60), 0)
-
-    def wait_for(self, condition):
-        deadline = time.monotonic() + 60
-        while not condition():
-            self.assertLess(time.monotonic(), deadline)
-            time.sleep(0.05)
-
-    def luma(self, path):
-        copy = self.folder / ("copy" + Path(path).suffix)
-        copy.write_bytes(Path(path).read_bytes())
-        return self.decode(copy.name)
-
-    def record_a_fragment(self):
-        self.press("ctrl+r")
-        clip = Path(self.expect("Recording to (.*)"))
-        self.wait_for(lambda: clip.read_bytes().count(b"moof") > 1)
-        return clip
-
-    def test_a_look_and_a_slider_reach_the_snapshots_the_clip_and_the_line(self):
-        self.start()
-        self.expect("Playing")
+    def snapshot(self):
         self.press("ctrl+s")
-        first = self.expect("Saved (.*png)")
-        self.press("ctrl+4", "alt+d", "Home", "alt+f", "End", "ctrl+l")
-        line = self.expect("Copied (.*)")
+        return self.expect("Saved (.*png)")
+
+    def sent(self, least=1, width=320):
+        """The luma of the frames in the loopback device, once there are so many."""
+        path = self.folder / "sent.raw"
+        frame = 2 * width * 240
+        self.wait_for(lambda: path.exists() and path.stat().st_size >= least * frame)
+        samples = np.fromfile(path, "u1")
+        return samples[: samples.size // frame * frame : 2].reshape(-1, 240, width)
+
+    def make_ramp(self, name, frames, rate):
+        """Each frame is flat, and two levels lighter than the last."""
+        planes = np.full((frames, 360, 320), 128, "u1")
+        planes[:, :240] = 20 + 2 * np.arange(frames)[:, None, None]
+        planes.tofile(self.folder / "ramp.raw")
+        self.launch(
+            f"filesrc location=ramp.raw ! rawvideoparse width=320 height=240 framerate={rate}/1"
+            f" ! matroskamux ! filesink location={name}"
+        )
+
+
+class Controls(CameraTest):
+    def test_a_look_and_a_slider_reach_the_snapshots_the_clip_and_the_line(self):
+        self.play("Mock camera")
+        first = self.snapshot()
+        self.press("ctrl+4", "alt+d", "Home", "alt+f", "End")
+        line = self.launch_line()
         self.assertRegex(line, "fastcartoon style=sketch .*detail=0 .*sigma-t=4")
 
-        clip = self.record_a_fragment()
-        self.press("ctrl+r", "ctrl+s", "ctrl+s")
-        snapshots = {first, self.expect("Saved (.*png)"), self.expect("Saved (.*png)")}
-        self.press("ctrl+5", "ctrl+l")
-        self.assertIn("fastbilateral sigma-s=6 ", self.expect("Copied (.*)"))
+        clip = self.record()
+        self.press("ctrl+r")
+        snapshots = {first, self.snapshot(), self.snapshot()}
+        self.press("ctrl+5", "alt+n", "End", "alt+k", "Home")
+        self.assertRegex(self.launch_line(), "fastbilateral .*denoise=4 (?!keep-texture)")
         self.stop()
 
         self.assertEqual(set(map(str, self.home.glob("*.png"))), snapshots)
         self.assertEqual(len(snapshots), 3)
-        self.assertLess(sum(self.luma(first)) / FRAME, 150)
+        self.assertLess(self.luma(first).mean(), 150)
         for path in (clip, *(snapshots - {first})):
-            sketch = self.luma(path)[-FRAME:]
-            self.assertGreater(sum(sketch) / FRAME, 220, path)
-            self.assertLess(min(sketch), 60, path)
+            sketch = self.luma(path)[-1, 30:-30]
+            self.assertGreater(sketch.mean(), 200, path)
+            self.assertLess(sketch.min(), 80, path)
         line = line.replace("mockcamera", CAMERA).replace("autovideosink", "fakesink")
-        self.run_program(*shlex.split(line))
+        self.assertIn(RIGHT_MODE, self.run_program(*shlex.split(line)))
 
-    def test_a_file_loops_into_the_virtual_camera_through_both_effects(self):
-        self.make_clip("in.mp4")
-        sent = self.folder / "sent.raw"
-        self.start("in.mp4", FASTBILATERAL_LOOPBACK="filesink location=sent.raw")
-        self.expect("Playing")
-        self.press("ctrl+3", "ctrl+k")
-        self.expect("virtual camera is on")
-        self.wait_for(lambda: sent.exists() and sent.stat().st_size > 25 * 2 * FRAME)
-        self.assertGreater(min(sent.read_bytes()[48 * FRAME :][:640:2]), 200)
-        self.press("ctrl+6")
-        self.wait_for(lambda: max(sent.read_bytes()[-640::2]) < 200)
+    def test_the_original_look_changes_nothing(self):
+        frame = np.random.default_rng(1).integers(16, 80, (360, 320), "u1")
+        frame.tofile(self.folder / "in.raw")
+        self.launch(
+            "filesrc location=in.raw ! rawvideoparse width=320 height=240 ! matroskamux"
+            " ! filesink location=in.mkv"
+        )
+        self.play("--virtual-camera", "in.mkv")
+        self.assertFalse(np.array_equal(self.sent()[-1], frame[:240]))
+        self.press("ctrl+0")
+        self.wait_for(lambda: np.array_equal(self.sent()[-1], frame[:240]))
         self.stop()
 
-    def test_a_recording_outlives_an_unplugged_camera(self):
-        self.start(FBL_MOCK_UNPLUG="unplugged")
-        self.expect("Playing")
-        clip = self.record_a_fragment()
-        (self.folder / "unplugged").touch()
-        self.expect("plug it in again.*The recording is in")
-        self.assertGreater(len(self.luma(clip)), FRAME)
-        self.press("ctrl+s")
-        self.expect("no picture")
+
+class Sources(CameraTest):
+    @unittest.skipIf(HARDWARE, "this machine has a camera of its own")
+    def test_it_takes_the_ordinary_camera_in_its_best_mode(self):
+        for kind in CAMERA_KINDS:
+            self.assertEqual(self.play(FBL_MOCK_CAMERA=kind), "Mock camera at 320 × 240, 30 fps")
+            self.stop()
+            self.assertEqual(set(re.findall("mockcamera gives.*", self.all_said())), {RIGHT_MODE})
+
+    def test_a_file_that_has_looped_plays_on_through_changes_of_effect(self):
+        self.make_ramp("in.mkv", 60, 30)
+        self.play("--virtual-camera", "--look", "skin", "in.mkv")
+        clip = self.record()
+        self.sent(65)
+        for _ in range(4):
+            self.press("--delay", "100", "ctrl+4", "ctrl+5")
+        levels = self.sent(len(self.sent()) + 15)[:, 120, 160].astype(int)
+        self.press("ctrl+r")
+        self.assertEqual(self.expect("Saved (.*)"), str(clip))
+        self.stop()
+        # The sketch is white. Between its frames the ramp rises, and falls only where it ends.
+        self.assertTrue((levels > 200).any())
+        for before, after in zip(levels, levels[1:]):
+            self.assertFalse(after + 6 < before < 100, levels)
+        ramp = levels[levels < 200]
+        self.assertLessEqual((np.diff(ramp) < -6).sum(), len(levels) // 60 + 1, levels)
+
+    def test_a_phone_clip_is_turned_upright_and_the_camera_is_not(self):
+        self.launch(
+            f"{STILL} ! jpegenc ! taginject tags=image-orientation=rotate-90 ! qtmux"
+            " ! filesink location=in.mov"
+        )
+        # The muxer of GStreamer before 1.24 does not store the tag, so turn the track's matrix.
+        one = 1 << 16
+        clip = bytearray((self.folder / "in.mov").read_bytes())
+        matrix = clip.index(b"tkhd") + 44
+        clip[matrix : matrix + 20] = np.array([0, one, 0, -one, 0], ">i4").tobytes()
+        (self.folder / "in.mov").write_bytes(clip)
+        self.play("in.mov")
+        self.assertEqual(self.size(self.snapshot()), (240, 320))
+        self.press("alt+c", "Home")
+        self.expect("Playing .*320 × 240")
+        self.assertEqual(self.size(self.snapshot()), (320, 240))
         self.stop()
 
-    def test_a_recording_outlives_a_full_disk(self):
-        self.start()
-        self.expect("Playing")
-        clip = self.record_a_fragment()
-        resource.prlimit(self.app.pid, resource.RLIMIT_FSIZE, (clip.stat().st_size + 500,) * 2)
-        self.expect("recording has stopped.*free some space")
-        self.assertGreater(len(self.luma(clip)), FRAME)
-        resource.prlimit(self.app.pid, resource.RLIMIT_FSIZE, (100, 100))
-        self.press("ctrl+s")
-        self.expect("Cannot write.*free some space")
-        self.assertEqual(list(self.home.glob("*.png")), [])
+    def test_pixels_that_are_not_square_keep_the_pictures_shape(self):
+        wide = f"{STILL},format=I420,pixel-aspect-ratio=3/2"
+        self.launch(f"{wide} ! matroskamux ! filesink location=in.mkv")
+        self.play("--virtual-camera", "in.mkv")
+        self.assertEqual(self.size(self.snapshot()), (480, 240))
+        frames = self.sent(2, width=480)
+        np.testing.assert_allclose(frames[0, 10], frames[0, 11], atol=2)
         self.stop()
 
     def test_a_source_that_fails_gets_advice(self):
@@ -171,13 +149,162 @@ class Camera(ProgramTest):
             self.expect(advice)
             self.stop()
 
-    @unittest.skipIf(any(Path("/sys/devices/virtual").glob("video4linux/*")), "one is loaded")
-    def test_a_missing_loopback_device_gets_advice(self):
-        self.start()
-        self.expect("Playing")
+
+class Outlets(CameraTest):
+    def test_a_fast_source_is_sent_and_recorded_in_real_time(self):
+        self.make_ramp("in.mkv", 100, 120)
+        self.play("--look", "original", "in.mkv")
+        start = time.monotonic()
         self.press("ctrl+k")
-        self.expect("modprobe v4l2loopback")
+        clip = self.record(4)
         self.stop()
+        most = 30 * (time.monotonic() - start) + 1
+        for frames in (self.sent(), self.luma(clip)):
+            self.assertLess(len(frames), most)
+            # Four frames of the source lie between two of ours.
+            self.assertAlmostEqual(np.median(np.diff(frames[:, 9, 9].astype(int))), 8, delta=2)
+
+    def test_an_mjpeg_camera_is_sent_and_recorded_in_limited_range(self):
+        for kind in ("", "raw"):
+            self.play("--virtual-camera", "--look=original", "Mock camera", FBL_MOCK_CAMERA=kind)
+            clip = self.record()
+            picture = self.luma(self.snapshot())
+            self.stop()
+            for frames, ends in ((self.sent(), 16), (self.luma(clip), 16), (picture, 0)):
+                np.testing.assert_allclose(frames[0, (2, -2), 9], (ends, 255 - 1.25 * ends), atol=3)
+            self.assertNotRegex(self.streams(self.plain_copy(clip)), r"colorimetry=\(string\)1:")
+
+    def test_a_device_that_a_call_holds_gets_its_own_format(self):
+        self.start("--virtual-camera", "--look=skin", "Mock camera", FASTBILATERAL_LOOPBACK=HELD)
+        self.expect("virtual camera is on")
+        white_band = self.sent(width=480)[0, -2]
+        np.testing.assert_allclose(white_band, np.repeat((16, 235, 16), (80, 320, 80)), atol=3)
+        self.stop()
+
+    def test_a_still_picture_is_recorded_and_sent(self):
+        self.launch(f"{STILL} ! videoconvert ! pngenc ! filesink location=in.png")
+        self.play("--virtual-camera", "in.png")
+        clip = self.record(3)
+        self.press("ctrl+4")
+        self.wait_for(lambda: self.sent()[-1].mean() > 190)
+        self.press("ctrl+r")
+        self.expect("Saved")
+        self.stop()
+        for frames in (self.sent(), self.luma(clip)):
+            self.assertGreater(len(frames), 25)
+            self.assertLess(frames[0].mean(), 150)
+
+    def test_a_recording_outlives_an_unplugged_camera(self):
+        self.play("Mock camera", FBL_MOCK_UNPLUG="unplugged")
+        clip = self.record()
+        (self.folder / "unplugged").touch()
+        self.expect("plug it in again.*The recording is in")
+        self.assertGreater(len(self.luma(clip)), 1)
+        self.press("ctrl+s")
+        self.expect("no picture")
+        self.stop()
+
+    def test_a_recording_outlives_a_full_disk(self):
+        self.play("Mock camera")
+        clip = self.record()
+        resource.prlimit(self.app.pid, resource.RLIMIT_FSIZE, (clip.stat().st_size + 500,) * 2)
+        self.expect("recording has stopped.*free some space")
+        self.assertGreater(len(self.luma(clip)), 1)
+        resource.prlimit(self.app.pid, resource.RLIMIT_FSIZE, (100, 100))
+        self.press("ctrl+s")
+        self.expect("Cannot write.*free some space")
+        self.assertEqual(list(self.home.glob("*.png")), [])
+        self.stop()
+
+    @unittest.skipIf(any(Path("/sys/devices/virtual").glob("video4linux/*")), "one is loaded")
+    def test_having_no_way_to_send_gets_advice(self):
+        self.start("--virtual-camera", "Mock camera")
+        self.expect("needs PipeWire.*modprobe v4l2loopback")
+        self.stop()
+
+
+class Memory(CameraTest):
+    @unittest.skipIf(HARDWARE, "this machine has a camera of its own")
+    def test_it_comes_back_as_it_was_left(self):
+        self.play()
+        self.press("ctrl+1", "alt+b", "End", "alt+z", "End")
+        self.expect("Playing Mock camera at 160 × 120, 120 fps")
+        line = self.launch_line()
+        self.assertIn("bands=24", line)
+        self.stop()
+        self.assertIn("160 × 120", self.play())
+        self.assertEqual(self.launch_line(), line)
+        self.stop()
+
+    def test_settings_of_version_1_open_whole(self):
+        stored = (ROOT / "tests" / "data" / "camera-1.ini").read_text()
+        self.settings.parent.mkdir()
+        self.settings.write_text(stored)
+        self.assertEqual(self.play(), "Mock camera at 640 × 480, 5 fps")
+        self.assertRegex(self.launch_line(), "fastbilateral sigma-s=7.5 .*denoise=1.5")
+        self.settings.unlink()
+        self.stop()
+        self.assertLessEqual(set(stored.split("\n")), set(self.settings.read_text().split("\n")))
+
+    def test_a_damaged_or_newer_file_gives_the_defaults_and_is_kept(self):
+        self.settings.parent.mkdir()
+        for text, message in (
+            ("[application]\nversion=2\n[fastcartoon]\nbands=3\n", "newer version"),
+            ("[application]\nversion=1\n[fastcartoon]\nbands=3\ndetail=7\n", "damaged"),
+            ("\0bands", "damaged"),
+        ):
+            self.settings.write_text(text)
+            self.play("Mock camera")
+            self.assertIn(message, self.said[0])
+            self.assertIn("! fastcartoon sigma-t=4 !", self.launch_line())
+            self.press("ctrl+2")
+            self.stop()
+            self.assertEqual(self.settings.read_text(), text)
+
+    def test_a_saved_look_loads_here_and_in_pipelines(self):
+        self.play("Mock camera")
+        self.press("ctrl+4", "alt+w", "End")
+        for name, answer in (("Comic", "already"), ("a]b", "may have letters"), ("mine", "Saved")):
+            self.press("ctrl+e")
+            self.answer("Save this look", name)
+            self.expect(answer)
+        line = self.launch_line()
+        self.press("ctrl+5")
+        self.stop()
+        self.play("--look", "mine", "Mock camera")
+        self.assertEqual(self.launch_line(), line)
+        self.stop()
+        effects = (re.search("fastcartoon[^!]*", line)[0], "fastcartoon @preset=mine")
+        for i, effect in enumerate(effects):
+            self.launch(f"{STILL} ! {effect} ! filesink location={i}", XDG_DATA_HOME=self.home)
+        self.assertEqual((self.folder / "0").read_bytes(), (self.folder / "1").read_bytes())
+
+
+class CommandLine(CameraTest):
+    def command(self, *arguments, succeeds=True, **environment):
+        program = os.environ["CAMERA_APP"]
+        return self.run_here(program, *arguments, succeeds=succeeds, DISPLAY="", **environment)
+
+    def test_it_answers_without_a_display(self):
+        self.assertIn("--no-window", self.command("--help"))
+        self.assertRegex(self.command("--version"), r"^fastbilateral-camera \d+\.\d+")
+        for arguments, message in (
+            ((), "no display"),
+            (("--loud",), "--loud"),
+            (("--no-window", "--look", "oil"), "no look called oil.*comic"),
+            (("--no-window", "gone.mp4"), "gone.mp4 cannot be played"),
+        ):
+            self.assertRegex(self.command(*arguments, succeeds=False), message)
+
+    def test_it_feeds_the_virtual_camera_without_a_window(self):
+        self.play("--no-window", "--look", "ink", "Mock camera", DISPLAY="")
+        self.assertGreater(self.sent(10)[-1, 30:-30].mean(), 200)
+        self.stop()
+        self.assertFalse(self.settings.exists())
+
+    def test_its_appstream_data_are_valid(self):
+        data = ROOT / "camera" / "org.fastbilateral.camera.metainfo.xml"
+        self.run_here("appstreamcli", "validate", "--no-net", data)
 
 
 if __name__ == "__main__":

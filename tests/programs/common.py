@@ -14,6 +14,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 # See tests/support/mock_camera.cpp.
 CAMERA = "mockcamera num-buffers=10"
+CAMERA_KINDS = ("", "raw", "hasty", "raw hasty")
+RIGHT_MODE = "mockcamera gives 320x240 at 30"
 
 # Ten frames of faint noise, and a third of a second of a tone.
 NOISE = (
@@ -59,9 +61,9 @@ class ProgramTest(unittest.TestCase):
             self.assertLessEqual(len(set(re.findall(change, text))), 1, command)
             log.unlink()
 
-    def launch(self, pipeline):
+    def launch(self, pipeline, **environment):
         pipeline += " fakesrc is-live=true num-buffers=0 ! fakesink"
-        return self.run_program("gst-launch-1.0", "-q", *pipeline.split())
+        return self.run_program("gst-launch-1.0", "-q", *pipeline.split(), **environment)
 
     def make_clip(self, name, video=NOISE.format(320, 240), rates=(44100,)):
         """Almost lossless, with a track of sound at each rate."""

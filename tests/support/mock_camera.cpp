@@ -1,13 +1,16 @@
-// A plugin with `mockcamera`, which negotiates as a USB camera does under GStreamer 1.26: it offers
-// DMA buffers first, then a slow raw mode, then a fast MJPEG one unless FBL_MOCK_CAMERA is "raw".
-// It is also listed as a device, is in use if that is "busy", and is unplugged once the file that
-// FBL_MOCK_UNPLUG names exists.
+// A plugin with `mockcamera`, for what only V4L2 does. It negotiates as `v4l2src` does with a USB
+// camera, and prints the mode that it gets. It is listed as a device, after an infrared one.
+//
+// FBL_MOCK_CAMERA may hold these words: "raw" for no MJPEG, "slow" for only 5 fps, "busy" for a
+// camera in use, "absent", and "hasty" for the taste of GStreamer 1.22.10 and later. It is
+// unplugged once the file that FBL_MOCK_UNPLUG names exists.
 
 #include <gst/base/gstpushsrc.h>
 #include <gst/video/video.h>
 
 #include <random>
 #include <string>
+#include <tuple>
 
 namespace {
 
@@ -16,72 +19,102 @@ struct Camera {
   guint frames;
 };
 
-std::string condition() {
+bool is(const char* condition) {
   const char* text = g_getenv("FBL_MOCK_CAMERA");
-  return text == nullptr ? "" : text;
+  return text != nullptr && std::string(text).find(condition) != std::string::npos;
 }
 
+// Only those of 320 x 240 are neither too large, too slow nor too small. From GStreamer 1.26, DMA
+// buffers come first.
 GstCaps* modes() {
-  const std::string size = ",width=320,height=240,framerate=";
-  std::string text = "video/x-raw(memory:DMABuf),format=DMA_DRM,drm-format=YUYV" + size + "10/1;" +
-                     "video/x-raw,format=YUY2" + size + "10/1";
-  if (condition() != "raw") text += ";image/jpeg,parsed=true" + size + "30/1";
+  std::string text =
+      "video/x-raw(memory:DMABuf),format=DMA_DRM,width=320,height=240,framerate=30/1;"
+      "video/x-raw,format=YUY2,width=640,height=480,framerate=5/1;";
+  if (is("slow")) return gst_caps_from_string(text.c_str());
+  text += "video/x-raw,format=YUY2,width=160,height=120,framerate=120/1;";
+  text += is("raw") ? "video/x-raw,format=YUY2,width=320,height=240,framerate=30/1"
+                    : "image/jpeg,parsed=true,width=3840,height=2160,framerate=30/1;"
+                      "image/jpeg,parsed=true,width=320,height=240,framerate=30/1";
   return gst_caps_from_string(text.c_str());
 }
 
-// As v4l2src does: what comes first downstream wins, and else what the camera lists first.
-gboolean negotiate(GstBaseSrc* source) {
-  GstCaps* offered = modes();
-  GstCaps* wanted = gst_pad_peer_query_caps(GST_BASE_SRC_PAD(source), nullptr);
-  GstCaps* chosen = gst_caps_intersect_full(wanted, offered, GST_CAPS_INTERSECT_FIRST);
-  const bool possible = !gst_caps_is_empty(chosen);
-  if (possible) chosen = gst_caps_fixate(chosen);
-  const bool accepted = possible && gst_base_src_set_caps(source, chosen);
-  for (GstCaps* caps : {offered, wanted, chosen}) gst_caps_unref(caps);
-  return accepted;
-}
-
-// A grey square on a darker ground, with noise, in YUY2.
-GstBuffer* picture(guint seed) {
-  constexpr int kBytes = 320 * 240 * 2;
-  std::minstd_rand random(seed + 1);
-  auto* bytes = static_cast<guint8*>(g_malloc(kBytes));
-  for (int i = 0; i < kBytes; ++i) {
-    const bool square = std::abs(i % 640 - 320) < 120 && std::abs(i / 640 - 120) < 60;
-    bytes[i] = i % 2 == 1 ? 128 : (square ? 170 : 70) + random() % 21;
+struct Mode {
+  explicit Mode(const GstStructure* mode) : jpeg(gst_structure_has_name(mode, "image/jpeg")) {
+    int seconds = 1;
+    gst_structure_get(mode, "width", G_TYPE_INT, &width, "height", G_TYPE_INT, &height, "framerate",
+                      GST_TYPE_FRACTION, &rate, &seconds, nullptr);
   }
-  return gst_buffer_new_wrapped(bytes, kBytes);
+  [[nodiscard]] std::tuple<int, int> appeal() const {
+    return is("hasty") ? std::tuple(rate, width) : std::tuple(width, rate);
+  }
+
+  bool jpeg;
+  int width = 0;
+  int height = 0;
+  int rate = 0;
+};
+
+// Of the modes that are allowed it takes the largest or the fastest, whatever their order.
+gboolean negotiate(GstBaseSrc* source) {
+  g_autoptr(GstCaps) offered = modes();
+  g_autoptr(GstCaps) wanted = gst_pad_peer_query_caps(GST_BASE_SRC_PAD(source), nullptr);
+  g_autoptr(GstCaps) allowed = gst_caps_intersect_full(offered, wanted, GST_CAPS_INTERSECT_FIRST);
+  if (gst_caps_is_empty(allowed)) return FALSE;
+  const auto mode = [&](guint i) { return Mode(gst_caps_get_structure(allowed, i)); };
+  guint best = 0;
+  for (guint i = 1; i < gst_caps_get_size(allowed); ++i)
+    best = mode(i).appeal() > mode(best).appeal() ? i : best;
+  g_print("mockcamera gives %dx%d at %d\n", mode(best).width, mode(best).height, mode(best).rate);
+  g_autoptr(GstCaps) chosen = gst_caps_fixate(gst_caps_copy_nth(allowed, best));
+  return gst_base_src_set_caps(source, chosen);
 }
 
-GstBuffer* as_jpeg(GstBuffer* raw) {
-  GstCaps* from =
-      gst_caps_from_string("video/x-raw,format=YUY2,width=320,height=240,framerate=0/1");
-  GstCaps* to = gst_caps_from_string("image/jpeg");
-  GstSample* input = gst_sample_new(raw, from, nullptr, nullptr);
-  GstSample* output = gst_video_convert_sample(input, to, GST_CLOCK_TIME_NONE, nullptr);
-  GstBuffer* jpeg = gst_buffer_copy_deep(gst_sample_get_buffer(output));
-  for (GstSample* sample : {input, output}) gst_sample_unref(sample);
-  for (GstCaps* caps : {from, to}) gst_caps_unref(caps);
+// A grey square on a darker ground, with noise, under a black band and over a white one.
+GstBuffer* picture(const Mode& mode, guint seed) {
+  const int row = 2 * mode.width;
+  const gsize size = gsize{1} * row * mode.height;
+  std::minstd_rand random(seed + 1);
+  auto* bytes = static_cast<guint8*>(g_malloc(size));
+  for (int i = 0; i < row * mode.height; ++i) {
+    const int y = 16 * (i / row) / mode.height;
+    const bool square = std::abs(i % row - mode.width) < row / 5 && y >= 4 && y < 12;
+    const int black = mode.jpeg ? 0 : 16;
+    const int white = mode.jpeg ? 255 : 235;
+    const int level = y == 0    ? black
+                      : y == 15 ? white
+                                : (square ? 170 : 70) + static_cast<int>(random() % 21);
+    bytes[i] = i % 2 == 1 ? 128 : level;
+  }
+  return gst_buffer_new_wrapped(bytes, size);
+}
+
+// In 4:2:2, as cameras make it. The encoder takes the samples as they are.
+GstBuffer* as_jpeg(const Mode& mode, GstBuffer* raw) {
+  g_autoptr(GstCaps) from = gst_caps_new_simple(
+      "video/x-raw", "format", G_TYPE_STRING, "YUY2", "width", G_TYPE_INT, mode.width, "height",
+      G_TYPE_INT, mode.height, "framerate", GST_TYPE_FRACTION, 0, 1, nullptr);
+  g_autoptr(GstCaps) to = gst_caps_from_string("image/jpeg");
+  g_autoptr(GstSample) input = gst_sample_new(raw, from, nullptr, nullptr);
+  g_autoptr(GstSample) output = gst_video_convert_sample(input, to, GST_CLOCK_TIME_NONE, nullptr);
   gst_buffer_unref(raw);
-  return jpeg;
+  return gst_buffer_copy_deep(gst_sample_get_buffer(output));
 }
 
 GstFlowReturn create(GstPushSrc* source, GstBuffer** buffer) {
   const char* unplug = g_getenv("FBL_MOCK_UNPLUG");
-  if (condition() == "busy" || (unplug != nullptr && g_file_test(unplug, G_FILE_TEST_EXISTS))) {
-    const int code = condition() == "busy" ? GST_RESOURCE_ERROR_BUSY : GST_RESOURCE_ERROR_READ;
+  if (is("busy") || (unplug != nullptr && g_file_test(unplug, G_FILE_TEST_EXISTS))) {
+    const int code = is("busy") ? GST_RESOURCE_ERROR_BUSY : GST_RESOURCE_ERROR_READ;
     gst_element_message_full(GST_ELEMENT(source), GST_MESSAGE_ERROR, GST_RESOURCE_ERROR, code,
                              nullptr, nullptr, __FILE__, GST_FUNCTION, __LINE__);
     return GST_FLOW_ERROR;
   }
-  GstCaps* caps = gst_pad_get_current_caps(GST_BASE_SRC_PAD(source));
-  const bool jpeg = gst_structure_has_name(gst_caps_get_structure(caps, 0), "image/jpeg");
-  gst_caps_unref(caps);
-  g_usleep(G_USEC_PER_SEC / 30);
-  *buffer = picture(reinterpret_cast<Camera*>(source)->frames++);
-  if (jpeg) *buffer = as_jpeg(*buffer);
+  g_autoptr(GstCaps) caps = gst_pad_get_current_caps(GST_BASE_SRC_PAD(source));
+  const Mode mode(gst_caps_get_structure(caps, 0));
+  g_usleep(G_USEC_PER_SEC / mode.rate);
+  *buffer = picture(mode, reinterpret_cast<Camera*>(source)->frames++);
+  if (mode.jpeg) *buffer = as_jpeg(mode, *buffer);
   GST_BUFFER_PTS(*buffer) = GST_BUFFER_DTS(*buffer) = GST_CLOCK_TIME_NONE;
-  GST_BUFFER_DURATION(*buffer) = GST_SECOND / 30;
+  GST_BUFFER_DURATION(*buffer) = GST_SECOND / mode.rate;
   return GST_FLOW_OK;
 }
 
@@ -110,12 +143,19 @@ void init_provider_class(gpointer provider_class, gpointer /*data*/) {
   GstDeviceProviderClass* provider = GST_DEVICE_PROVIDER_CLASS(provider_class);
   gst_device_provider_class_set_static_metadata(provider, "Mock cameras", "Source/Video",
                                                 "For tests", "-");
-  provider->probe = [](GstDeviceProvider*) {
-    GstCaps* caps = modes();
-    gpointer device = g_object_new(g_type_from_name("MockDevice"), "display-name", "Mock camera",
+  provider->probe = [](GstDeviceProvider*) -> GList* {
+    if (is("absent")) return nullptr;
+    const auto device = [](const char* name, GstCaps* caps) {
+      gpointer made = g_object_new(g_type_from_name("MockDevice"), "display-name", name,
                                    "device-class", "Video/Source", "caps", caps, nullptr);
-    gst_caps_unref(caps);
-    return g_list_append(nullptr, device);
+      gst_caps_unref(caps);
+      return made;
+    };
+    GList* devices = g_list_append(
+        nullptr, device("Mock camera: Integrated I",
+                        gst_caps_from_string(
+                            "video/x-raw,format=GRAY8,width=640,height=360,framerate=30/1")));
+    return g_list_append(devices, device("Mock camera", modes()));
   };
 }
 

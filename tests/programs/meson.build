@@ -26,7 +26,8 @@ if gst_video.found()
   endif
   if is_variable('camera')
     programs += {'CAMERA_APP': camera.full_path()}
-    cases += {'camera_test': ['Camera']}
+    cases += {'camera_test': ['Controls', 'Sources', 'Outlets', 'Memory', 'CommandLine']}
+    cases += {'camera_pipewire_test': ['Call', 'Sound']}
   endif
 endif
 

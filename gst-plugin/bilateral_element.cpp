@@ -1,7 +1,5 @@
 // fastbilateral: smooths video and keeps its edges, in time that does not grow with the radius.
 //
-//   gst-launch-1.0 v4l2src ! 'image/jpeg;video/x-raw' ! decodebin
-//       ! fastbilateral sigma-s=6 sigma-r=25 ! videoconvert ! autovideosink
 //   gst-launch-1.0 videotestsrc pattern=snow ! fastbilateral sigma-r=60 ! autovideosink
 
 #include <algorithm>

@@ -1,9 +1,6 @@
 // fastcartoon: makes video look drawn, with flat colours, soft bands and ink lines.
 //
-//   gst-launch-1.0 v4l2src ! 'image/jpeg;video/x-raw' ! decodebin
-//       ! fastcartoon ! videoconvert ! autovideosink
-//   gst-launch-1.0 videotestsrc pattern=ball ! fastcartoon style=sketch ! videoconvert !
-//   autovideosink
+//   gst-launch-1.0 videotestsrc pattern=ball ! fastcartoon ! videoconvert ! autovideosink
 
 #include <array>
 

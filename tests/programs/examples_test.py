@@ -6,7 +6,7 @@ import struct
 import sys
 import unittest
 
-from common import CAMERA, DATA, ROOT, ProgramTest, roughness
+from common import CAMERA, CAMERA_KINDS, RIGHT_MODE, DATA, ROOT, ProgramTest, roughness
 
 EXAMPLES = ROOT / "examples"
 
@@ -72,20 +72,26 @@ class Stylise(ProgramTest):
 
 class Recipes(ProgramTest):
     def recipe(self, name, camera=CAMERA, **environment):
-        """Returns the luma that reached the screen or the virtual camera."""
-        sink = "videoconvert ! video/x-raw,format=GRAY8 ! filesink location=screen.raw"
-        environment.update(CAMERA=camera, SCREEN=sink, LOOPBACK=sink)
-        self.run_program("bash", EXAMPLES / "recipes.sh", name, **environment)
+        """Returns the luma that reached the screen, or the YUY2 of the virtual camera."""
+        sink = "filesink location=screen.raw"
+        screen = "videoconvert ! video/x-raw,format=GRAY8 ! " + sink
+        environment.update(CAMERA=camera, SCREEN=screen, LOOPBACK=sink)
+        self.said = self.run_program("bash", EXAMPLES / "recipes.sh", name, **environment)
         return (self.folder / "screen.raw").read_bytes()
 
-    def test_cameras_may_be_raw_or_mjpeg_and_offer_dma_buffers_first(self):
-        for modes in ("raw", ""):
-            for name in ("webcam", "virtual-camera", "faces"):
-                self.assertGreaterEqual(len(self.recipe(name, FBL_MOCK_CAMERA=modes)), 320 * 240)
+    def test_cameras_get_the_largest_mode_up_to_1080p_at_30_fps(self):
+        for kind, name in zip(CAMERA_KINDS, ("webcam", "virtual-camera", "faces", "webcam")):
+            self.assertGreaterEqual(len(self.recipe(name, FBL_MOCK_CAMERA=kind)), 320 * 240)
+            self.assertEqual(set(re.findall("mockcamera gives.*", self.said)), {RIGHT_MODE})
 
-    def test_a_fast_mjpeg_mode_wins_over_a_slow_raw_one(self):
-        self.recipe("webcam", f"{CAMERA} ! tee name=t ! queue ! filesink location=sent t.")
-        self.assertEqual((self.folder / "sent").read_bytes()[:2], b"\xff\xd8")
+    def test_a_camera_without_such_a_mode_still_plays(self):
+        self.assertEqual(len(self.recipe("webcam", FBL_MOCK_CAMERA="slow")), 10 * 640 * 480)
+
+    def test_callers_get_limited_range(self):
+        for kind in ("", "raw"):
+            luma = self.recipe("virtual-camera", FBL_MOCK_CAMERA=kind)[::2]
+            self.assertAlmostEqual(luma[0], 16, delta=2)
+            self.assertAlmostEqual(luma[-1], 235, delta=2)
 
     def test_only_the_face_is_smoothed(self):
         self.make_portrait("in.png")

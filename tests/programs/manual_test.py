@@ -4,7 +4,7 @@ import re
 import shlex
 import unittest
 
-from common import CAMERA, PAGES, ROOT, ProgramTest, pipelines_in
+from common import CAMERA, CAMERA_KINDS, PAGES, RIGHT_MODE, ROOT, ProgramTest, pipelines_in
 
 
 def plain(value):
@@ -58,13 +58,14 @@ class Pipelines(ProgramTest):
             with self.subTest(pipeline):
                 pipeline = pipeline.replace("v4l2src", CAMERA)
                 pipeline = pipeline.replace("autovideosink", "fakesink")
-                for modes in ("raw", "") if CAMERA in pipeline else ("",):
-                    self.run_program(*shlex.split(pipeline), FBL_MOCK_CAMERA=modes)
+                for kind in CAMERA_KINDS if CAMERA in pipeline else ("",):
+                    said = self.run_program(*shlex.split(pipeline), FBL_MOCK_CAMERA=kind)
+                    self.assertEqual(RIGHT_MODE in said, CAMERA in pipeline)
 
-    def test_no_camera_is_left_to_pick_dma_buffers(self):
+    def test_no_camera_is_left_to_pick_its_mode(self):
         for folder in ("README.md", "docs/*.md", "gst-plugin/*", "examples/*.*"):
             for path in ROOT.glob(folder):
-                self.assertNotRegex(path.read_text(), r"v4l2src ! (?!'image/jpeg;)", path)
+                self.assertNotRegex(path.read_text(), r"v4l2src ! (?![\\\s]*'image/jpeg,h)", path)
 
 
 class Links(unittest.TestCase):

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# ./dev bench and paper
+# ./dev bench, call and paper
 
 build_benchmarks() {
   need "${BUILD_PACKAGES[@]}" "${BENCH_PACKAGES[@]}" python3-matplotlib
@@ -30,6 +30,13 @@ command_bench() {
   "$PYTHON" "$ROOT/scripts/bench_noise.py" "$out/noise" "$still" "$ROOT/media/dog.mp4" "$person" "$@"
   PYTHONPATH=$BUILD/release/python "$PYTHON" "$ROOT/scripts/bench_python.py" "$out/python" \
     "$photograph" "$BUILD/release/core/libfastbilateral.so" "$@"
+}
+
+command_call() {
+  need "${EXAMPLE_PACKAGES[@]}"
+  build_plugin -Dgtk=enabled
+  CAMERA_APP=$BUILD/release/camera/fastbilateral-camera \
+    "$PYTHON" "$ROOT/tests/programs/long_call.py" "${1:-10}" "${@:2}"
 }
 
 command_paper() {

@@ -6,6 +6,8 @@
 #define FBL_CARTOON_BANDS_INL_H
 #endif
 
+#include <cmath>
+
 #include "cartoon/tone.h"
 #include "image/sheet-inl.h"
 

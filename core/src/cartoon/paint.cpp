@@ -1,5 +1,7 @@
 #include "cartoon/paint.h"
 
+#include <cmath>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cartoon/paint.cpp"
 #include <hwy/foreach_target.h>

@@ -1,6 +1,7 @@
 #include "filter/time/profiles.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #undef HWY_TARGET_INCLUDE

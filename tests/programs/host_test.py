@@ -1,6 +1,5 @@
 """The host process is never harmed, whatever its limits and OpenMP settings."""
 
-import itertools
 import os
 import re
 import resource
@@ -37,7 +36,8 @@ Gst.init([])
 Gst.Plugin.load_file("./libgstfastbilateral.so")
 pipeline = Gst.parse_launch(f"videotestsrc num-buffers=3 ! {sys.argv[1]} ! fakesink")
 pipeline.set_state(Gst.State.PLAYING)
-assert pipeline.get_bus().timed_pop_filtered(20 * Gst.SECOND, Gst.MessageType.EOS)
+if pipeline.get_bus().timed_pop_filtered(int(sys.argv[2]) * Gst.SECOND, Gst.MessageType.EOS):
+    print("ended")
 pipeline.set_state(Gst.State.NULL)
 """
 
@@ -89,13 +89,16 @@ class Host(ProgramTest):
     def test_a_pipeline_ends_under_any_process_limit_that_identity_ends_under(self):
         self.folder.chmod(0o777)
         shutil.copy(os.environ["PLUGIN"], self.folder / "libgstfastbilateral.so")
-        self.python(PIPELINE, ["identity"], None, GST_REGISTRY="registry")
+        self.python(PIPELINE, ["identity", "20"], None, GST_REGISTRY="registry")
         (self.folder / "registry").chmod(0o644)
-        registry = {"GST_REGISTRY": "registry", "GST_REGISTRY_UPDATE": "no"}
-        elements = ("identity", "fastbilateral n-threads=12", "fastcartoon n-threads=12")
-        for limit, element in itertools.product((3, 4, 5, 7, 10, 16), elements):
-            with self.subTest(limit=limit, element=element):
-                self.python(PIPELINE, [element], process_limit(limit), **registry)
+        env = {"GST_REGISTRY": "registry", "GST_REGISTRY_UPDATE": "no"}
+        for limit in (3, 4, 5, 7, 10, 16):
+            # Later versions of GStreamer need more than three threads themselves.
+            if limit == 3 and not self.python(PIPELINE, ["identity", "3"], process_limit(3), **env):
+                continue
+            for element in ("identity", "fastbilateral n-threads=12", "fastcartoon n-threads=12"):
+                ended = self.python(PIPELINE, [element, "20"], process_limit(limit), **env)
+                self.assertTrue(ended, (limit, element))
 
     def test_goes_on_with_the_threads_whose_stacks_fit_its_memory(self):
         def confine():

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "sources.h"
 
 namespace camera {
@@ -20,12 +22,14 @@ class Devices {
   [[nodiscard]] std::vector<Source> microphones() const { return list("Audio/Source"); }
 
  private:
+  void notice(GstMessage* message);
   [[nodiscard]] std::vector<Source> list(const char* classes) const;
 
   Timer settler_;
   GstDeviceMonitor* monitor_;
   Owned<GstBus> bus_;
   bool started_;
+  std::set<std::string> gone_;  // The provider of PipeWire 1.4 goes on listing a default device.
 };
 
 }  // namespace camera

@@ -10,16 +10,6 @@ bool has_property(GstElement* element, const char* name) {
   return g_object_class_find_property(G_OBJECT_GET_CLASS(element), name) != nullptr;
 }
 
-// The first of those properties that the device has.
-std::string fact(GstDevice* device, std::initializer_list<const char*> keys) {
-  const Owned<GstStructure> facts(gst_device_get_properties(device));
-  for (const char* key : keys) {
-    if (const char* text = facts ? gst_structure_get_string(facts.get(), key) : nullptr)
-      return text;
-  }
-  return "";
-}
-
 // PipeWire, PulseAudio and libcamera have their own ways to name a device.
 void find_element(GstDevice* device, Source& source) {
   GstElement* made = gst_device_create_element(device, nullptr);
@@ -67,6 +57,15 @@ void keep_format(GstElement* source) {
 }
 
 }  // namespace
+
+std::string fact(GstDevice* device, std::initializer_list<const char*> keys) {
+  const Owned<GstStructure> facts(gst_device_get_properties(device));
+  for (const char* key : keys) {
+    if (const char* text = facts ? gst_structure_get_string(facts.get(), key) : nullptr)
+      return text;
+  }
+  return "";
+}
 
 Source Source::of(GstDevice* device) {
   Source source{.name = take(gst_device_get_display_name(device)),

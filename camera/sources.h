@@ -8,6 +8,9 @@
 
 namespace camera {
 
+// The first of those properties that the device has, or else empty.
+std::string fact(GstDevice* device, std::initializer_list<const char*> keys);
+
 // A camera, a microphone or a file.
 struct Source {
   // From the most likely to show the user's face.

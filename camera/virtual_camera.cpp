@@ -88,6 +88,10 @@ VirtualCamera::VirtualCamera(GstSample* first,
 void VirtualCamera::open(std::unique_ptr<Outlet>& outlet, const std::string& sink,
                          const GstVideoInfo& format, const std::string& failure) {
   outlet = std::make_unique<Outlet>(sink, [=, this, &outlet](const GError* error) {
+    // The sink of PipeWire 1.4 says this when a caller leaves, and goes on.
+    if (&outlet == &pipewire_ &&
+        g_error_matches(error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND))
+      return;
     std::unique_lock lock(mutex_);
     std::unique_ptr<Outlet> failed = std::move(outlet);
     lock.unlock();

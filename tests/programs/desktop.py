@@ -4,6 +4,7 @@ import os
 import queue
 import re
 import subprocess
+import sys
 import threading
 import time
 from pathlib import Path
@@ -14,6 +15,18 @@ from common import ProgramTest
 # The machine's own cameras and microphones would be found too.
 HARDWARE = any(Path("/dev").glob("video*")) or any(Path("/dev/snd").glob("pcm*c"))
 PATIENCE = 60
+
+# Unlike gst-launch it ignores errors, such as pipewiresink's when a reader leaves.
+PLAY = """
+import gi, signal, sys
+gi.require_version("Gst", "1.0")
+from gi.repository import Gst
+Gst.init([])
+pipeline = Gst.parse_launchv(sys.argv[1].split())
+pipeline.use_clock(Gst.SystemClock.obtain())
+pipeline.set_state(Gst.State.PLAYING)
+signal.pause()
+"""
 
 
 class DesktopTest(ProgramTest):
@@ -95,8 +108,10 @@ class DesktopTest(ProgramTest):
     def plug_in(self, name, video):
         """Returns the process that is the camera."""
         node = f"media.class=Video/Source,media.role=Camera,node.name={name.lower()}"
-        line = f"gst-launch-1.0 {video} ! identity drop-allocation=true ! pipewiresink mode=provide"
-        camera = self.spawn(*line.split(), f"stream-properties=p,{node},node.description={name}")
+        sink = f"pipewiresink mode=provide stream-properties=p,{node},node.description={name}"
+        camera = self.spawn(
+            sys.executable, "-c", PLAY, f"{video} ! identity drop-allocation=true ! {sink}"
+        )
         self.wait_for_node(name.lower())
         return camera
 

@@ -23,7 +23,7 @@ Pipeline::Pipeline(const std::string& description, Handler handler) : handler_(s
   const Owned<GError> failure(error);
   if (made == nullptr) {
     throw std::runtime_error(std::string("GStreamer says: ") + error->message +
-                             ". Install this plugin, gstreamer1.0-gtk3, and GStreamer's base, "
+                             ". Install this plugin, and GStreamer's base, "
                              "good, ugly and libav plugins.");
   }
   pipeline_.reset(GST_ELEMENT(gst_object_ref_sink(made)));

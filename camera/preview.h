@@ -3,21 +3,22 @@
 #include <gtk/gtk.h>
 
 #include <atomic>
+#include <mutex>
+#include <optional>
 
-#include "pipeline.h"
+#include "frames.h"
 
 namespace camera {
 
-// The picture on the screen, which alone is mirrored and split.
+// Shows frames. Its mirror and its split are for the user's eyes only.
+//
+// It scales them itself. gtksink leaves that to Cairo, which takes as long as the cartoon does.
 class Preview {
  public:
-  // Throws if an element is not installed.
   Preview();
 
-  // It must be in a window before anything is shown.
-  [[nodiscard]] GtkWidget* widget() const { return widget_.get(); }
+  [[nodiscard]] GtkWidget* widget() const { return widget_; }
 
-  void set_showing(bool on);  // Or else it is black.
   void set_mirrored(bool on);
 
   // The share of the width, from the left, that shows the input.
@@ -27,11 +28,15 @@ class Preview {
   void push(GstSample* frame, GstSample* input);
 
  private:
-  Pipeline pipeline_;
-  Owned<GtkWidget> widget_;
-  bool showing_ = false;
+  void draw(cairo_t* canvas);
+
+  GtkWidget* widget_ = gtk_drawing_area_new();
   std::atomic<bool> mirrored_ = false;
   std::atomic<double> split_ = 0;
+  std::mutex mutex_;  // For the frame.
+  Owned<GstSample> frame_;
+  GstVideoInfo format_{};
+  std::optional<Fitter> fitter_;
 };
 
 }  // namespace camera

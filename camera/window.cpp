@@ -60,7 +60,7 @@ Window::Window(Studio& studio, std::string notice, Action on_close)
   gtk_window_set_default_size(GTK_WINDOW(window_), 1240, 690);  // It fits a screen of 1366 x 768.
   gtk_window_add_accel_group(GTK_WINDOW(window_), keys_);
   gtk_container_add(GTK_CONTAINER(window_), column);
-  // The window stays until the program ends, since the sink fails if its widget goes first.
+  // The window stays until the program ends, since frames may still be on their way to it.
   g_signal_connect_swapped(window_, "delete-event", G_CALLBACK(+[](Window* self) -> gboolean {
                              self->on_close_();
                              return TRUE;
@@ -190,7 +190,6 @@ void Window::show_state() {
   const auto& source = studio_.source();
   const bool mirrored = source && !source->live ? mirrors_files_ : preferences.mirror;
   preview_.set_mirrored(mirrored);
-  preview_.set_showing(source.has_value());
   for (const auto& [button, on] : {std::pair(mirror_, mirrored),
                                    {sound_, preferences.sound},
                                    {loopback_, preferences.loopback && has_loopback()},

@@ -5,7 +5,7 @@ BUILD_PACKAGES=(g++ meson ninja-build pkg-config libhwy-dev libgstreamer1.0-dev
   libgstreamer-plugins-base1.0-dev)
 PLAY_PACKAGES=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good
   gstreamer1.0-plugins-ugly gstreamer1.0-libav)
-CAMERA_PACKAGES=(libgtk-3-dev librsvg2-common gstreamer1.0-gtk3 gstreamer1.0-pipewire)
+CAMERA_PACKAGES=(libgtk-3-dev librsvg2-common gstreamer1.0-pipewire)
 EXAMPLE_PACKAGES=("${CAMERA_PACKAGES[@]}" gstreamer1.0-opencv opencv-data xvfb xdotool
   pipewire wireplumber dbus appstream
   python3-gi python3-opencv gir1.2-gstreamer-1.0 gstreamer1.0-plugins-base-apps)

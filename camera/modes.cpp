@@ -70,7 +70,8 @@ std::vector<Mode> modes_of(const GstCaps* caps) {
     return std::tuple(-1.0 * mode.width * mode.height, mode.width, -mode.rate(), mode.grey(),
                       mode.format.empty());
   });
-  modes.erase(std::ranges::unique(modes, {}, &Mode::key).begin(), modes.end());
+  const auto alike = [](const Mode& a, const Mode& b) { return a.key() == b.key(); };
+  modes.erase(std::unique(modes.begin(), modes.end(), alike), modes.end());
   return modes;
 }
 

@@ -50,8 +50,8 @@ bool has_loopback() { return g_getenv(kSinkVariable) != nullptr || !loopback_dev
 
 VirtualCamera::VirtualCamera(GstSample* first,
                              const std::optional<std::vector<std::string>>& loopbacks,
-                             const std::function<void(const std::string&)>& on_error)
-    : on_error_(on_error) {
+                             std::function<void(const std::string&)> on_error)
+    : on_error_(std::move(on_error)) {
   constexpr int kMostPixels = 1920 * 1080;
   constexpr GstClockTime kPatience = 50 * GST_MSECOND;  // A frame and a half.
   GstVideoInfo format = outlet_format(first, GST_VIDEO_FORMAT_YUY2, kMostPixels);

@@ -23,7 +23,7 @@ class VirtualCamera {
   // Takes the first of `loopbacks` that no other program feeds, unless there is no list. `on_error`
   // gets a message when either way fails. Throws with one if neither starts.
   VirtualCamera(GstSample* first, const std::optional<std::vector<std::string>>& loopbacks,
-                const std::function<void(const std::string&)>& on_error);
+                std::function<void(const std::string&)> on_error);
 
   // From any thread.
   void push(GstSample* frame);

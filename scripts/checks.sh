@@ -64,7 +64,8 @@ command_lint() {
 
 # build_element_tests NAME SANITISERS
 build_element_tests() {
-  configure "$1" "${TEST_OPTIONS[@]}" "${UNITY_OPTIONS[@]}" -Doptimization=1 -Db_sanitize="$2" \
+  # In a few units, since one would leave the other cores idle for minutes.
+  configure "$1" "${TEST_OPTIONS[@]}" -Dunity=on -Dunity_size=16 -Doptimization=1 -Db_sanitize="$2" \
     -Dcpp_args="$SANITISER_FLAGS $ONE_TARGET"
   meson compile -C "$BUILD/$1" gstfastbilateral plugin-tests
 }

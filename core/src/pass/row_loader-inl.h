@@ -29,6 +29,10 @@ class RowLoader {
   RowLoader(const Pass& pass, const Scales& scales)
       : pass_(pass), scales_(scales), guides_(pass.guides()) {}
 
+  // A part of a frame is smaller than its plan says.
+  [[nodiscard]] int width() const { return pass_.guide().width; }
+  [[nodiscard]] int height() const { return pass_.guide().height; }
+
   // These two load `count` pixels from (x, y), inside the frame.
   void load_channel(int channel, int x, int y, int count, float* HWY_RESTRICT row) const {
     const Image& image = pass_.channels[channel].image;

@@ -39,13 +39,13 @@ class Neighbours {
     return (2 * plan.y.margin + 1) * (2 * plan.x.margin + 2) * plan.most_parts + kLanes;
   }
 
-  // For the blocks whose top row is y.
-  void begin_row(int y) {
+  // For the blocks whose top row is y, in a picture of that height.
+  void begin_row(int y, int height) {
     y_ = y;
     near_rows_ = rows_ = 0;
     tolerances_ = parts_.tolerances(y / plan_.y.cell);
     const int own = y / plan_.y.cell;
-    const int end = std::min(own + plan_.y.margin + 1, divide_up(plan_.spec.height, plan_.y.cell));
+    const int end = std::min(own + plan_.y.margin + 1, divide_up(height, plan_.y.cell));
     for (int j = std::max(own - plan_.y.margin, 0); j < end; ++j) {
       const float down = static_cast<float>((2 * j + 1) * plan_.y.cell - 2 * y - kBlock) / 2;
       const auto chord = [down](float across, float radius) {

@@ -35,14 +35,14 @@ class MixtureReadOut {
 
   // The row of blocks whose top row is y.
   void filter_row(int y) {
-    neighbours_.begin_row(y);
-    for (int x = 0; x < plan_.spec.width; x += kRunWidth) {
-      const int width = std::min(kRunWidth, plan_.spec.width - x);
+    neighbours_.begin_row(y, loader_.height());
+    for (int x = 0; x < loader_.width(); x += kRunWidth) {
+      const int width = std::min(kRunWidth, loader_.width() - x);
       for (int j = 0; j < kBlock; ++j)
         loader_.load(x, x + round_up(width, kBlock), y + j, rows_ + j * kPitch, kPlanePitch);
       for (int i = 0; i < width; i += kBatch * kBlock)
         filter_batch(x + i, y, std::min(kBatch, divide_up(width - i, kBlock)), rows_ + i);
-      for (int j = 0; j < std::min(kBlock, plan_.spec.height - y); ++j)
+      for (int j = 0; j < std::min(kBlock, loader_.height() - y); ++j)
         loader_.write(x, y + j, width, rows_ + j * kPitch, kPlanePitch);
     }
   }

@@ -1,5 +1,8 @@
 #include "image/alignment.h"
 
+#include <algorithm>
+#include <cmath>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "image/alignment.cpp"
 #include <hwy/foreach_target.h>
@@ -9,13 +12,18 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-void align_rows(const Image& earlier, const Alignment& alignment, const Image& output, Team& team) {
+void align_rows(const Image& earlier, const Alignment& alignment, const Image& output, int top,
+                int bottom, Team& team) {
+  constexpr int kRows = 16;  // Fewer than a band, so that a part of the image still shares out.
   const auto make = [&](Arena& arena) HWY_ATTR { return AlignedRows(earlier, alignment, arena); };
-  run_rows(team, earlier.height, make, [&](const AlignedRows& rows, int y) HWY_ATTR {
-    rows.fill(
-        y, [&](int j) { return clamped_row(earlier, j); }, output.row<float>(y));
-    if (output.is_sheet) pad_row(output.row<float>(y), output.width);
-  });
+  run_tiles(team, Tiles(1, bottom - top, 1, kRows), make,
+            [&](const AlignedRows& rows, const Rect& band) HWY_ATTR {
+              for (int y = top + band.top; y < top + band.bottom; ++y) {
+                rows.fill(
+                    y, [&](int j) { return clamped_row(earlier, j); }, output.row<float>(y));
+                if (output.is_sheet) pad_row(output.row<float>(y), output.width);
+              }
+            });
 }
 
 }  // namespace fbl::HWY_NAMESPACE
@@ -27,7 +35,36 @@ namespace fbl {
 HWY_EXPORT(align_rows);
 
 void align(const Image& earlier, const Alignment& alignment, const Image& output, Team& team) {
-  HWY_DYNAMIC_DISPATCH(align_rows)(earlier, alignment, output, team);
+  HWY_DYNAMIC_DISPATCH(align_rows)(earlier, alignment, output, 0, earlier.height, team);
+}
+
+void MovingImage::resize(int width, int height) {
+  constexpr int kSpareRows = 160;  // Half as many again as the fastest pan that is looked for.
+  spare_rows_ = std::min(height, kSpareRows);
+  image_ = buffer_.like({.width = width, .height = height + spare_rows_, .type = SampleType::kF32});
+  image_.height = height;
+  at_top_ = true;
+}
+
+// It slides to the other end of its memory in steps, each of which overwrites only rows that no
+// later step reads.
+void MovingImage::align(const Alignment& alignment, Team& team) {
+  constexpr int kAround = 4;  // Rows that interpolation reads beside the nearest.
+  const Image earlier = image_;
+  const int height = image_.height;
+  const int reach = static_cast<int>(std::abs(alignment.down)) + kAround;
+  const int step = spare_rows_ == height ? height : spare_rows_ - reach;
+  if (step < 1) {
+    for (int y = 0; y < height; ++y) std::fill_n(image_.row<float>(y), image_.width, NAN);
+    return;
+  }
+  image_.data = earlier.row<std::byte>(at_top_ ? spare_rows_ : -spare_rows_);
+  at_top_ = !at_top_;
+  for (int done = 0; done < height; done += step) {
+    const int rows = std::min(step, height - done);
+    const int top = at_top_ ? done : height - done - rows;
+    HWY_DYNAMIC_DISPATCH(align_rows)(earlier, alignment, image_, top, top + rows, team);
+  }
 }
 
 }  // namespace fbl

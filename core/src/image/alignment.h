@@ -20,4 +20,20 @@ struct Alignment {
 // is NaN.
 void align(const Image& earlier, const Alignment& alignment, const Image& output, Team& team);
 
+// Floats that are aligned where they lie, with only some spare rows in place of a second image.
+class MovingImage {
+ public:
+  // Its samples are then unset.
+  void resize(int width, int height);
+  void align(const Alignment& alignment, Team& team);
+
+  [[nodiscard]] const Image& image() const { return image_; }
+
+ private:
+  ImageBuffer buffer_;
+  Image image_;
+  int spare_rows_ = 0;
+  bool at_top_ = true;  // The spare rows are below it.
+};
+
 }  // namespace fbl

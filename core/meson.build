@@ -81,6 +81,7 @@ core = static_library(
     'src/filter/time/region_tracker.cpp',
     'src/filter/time/running_mean.cpp',
     'src/filter/time/steady_noise.cpp',
+    'src/filter/time/weakening.cpp',
     'src/image/alignment.cpp',
     'src/image/blur.cpp',
     'src/image/frame.cpp',

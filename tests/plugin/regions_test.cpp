@@ -66,11 +66,37 @@ TEST(Regions, AreFilteredAsTheWholeFrameWouldBeAndNothingBeyondTheFeatherIs) {
   const Picture picture = with_noise(photograph("camera.pgm"), 5, 1);
   for (const int feather : {0, 9}) {
     for (const char* properties :
-         {"sigma-s=1.5", "sigma-s=6 iterations=2", "chroma=true", "method=sat-full"}) {
+         {"sigma-s=1.5", "sigma-s=6 iterations=2", "chroma=true", "method=sat-full", "sigma-c=8",
+          "sigma-c=8 sigma-s=7", "sigma-c=8 sigma-s=24"}) {
       SCOPED_TRACE(join(properties, ", feather ", feather));
       expect_only_regions_filtered(Video(GST_VIDEO_FORMAT_NV12, picture), properties, feather);
     }
     expect_only_regions_filtered(Video(GST_VIDEO_FORMAT_BGRx, picture), "", feather);
+  }
+}
+
+TEST(Regions, ThatMoveHaveTheWholeFramesHistory) {
+  const Picture picture = photograph("camera.pgm");
+  for (const GstVideoFormat format : {GST_VIDEO_FORMAT_I420, GST_VIDEO_FORMAT_BGRx}) {
+    for (const std::string properties : {"sigma-t=4", "sigma-t=4 sigma-c=8 sigma-s=6 amount=0.7",
+                                         "keep-texture=1", "@preset=skin", "@preset=denoise"}) {
+      Harness whole("fastbilateral " + properties);
+      Harness partial("fastbilateral " + properties + " roi-type=face roi-feather=0");
+      for (int i = 0; i < 4; ++i) {
+        const Video input(format, with_noise(picture, 4, i));
+        const Rect face{3 + 67 * i, 201 - 45 * i, 52 + 67 * i, 250 - 45 * i};
+        Owned<GstBuffer> buffer = input.buffer();
+        gst_buffer_add_video_region_of_interest_meta(buffer.get(), "face", face.left, face.top,
+                                                     face.width(), face.height());
+        const Picture expected = whole.process(input).get();
+        const Picture before = input.get();
+        const Picture wanted = Picture::make(before.width, before.height, [&](int x, int y) {
+          return (distance_to({face}, x, y) == 0 ? expected : before).at(x, y);
+        });
+        EXPECT_EQ(partial.process(input, std::move(buffer)).get(), wanted)
+            << properties << ", " << i;
+      }
+    }
   }
 }
 

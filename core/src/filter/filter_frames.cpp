@@ -49,22 +49,28 @@ void Filter::filter_regions(const Frame& given, std::span<const Region> regions,
 
   // On the frame's own lattice, a region that moves does not make its pixels shimmer.
   const Plans plans = smoother_.plan(options_, frame_shapes(frame, options_.chroma_role()));
-  if (options_.measures_noise()) {
-    // Noise is measured, and earlier frames are kept, on the whole frame, since a region may move
-    // anywhere.
+  const bool measures = options_.measures_noise();
+  if (options_.denoise > 0) {
     areas_.assign(1, whole);
   } else {
-    const Footprint footprint = frame_footprint(plans, frame.chroma);
-    find_work_areas(regions_, whole, feather + footprint.reach * options_.iterations,
-                    footprint.alignment, areas_);
+    const Footprint own = frame_footprint(plans, frame.chroma);
+    const Footprint more = measures ? Sequence::kFootprint : Footprint{0, 1};
+    find_work_areas(regions_, whole, feather + own.reach * options_.iterations + more.reach,
+                    std::lcm(own.alignment, more.alignment), areas_);
   }
 
+  // Noise is measured, and earlier frames are kept, on the whole frame, since a region may move
+  // anywhere.
   Team& team = smoother_.team();
+  const ChannelList all =
+      measures ? load_frame(frame, options_.chroma_role(), loaded_, team) : ChannelList{};
+  if (measures) sequence_.observe(options_, all, frame.parity, team);
   for (const Rect& area : areas_) {
     const Frame part = frame.cropped(area);
-    const ChannelList loaded = load_frame(part, options_.chroma_role(), loaded_, team);
-    const ChannelList result =
-        sequence_.smooth(smoother_, options_, plans, loaded, {}, frame.parity);
+    const ChannelList loaded =
+        measures ? all.cropped(area) : load_frame(part, options_.chroma_role(), loaded_, team);
+    const ChannelList result = measures ? sequence_.smooth_area(smoother_, options_, plans, area)
+                                        : sequence_.smooth(smoother_, options_, plans, loaded);
     noise_level_ = sequence_.noise_level();
     fade_outside_regions(regions_, feather, area, loaded, result, team);
     store_frame(loaded, result, part, team);

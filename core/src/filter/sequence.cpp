@@ -23,126 +23,139 @@ History::MostNoise most_noise(const Options& options, const ChannelList& channel
 
 }  // namespace
 
-void Sequence::smooth_means(Smoother& smoother, const Options& options, const Plans& plans,
-                            const ChannelList& original, History& history, Outputs outputs) {
-  Team& team = smoother.team();
-  ChannelImages averaged;
-  ChannelList means = original;
-  for (int i = 0; i < original.size(); ++i)
-    outputs[i].source = averaged[i] = means[i].image = means_[i].like(original[i].image);
-  const History::MostNoise most = most_noise(options, original);
-  history.average(original, most, options.sigma_temporal, averaged, team);
+void Sequence::observe(const Options& options, const ChannelList& original, int parity,
+                       Team& team) {
+  const bool timed = options.sigma_temporal > 0;
+  const bool denoises = options.denoise > 0;
+  if (!timed) forget();
+  parity_ = parity;
+  frame_ = means_ = original;
+  History& history = histories_[parity];
+  if (timed) {
+    ChannelImages copies{};
+    for (int i = 0; i < original.size(); ++i) {
+      const Image& image = original[i].image;
+      // The denoiser reads the history's floats, unless they may have gaps to fill.
+      if (!denoises) {
+        copies[i] = mean_buffers_[i].like(image);
+      } else if (original.weighted() || image.type == SampleType::kF32) {
+        copies[i] = mean_buffers_[i].like(
+            {.width = image.width, .height = image.height, .type = SampleType::kF32});
+      }
+    }
+    history.average(original, most_noise(options, original), options.sigma_temporal, copies, team);
+    for (int i = 0; i < original.size(); ++i)
+      means_[i].image = copies[i].data != nullptr ? copies[i] : history.mean(i).mean();
+  } else {
+    const ChannelList measured = denoises ? original : original.without_chroma();
+    history.measure_alone(measured, most_noise(options, measured), team);
+  }
 
+  const int full = original.size() - count_roles(original, is_chroma);
+  noise_level_ = 0;
+  for (int i = 0; i < full; ++i) {
+    const double level = history.measured(i).overall * level_of_sample(original[i].image);
+    noise_level_ = std::hypot(noise_level_, level / std::sqrt(full));
+  }
+  if (options.keep_texture == 0) return;
+  // Of red, green and blue, the middle one is most like luma.
+  NoisyImage luma = history.frame(full / 2);
+  luma.noise = history.measured(full / 2);
+  texture_.measure(luma, team);
+}
+
+void Sequence::smooth_means(Smoother& smoother, const Options& options, const Plans& plans,
+                            const Rect& area, Outputs outputs) {
+  const ChannelList means = means_.cropped(area);
+  ChannelImages spare{};
+  for (int i = 0; i < means.size(); ++i) spare[i] = results_[i].like(means[i].image);
   Options whole = options;
   whole.amount = 1;
   const ChannelList smoothed =
-      options.sigma_spatial > 0 ? smoother.smooth(whole, plans, means) : means;
-  for (int i = 0; i < original.size(); ++i) {
+      options.sigma_spatial > 0 ? smoother.smooth(whole, plans, means, spare) : means;
+  const History::MostNoise most = most_noise(options, frame_);
+  for (int i = 0; i < means.size(); ++i) {
+    const Rect own = frame_.samples_in(area, frame_[i]);
+    const NoisyImage frame = history().frame(i).cropped(own);
     // Only a range sigma of up to four times the noise is there to take it. A larger one is there
     // for its look.
-    const float suited = 2 * history.frame(i).noise.overall / most[i];
-    history.mean(i).finish(history.frame(i), smoothed[i].image, std::min(suited * suited, 1.0F),
-                           outputs[i], team);
+    const float suited = 2 * frame.noise.overall / most[i];
+    outputs[i].source = means[i].image;
+    weakener_.write(frame.with(smoothed[i].image),
+                    history().mean(i).variance().cropped(blocks_in(own)),
+                    std::min(suited * suited, 1.0F), outputs[i], smoother.team());
   }
 }
 
-void Sequence::denoise(Smoother& smoother, const Options& options, const ChannelList& original,
-                       History& history, const Outputs& outputs) {
-  Team& team = smoother.team();
-  const bool timed = options.sigma_temporal > 0;
-  const History::MostNoise most = most_noise(options, original);
-  // A mean with gaps is filled in a copy.
-  ChannelImages whole{};
-  for (int i = 0; timed && i < original.size(); ++i) {
-    const Image& image = original[i].image;
-    if (original.weighted() || image.type == SampleType::kF32)
-      whole[i] =
-          means_[i].like({.width = image.width, .height = image.height, .type = SampleType::kF32});
-  }
-  if (timed) {
-    history.average(original, most, options.sigma_temporal, whole, team);
-  } else {
-    history.measure_alone(original, most, team);
-  }
+void Sequence::denoise(Smoother& smoother, const Options& options, const Outputs& outputs) {
+  const History::MostNoise most = most_noise(options, frame_);
   std::array<Bands::Input, History::kMostChannels> inputs{};
-  for (int i = 0; i < original.size(); ++i) {
-    NoisyImage frame = history.frame(i);
+  for (int i = 0; i < frame_.size(); ++i) {
+    NoisyImage frame = history().frame(i);
     if (options.denoise != 1) {
       frame.noise = frame.noise.scaled(static_cast<float>(options.denoise), 1e-30F, most[i]);
-      frame.sigmas = map_noise(frame.noise, frame.levels, sigmas_[i].like(frame.levels), team);
+      frame.sigmas =
+          map_noise(frame.noise, frame.levels, sigmas_[i].like(frame.levels), smoother.team());
     }
-    const Image& mean = whole[i].data != nullptr ? whole[i] : history.mean(i).mean();
-    inputs[i] = {frame, timed ? mean : frame.image, timed ? history.mean(i).variance() : Image{},
-                 !is_chroma(original[i].role)};
+    inputs[i] = {frame, means_[i].image,
+                 options.sigma_temporal > 0 ? history().mean(i).variance() : Image{},
+                 !is_chroma(frame_[i].role)};
   }
-  denoiser_.denoise(smoother, options, original, inputs, outputs);
-}
-
-void Sequence::smooth_by_noise(Smoother& smoother, const Options& options, const Plans& plans,
-                               const ChannelList& original, History& history,
-                               const Outputs& outputs) {
-  if (options.denoise > 0) return denoise(smoother, options, original, history, outputs);
-  smooth_means(smoother, options, plans, original, history, outputs);
+  denoiser_.denoise(smoother, options, frame_, inputs, outputs);
 }
 
 // What time has averaged away is noise, and stays away.
-void Sequence::keep_texture(Smoother& smoother, const Options& options, const Plans& plans,
-                            const ChannelList& original, History& history, const Outputs& outputs) {
-  Team& team = smoother.team();
-  const bool timed = options.sigma_temporal > 0;
-  const int full = original.size() - count_roles(original, is_chroma);
-  Outputs whole = outputs;
-  ChannelImages smoothed{};
-  for (int i = 0; i < original.size(); ++i) {
-    whole[i].image = smoothed[i] = smoothed_[i].like(original[i].image);
-    whole[i].amount = 1;
+void Sequence::keep_texture(const Options& options, const Rect& area, const Outputs& smoothed,
+                            const Outputs& outputs, Team& team) const {
+  for (int i = 0; i < frame_.size(); ++i) {
+    const Rect own = frame_.samples_in(area, frame_[i]);
+    const Image& source = options.sigma_temporal > 0 ? history().mean(i).mean() : frame_[i].image;
+    const Zoom shifts =
+        is_chroma(frame_[i].role) ? Zoom{frame_.chroma.x.shift, frame_.chroma.y.shift} : Zoom{};
+    texture_.withhold(source.cropped(own), smoothed[i].image, shifts, own, options.keep_texture,
+                      outputs[i], team);
   }
-  if (timed || options.denoise > 0) {
-    smooth_by_noise(smoother, options, plans, original, history, whole);
+}
+
+ChannelList Sequence::smooth_area(Smoother& smoother, const Options& options, const Plans& plans,
+                                  const Rect& area, const ChannelImages& destination) {
+  const ChannelList original = frame_.cropped(area);
+  const bool textured = options.keep_texture > 0;
+  ChannelList result = original;
+  Outputs outputs;
+  Outputs smoothed;
+  ChannelImages images{};
+  for (int i = 0; i < original.size(); ++i) {
+    const Image& image = original[i].image;
+    result[i].image = output_for(image, destination[i], results_[i]);
+    outputs[i] = {image, result[i].image, image, static_cast<float>(options.amount)};
+    smoothed[i] = textured ? Output{image, results_[i].like(image), image} : outputs[i];
+    images[i] = smoothed[i].image;
+  }
+  if (options.denoise > 0) {
+    denoise(smoother, options, smoothed);
+  } else if (options.sigma_temporal > 0) {
+    smooth_means(smoother, options, plans, area, smoothed);
   } else {
-    const ChannelList measured = original.without_chroma();
-    history.measure_alone(measured, most_noise(options, measured), team);
-    Options plain = options;
-    plain.amount = 1;
-    smoother.smooth(plain, plans, original, smoothed);
+    Options whole = options;
+    whole.amount = 1;
+    smoother.smooth(whole, plans, original, images);
   }
-  // Of red, green and blue, the middle one is most like luma.
-  NoisyImage frame = history.frame(full / 2);
-  frame.noise = history.measured(full / 2);
-  texture_.measure(frame, team);
-  for (int i = 0; i < original.size(); ++i) {
-    const Zoom shifts = i < full ? Zoom{} : Zoom{original.chroma.x.shift, original.chroma.y.shift};
-    texture_.withhold(timed ? history.mean(i).mean() : original[i].image, smoothed[i], shifts,
-                      options.keep_texture, outputs[i], team);
-  }
+  if (textured) keep_texture(options, area, smoothed, outputs, smoother.team());
+  return result;
 }
 
 ChannelList Sequence::smooth(Smoother& smoother, const Options& options, const Plans& plans,
                              const ChannelList& original, const ChannelImages& destination,
                              int parity) {
-  noise_level_ = 0;
-  if (options.sigma_temporal == 0) forget();
-  if (!options.measures_noise()) return smoother.smooth(options, plans, original, destination);
-
-  ChannelList result = original;
-  Outputs outputs;
-  for (int i = 0; i < original.size(); ++i) {
-    const Image& image = original[i].image;
-    result[i].image = output_for(image, destination[i], results_[i]);
-    outputs[i] = {image, result[i].image, image, static_cast<float>(options.amount)};
+  if (!options.measures_noise()) {
+    forget();
+    noise_level_ = 0;
+    return smoother.smooth(options, plans, original, destination);
   }
-  History& history = histories_[parity];
-  if (options.keep_texture > 0) {
-    keep_texture(smoother, options, plans, original, history, outputs);
-  } else {
-    smooth_by_noise(smoother, options, plans, original, history, outputs);
-  }
-  const int full = original.size() - count_roles(original, is_chroma);
-  for (int i = 0; i < full; ++i)
-    noise_level_ =
-        std::hypot(noise_level_, history.measured(i).overall * level_of_sample(original[i].image) /
-                                     std::sqrt(full));
-  return result;
+  observe(options, original, parity, smoother.team());
+  const Image& first = original[0].image;
+  return smooth_area(smoother, options, plans, {0, 0, first.width, first.height}, destination);
 }
 
 }  // namespace fbl

@@ -6,6 +6,7 @@
 #include "filter/smoother.h"
 #include "filter/texture.h"
 #include "filter/time/history.h"
+#include "filter/time/weakening.h"
 
 namespace fbl {
 
@@ -22,6 +23,17 @@ class Sequence {
                      const ChannelList& original, const ChannelImages& destination = {},
                      int parity = 0);
 
+  // The same in two steps, for options that measure noise. The first takes the whole frame in. The
+  // second smooths an area of it, as often as is wanted; with `denoise`, only all of it.
+  void observe(const Options& options, const ChannelList& original, int parity, Team& team);
+  ChannelList smooth_area(Smoother& smoother, const Options& options, const Plans& plans,
+                          const Rect& area, const ChannelImages& destination = {});
+
+  // What an area needs beyond the plans' own, so that its inside is what the whole frame's would
+  // be.
+  static constexpr Footprint kFootprint{.reach = 2 * Weakener::kReach,
+                                        .alignment = 2 * kNoiseBlock};
+
   // Of the last frame's luma, or else of its channels together, in the units of sigma_range. 0 if
   // it was not measured.
   [[nodiscard]] double noise_level() const { return noise_level_; }
@@ -29,21 +41,23 @@ class Sequence {
  private:
   using Outputs = std::array<Output, History::kMostChannels>;
 
-  void smooth_by_noise(Smoother& smoother, const Options& options, const Plans& plans,
-                       const ChannelList& original, History& history, const Outputs& outputs);
-  void keep_texture(Smoother& smoother, const Options& options, const Plans& plans,
-                    const ChannelList& original, History& history, const Outputs& outputs);
+  [[nodiscard]] const History& history() const { return histories_[parity_]; }
+
   void smooth_means(Smoother& smoother, const Options& options, const Plans& plans,
-                    const ChannelList& original, History& history, Outputs outputs);
-  void denoise(Smoother& smoother, const Options& options, const ChannelList& original,
-               History& history, const Outputs& outputs);
+                    const Rect& area, Outputs outputs);
+  void denoise(Smoother& smoother, const Options& options, const Outputs& outputs);
+  void keep_texture(const Options& options, const Rect& area, const Outputs& smoothed,
+                    const Outputs& outputs, Team& team) const;
 
   std::array<History, 2> histories_;
   Denoiser denoiser_;
   TextureKeeper texture_;
-  std::array<ImageBuffer, History::kMostChannels> means_;
+  Weakener weakener_;
+  int parity_ = 0;
+  ChannelList frame_;
+  ChannelList means_;  // Where they are not the history's own.
+  std::array<ImageBuffer, History::kMostChannels> mean_buffers_;
   std::array<ImageBuffer, History::kMostChannels> results_;
-  std::array<ImageBuffer, History::kMostChannels> smoothed_;
   std::array<SheetBuffer, History::kMostChannels> sigmas_;
   double noise_level_ = 0;
 };

@@ -48,7 +48,7 @@ void judge_detail(const Image& frame, const Image& detail, const Image& levels, 
 }
 
 void restore_busy(const Image& source, const Image& smoothed, const Image& busy, Zoom zoom,
-                  float share, const Output& output, Team& team) {
+                  const Rect& area, float share, const Output& output, Team& team) {
   const int width = smoothed.width;
   const auto make = [&](Arena& arena) HWY_ATTR {
     return std::pair(ResampledRows(busy, zoom, arena), arena.take<float>(width));
@@ -59,7 +59,7 @@ void restore_busy(const Image& source, const Image& smoothed, const Image& busy,
     for_sample_type(smoothed.type, [&]<typename T>(T) HWY_ATTR {
       store_row(changes, round_up(width, kLanes),
                 [=, frame = output.source.row<T>(y), after = smoothed.row<T>(y),
-                 row = worker.first.row(y)](int x) HWY_ATTR {
+                 row = worker.first.row(area.top + y) + area.left](int x) HWY_ATTR {
                   const Floats back = finite_or_zero(at(changes, x) - load_floats(after + x));
                   return hn::MulAdd(back, at(row, x) * all(share),
                                     load_floats(after + x) - load_floats(frame + x));
@@ -108,11 +108,12 @@ void TextureKeeper::measure(const NoisyImage& frame, Team& team) {
   HWY_DYNAMIC_DISPATCH(judge_detail)(image, busy_, levels, noise, team);
 }
 
-void TextureKeeper::withhold(const Image& source, const Image& smoothed, Zoom shifts, double share,
-                             const Output& output, Team& team) const {
+void TextureKeeper::withhold(const Image& source, const Image& smoothed, Zoom shifts,
+                             const Rect& area, double share, const Output& output,
+                             Team& team) const {
   HWY_DYNAMIC_DISPATCH(restore_busy)
-  (source, smoothed, busy_, {halvings_ - shifts.x, halvings_ - shifts.y}, static_cast<float>(share),
-   output, team);
+  (source, smoothed, busy_, {halvings_ - shifts.x, halvings_ - shifts.y}, area,
+   static_cast<float>(share), output, team);
 }
 
 }  // namespace fbl

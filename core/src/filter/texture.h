@@ -16,9 +16,10 @@ class TextureKeeper {
   void measure(const NoisyImage& frame, Team& team);
 
   // Writes `smoothed`, moved back towards `source` by up to that share. `shifts` is by how many
-  // halvings the channel is smaller than what was measured.
-  void withhold(const Image& source, const Image& smoothed, Zoom shifts, double share,
-                const Output& output, Team& team) const;
+  // halvings the channel is smaller than what was measured. The images are the `area` of it, and
+  // the output's may be the smoothed one.
+  void withhold(const Image& source, const Image& smoothed, Zoom shifts, const Rect& area,
+                double share, const Output& output, Team& team) const;
 
  private:
   int halvings_ = 0;

@@ -64,6 +64,24 @@ struct ChannelList : ShortList<Channel, kMaxChannels> {
     return is_chroma(channel.role) ? chroma_weights : weights;
   }
 
+  // The samples of a channel that cover an area of the first.
+  [[nodiscard]] Rect samples_in(const Rect& area, const Channel& channel) const {
+    if (!is_chroma(channel.role)) return area;
+    return {chroma.x.sample_at(area.left), chroma.y.sample_at(area.top),
+            chroma.x.samples(area.right),
+            std::min(channel.image.height, chroma.y.samples(area.bottom))};
+  }
+
+  // The area's corner must be even.
+  [[nodiscard]] ChannelList cropped(const Rect& area) const {
+    ChannelList part = *this;
+    const Rect last = samples_in(area, part[size() - 1]);
+    for (Channel& channel : part) channel.image = channel.image.cropped(samples_in(area, channel));
+    if (weighted()) part.weights = weights.cropped(area);
+    if (chroma_weights.data != nullptr) part.chroma_weights = chroma_weights.cropped(last);
+    return part;
+  }
+
   [[nodiscard]] ChannelList without_chroma() const {
     ChannelList channels;
     channels.weighting = weighting;

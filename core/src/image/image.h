@@ -32,6 +32,17 @@ struct Image {
     return reinterpret_cast<T*>(data + y * stride);
   }
 
+  // An image without data stays so.
+  [[nodiscard]] Image cropped(const Rect& area) const {
+    Image part = *this;
+    if (data != nullptr)
+      part.data = row<std::byte>(area.top) + std::ptrdiff_t{area.left} * sample_size(type);
+    part.width = area.width();
+    part.height = area.height();
+    part.is_sheet = false;
+    return part;
+  }
+
   // For code that looks at few pixels.
   [[nodiscard]] float sample(int x, int y) const {
     if (type == SampleType::kU8) return row<std::uint8_t>(y)[x];

@@ -15,10 +15,14 @@ void History::look_at(const ChannelList& frame, Team& team) {
     own.image = frame[i].image;
     own.weights = frame.weights_of(frame[i]);
     SheetBuffer& buffer = tracks_[i].levels;
-    own.levels = is_chroma(frame[i].role) ? resample(tracks_[0].frame.levels,
-                                                     {-frame.chroma.x.shift, -frame.chroma.y.shift},
-                                                     block_sheet(own.image, buffer), team)
-                                          : block_levels(own.image, own.weights, buffer, team);
+    if (!is_chroma(frame[i].role)) {
+      own.levels = block_levels(own.image, own.weights, buffer, team);
+    } else if (i > 1 || !frame.chroma.any()) {
+      own.levels = tracks_[i - 1].frame.levels;
+    } else {
+      own.levels = resample(tracks_[0].frame.levels, {-frame.chroma.x.shift, -frame.chroma.y.shift},
+                            block_sheet(own.image, buffer), team);
+    }
   }
 }
 
@@ -47,7 +51,7 @@ void History::measure_alone(const ChannelList& frame, const MostNoise& most, Tea
 void History::begin(const ChannelList& frame, const MostNoise& most, Team& team) {
   measure_alone(frame, most, team);
   camera_.begin(frame[0].image, frame.weights, team);
-  for (int i = 0; i < frame.size(); ++i) tracks_[i].mean.begin(frame[i].image, team);
+  for (int i = 0; i < frame.size(); ++i) tracks_[i].mean.begin(frame[i].image, scratch_, team);
 }
 
 // Returns false at a cut.
@@ -64,11 +68,11 @@ bool History::go_on(const ChannelList& frame, const MostNoise& most, double reac
         {track.frame.image, track.frame.weights, track.frame.levels, own}, team);
     if (i == 0 && track.meter.relation() == NoiseMeter::Relation::kUnrelated) return false;
     const bool repeats = track.meter.relation() == NoiseMeter::Relation::kRepeats;
-    track.mean.follow(own, team);
+    track.mean.follow(own, scratch_, team);
     track.steady.take(noise, repeats);
     limit_noise(i, most[i], team);
     track.mean.weigh(track.frame, reach, repeats && track.steady.noise().overall > 0,
-                     i == 0 ? nullptr : &tracks_[0].mean, team);
+                     i == 0 ? nullptr : &tracks_[0].mean, scratch_, team);
   }
   return true;
 }

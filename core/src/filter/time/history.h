@@ -6,6 +6,7 @@
 #include "filter/time/camera_tracker.h"
 #include "filter/time/running_mean.h"
 #include "filter/time/steady_noise.h"
+#include "image/channels.h"
 #include "image/noise/meter.h"
 
 namespace fbl {
@@ -32,7 +33,7 @@ class History {
   // These are of the last frame. Its noise is within the limits, and what was measured need not be.
   [[nodiscard]] const NoisyImage& frame(int channel) const { return tracks_[channel].frame; }
   [[nodiscard]] const Noise& measured(int channel) const { return tracks_[channel].steady.noise(); }
-  RunningMean& mean(int channel) { return tracks_[channel].mean; }
+  [[nodiscard]] const RunningMean& mean(int channel) const { return tracks_[channel].mean; }
 
  private:
   struct Track {
@@ -62,6 +63,7 @@ class History {
   ShortList<Shape, kMostChannels> shapes_;
   std::uint64_t fingerprint_ = 0;
   CameraTracker camera_;
+  RunningMean::Scratch scratch_;
 };
 
 }  // namespace fbl

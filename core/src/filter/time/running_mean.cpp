@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <tuple>
-#include <utility>
 
 #include "image/blur.h"
 #include "image/noise/differences.h"
@@ -14,13 +13,9 @@
 
 #include "image/resample-inl.h"
 #include "image/visible_rows-inl.h"
-#include "pass/write_row-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
-
-// From blocks to pixels. Two rows share their values, which change slowly.
-constexpr Zoom kToRowPairs{2, 1};
 
 // A Kalman filter for each block, in units of the noise. Its process noise is what the differences
 // hold beyond the frame's noise and the mean's. The sheets are the mean difference, its mean
@@ -67,10 +62,10 @@ void weigh_blocks(const std::array<Image, 4>& sheets, float coarseness, float le
 }
 
 // Interpolation overshoots, and what came into view has no history.
-void bound_variance(const Image& variance, Team& team) {
+void bound_variance(const Image& aligned, const Image& variance, Team& team) {
   constexpr float kLeast = 0.02F;
   fill_sheets<1>({variance}, team, [&](int y) HWY_ATTR {
-    return [row = variance.row<float>(y)](int x, Floats* out) HWY_ATTR {
+    return [row = aligned.row<float>(y)](int x, Floats* out) HWY_ATTR {
       out[0] = hn::IfThenElse(at(row, x) < all(1), hn::Max(at(row, x), all(kLeast)), all(1));
     };
   });
@@ -139,35 +134,6 @@ void take_in(const NoisyImage& frame, const Image& shares, bool repeated, const 
   });
 }
 
-// The Wiener gain of the spatial filter's change at the mean's noise, over that at a frame's.
-void weigh_changes(const Image& squares, const Image& variance, float weakening, Team& team) {
-  constexpr float kDetailGain = 2.5F;  // Losing detail is worse than keeping as much noise.
-  fill_sheets<1>({squares}, team, [&](int y) HWY_ATTR {
-    return [=, changes = squares.row<float>(y), variances = variance.row<float>(y)](
-               int x, Floats* out) HWY_ATTR {
-      const Floats left = at(variances, x);
-      const Floats detail = hn::ZeroIfNegative(at(changes, x) - left) * all(kDetailGain);
-      out[0] = hn::NegMulAdd(all(weakening), detail * (all(1) - left) / (left + detail), all(1));
-    };
-  });
-}
-
-void apply_changes(const Image& smoothed, const Image& gains, const Output& output, Team& team) {
-  const auto make = [&](Arena& arena) HWY_ATTR {
-    return std::pair(ResampledRows(gains, kToRowPairs, arena), arena.take<float>(smoothed.width));
-  };
-  run_rows(team, smoothed.height, make, [&](auto& worker, int y) HWY_ATTR {
-    for_sample_type(smoothed.type, [&]<typename T>(T) HWY_ATTR {
-      store_row(worker.second, round_up(smoothed.width, kLanes),
-                [after = smoothed.row<T>(y), before = output.source.row<T>(y),
-                 row = worker.first.row(y / 2)](int x) HWY_ATTR {
-                  return (load_floats(after + x) - load_floats(before + x)) * at(row, x);
-                });
-    });
-    write_row(output, 0, y, smoothed.width, worker.second);
-  });
-}
-
 }  // namespace fbl::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -178,41 +144,33 @@ HWY_EXPORT(weigh_blocks);
 HWY_EXPORT(bound_variance);
 HWY_EXPORT(fill_with);
 HWY_EXPORT(take_in);
-HWY_EXPORT(weigh_changes);
-HWY_EXPORT(apply_changes);
 
-void RunningMean::begin(const Image& frame, Team& team) {
+void RunningMean::begin(const Image& frame, Scratch& scratch, Team& team) {
+  mean_.resize(frame.width, frame.height);
   // All memory is taken now, so that the second frame allocates nothing.
-  for (int i = 0; i < 2; ++i) {
-    means_[i] = mean_buffers_[i].like(
-        {.width = frame.width, .height = frame.height, .type = SampleType::kF32});
-    variances_[i] = blocks(variance_buffers_[i]);
-    static_cast<void>(blocks(sums_[i]));
-    static_cast<void>(blocks(nearby_[i]));
-  }
+  for (SheetBuffer& buffer : scratch) static_cast<void>(blocks(buffer));
+  variance_ = blocks(variance_buffer_);
   shares_ = blocks(shares_buffer_);
   HWY_DYNAMIC_DISPATCH(fill_with)(mean(), NAN, team);
   HWY_DYNAMIC_DISPATCH(fill_with)(variance(), 1, team);
   HWY_DYNAMIC_DISPATCH(fill_with)(shares_, 1, team);
 }
 
-void RunningMean::follow(const Alignment& alignment, Team& team) {
+void RunningMean::follow(const Alignment& alignment, Scratch& scratch, Team& team) {
   if (alignment.idle()) return;
-  align(means_[0], alignment, means_[1], team);
-  align(variances_[0], {alignment.right / kNoiseBlock, alignment.down / kNoiseBlock}, variances_[1],
-        team);
-  std::swap(means_[0], means_[1]);
-  std::swap(variances_[0], variances_[1]);
-  HWY_DYNAMIC_DISPATCH(bound_variance)(variance(), team);
+  mean_.align(alignment, team);
+  const Image aligned = blocks(scratch[0]);
+  align(variance_, {alignment.right / kNoiseBlock, alignment.down / kNoiseBlock}, aligned, team);
+  HWY_DYNAMIC_DISPATCH(bound_variance)(aligned, variance_, team);
 }
 
 void RunningMean::weigh(const NoisyImage& frame, double reach, bool stale,
-                        const RunningMean* leader, Team& team) {
+                        const RunningMean* leader, Scratch& scratch, Team& team) {
   // In blocks. Wider spreads the noise of a moving edge, and narrower takes more chance for motion.
   const Blur around(0.9);
-  sum_differences(frame, mean(), {}, blocks(sums_[0]), blocks(sums_[1]), team);
-  const Image means = blur(blocks(sums_[0]), around, blocks(nearby_[0]), team);
-  const Image squares = blur(blocks(sums_[1]), around, blocks(nearby_[1]), team);
+  sum_differences(frame, mean(), {}, blocks(scratch[0]), blocks(scratch[1]), team);
+  const Image means = blur(blocks(scratch[0]), around, blocks(scratch[2]), team);
+  const Image squares = blur(blocks(scratch[1]), around, blocks(scratch[0]), team);
   if (leader != nullptr) {
     const auto zoom = [](int own, int led) { return own < led ? -1 : 0; };
     resample(leader->shares_,
@@ -228,16 +186,6 @@ void RunningMean::weigh(const NoisyImage& frame, double reach, bool stale,
 
 void RunningMean::update(const NoisyImage& frame, bool repeated, const Image& output, Team& team) {
   HWY_DYNAMIC_DISPATCH(take_in)(frame, shares_, repeated, mean(), output, team);
-}
-
-void RunningMean::finish(const NoisyImage& frame, const Image& smoothed, float weakening,
-                         const Output& output, Team& team) {
-  const Blur around(0.6);  // In blocks: just enough to hide them.
-  sum_differences(frame.with(smoothed), output.source, {}, blocks(sums_[0]), blocks(sums_[1]),
-                  team);
-  const Image gains = blur(blocks(sums_[1]), around, blocks(nearby_[0]), team);
-  HWY_DYNAMIC_DISPATCH(weigh_changes)(gains, variance(), weakening, team);
-  HWY_DYNAMIC_DISPATCH(apply_changes)(smoothed, gains, output, team);
 }
 
 }  // namespace fbl

@@ -4,12 +4,21 @@
 #include <array>
 
 #include "base/team.h"
+#include "image/resample.h"
 #include "image/sheet.h"
 
 namespace fbl {
 
 // Noise is mapped, and motion told from it, in square blocks of this side.
 inline constexpr int kNoiseBlock = 4;
+
+// From blocks to pixels. Two rows share their values, which change slowly.
+inline constexpr Zoom kToRowPairs{2, 1};
+
+inline Rect blocks_in(const Rect& area) {
+  return {area.left / kNoiseBlock, area.top / kNoiseBlock, divide_up(area.right, kNoiseBlock),
+          divide_up(area.bottom, kNoiseBlock)};
+}
 
 inline Image block_sheet(const Image& image, SheetBuffer& buffer) {
   return buffer.sheet(divide_up(image.width, kNoiseBlock), divide_up(image.height, kNoiseBlock));
@@ -50,6 +59,12 @@ struct NoisyImage {
   // Another image of the same size, that is measured by this noise.
   [[nodiscard]] NoisyImage with(const Image& other) const {
     return {other, weights, noise, levels, sigmas};
+  }
+
+  // The area's corner must be a block's.
+  [[nodiscard]] NoisyImage cropped(const Rect& area) const {
+    return {image.cropped(area), weights.cropped(area), noise, levels.cropped(blocks_in(area)),
+            sigmas.cropped(blocks_in(area))};
   }
 };
 

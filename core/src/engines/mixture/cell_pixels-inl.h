@@ -123,16 +123,30 @@ class CellPixels {
   // Vector i of the result has pixel i of each lane's cell.
   HWY_INLINE void deal(const float* HWY_RESTRICT row, float* HWY_RESTRICT result) const {
     const std::ptrdiff_t cell = plan_.x.cell;
-    if (cell > 4) {
-      for (std::ptrdiff_t i = 0; i < cell; ++i)
-        for_constants<kLanes>([&](auto lane) { result[i * size_ + lane] = row[lane * cell + i]; });
-      return;
+#if HWY_TARGET == HWY_SCALAR
+    for (std::ptrdiff_t i = 0; i < cell; ++i) result[i * size_] = row[i];
+#else
+    // Four pixels of four cells at a time are transposed in each block of the vectors.
+    const hn::Repartition<double, FloatTag> pairs;
+    for (std::ptrdiff_t i = 0; i < cell; i += 4) {
+      Floats cells[4];
+      for (int k = 0; k < 4; ++k) cells[k] = load_patch(row + k * cell + i, 4 * cell);
+      const auto two = [&](auto upper, std::ptrdiff_t first) HWY_ATTR {
+        const auto mixed = [&](int k) HWY_ATTR {
+          return hn::BitCast(pairs, upper ? hn::InterleaveUpper(kFloat, cells[k], cells[k + 1])
+                                          : hn::InterleaveLower(kFloat, cells[k], cells[k + 1]));
+        };
+        if (first < cell)
+          hn::Store(hn::BitCast(kFloat, hn::InterleaveLower(pairs, mixed(0), mixed(2))), kFloat,
+                    result + first * size_);
+        if (first + 1 < cell)
+          hn::Store(hn::BitCast(kFloat, hn::InterleaveUpper(pairs, mixed(0), mixed(2))), kFloat,
+                    result + (first + 1) * size_);
+      };
+      two(std::false_type(), i);
+      two(std::true_type(), i + 2);
     }
-    Floats pixels[4];
-    if (cell == 2) hn::LoadInterleaved2(kFloat, row, pixels[0], pixels[1]);
-    if (cell == 3) hn::LoadInterleaved3(kFloat, row, pixels[0], pixels[1], pixels[2]);
-    if (cell == 4) hn::LoadInterleaved4(kFloat, row, pixels[0], pixels[1], pixels[2], pixels[3]);
-    for (std::ptrdiff_t i = 0; i < cell; ++i) hn::Store(pixels[i], kFloat, result + i * size_);
+#endif
   }
 
   HWY_NOINLINE void load_abreast(int left, int top) {

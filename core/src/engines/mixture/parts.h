@@ -18,6 +18,8 @@ struct PartLayout {
   static constexpr int kChannels = kGuides + kTargets;
   static constexpr bool kCovariant = kHasCovariance;
   static constexpr int kPairs = kCovariant ? kGuides * (kGuides + 1) / 2 : kGuides;
+  // Without covariances the first of several guides is the luma, which stays as it is.
+  static constexpr int kFirstPulled = kGuides > 1 && !kCovariant ? 1 : 0;
   // A target's steps show how widely a part lies, which a guide's own changes hardly do.
   static constexpr bool kSpreads = kTargets > 0;
 

@@ -51,6 +51,7 @@ class MixtureReadOut {
   static constexpr int kGuides = Layout::kGuides;
   static constexpr int kTargets = Layout::kTargets;
   static constexpr int kPulls = pull_planes(kGuides, kTargets);
+  static constexpr int kFirstPulled = Layout::kFirstPulled;
   static constexpr int kRunWidth = 256;
   static constexpr std::ptrdiff_t kPitch = kRunWidth + kCacheLine / sizeof(float);
   static constexpr std::ptrdiff_t kPlanePitch = kBlock * kPitch;
@@ -58,10 +59,10 @@ class MixtureReadOut {
   static constexpr int kBatch = 16;
   static constexpr int kFewParts = 64;             // Sifting so few takes longer than it saves.
   static constexpr float kCoarseOwnWeight = 0.9F;  // In the widest parts a pixel is all but lost.
-  static constexpr int kAbreast = std::min(kBlockPatches, 2);  // Patches that share each load.
+  // Patches that share each load, and their columns.
+  static constexpr int kAbreast = kLanes < kBlock ? 1 : std::min(kBlockPatches, 2);
 
   struct Patch {
-    Floats x;
     Floats y;
     Floats levels[kGuides];
     Floats weight;
@@ -125,10 +126,10 @@ class MixtureReadOut {
 
   HWY_INLINE void filter_patches(int x, int y, List list, std::int32_t* spare, float* block,
                                  int first) const {
+    const Floats columns = (all(static_cast<float>(x)) + patch_columns(first)) * all(plan_.x.step);
     Patch patches[kAbreast];
     for (int v = 0; v < kAbreast; ++v) {
       Patch& patch = patches[v];
-      patch.x = (all(static_cast<float>(x)) + patch_columns(first + v)) * all(plan_.x.step);
       patch.y = (all(static_cast<float>(y)) + patch_rows(first + v)) * all(plan_.y.step);
       for (int c = 0; c < kGuides; ++c) patch.levels[c] = plane(block, c, first + v);
       patch.weight = all(0);
@@ -136,9 +137,8 @@ class MixtureReadOut {
     }
     const float fineness = 1 / neighbours_.tolerance(x);
     for (bool far = false;; far = true) {
-      for (const std::ptrdiff_t index : list.parts) {
-        for (Patch& patch : patches) weigh(parts_ + index * Layout::kSize, patch);
-      }
+      for (const std::ptrdiff_t index : list.parts)
+        weigh(parts_ + index * Layout::kSize, columns, patches);
       Floats least = all(HUGE_VALF);
       for (int v = 0; v < kAbreast; ++v)
         least = hn::IfThenElse(counts(block, first + v), hn::Min(least, patches[v].weight), least);
@@ -155,37 +155,51 @@ class MixtureReadOut {
              first + v);
   }
 
-  static HWY_INLINE void weigh(const float* part, Patch& patch) {
+  // The patches take each step together, since each step waits for the last.
+  static HWY_INLINE void weigh(const float* part, Floats columns, Patch (&patches)[kAbreast]) {
     const auto number = [part](int index) HWY_ATTR { return all(part[index]); };
-    const Floats across = patch.x - number(Layout::kX);
-    const Floats down = patch.y - number(Layout::kY);
-    Floats exponent = number(Layout::kExponent);
-    if constexpr (Layout::kSpreads) {
-      exponent = hn::NegMulAdd(hn::MulAdd(down, down, across * across),
-                               number(Layout::kSpatialKeep), exponent);
-    } else {
-      exponent = hn::NegMulAdd(down, down, hn::NegMulAdd(across, across, exponent));
+    const auto farther = [&](Floats exponent, Floats distance) HWY_ATTR {
+      return hn::NegMulAdd(distance,
+                           Layout::kSpreads ? distance * number(Layout::kSpatialKeep) : distance,
+                           exponent);
+    };
+    const Floats across = farther(number(Layout::kExponent), columns - number(Layout::kX));
+    Floats exponents[kAbreast];
+    Floats apart[kAbreast][kGuides];
+    Floats kept[kAbreast][kGuides];
+    for (int v = 0; v < kAbreast; ++v)
+      exponents[v] = farther(across, patches[v].y - number(Layout::kY));
+    for (int c = 0; c < kGuides; ++c) {
+      for (int v = 0; v < kAbreast; ++v)
+        apart[v][c] = patches[v].levels[c] - number(Layout::kMean + c);
     }
-    Floats apart[kGuides];
-    Floats kept[kGuides];
-    for (int c = 0; c < kGuides; ++c) apart[c] = patch.levels[c] - number(Layout::kMean + c);
     for_constants<kGuides>([&](auto c) HWY_ATTR {
-      kept[c] = apart[c] * number(Layout::kKeep + c);
-      for (int d = 0; Layout::kCovariant && d < kGuides; ++d) {
-        if (d != c)
-          kept[c] = hn::MulAdd(apart[d], number(Layout::kKeep + Layout::pair(c, d)), kept[c]);
+      for (int v = 0; v < kAbreast; ++v) {
+        kept[v][c] = apart[v][c] * number(Layout::kKeep + c);
+        for (int d = 0; Layout::kCovariant && d < kGuides; ++d) {
+          if (d != c)
+            kept[v][c] =
+                hn::MulAdd(apart[v][d], number(Layout::kKeep + Layout::pair(c, d)), kept[v][c]);
+        }
+        exponents[v] = hn::NegMulAdd(apart[v][c], kept[v][c], exponents[v]);
       }
-      exponent = hn::NegMulAdd(apart[c], kept[c], exponent);
     });
-    const Floats weight = rough_weight(exponent);
+    for (Floats& exponent : exponents) {
+      exponent = rough_weight(exponent);
+      settle(exponent);
+    }
+    for (int v = 0; v < kAbreast; ++v) pull(part, exponents[v], kept[v], patches[v]);
+  }
+
+  static HWY_INLINE void pull(const float* part, Floats weight, const Floats* kept, Patch& patch) {
     patch.weight += weight;
-    for (int c = 0; c < kPulls; ++c) {
+    for (int c = kFirstPulled; c < kPulls; ++c) {
       if constexpr (kTargets == 0) {
         patch.pulls[c] = hn::NegMulAdd(weight, kept[c], patch.pulls[c]);
       } else {
-        Floats level = number(Layout::kMean + kGuides + c);
+        Floats level = all(part[Layout::kMean + kGuides + c]);
         for (int d = 0; d < kGuides; ++d)
-          level = hn::MulAdd(kept[d], number(Layout::kSlope + c * kGuides + d), level);
+          level = hn::MulAdd(kept[d], all(part[Layout::kSlope + c * kGuides + d]), level);
         patch.pulls[c] = hn::MulAdd(weight, level, patch.pulls[c]);
       }
     }
@@ -199,7 +213,7 @@ class MixtureReadOut {
     const Floats share = hn::IfThenElseZero(is_present(sums.levels[0]), all(1) / divisor);
     for (int c = 0; c < kTargets; ++c)
       sums.pulls[c] = hn::NegMulAdd(sums.weight, plane(block, kGuides + c, patch), sums.pulls[c]);
-    for (int c = 0; c < kPulls; ++c)
+    for (int c = kFirstPulled; c < kPulls; ++c)
       store_patch(sums.pulls[c] * share,
                   block + c * kPlanePitch + patch_top(patch) * kPitch + patch_left(patch), kPitch);
   }

@@ -1,6 +1,7 @@
 #include "cartoon/paint.h"
 
 #include <cmath>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "cartoon/paint.cpp"
@@ -64,27 +65,43 @@ struct CoatRow {
   }
 };
 
-// Stores paint(row, samples, x) along each row of the output.
-template <typename Paint>
+// Along each row of the output, finds the details by the curve, turns them into tint(row, level,
+// detail, x), and stores paint(row, detail, tint, x). One loop for it all would wait on its
+// divisions.
+template <typename Curve, typename Tint, typename Paint>
 void paint_rows(const CartoonPlan& plan, const Coat& coat, Zoom zoom, float grain, Team& team,
-                const Paint& paint) {
+                const Curve& shared_curve, const Tint& shared_tint, const Paint& shared_paint) {
   const bool inked = coat.ink.data != nullptr;
+  const int width = coat.output.width;
   const Pen full = plan.paper ? kOnPaper : kOnPaint;
   const Pen pen{full.faint * plan.line_strength, full.bold * plan.line_strength};
   const auto make = [&](Arena& arena) HWY_ATTR {
-    return std::array{ResampledRows(coat.canvas, zoom, arena),
-                      ResampledRows(coat.flat, zoom, arena), ResampledRows(coat.ink, zoom, arena)};
+    return std::pair(
+        std::array{ResampledRows(coat.canvas, zoom, arena), ResampledRows(coat.flat, zoom, arena),
+                   ResampledRows(coat.ink, zoom, arena)},
+        std::array{arena.take<float>(width), arena.take<float>(width), arena.take<float>(width)});
   };
-  run_rows(team, coat.output.height, make,
-           [&](std::array<ResampledRows<>, 3>& rows, int y) HWY_ATTR {
-             const CoatRow row{rows[0].row(y), rows[1].row(y), inked ? rows[2].row(y) : nullptr,
-                               grain, pen};
-             for_sample_type(coat.output.type, [&]<typename T>(T) HWY_ATTR {
-               const T* samples = coat.frame.row<T>(y);
-               store_row(coat.output.row<T>(y), coat.output.width,
-                         [=](int x) HWY_ATTR { return paint(row, load_floats(samples + x), x); });
-             });
-           });
+  run_rows(team, coat.output.height, make, [&](auto& worker, int y) HWY_ATTR {
+    auto& rows = worker.first;
+    float* levels = worker.second[0];
+    float* details = worker.second[1];
+    float* tints = worker.second[2];
+    const CoatRow row{rows[0].row(y), rows[1].row(y), inked ? rows[2].row(y) : nullptr, grain, pen};
+    const int whole = round_up(width, kLanes);
+    // No store can change these copies, so their constants are worked out once.
+    const Curve curve = shared_curve;
+    const Tint tint = shared_tint;
+    const Paint paint = shared_paint;
+    load_row(coat.frame, 0, y, width, levels);
+    store_row(levels, whole, [&](int x) HWY_ATTR { return curve.level(at(levels, x)); });
+    store_row(details, whole, [&](int x) HWY_ATTR { return row.detail(at(levels, x), x); });
+    store_row(tints, whole,
+              [&](int x) HWY_ATTR { return tint(row, at(levels, x), at(details, x), x); });
+    for_sample_type(coat.output.type, [&]<typename T>(T) HWY_ATTR {
+      store_row(coat.output.row<T>(y), width,
+                [=](int x) HWY_ATTR { return paint(row, at(details, x), at(tints, x), x); });
+    });
+  });
 }
 
 // Ink spares what is lighter than its surroundings: an eye's white, or the gap between letters.
@@ -106,30 +123,33 @@ void draw_on_paper(const CartoonPlan& plan, const Tone& tone, const Coat& coat, 
   constexpr float kSigmas = 2;  // Of the noise, on top.
   const float from = (kStroke + kSigmas * tone.noise) * tone.contrast();
   const float to = from + (kFullStroke - kStroke) * tone.contrast();
-  paint_rows(plan, coat, plan.from_canvas(0), plan.grain * tone.contrast(), team,
-             [=, curve = LumaCurve(plan, tone)](const CoatRow& row, Floats sample, int x) HWY_ATTR {
-               const Floats own = curve.level(sample);
-               const Floats strokes = ramp(at(row.flat, x) - own, from, to);
-               const Floats darkness = hn::Max(strokes * all(plan.line_strength),
-                                               row.darkness(x) * inkable(row.detail(own, x)));
-               return hn::NegMulAdd(darkness, all(plan.white - plan.black), all(plan.white));
-             });
+  paint_rows(
+      plan, coat, plan.from_canvas(0), plan.grain * tone.contrast(), team, LumaCurve(plan, tone),
+      [=, strength = plan.line_strength](const CoatRow& row, Floats level, Floats, int x)
+          HWY_ATTR { return ramp(at(row.flat, x) - level, from, to) * all(strength); },
+      [white = plan.white, black = plan.black](const CoatRow& row, Floats detail, Floats strokes,
+                                               int x) HWY_ATTR {
+        const Floats darkness = hn::Max(strokes, row.darkness(x) * inkable(detail));
+        return hn::NegMulAdd(darkness, all(white - black), all(white));
+      });
 }
 
 }  // namespace
 
 void paint_luma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& coat, Team& team) {
   if (plan.paper) return draw_on_paper(plan, tone, coat, team);
-  paint_rows(plan, coat, plan.from_canvas(0), plan.grain * tone.contrast(), team,
-             [=, curve = LumaCurve(plan, tone), steps = Steps(plan, tone),
-              gain = exposure(plan, tone)](const CoatRow& row, Floats sample, int x) HWY_ATTR {
-               const Floats black = all(plan.black);
-               const Floats detail = row.detail(curve.level(sample), x);
-               Floats light = curve.sample(at(row.flat, x) + detail) - black;
-               if (plan.bands > 0) light = steps(light);
-               return hn::MulAdd(hn::Clamp(light * all(gain), all(0), all(plan.peak - plan.black)),
-                                 hn::NegMulAdd(row.darkness(x), inkable(detail), all(1)), black);
-             });
+  const LumaCurve curve(plan, tone);
+  const float black = plan.black;
+  paint_rows(
+      plan, coat, plan.from_canvas(0), plan.grain * tone.contrast(), team, curve,
+      [=](const CoatRow& row, Floats, Floats detail, int x)
+          HWY_ATTR { return curve.sample(at(row.flat, x) + detail) - all(black); },
+      [=, steps = Steps(plan, tone), banded = plan.bands > 0, gain = exposure(plan, tone),
+       most = plan.peak - black](const CoatRow& row, Floats detail, Floats light, int x) HWY_ATTR {
+        if (banded) light = steps(light);
+        return hn::MulAdd(hn::Clamp(light * all(gain), all(0), all(most)),
+                          hn::NegMulAdd(row.darkness(x), inkable(detail), all(1)), all(black));
+      });
 }
 
 void paint_chroma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& coat, Team& team) {
@@ -140,13 +160,14 @@ void paint_chroma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& co
   const float high = std::min(curve.grey + curve.grey * plan.chroma_margin,
                               static_cast<float>(coat.frame.max_value));
   const float gain = plan.saturation * exposure(plan, tone) / curve.gain;
-  paint_rows(plan, coat, plan.from_canvas(1), kOfGrain * plan.grain, team,
-             [=](const CoatRow& row, Floats sample, int x) HWY_ATTR {
-               const Floats colour =
-                   at(row.flat, x) + row.detail(curve.level(sample), x) - all(128);
-               const Floats kept = hn::NegMulAdd(row.darkness(x), all(kOfInk * gain), all(gain));
-               return hn::Clamp(hn::MulAdd(colour, kept, all(curve.grey)), all(low), all(high));
-             });
+  paint_rows(
+      plan, coat, plan.from_canvas(1), kOfGrain * plan.grain, team, curve,
+      [](const CoatRow& row, Floats, Floats detail, int x)
+          HWY_ATTR { return at(row.flat, x) + detail - all(128); },
+      [=](const CoatRow& row, Floats, Floats colour, int x) HWY_ATTR {
+        const Floats kept = hn::NegMulAdd(row.darkness(x), all(kOfInk * gain), all(gain));
+        return hn::Clamp(hn::MulAdd(colour, kept, all(curve.grey)), all(low), all(high));
+      });
 }
 
 }  // namespace fbl::HWY_NAMESPACE

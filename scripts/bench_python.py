@@ -56,12 +56,38 @@ def row(title: str, image: Any, library: str) -> list[str]:
     return [title, f"{ours:.1f} ms", f"{ours / in_c:.2f}", f"{opencv:.0f} ms", f"{scikit:.0f} ms"]
 
 
+def other_filters(colour: Any, grey: Any) -> str:
+    """Beside what OpenCV has for the same job, though not the same result."""
+
+    def guided(guide: Any) -> tuple[Callable[[], object], Callable[[], object]]:
+        return (
+            lambda: fastbilateral.bilateral(mask, SIGMA_S, SIGMA_R, guide=guide),
+            lambda: cv2.ximgproc.guidedFilter(guide, mask, 2 * SIGMA_S, SIGMA_R**2),
+        )
+
+    mask = cv2.threshold(grey, 128, 255, cv2.THRESH_BINARY)[1]
+    jobs = {
+        ("a mask with a grey guide", "guidedFilter"): guided(grey),
+        ("a mask with a colour guide", "guidedFilter"): guided(colour),
+        ("`cartoon`", "stylization"): (
+            lambda: fastbilateral.cartoon(colour),
+            lambda: cv2.stylization(colour),
+        ),
+    }
+    rows = []
+    for (title, peer), calls in jobs.items():
+        ours, theirs = (median(milliseconds(call) for _ in range(7)) for call in calls)
+        rows.append([title, f"{ours:.0f} ms", f"`{peer}`, {theirs:.0f} ms"])
+    return table(["1080p, uint8", "ours", "OpenCV"], rows)
+
+
 def main() -> None:
     folder, photograph, library = sys.argv[1:4]
     colour = cv2.imread(photograph)[:1080, :1920].copy()
     pictures = {"grey": cv2.cvtColor(colour, cv2.COLOR_BGR2GRAY), "colour": colour}
     header = ["1080p, uint8", "`bilateral`", "times the C call", "OpenCV", "scikit-image"]
     speed = table(header, [row(title, image, library) for title, image in pictures.items()])
+    speed += "\n\n" + other_filters(colour, pictures["grey"])
     publish({"speed": speed}, Path(folder), "python.md" if "--update-docs" in sys.argv else None)
 
 

@@ -20,18 +20,24 @@ def figures(case: Case | None) -> str:
     return f"{time} ms, {case['psnr']:.1f} dB, {case['worst']:.0f}"
 
 
+def megabytes(case: Case) -> str:
+    return f"{case['megabytes']:.0f}" if "megabytes" in case else ""
+
+
 def gains_on_ffmpeg(results: Results, key: str) -> dict[Sigmas, float]:
     return {at: results["grid/ffmpeg"][at]["ms"] / case["ms"] for at, case in results[key].items()}
 
 
-def without_avx512(results: Results) -> str:
-    if "grid/avx2" not in results:
-        return ""
-    gains = gains_on_ffmpeg(results, "grid/avx2").values()
-    return (
-        f"\nHeld to AVX2, it is {geometric_mean(gains):.1f} times, "
-        f"and from {min(gains):.1f} to {max(gains):.1f}."
-    )
+def narrower_targets(results: Results) -> str:
+    lines = ""
+    for target in ("AVX2", "SSE4"):
+        if f"grid/{target}" in results:
+            gains = gains_on_ffmpeg(results, f"grid/{target}").values()
+            lines += (
+                f"\nHeld to {target}, it is {geometric_mean(gains):.1f} times, "
+                f"and from {min(gains):.1f} to {max(gains):.1f}."
+            )
+    return lines
 
 
 def peers(results: Results) -> str:
@@ -60,7 +66,7 @@ def peers(results: Results) -> str:
         "Each cell is the time, the PSNR and the worst pixel in levels.\n\n"
         f"{table(header, rows)}\n\n"
         f"Geometric mean: **{geometric_mean(gains.values()):.1f} times** FFmpeg's speed."
-        f"{without_avx512(results)}\n"
+        f"{narrower_targets(results)}\n"
         f"A plain copy of the frame takes {results['grid/copy'][0, 0]['ms']:.2f} ms."
     )
 
@@ -94,14 +100,42 @@ def scaling(results: Results) -> str:
 
 def features(results: Results) -> str:
     gray = results["feature/GRAY8"][DEFAULT]["ms"]
-    times = {
-        key.split("/")[1]: cases[DEFAULT]["ms"]
-        for key, cases in results.items()
-        if key.startswith("feature/")
-    }
+    cases = {key.split("/")[1]: results[key][DEFAULT] for key in results if "feature/" in key}
     return table(
-        ["case", "ms", "times GRAY8's time"],
-        ([key, f"{ms:.1f}", f"{ms / gray:.2f}"] for key, ms in times.items()),
+        ["case", "ms", "times GRAY8's time", "MB"],
+        (
+            [key, f"{case['ms']:.1f}", f"{case['ms'] / gray:.2f}", megabytes(case)]
+            for key, case in cases.items()
+        ),
+    )
+
+
+def uses(results: Results) -> str:
+    def passes(case: Case) -> str:
+        return f"{case['ms'] / results['feature/GRAY8'][DEFAULT]['ms']:.1f}"
+
+    def slowest(cases: dict[Sigmas, Case]) -> str:
+        at = max(cases, key=lambda at: cases[at]["ms"], default=None)
+        return "" if at is None else f"{passes(cases[at])} at ({name(at)})"
+
+    rows = []
+    for use in (key.split("/")[1] for key in results if key.startswith("use/")):
+        usual, busy, large = (results[f"{group}/{use}"][DEFAULT] for group in ("use", "busy", "4K"))
+        layout, line = use.split(" ", 1)
+        times = [passes(usual), passes(busy), slowest(results.get(f"range/{use}", {}))]
+        sizes = [megabytes(usual), megabytes(large)]
+        rows.append([layout, f"`{line}`", f"{usual['ms']:.1f}", *times, *sizes])
+    header = ["format", "element", "ms", "grey passes", "busy", "slowest", "MB", "MB at 4K"]
+    full = results["use/I420 fastcartoon sigma-t=4"][DEFAULT]["ms"]
+    cartoons = ", ".join(
+        f"{case['ms'] / full:.2f} at {width:g} × {height:g}"
+        for (width, height), case in results["size/cartoon"].items()
+    )
+    return (
+        f"{table(header, rows)}\n\n"
+        f"FFmpeg's hqdn3d takes {passes(results['beside/hqdn3d'][DEFAULT])} grey passes on I420.\n"
+        f"With `sigma-c` and `sigma-t`, one face takes {passes(results['beside/face'][DEFAULT])}.\n"
+        f"Over its time at 1080p, the last row takes {cartoons}."
     )
 
 
@@ -189,7 +223,7 @@ def main() -> None:
     if "map/ours" in results:
         sections |= {
             make.__name__: make(results)
-            for make in (sweep, colour, scaling, features, conditions, terms, prepared)
+            for make in (sweep, uses, colour, scaling, features, conditions, terms, prepared)
         }
         plot_map(results, folder)
     plot_accuracy(results, folder)

@@ -28,13 +28,14 @@ constexpr Effort kBrief{.frames = 2, .repetitions = 15};
 constexpr GstVideoFormat kGray = GST_VIDEO_FORMAT_GRAY8;
 constexpr GstVideoFormat kI420 = GST_VIDEO_FORMAT_I420;
 
-bool has_avx512() { return (hwy::SupportedTargets() & HWY_AVX3_DL) != 0; }
+bool has(std::int64_t target) { return (hwy::SupportedTargets() & target) != 0; }
 
 void add_grid(Suite& suite) {
   static const Clip kNoise = make_clip({noise(1920, 1080, 1)}, kGray, 1920, 1080);
   for (const Sigmas at : kGrid) {
     suite.add_element("grid/ours", at, "", kMeasured);
-    if (has_avx512()) suite.add_element("grid/avx2", at, "", {.avx2 = true});
+    if (has(HWY_AVX3_DL)) suite.add_element("grid/AVX2", at, "", {.target = HWY_AVX2});
+    if (has(HWY_AVX2)) suite.add_element("grid/SSE4", at, "", {.target = HWY_SSE4});
     suite.add("grid/ffmpeg", at, kMeasured,
               [=, &suite] { return best_ffmpeg(suite.clip(), at.s, at.r, suite.exact(at, 11)); });
     if (at.s <= 16) {
@@ -56,8 +57,9 @@ void add_map(Suite& suite) {
                          4.0, 5.0, 6.0, 8.0,  11.0, 16.0, 24.0, 32.0, 64.0, 128.0, 256.0}) {
     for (const double r : {2, 3, 5, 8, 12, 20, 35, 60, 100, 255}) {
       suite.add_element("map/ours", {s, r}, "", {.frames = 2, .repetitions = 9, .accuracy = true});
-      if (has_avx512())
-        suite.add_element("map/avx2", {s, r}, "", {.frames = 2, .repetitions = 9, .avx2 = true});
+      if (has(HWY_AVX3_DL))
+        suite.add_element("map/avx2", {s, r}, "",
+                          {.frames = 2, .repetitions = 9, .target = HWY_AVX2});
     }
   }
 }
@@ -81,20 +83,55 @@ void add_settings(Suite& suite) {
     suite.add_element(join("feature/", setting), kDefault, setting, kBrief);
   }
   suite.add_element("feature/one face", kDefault, "roi-type=face", {}, kGray, {.face = true});
-  for (const char* setting : {"chroma=true", "sigma-c=10", "sigma-c=10 sigma-t=4"}) {
-    suite.add(join("feature/I420 ", setting), kDefault, {},
-              [=, &suite] { return element(launch(kDefault) + setting, suite.still_clip()); });
-  }
-  suite.add("feature/I420 the denoise look", kDefault, {},
-            [&] { return element("fastbilateral @preset=denoise", suite.still_clip()); });
-  suite.add("feature/I420 FFmpeg's hqdn3d", kDefault, {},
-            [&] { return hqdn3d(suite.still_clip()); });
-  for (const char* cartoon : {"fastcartoon", "fastcartoon sigma-t=4"}) {
-    suite.add(join("feature/I420 ", cartoon), kDefault, {},
-              [=, &suite] { return element(cartoon, suite.still_clip()); });
-  }
   suite.add("feature/FFmpeg's bilateral", kDefault, kBrief,
             [&] { return ffmpeg(suite.clip(), 7, 0.08); });
+}
+
+// What people run on a camera or a screen.
+void add_uses(Suite& suite) {
+  using Use = std::pair<GstVideoFormat, std::string>;
+  constexpr GstVideoFormat kBgrx = GST_VIDEO_FORMAT_BGRx;
+  const std::string colour = "fastbilateral sigma-c=10";
+  const std::string timed = colour + " sigma-t=4";
+  for (const Use& use : {Use{kI420, "fastbilateral chroma=true"},
+                         {kI420, colour},
+                         {GST_VIDEO_FORMAT_YUY2, colour},
+                         {GST_VIDEO_FORMAT_Y444, colour},
+                         {kBgrx, colour},
+                         {kI420, timed},
+                         {kBgrx, timed},
+                         {kI420, "fastbilateral @preset=denoise"},
+                         {kI420, "fastbilateral @preset=skin"},
+                         {kI420, "fastcartoon"},
+                         {kI420, "fastcartoon sigma-t=4"}}) {
+    const std::string name = join(gst_video_format_to_string(use.first), " ", use.second);
+    for (const bool busy : {false, true}) {
+      suite.add((busy ? "busy/" : "use/") + name, kDefault, kBrief,
+                [=, &suite] { return element(use.second, suite.still_clip(use.first, busy)); });
+    }
+    suite.add("4K/" + name, kDefault, {.frames = 1, .repetitions = 2},
+              [=, &suite] { return element(use.second, suite.clip(use.first, 2)); });
+    if (use.second != colour) continue;
+    for (const double s : {1, 2, 3, 6, 12, 32, 64}) {
+      for (const double r : {5, 20, 60}) {
+        suite.add("range/" + name, {s, r}, {.frames = 1, .repetitions = 3}, [=, &suite] {
+          return element(join(launch({s, r}), "sigma-c=", r / 2), suite.still_clip(use.first));
+        });
+      }
+    }
+  }
+  suite.add("beside/hqdn3d", kDefault, {}, [&] { return hqdn3d(suite.still_clip(kI420)); });
+  suite.add("beside/face", kDefault, kBrief, [=, &suite] {
+    return element(timed + " roi-type=face", suite.still_clip(kI420), {.face = true});
+  });
+  // The third is the largest that is drawn without halving.
+  for (const Sigmas size : {Sigmas{640, 480}, {1024, 768}, {1120, 800}, {1280, 720}}) {
+    suite.add("size/cartoon", size, kBrief, [=, &suite] {
+      return element(
+          "fastcartoon sigma-t=4",
+          suite.still_clip(kI420, false, static_cast<int>(size.s), static_cast<int>(size.r)));
+    });
+  }
 }
 
 void add_colour(Suite& suite) {
@@ -160,7 +197,8 @@ int main(int argc, char** argv) try {
   if (argc != 2) throw std::invalid_argument("usage: bench [flags] PHOTOGRAPH.ppm");
   load_plugin();
   Suite suite(read_pnm(argv[1]));
-  for (const auto add : {add_grid, add_map, add_settings, add_colour, add_library, add_conditions})
+  for (const auto add :
+       {add_grid, add_map, add_settings, add_uses, add_colour, add_library, add_conditions})
     add(suite);
   benchmark::AddCustomContext("simd", fbl::simd_target());
   benchmark::AddCustomContext("peers", peer_versions());

@@ -27,10 +27,10 @@ void Suite::add(const std::string& name, Sigmas at, Effort effort,
     }
     std::optional<BusyCore> busy;
     if (effort.busy_core) busy.emplace();
-    if (effort.avx2) hwy::SetSupportedTargetsForTest(HWY_AVX2);
+    if (effort.target != 0) hwy::SetSupportedTargetsForTest(effort.target);
     if (effort.frames > 1) subject->run();  // Brings its memory back into the caches.
     while (state.KeepRunning()) state.SetIterationTime(subject->run());
-    if (effort.avx2) hwy::SetSupportedTargetsForTest(0);
+    if (effort.target != 0) hwy::SetSupportedTargetsForTest(0);
     state.counters.insert(subject->counters.begin(), subject->counters.end());
   };
   benchmark::RegisterBenchmark(join(name, "/", at.s, "/", at.r).c_str(),
@@ -55,12 +55,17 @@ const Clip& Suite::clip(GstVideoFormat format, int scale) {
   return frames;
 }
 
-const Clip& Suite::still_clip() {
-  for (unsigned seed = 0; still_.size() < 8;) {
-    Video& video = still_.emplace_back(clip(GST_VIDEO_FORMAT_I420)[0]);
+const Clip& Suite::still_clip(GstVideoFormat format, bool busy, int width, int height) {
+  constexpr std::size_t kFrames = 8;
+  Clip& frames = stills_[{format, busy, width}];
+  if (!frames.empty()) return frames;
+  const Video clean =
+      make_clip(busy ? color_photograph("astronaut.ppm") : rgb_, format, width, height)[0];
+  for (unsigned seed = 0; frames.size() < kFrames;) {
+    Video& video = frames.emplace_back(clean);
     for (int c = 0; c < 3; ++c) video.set(c, with_noise(video.get(c), 3, ++seed));
   }
-  return still_;
+  return frames;
 }
 
 Picture Suite::exact(Sigmas at, int least_every) {

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <map>
 #include <string>
+#include <tuple>
 #include <utility>
 
 #include "bench/subjects.h"
@@ -20,7 +22,7 @@ struct Effort {
   int repetitions = 31;
   bool accuracy = false;  // Of the luma, against the exact filter.
   bool busy_core = false;
-  bool avx2 = false;  // Though the machine has AVX-512.
+  std::int64_t target = 0;  // One of Highway's, in place of the machine's best.
 };
 
 // Registers cases with Google Benchmark, and keeps the frames that they share.
@@ -37,15 +39,17 @@ class Suite {
   // At 1080p times `scale`.
   const Clip& clip(GstVideoFormat format = GST_VIDEO_FORMAT_GRAY8, int scale = 1);
 
-  // I420 from a still camera: one picture, with noise of sigma 3.
-  const Clip& still_clip();
+  // From a still camera, with noise of sigma 3: the photograph, or else a small portrait, repeated,
+  // in which few blocks are plain.
+  const Clip& still_clip(GstVideoFormat format, bool busy = false, int width = 1920,
+                         int height = 1080);
 
   // For the first grey frame: at every pixel for small windows, and at fewer as the window grows.
   Picture exact(Sigmas at, int least_every = 1);
 
  private:
   std::vector<Picture> rgb_;
-  Clip still_;
+  std::map<std::tuple<GstVideoFormat, bool, int>, Clip> stills_;
   std::map<std::pair<GstVideoFormat, int>, Clip> clips_;
 };
 

@@ -9,6 +9,7 @@
 #include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
+#include <array>
 #include <cstdint>
 #include <cstring>
 #include <type_traits>
@@ -99,6 +100,27 @@ HWY_INLINE void for_constants(const Function& function) {
     for_constants<kCount - 1>(function);
     function(std::integral_constant<int, kCount - 1>());
   }
+}
+
+// The numbers of the chosen lanes, and then zeros or others. Before AVX-512, Highway's Compress
+// copies its whole table to the stack for each call, at least in 1.0.3.
+HWY_INLINE Ints lanes_of(hn::Mask<IntTag> chosen) {
+#if FBL_AVX512
+  return hn::Compress(hn::Iota(kInt, 0), chosen);
+#else
+  static constexpr auto kLists = [] {
+    std::array<std::array<std::uint8_t, kLanes>, 1 << kLanes> lists{};
+    for (unsigned bits = 0; bits < lists.size(); ++bits) {
+      for (std::uint8_t lane = 0, count = 0; lane < kLanes; ++lane) {
+        if ((bits >> lane & 1) != 0) lists[bits][count++] = lane;
+      }
+    }
+    return lists;
+  }();
+  std::uint8_t bits[8];
+  hn::StoreMaskBits(kInt, chosen, bits);
+  return hn::PromoteTo(kInt, hn::LoadU(hn::Rebind<std::uint8_t, IntTag>(), kLists[bits[0]].data()));
+#endif
 }
 
 inline constexpr int kBlockLanes = kLanes < 4 ? kLanes : 4;

@@ -161,7 +161,7 @@ class Neighbours {
       const Ints indices = indices_from(i);
       const auto chosen =
           hn::And(hn::RebindMask(kInt, wanted(most, indices)), indices < hn::Set(kInt, run.end));
-      hn::StoreU(hn::Compress(indices, chosen), kInt, list);
+      hn::StoreU(lanes_of(chosen) + hn::Set(kInt, i), kInt, list);
       list += hn::CountTrue(kInt, chosen);
     }
     return list;

@@ -212,9 +212,10 @@ class Splitter {
     part.describe(plan_, lefts, all(static_cast<float>(top_)), leaves_ + first);
     const auto cells = hn::And(hn::RebindMask(kInt, lanes), hn::FirstN(kInt, cells_.abreast));
     const Ints counts = hn::LoadU(kInt, counts_.data());
-    hn::StoreU(hn::Compress(counts, cells), kInt, ranks_ + part_count_);
-    hn::StoreU(hn::Compress(hn::Iota(kInt, 0) + hn::Set(kInt, first), cells), kInt,
-               sources_ + part_count_);
+    const Ints chosen = lanes_of(cells);
+    hn::StoreU(hn::TableLookupLanes(counts, hn::IndicesFromVec(kInt, chosen)), kInt,
+               ranks_ + part_count_);
+    hn::StoreU(chosen + hn::Set(kInt, first), kInt, sources_ + part_count_);
     part_count_ += static_cast<int>(hn::CountTrue(kInt, cells));
     hn::StoreU(counts - hn::VecFromMask(kInt, cells), kInt, counts_.data());
   }

@@ -16,7 +16,7 @@ command_bench() {
   build_benchmarks
   photograph=$(media libjxl-testdata flower.pnm)
   mkdir -p "$out/noise" "$out/python"
-  echo "Measuring, which takes up to a quarter of an hour. Leave the machine idle."
+  echo "Measuring, which takes up to half an hour. Leave the machine idle."
   "$BUILD/release/tests/bench/bench" --benchmark_filter="$cases" \
     --benchmark_enable_random_interleaving=true --benchmark_out="$out/results.json" \
     "$photograph" >"$out/log.txt" 2>&1 || die "$(tail "$out/log.txt")"

@@ -63,6 +63,11 @@ class MixtureReadOut {
   static constexpr int kAbreast = kLanes < kBlock ? 1 : std::min(kBlockPatches, 2);
 
   struct Patch {
+    // An implicit one would not be compiled for the target, which NEON's vectors need.
+    HWY_INLINE Patch() : weight(all(0)) {
+      for (Floats& pull : pulls) pull = all(kNoPull);
+    }
+
     Floats y;
     Floats levels[kGuides];
     Floats weight;
@@ -132,8 +137,6 @@ class MixtureReadOut {
       Patch& patch = patches[v];
       patch.y = (all(static_cast<float>(y)) + patch_rows(first + v)) * all(plan_.y.step);
       for (int c = 0; c < kGuides; ++c) patch.levels[c] = plane(block, c, first + v);
-      patch.weight = all(0);
-      for (Floats& pull : patch.pulls) pull = all(kNoPull);
     }
     const float fineness = 1 / neighbours_.tolerance(x);
     for (bool far = false;; far = true) {

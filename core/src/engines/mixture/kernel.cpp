@@ -43,7 +43,7 @@ void filter_strips(const MixturePlan& plan, const Pass& pass, Team& team, Buffer
   const int rows = divide_up(height, plan.y.cell);
   const int strip = std::min(kStripRowsPerThread * team.size(), kMostStripRows);
   const auto lay_out = [&](Arena& arena) {
-    return PartRows(divide_up(pass.guide().width, plan.x.cell),
+    return PartRows(divide_up(pass.guide().width, plan.x.cell), rows,
                     std::min(rows, strip + 2 * plan.y.margin), plan.most_parts, Layout::kSize,
                     Layout::kSummary, arena);
   };

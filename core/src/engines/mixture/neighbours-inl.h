@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cmath>
 #include <span>
+#include <utility>
 
 #include "engines/mixture/parts.h"
 #include "engines/mixture/patches-inl.h"
@@ -31,52 +32,48 @@ class Neighbours {
   Neighbours(const MixturePlan& plan, const PartRows& parts, Arena& arena)
       : plan_(plan),
         parts_(parts),
-        per_pixel_((std::int64_t{1} << 32) / plan.x.cell + 1),
-        chords_(arena.take<Chord>(2 * plan.y.margin + 1)) {}
+        reach_(static_cast<int>(plan.x.far) + plan.x.cell + 2 * kBlock),
+        cells_(arena.take<std::int32_t>(parts.columns() * plan.x.cell + 2 * reach_)),
+        rows_(arena.take<Row>(2 * plan.y.margin + 1)) {}
 
   // The room that a list needs.
   static int most(const MixturePlan& plan) {
     return (2 * plan.y.margin + 1) * (2 * plan.x.margin + 2) * plan.most_parts + kLanes;
   }
 
-  // For the blocks whose top row is y, in a picture of that height.
-  void begin_row(int y, int height) {
-    y_ = y;
-    near_rows_ = rows_ = 0;
+  // For the blocks whose top row is y.
+  void begin_row(int y) {
+    if (std::exchange(y_, y) < 0) find_cells();
+    near_rows_ = far_rows_ = 0;
     tolerances_ = parts_.tolerances(y / plan_.y.cell);
     const int own = y / plan_.y.cell;
-    const int end = std::min(own + plan_.y.margin + 1, divide_up(height, plan_.y.cell));
+    const int end = std::min(own + plan_.y.margin + 1, parts_.rows());
     for (int j = std::max(own - plan_.y.margin, 0); j < end; ++j) {
       const float down = static_cast<float>((2 * j + 1) * plan_.y.cell - 2 * y - kBlock) / 2;
-      const auto chord = [down](float across, float radius) {
+      const auto chord = [&](float across, float radius) {
         const float left = 1 - down * down / (radius * radius);
-        return left > 0 ? static_cast<int>(across * std::sqrt(left)) : -1;
+        if (left <= 0) return Chord{};
+        const std::int32_t* middle = cells_ + reach_ + kBlock / 2 + plan_.x.cell / 2;
+        const auto half = static_cast<int>(across * std::sqrt(left));
+        return Chord{middle - half - 1, middle + half};
       };
-      const Chord row{parts_.starts(j), chord(plan_.x.near, plan_.y.near),
-                      chord(plan_.x.far, plan_.y.far)};
-      if (row.far >= 0) chords_[rows_++] = row;
-      if (row.near >= 0) std::swap(chords_[near_rows_++], chords_[rows_ - 1]);
+      const Row row{parts_.starts(j), chord(plan_.x.near, plan_.y.near),
+                    chord(plan_.x.far, plan_.y.far)};
+      if (row.far.first != nullptr) rows_[far_rows_++] = row;
+      if (row.near.first != nullptr) std::swap(rows_[near_rows_++], rows_[far_rows_ - 1]);
     }
   }
 
   // Of the cell in which the block whose left column is x begins.
-  [[nodiscard]] float tolerance(int x) const { return tolerances_[x * per_pixel_ >> 32]; }
+  [[nodiscard]] float tolerance(int x) const { return tolerances_[cells_[reach_ + x]]; }
 
-  // Finds the near parts of the block whose left column is x, and returns how many they are.
-  HWY_INLINE int find_near(int x) {
-    int count = 0;
-    for (Chord& row : std::span(chords_, near_rows_)) {
-      row.found = parts_of(row, x, row.near);
-      count += row.found.end - row.found.first;
-    }
-    return count;
-  }
-
-  // The next three append indices to a list, and return its end. This lists all that were found,
-  HWY_INLINE std::int32_t* list_all(std::int32_t* list) const {
-    for (const Chord& row : std::span(chords_, near_rows_)) {
-      const Run run = row.found;
-      for (int i = run.first; i < run.end; i += kLanes)
+  // The next three append indices to a list, and return its end. This lists the near parts of the
+  // block whose left column is x,
+  HWY_INLINE std::int32_t* list_all(int x, std::int32_t* HWY_RESTRICT list) const {
+    for (const Row& row : std::span(rows_, near_rows_)) {
+      const Run run = parts_of(row, x, row.near);
+      hn::StoreU(indices_from(run.first), kInt, list);
+      for (int i = run.first + kLanes; i < run.end; i += kLanes)
         hn::StoreU(indices_from(i), kInt, list + (i - run.first));
       list += run.end - run.first;
     }
@@ -86,8 +83,8 @@ class Neighbours {
   // this those that can give some pixel more than an exponent,
   HWY_INLINE std::int32_t* list_above(int x, const Box& box, float exponent,
                                       std::int32_t* list) const {
-    for (const Chord& row : std::span(chords_, near_rows_))
-      list = sift(x, box, row.found, list,
+    for (const Row& row : std::span(rows_, near_rows_))
+      list = sift(x, box, parts_of(row, x, row.near), list,
                   [=](Floats most, Ints /*indices*/) HWY_ATTR { return most > all(exponent); });
     return list;
   }
@@ -95,8 +92,8 @@ class Neighbours {
   // and this any within the far reach that can, less the near ones above `listed`.
   HWY_NOINLINE std::int32_t* list_others(int x, const Box& box, float exponent, float listed,
                                          std::int32_t* list) const {
-    for (const Chord& row : std::span(chords_, rows_)) {
-      const Run near = row.near >= 0 ? parts_of(row, x, row.near) : Run{};
+    for (const Row& row : std::span(rows_, far_rows_)) {
+      const Run near = row.near.first != nullptr ? parts_of(row, x, row.near) : Run{};
       list = sift(x, box, parts_of(row, x, row.far), list, [=](Floats most, Ints indices) HWY_ATTR {
         const auto is_near =
             hn::And(indices > hn::Set(kInt, near.first - 1), indices < hn::Set(kInt, near.end));
@@ -113,23 +110,27 @@ class Neighbours {
     int end = 0;
   };
 
-  // How far, in pixels, a block reaches along a row of cells, or -1.
+  // By a block's left column: the first cell of a row whose middle it reaches, and the first
+  // beyond. Null if there is none.
   struct Chord {
-    const int* starts;
-    int near;
-    int far;
-    Run found{};
+    const std::int32_t* first = nullptr;
+    const std::int32_t* end = nullptr;
   };
 
-  // Of the cells whose middles are within `reach` pixels of the block's.
-  [[nodiscard]] HWY_INLINE Run parts_of(const Chord& row, int x, int reach) const {
-    const auto start_after = [&](int pixel) {
-      // Exact for every position in a frame.
-      return row
-          .starts[std::min<std::int64_t>(std::max(pixel, 0) * per_pixel_ >> 32, parts_.columns())];
-    };
-    const int middle = x + kBlock / 2 + plan_.x.cell / 2;
-    return {start_after(middle - reach - 1), start_after(middle + reach)};
+  struct Row {
+    const int* starts;
+    Chord near;
+    Chord far;
+  };
+
+  void find_cells() {
+    std::int32_t* next = std::fill_n(cells_, reach_, 0);
+    for (int i = 0; i < parts_.columns(); ++i) next = std::fill_n(next, plan_.x.cell, i);
+    std::fill_n(next, reach_, parts_.columns());
+  }
+
+  static HWY_INLINE Run parts_of(const Row& row, int x, Chord chord) {
+    return {row.starts[chord.first[x]], row.starts[chord.end[x]]};
   }
 
   static HWY_INLINE Ints indices_from(int first) {
@@ -169,12 +170,13 @@ class Neighbours {
 
   const MixturePlan& plan_;
   PartRows parts_;
-  std::int64_t per_pixel_;  // Cells, with 32 bits of fraction.
-  Chord* chords_;           // Those with near cells come first.
+  int reach_;            // In pixels: further than any block looks beyond the picture.
+  std::int32_t* cells_;  // By pixel, from so far left of the picture.
+  Row* rows_;            // Those with near cells come first.
   const float* tolerances_ = nullptr;
   int near_rows_ = 0;
-  int rows_ = 0;
-  int y_ = 0;
+  int far_rows_ = 0;
+  int y_ = -1;
 };
 
 }  // namespace fbl::HWY_NAMESPACE

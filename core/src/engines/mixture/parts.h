@@ -44,34 +44,39 @@ struct PartLayout {
 // and their summaries again with an array for each number.
 class PartRows {
  public:
-  PartRows(int columns, int rows, int most_parts, int part_size, int summary_size, Arena& arena)
+  // Of a picture's `rows`, so many are `kept`.
+  PartRows(int columns, int rows, int kept, int most_parts, int part_size, int summary_size,
+           Arena& arena)
       : columns_(columns),
         rows_(rows),
+        kept_(kept),
         row_size_(columns * most_parts),
         // An odd number of cache lines keeps the arrays from evicting each other.
-        pitch_(((std::ptrdiff_t{rows} * row_size_ / kLine + 2) | 1) * kLine),
-        starts_(arena.take<int>((columns + 1) * rows)),
-        tolerances_(arena.take<float>(columns * rows)),
+        pitch_(((std::ptrdiff_t{kept} * row_size_ / kLine + 2) | 1) * kLine),
+        starts_(arena.take<int>((columns + 1) * kept)),
+        tolerances_(arena.take<float>(columns * kept)),
         wholes_(arena.take<float>(pitch_ * part_size)),
         summaries_(arena.take<float>(pitch_ * summary_size)) {}
 
   [[nodiscard]] int columns() const { return columns_; }
+  [[nodiscard]] int rows() const { return rows_; }
   [[nodiscard]] float* wholes() const { return wholes_; }
   [[nodiscard]] float* summaries(int number) const { return summaries_ + number * pitch_; }
 
   // The index at which a row's parts begin,
-  [[nodiscard]] int row_start(int j) const { return j % rows_ * row_size_; }
+  [[nodiscard]] int row_start(int j) const { return j % kept_ * row_size_; }
   // and each of its cells', and then where they end.
-  [[nodiscard]] int* starts(int j) const { return starts_ + j % rows_ * (columns_ + 1); }
+  [[nodiscard]] int* starts(int j) const { return starts_ + j % kept_ * (columns_ + 1); }
 
   // For each cell of a row: how many times as coarse its parts may be, for its grain.
-  [[nodiscard]] float* tolerances(int j) const { return tolerances_ + j % rows_ * columns_; }
+  [[nodiscard]] float* tolerances(int j) const { return tolerances_ + j % kept_ * columns_; }
 
  private:
   static constexpr std::ptrdiff_t kLine = kCacheLine / sizeof(float);
 
   int columns_;
   int rows_;
+  int kept_;
   int row_size_;
   std::ptrdiff_t pitch_;
   int* starts_;

@@ -35,7 +35,7 @@ class MixtureReadOut {
 
   // The row of blocks whose top row is y.
   void filter_row(int y) {
-    neighbours_.begin_row(y, loader_.height());
+    neighbours_.begin_row(y);
     for (int x = 0; x < loader_.width(); x += kRunWidth) {
       const int width = std::min(kRunWidth, loader_.width() - x);
       for (int j = 0; j < kBlock; ++j)
@@ -117,10 +117,10 @@ class MixtureReadOut {
     std::int32_t* end = lists_;
     for (int i = 0; i < count; ++i) {
       std::int32_t* first = end;
-      const bool many = neighbours_.find_near(x + i * kBlock) > kFewParts;
-      end = many ? neighbours_.list_above(x + i * kBlock, colour_box(blocks + i * kBlock), faint,
-                                          first)
-                 : neighbours_.list_all(first);
+      end = neighbours_.list_all(x + i * kBlock, first);
+      const bool many = end - first > kFewParts;
+      if (many)
+        end = neighbours_.list_above(x + i * kBlock, colour_box(blocks + i * kBlock), faint, first);
       lists[i] = {{first, end}, many ? faint : -HUGE_VALF};
     }
     for (int i = 0; i < count; ++i) {

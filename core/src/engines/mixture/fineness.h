@@ -26,6 +26,11 @@ struct Fineness {
   int busy_parts;
   double grain_gain;
 
+  // Past this side, in pixels, a cell holds so many colours that its parts overlap, and more of
+  // them only take longer to sift. They go down to `crowded_parts`, and fewer pixels are lonely.
+  int crowded_cell;
+  int crowded_parts;
+
   double faint;  // These two as shares of a whole window's weight.
   double lonely;
   double negligible;
@@ -45,7 +50,9 @@ inline constexpr Fineness kForColour{.small_cell = 1.1,
                                      .most_parts = 96,
                                      .busy_parts = 5,
                                      .grain_gain = 25,
-                                     .faint = 0.0004,
+                                     .crowded_cell = 64,
+                                     .crowded_parts = 22,
+                                     .faint = 0.04,
                                      .lonely = 0.04,
                                      .negligible = 0.02,
                                      .own_weight = 0.15,
@@ -63,7 +70,9 @@ inline constexpr Fineness kForGrey{.small_cell = 1.1,
                                    .most_parts = 48,
                                    .busy_parts = 8,
                                    .grain_gain = 5,
-                                   .faint = 0.0004,
+                                   .crowded_cell = 64,
+                                   .crowded_parts = 22,
+                                   .faint = 0.04,
                                    .lonely = 0.04,
                                    .negligible = 0.02,
                                    .own_weight = 0.15,
@@ -81,7 +90,9 @@ inline constexpr Fineness kForChroma{.small_cell = 1.25,
                                      .most_parts = 12,
                                      .busy_parts = 4,
                                      .grain_gain = 10,
-                                     .faint = 0.0006,
+                                     .crowded_cell = 64,
+                                     .crowded_parts = 11,
+                                     .faint = 0.06,
                                      .lonely = 0.03,
                                      .negligible = 0.02,
                                      .own_weight = 0.3,
@@ -99,7 +110,9 @@ inline constexpr Fineness kForMasks{.small_cell = 1.1,
                                     .most_parts = 256,
                                     .busy_parts = 12,
                                     .grain_gain = 20,
-                                    .faint = 0.0001,
+                                    .crowded_cell = 28,
+                                    .crowded_parts = 36,
+                                    .faint = 0.01,
                                     .lonely = 0.2,
                                     .negligible = 0.005,
                                     .own_weight = 0,

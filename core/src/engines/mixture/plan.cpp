@@ -41,6 +41,16 @@ MixturePlan::Axis make_mixture_axis(const Fineness& fineness, bool small, double
           std::ldexp(std::round(std::ldexp(fraction, kStepBits)), octaves - kStepBits))};
 }
 
+// `room` is under 1 in a crowded cell.
+void budget_parts(const Fineness& fineness, double room, MixturePlan& plan) {
+  constexpr int kRowsPerBusyPart = 5;  // A larger cell has more shades than its grain smooths over.
+  plan.most_parts =
+      std::clamp(plan.x.cell * plan.y.cell / fineness.pixels_per_part, fineness.least_parts,
+                 std::max(static_cast<int>(fineness.most_parts * room), fineness.crowded_parts));
+  plan.busy_parts = std::min({plan.most_parts, fineness.crowded_parts,
+                              std::max(fineness.busy_parts, plan.y.cell / kRowsPerBusyPart)});
+}
+
 // Sets the limits of a part, and returns the widest of the guides' sigmas, in levels.
 double limit_parts(const Fineness& fineness, MixturePlan& plan) {
   constexpr float kFlatTarget = 0.005F;  // One pixel in two hundred across a step.
@@ -71,8 +81,9 @@ void MixturePlan::bid(Request& request) {
   constexpr double kLeastSigma = 2.2;
   // The product of its sigmas. Past it, lanes idle too much.
   constexpr double kLargestSmallWindow = 90;
-  constexpr double kUsualLevels = 20;  // The range sigma that `lonely` was found at.
-  constexpr double kMostWidth = 3;     // Over that. A wider kernel leaves no pixel lonely.
+  constexpr double kUsualLevels = 20;   // The range sigma that `lonely` was found at.
+  constexpr double kMostWidth = 3;      // Over that. A wider kernel leaves no pixel lonely.
+  constexpr double kLeastLonely = 0.1;  // A star is lonely in any window.
   constexpr double kCyclesPerCell = 80;
   const PassSpec& spec = request.spec;
   if (request.integer_lanes_only || !spec.allows_closed_forms() || spec.method == Method::kDirect ||
@@ -86,16 +97,16 @@ void MixturePlan::bid(Request& request) {
   plan->x = make_mixture_axis(fineness, plan->cell_per_lane, spec.sigma_x, spec.width);
   plan->y = make_mixture_axis(fineness, plan->cell_per_lane, spec.sigma_y, spec.height);
   const int pixels = plan->x.cell * plan->y.cell;
-  plan->most_parts =
-      std::clamp(pixels / fineness.pixels_per_part, fineness.least_parts, fineness.most_parts);
-  plan->busy_parts = std::min(plan->most_parts, fineness.busy_parts);
+  const double room = std::min(1.0, std::pow(fineness.crowded_cell, 2) / pixels);
+  budget_parts(fineness, room, *plan);
   plan->grain_gain = static_cast<float>(fineness.grain_gain);
 
   // What a missed part does to a pixel grows with the range sigma.
   const double width = std::clamp(limit_parts(fineness, *plan) / kUsualLevels, 1.0, kMostWidth);
   const double window = 2 * std::numbers::pi * spec.sigma_x * spec.sigma_y;
   plan->faint = static_cast<float>(fineness.faint * window);
-  plan->lonely = static_cast<float>(fineness.lonely * width * window);
+  plan->lonely =
+      static_cast<float>(fineness.lonely * width * window * std::max(room, kLeastLonely));
   plan->negligible = static_cast<float>(fineness.negligible / width);
   plan->own_weight = static_cast<float>(fineness.own_weight);
   plan->cycles = fineness.cycles + kCyclesPerCell / pixels;

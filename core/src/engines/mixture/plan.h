@@ -59,8 +59,9 @@ struct MixturePlan final : Plan {
   int busy_parts = 0;
 
   // These two are weights, with 1 for a pixel's own. A block first passes over the near parts that
-  // can give none of its pixels more than `faint`. If a pixel's sum is then under `lonely`, it
-  // takes every part, near or far, that can add more than a share of `negligible` to that sum.
+  // can give none of its pixels more than an equal share of `faint`. If a pixel's sum is then under
+  // `lonely`, it takes every part, near or far, that can add more than a share of `negligible` to
+  // that sum.
   float faint = 0;
   float lonely = 0;
   float negligible = 0;

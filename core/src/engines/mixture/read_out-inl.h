@@ -112,16 +112,17 @@ class MixtureReadOut {
 
   // Replaces the first planes of the blocks with their changes.
   HWY_NOINLINE void filter_batch(int x, int y, int count, float* blocks) {
-    const float faint = hn::GetLane(rough_exponent(all(kUnitWeight * plan_.faint)));
     std::array<List, kBatch> lists;
     std::int32_t* end = lists_;
     for (int i = 0; i < count; ++i) {
       std::int32_t* first = end;
       end = neighbours_.list_all(x + i * kBlock, first);
-      const bool many = end - first > kFewParts;
-      if (many)
+      float faint = -HUGE_VALF;
+      if (const auto near = static_cast<float>(end - first); near > kFewParts) {
+        faint = hn::GetLane(rough_exponent(all(kUnitWeight * plan_.faint / near)));
         end = neighbours_.list_above(x + i * kBlock, colour_box(blocks + i * kBlock), faint, first);
-      lists[i] = {{first, end}, many ? faint : -HUGE_VALF};
+      }
+      lists[i] = {{first, end}, faint};
     }
     for (int i = 0; i < count; ++i) {
       for (int first = 0; first < kBlockPatches; first += kAbreast)

@@ -7,6 +7,7 @@
 #endif
 
 #include <algorithm>
+#include <array>
 
 #include "pass/scales.h"
 #include "pass/write_row-inl.h"
@@ -27,7 +28,10 @@ HWY_INLINE auto is_present(Floats first_channel) { return first_channel < all(kA
 class RowLoader {
  public:
   RowLoader(const Pass& pass, const Scales& scales)
-      : pass_(pass), scales_(scales), guides_(pass.guides()) {}
+      : pass_(pass), scales_(scales), guides_(pass.guides()) {
+    const int first = pass.targets() > 0 ? guides_ : 0;
+    for (int c = first; c < pass.channels.size(); ++c) units_[c - first] = 1 / scales[c].factor;
+  }
 
   // A part of a frame is smaller than its plan says.
   [[nodiscard]] int width() const { return pass_.guide().width; }
@@ -62,8 +66,15 @@ class RowLoader {
   // A whole row has a plane for each of guide_planes, for each target, and for the weights.
   [[nodiscard]] int planes() const { return plane_of(pass_.channels.size(), guides_) + 1; }
 
+  // Whether every pixel of an area has a weight of 1.
+  [[nodiscard]] bool evenly_weighted(const Rect& area) const {
+    return !pass_.weighted() && pass_.finite() && area.left >= 0 && area.right <= width() &&
+           area.bottom <= height();
+  }
+
   // Loads the pixels [left, right) of row y, which may leave the frame, into planes `pitch` apart.
-  HWY_NOINLINE void load(int left, int right, int y, float* row, std::ptrdiff_t pitch) const {
+  HWY_NOINLINE void load(int left, int right, int y, float* row, std::ptrdiff_t pitch,
+                         bool weights = true) const {
     const bool inside = y >= 0 && y < pass_.guide().height;
     const int begin = inside ? std::clamp(0, left, right) : right;
     const int end = std::clamp(pass_.guide().width, begin, right);
@@ -73,7 +84,7 @@ class RowLoader {
         load_channel(c, begin, y, end - begin, first + plane_of(c, guides_) * pitch);
       for (int empty = guides_; empty < guide_planes(guides_); ++empty)
         std::fill_n(first + empty * pitch, end - begin, 0.0F);
-      load_weights(begin, y, end - begin, first + (planes() - 1) * pitch);
+      if (weights) load_weights(begin, y, end - begin, first + (planes() - 1) * pitch);
     }
     if (begin == left && end == right) return;
     for (int plane = 0; plane < planes(); ++plane, row += pitch) {
@@ -82,15 +93,16 @@ class RowLoader {
     }
   }
 
-  // Writes `count` pixels from (x, y), and spoils the planes of their scaled changes: one for each
-  // target or, if there is none, for each guide.
-  HWY_NOINLINE void write(int x, int y, int count, float* changes, std::ptrdiff_t pitch) const {
-    int channel = pass_.channels.size() - pass_.outputs.size();
-    if (channel < guides_) changes += channel * pitch;
+  // What a plane's scaled change is multiplied by, to be written.
+  [[nodiscard]] float unit(int pull) const { return units_[pull]; }
+
+  // Writes `count` pixels from (x, y), from the planes of their changes: one for each target or, if
+  // there is none, for each guide.
+  HWY_NOINLINE void write(int x, int y, int count, const float* changes,
+                          std::ptrdiff_t pitch) const {
+    if (const int channel = pass_.channels.size() - pass_.outputs.size(); channel < guides_)
+      changes += channel * pitch;
     for (const Output& output : pass_.outputs) {
-      const Floats unit = all(1 / scales_[channel++].factor);
-      for (int i = 0; i < count; i += kLanes)
-        hn::Store(hn::Load(kFloat, changes + i) * unit, kFloat, changes + i);
       write_row(output, x, y, count, changes);
       changes += pitch;
     }
@@ -120,6 +132,7 @@ class RowLoader {
   const Pass& pass_;
   Scales scales_;
   int guides_;
+  std::array<float, kMaxChannels> units_{};
 };
 
 }  // namespace fbl::HWY_NAMESPACE

@@ -8,6 +8,7 @@
 #endif
 
 #include <algorithm>
+#include <utility>
 
 #include "engines/mixture/patches-inl.h"
 #include "pass/row_loader-inl.h"
@@ -46,11 +47,16 @@ class CellPixels {
     const int index = i / abreast % groups_;
     if (i == 0) find_places();
     if (index == 0) {
+      const int left = i * plan_.x.cell;
+      const int top = j * plan_.y.cell;
+      const bool even =
+          loader_.evenly_weighted({left, top, left + groups_ * width_, top + plan_.y.cell});
+      weighs_ = !std::exchange(even_, even) || !even;
       std::fill_n(ripples_, pitch_, 0.0F);
       if (plan_.cell_per_lane) {
-        load_abreast(i * plan_.x.cell, j * plan_.y.cell);
+        load_abreast(left, top);
       } else {
-        load_blocks(i * plan_.x.cell, j * plan_.y.cell);
+        load_blocks(left, top);
       }
     }
     return pixels_ + size_ * index * count;
@@ -61,18 +67,21 @@ class CellPixels {
   // nowhere, and a sparkle too seldom to count.
   [[nodiscard]] Floats grain(int i) const {
     const std::ptrdiff_t cell = plan_.x.cell;
-    const float* ripples = ripples_ + i / abreast % groups_ * width_;
-    const int span = plan_.x.cell + 2 * kContext;
-    float sums[kLanes] = {};
-    for (int x = 0; x < span; ++x) {
-      if (plan_.cell_per_lane) {
-        for_constants<kLanes>([&](auto lane) { sums[lane] += ripples[lane * cell + x]; });
-      } else {
-        sums[0] += ripples[x];
-      }
+    const int span = (plan_.x.cell + 2 * kContext) / 4 * 4;
+    const float* ripples = ripples_ + kContext + i / abreast % groups_ * width_ - (span - cell) / 2;
+    // Sums of every fourth column, and then of four of those. The rows have been dealt, and are
+    // spare.
+    float* combs = rows_;
+    for (int x = 0; x < (abreast - 1) * cell + 4; x += kLanes) {
+      Floats sum = all(0);
+      for (int k = 0; k < span; k += 4) sum += hn::LoadU(kFloat, ripples + x + k);
+      hn::StoreU(sum, kFloat, combs + x);
     }
-    return (plan_.cell_per_lane ? hn::LoadU(kFloat, sums) : all(sums[0])) *
-           all(1 / (kUnitsPerSigma * static_cast<float>(span * plan_.y.cell)));
+    const Floats sums =
+        abreast == 1
+            ? all(combs[0] + combs[1] + (combs[2] + combs[3]))
+            : block_sums([&](int k) HWY_ATTR { return load_patch(combs + k * cell, 4 * cell); });
+    return sums * all(1 / (kUnitsPerSigma * static_cast<float>(span * plan_.y.cell)));
   }
 
  private:
@@ -80,13 +89,13 @@ class CellPixels {
   static constexpr int kRunWidth = 256;
   static constexpr int kRunPixels = 2048;
   static constexpr int kContext = MixturePlan::kGrainContext;
-  static constexpr int kLead = kContext + 1;
+  static constexpr int kLead = kCacheLine / sizeof(float);  // Over kContext.
 
   // Loads a row of the run from kLead on, and adds its ripples to those of the rows above. Each
   // counts for at most a sigma, and those of hidden pixels for nothing.
   HWY_INLINE void load_row(int left, int y, float* row, std::ptrdiff_t pitch) {
     const int width = groups_ * width_;
-    loader_.load(left - kLead, left + width + kLead, y, row, pitch);
+    loader_.load(left - kLead, left + width + kLead, y, row, pitch, weighs_);
     const std::ptrdiff_t to_weights = (loader_.planes() - 1) * pitch;
     for (int x = 0; x < width + 2 * kContext; x += kLanes) {
       const float* pixel = row + kLead - kContext + x;
@@ -150,7 +159,7 @@ class CellPixels {
   }
 
   HWY_NOINLINE void load_abreast(int left, int top) {
-    const std::ptrdiff_t planes = loader_.planes();
+    const std::ptrdiff_t planes = loader_.planes() - (weighs_ ? 0 : 1);
     for (int y = 0; y < plan_.y.cell; ++y) {
       load_row(left, top + y, rows_, pitch_);
       for (std::ptrdiff_t group = 0; group < groups_; ++group) {
@@ -162,7 +171,7 @@ class CellPixels {
   }
 
   HWY_NOINLINE void load_blocks(int left, int top) {
-    const std::ptrdiff_t planes = loader_.planes();
+    const std::ptrdiff_t planes = loader_.planes() - (weighs_ ? 0 : 1);
     const std::ptrdiff_t pitch = pitch_;
     for (int y = 0; y < plan_.y.cell; y += kBlock) {
       for (int row = 0; row < kBlock; ++row)
@@ -173,8 +182,9 @@ class CellPixels {
           const int patch = v % kBlockPatches;
           const float* corner = rows_ + kLead + patch_top(patch) * pitch + group * width_ +
                                 v / kBlockPatches * kBlock + patch_left(patch);
-          for (std::ptrdiff_t plane = 0; plane < planes; ++plane, next += kLanes)
-            hn::Store(load_patch(corner + plane * kBlock * pitch, pitch), kFloat, next);
+          for (std::ptrdiff_t plane = 0; plane < planes; ++plane)
+            hn::Store(load_patch(corner + plane * kBlock * pitch, pitch), kFloat,
+                      next + v * size_ + plane * kLanes);
         }
       }
     }
@@ -190,6 +200,8 @@ class CellPixels {
   float* pixels_;
   float* ripples_;  // By column.
   float* places_;
+  bool even_ = false;   // Every weight of the last run is 1,
+  bool weighs_ = true;  // so if this one is alike, its own need not be loaded.
 };
 
 }  // namespace fbl::HWY_NAMESPACE

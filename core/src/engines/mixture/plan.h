@@ -21,7 +21,7 @@ struct MixturePlan final : Plan {
   // A cell is halved at most so often.
   static constexpr int kMaxDepth = 14;
 
-  // A cell's grain is measured over so many more pixels to its left and right.
+  // A cell's grain is measured over up to so many more pixels to its left and right.
   static constexpr int kGrainContext = 7;
 
   struct Axis {

@@ -39,7 +39,8 @@ class MixtureReadOut {
     for (int x = 0; x < loader_.width(); x += kRunWidth) {
       const int width = std::min(kRunWidth, loader_.width() - x);
       for (int j = 0; j < kBlock; ++j)
-        loader_.load(x, x + round_up(width, kBlock), y + j, rows_ + j * kPitch, kPlanePitch);
+        loader_.load(x, x + round_up(width, kBlock), y + j, rows_ + j * kPitch, kPlanePitch,
+                     plan_.spec.weighted());
       for (int i = 0; i < width; i += kBatch * kBlock)
         filter_batch(x + i, y, std::min(kBatch, divide_up(width - i, kBlock)), rows_ + i);
       for (int j = 0; j < std::min(kBlock, loader_.height() - y); ++j)
@@ -211,14 +212,15 @@ class MixtureReadOut {
 
   HWY_INLINE void divide(Patch& sums, float own_weight, float* block, int patch) const {
     // However coarse the parts, a pixel's neighbours weigh at least as much as it does itself.
-    const Floats own =
-        hn::MulAdd(plane(block, Layout::kChannels, patch), all(kUnitWeight), all(kNoWeight));
+    const Floats own = plan_.spec.weighted() ? hn::MulAdd(plane(block, Layout::kChannels, patch),
+                                                          all(kUnitWeight), all(kNoWeight))
+                                             : all(kUnitWeight);
     const Floats divisor = hn::Max(hn::MulAdd(own, all(own_weight), sums.weight), own);
     const Floats share = hn::IfThenElseZero(is_present(sums.levels[0]), all(1) / divisor);
     for (int c = 0; c < kTargets; ++c)
       sums.pulls[c] = hn::NegMulAdd(sums.weight, plane(block, kGuides + c, patch), sums.pulls[c]);
     for (int c = kFirstPulled; c < kPulls; ++c)
-      store_patch(sums.pulls[c] * share,
+      store_patch(sums.pulls[c] * share * all(loader_.unit(c)),
                   block + c * kPlanePitch + patch_top(patch) * kPitch + patch_left(patch), kPitch);
   }
 

@@ -17,8 +17,8 @@ namespace {
 template <int kGuides, int kTargets, bool kWeighted, typename Range>
 class WindowSum {
  public:
-  HWY_NOINLINE static void find_changes(const FloatDirectPlan& plan, const float* row, int width,
-                                        float* changes) {
+  HWY_NOINLINE static void find_changes(const FloatDirectPlan& plan, const RowLoader& loader,
+                                        const float* row, int width, float* changes) {
     for (int x = 0; x < width; x += kLanes) {
       const WindowSum window(plan, row + x);
       // Two sums side by side hide the latency of each.
@@ -36,7 +36,7 @@ class WindowSum {
       for (int c = 0; c < kPulls; ++c) {
         Floats pull = ahead.pulls[c] + behind.pulls[c];
         if constexpr (kSumsLevels) pull = hn::NegMulAdd(weight, window.own_[kGuides + c], pull);
-        hn::Store(pull * share, kFloat, changes + c * plan.pitch + x);
+        hn::Store(pull * share * all(loader.unit(c)), kFloat, changes + c * plan.pitch + x);
       }
     }
   }
@@ -86,7 +86,7 @@ class WindowSum {
   Range range_{};
 };
 
-using FindChanges = void (*)(const FloatDirectPlan&, const float*, int, float*);
+using FindChanges = void (*)(const FloatDirectPlan&, const RowLoader&, const float*, int, float*);
 
 FindChanges choose_window_sum(const FloatDirectPlan& plan, const Pass& pass) {
   FindChanges chosen = nullptr;
@@ -134,10 +134,11 @@ void filter_float_direct(const FloatDirectPlan& plan, const Pass& pass, Team& te
     int loaded = tile.top - plan.reach_y;
     for (int y = tile.top; y < tile.bottom; ++y) {
       for (; loaded <= y + plan.reach_y; ++loaded) {
-        loader.load(left - side, tile.right * kLanes + side, loaded, row(loaded), plan.pitch);
+        loader.load(left - side, tile.right * kLanes + side, loaded, row(loaded), plan.pitch,
+                    pass.weighted());
         if (exponents) weights_to_exponents(row(loaded + 1) - plan.pitch, width + 2 * side);
       }
-      find_changes(plan, row(y) + side, width, scratch);
+      find_changes(plan, loader, row(y) + side, width, scratch);
       loader.write(left, y, width, scratch, plan.pitch);
     }
   });

@@ -158,11 +158,12 @@ class ReadOut {
       float* changes = changes_ + (target - 1) * pitch_;
       weigh(target, range_.u.data(), changes);
       locator_.loader().load_channel(target, left_, y, width_, samples_);
+      const Floats unit = all(locator_.loader().unit(target - 1));
       for (int x = 0; x < width_; x += kLanes) {
         const Floats divisor = hn::Load(kFloat, divisors_ + x);
         const Floats pull =
             hn::NegMulAdd(hn::Load(kFloat, samples_ + x), divisor, hn::Load(kFloat, changes + x));
-        hn::Store(quotient(pull, divisor), kFloat, changes + x);
+        hn::Store(quotient(pull, divisor) * unit, kFloat, changes + x);
       }
     }
     locator_.loader().write(left_, y, width_, changes_, pitch_);

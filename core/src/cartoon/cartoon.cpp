@@ -67,7 +67,7 @@ void Cartoon::draw(const Frame& given) {
     paint_chroma(plan, tone, {loaded[i].image, canvas[i].image, colour, ink, result[i].image},
                  team);
   }
-  store_frame({}, result, frame, team);
+  store_frame(result, frame, Storing::kWhole, team);
 }
 
 }  // namespace fbl

@@ -31,7 +31,7 @@ void Filter::filter_frame(const Frame& given) {
   const ChannelList result =
       sequence_.smooth(smoother_, options_, plans, loaded, writable_views(frame), frame.parity);
   noise_level_ = sequence_.noise_level();
-  store_frame(loaded, result, frame, smoother_.team());
+  store_frame(result, frame, Storing::kChanges, smoother_.team());
 }
 
 void Filter::filter_regions(const Frame& given, std::span<const Region> regions, int feather) {
@@ -73,7 +73,7 @@ void Filter::filter_regions(const Frame& given, std::span<const Region> regions,
                                         : sequence_.smooth(smoother_, options_, plans, loaded);
     noise_level_ = sequence_.noise_level();
     fade_outside_regions(regions_, feather, area, loaded, result, team);
-    store_frame(loaded, result, part, team);
+    store_frame(result, part, Storing::kChanges, team);
   }
 }
 

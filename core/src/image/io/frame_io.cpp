@@ -71,9 +71,8 @@ ChannelImages writable_views(const Frame& frame) {
   return views;
 }
 
-void store_frame(const ChannelList& loaded, const ChannelList& result, const Frame& frame,
-                 Team& team) {
-  if (frame.model == ColorModel::kRgb) return store_rgb(loaded, result, frame, team);
+void store_frame(const ChannelList& result, const Frame& frame, Storing storing, Team& team) {
+  if (frame.model == ColorModel::kRgb) return store_rgb(result, frame, storing, team);
   for (int i = 0; i < result.size(); ++i) store_plane(result[i].image, frame.planes[i], team);
 }
 

@@ -21,9 +21,11 @@ ChannelList load_frame(const Frame& frame, std::optional<Role> chroma, ChannelBu
 // Those of the frame's channels that an engine can write in place; the others have no data.
 ChannelImages writable_views(const Frame& frame);
 
-// Puts `result` into the frame that `loaded` came from. RGB channels get the change between the
-// two, unless `loaded` is empty.
-void store_frame(const ChannelList& loaded, const ChannelList& result, const Frame& frame,
-                 Team& team);
+// How RGB is stored. With kChanges each channel gets the change from the pixel's own Y, U and V, so
+// that what did not change stays exactly as it was. With kWhole the result alone makes the pixel.
+enum class Storing { kChanges, kWhole };
+
+// Puts `result` into the frame that it came from.
+void store_frame(const ChannelList& result, const Frame& frame, Storing storing, Team& team);
 
 }  // namespace fbl

@@ -21,7 +21,7 @@ constexpr int kBlueShare = 29;
 constexpr float kBluePerU = 2 * (1 - kBlueShare / 256.0F);
 constexpr float kRedPerV = 2 * (1 - kRedShare / 256.0F);
 
-constexpr float kGrey = 32768;
+constexpr int kGrey = 32768;
 
 // In 256ths.
 HWY_INLINE Ints exact_luma(const Rgb& rgb) {
@@ -29,55 +29,56 @@ HWY_INLINE Ints exact_luma(const Rgb& rgb) {
          rgb.blue * hn::Set(kInt, kBlueShare);
 }
 
+HWY_INLINE Ints rounded_luma(Ints exact) { return hn::ShiftRight<8>(exact + hn::Set(kInt, 128)); }
+
+// From 256ths of a channel's samples to 16 bits.
+float chroma_scale(int white) { return 65535.0F / 256 / static_cast<float>(white); }
+
+HWY_INLINE Ints chroma_of(Ints channel, Ints exact, float scale) {
+  const Floats apart = hn::ConvertTo(kFloat, hn::ShiftLeft<8>(channel) - exact);
+  return hn::Min(round_to_ints(hn::MulAdd(apart, all(scale), all(kGrey))), hn::Set(kInt, 65535));
+}
+
 template <typename T, bool kChroma>
 void split_row(const Frame& frame, const ChannelList& channels, int y) {
   T* lumas = channels[0].image.row<T>(y);
   auto* us = kChroma ? channels[1].image.row<std::uint16_t>(y) : nullptr;
   auto* vs = kChroma ? channels[2].image.row<std::uint16_t>(y) : nullptr;
-  const float scale = 65535.0F / 256 / static_cast<float>(channels[0].image.max_value);
+  const float scale = chroma_scale(channels[0].image.max_value);
   visit_rgb_row<T, false>(frame, y, [=](const Rgb& rgb, int x) HWY_ATTR {
     const Ints luma = exact_luma(rgb);
-    store_ints(hn::ShiftRight<8>(luma + hn::Set(kInt, 128)), lumas + x);
+    store_ints(rounded_luma(luma), lumas + x);
     if constexpr (kChroma) {
-      const auto chroma = [&](Ints channel, float per) HWY_ATTR {
-        return hn::MulAdd(hn::ConvertTo(kFloat, hn::ShiftLeft<8>(channel) - luma), all(scale / per),
-                          all(kGrey));
-      };
-      store_samples(chroma(rgb.blue, kBluePerU), us + x);
-      store_samples(chroma(rgb.red, kRedPerV), vs + x);
+      store_ints(chroma_of(rgb.blue, luma, scale / kBluePerU), us + x);
+      store_ints(chroma_of(rgb.red, luma, scale / kRedPerV), vs + x);
     }
   });
 }
 
-// Gives each channel the change from `loaded` to `result`, so that what did not change stays
-// exactly as it was. Without samples in `loaded`, the result alone makes the pixel.
 template <typename T, bool kChroma>
-void merge_row(const ChannelList& loaded, const ChannelList& result, const Frame& frame, int y) {
-  const bool relative = !kChroma || loaded.size() > 0;
-  const ChannelList& origin = relative ? loaded : result;
-  const auto chroma_row = [&](const ChannelList& channels, int i) {
-    return kChroma ? channels[1 + i].image.row<std::uint16_t>(y) : nullptr;
-  };
-  const T* before = origin[0].image.row<T>(y);
-  const T* after = result[0].image.row<T>(y);
-  const std::array chroma{chroma_row(origin, 0), chroma_row(origin, 1), chroma_row(result, 0),
-                          chroma_row(result, 1)};
+void merge_row(const ChannelList& result, const Frame& frame, Storing storing, int y) {
+  const bool relative = !kChroma || storing == Storing::kChanges;
+  const T* lumas = result[0].image.row<T>(y);
+  const auto* us = kChroma ? result[1].image.row<std::uint16_t>(y) : nullptr;
+  const auto* vs = kChroma ? result[2].image.row<std::uint16_t>(y) : nullptr;
   const int white = result[0].image.max_value;
   const int black = result[0].image.footroom;
   const int peak = white - result[0].image.headroom;
   const float scale = static_cast<float>(white) / 65535;
+  const float loading = chroma_scale(white);
   visit_rgb_row<T, true>(frame, y, [=](Rgb& rgb, int x) HWY_ATTR {
-    const Ints luma = load_ints(after + x) - load_ints(before + x);
+    const Ints before = exact_luma(rgb);
+    const Ints luma = load_ints(lumas + x) - rounded_luma(before);
     Rgb next{rgb.red + luma, rgb.green + luma, rgb.blue + luma};
     if constexpr (kChroma) {
-      const auto change = [&](int i, float per) HWY_ATTR {
-        return (load_floats(chroma[2 + i] + x) -
-                (relative ? load_floats(chroma[i] + x) : all(kGrey))) *
-               all(scale * per);
+      const auto change = [&](const std::uint16_t* chroma, Ints channel, float per) HWY_ATTR {
+        const Ints old =
+            relative ? chroma_of(channel, before, loading / per) : hn::Set(kInt, kGrey);
+        return hn::ConvertTo(kFloat, load_ints(chroma + x) - old) * all(scale * per);
       };
-      if (!relative) next.red = next.green = next.blue = load_ints(after + x);
-      const Floats blue = change(0, kBluePerU);
-      const Floats red = change(1, kRedPerV);
+      if (!relative) next.red = next.green = next.blue = load_ints(lumas + x);
+      const Floats blue = change(us, rgb.blue, kBluePerU);
+      const Floats red = change(vs, rgb.red, kRedPerV);
       next.red += round_to_ints(red);
       next.blue += round_to_ints(blue);
       next.green -= round_to_ints(hn::MulAdd(red, all(1.0F * kRedShare / kGreenShare),
@@ -98,11 +99,10 @@ void split_rows(const Frame& frame, ChannelList& channels, Team& team) {
 }
 
 template <typename T>
-void merge_rows(const ChannelList& loaded, const ChannelList& result, const Frame& frame,
-                Team& team) {
+void merge_rows(const ChannelList& result, const Frame& frame, Storing storing, Team& team) {
   const auto merge = result.size() > 1 ? merge_row<T, true> : merge_row<T, false>;
   team.run_bands(frame.height(), [&](int top, int bottom) {
-    for (int y = top; y < bottom; ++y) merge(loaded, result, frame, y);
+    for (int y = top; y < bottom; ++y) merge(result, frame, storing, y);
   });
 }
 
@@ -113,11 +113,10 @@ void split_rgb(const Frame& frame, ChannelList& channels, Team& team) {
                                              : split_rows<std::uint16_t>)(frame, channels, team);
 }
 
-void merge_rgb(const ChannelList& loaded, const ChannelList& result, const Frame& frame,
-               Team& team) {
+void merge_rgb(const ChannelList& result, const Frame& frame, Storing storing, Team& team) {
   (result[0].image.type == SampleType::kU8
        ? merge_rows<std::uint8_t>
-       : merge_rows<std::uint16_t>)(loaded, result, frame, team);
+       : merge_rows<std::uint16_t>)(result, frame, storing, team);
 }
 
 }  // namespace fbl::HWY_NAMESPACE
@@ -143,9 +142,8 @@ void load_rgb(const Frame& frame, ChannelList& channels, ChannelBuffers& buffers
   HWY_DYNAMIC_DISPATCH(split_rgb)(frame, channels, team);
 }
 
-void store_rgb(const ChannelList& loaded, const ChannelList& result, const Frame& frame,
-               Team& team) {
-  HWY_DYNAMIC_DISPATCH(merge_rgb)(loaded, result, frame, team);
+void store_rgb(const ChannelList& result, const Frame& frame, Storing storing, Team& team) {
+  HWY_DYNAMIC_DISPATCH(merge_rgb)(result, frame, storing, team);
 }
 
 }  // namespace fbl

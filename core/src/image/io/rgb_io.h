@@ -9,7 +9,6 @@ Image rgb_chroma_shape(const Frame& frame);
 
 // load_frame, given its shapes, and store_frame for RGB.
 void load_rgb(const Frame& frame, ChannelList& channels, ChannelBuffers& buffers, Team& team);
-void store_rgb(const ChannelList& loaded, const ChannelList& result, const Frame& frame,
-               Team& team);
+void store_rgb(const ChannelList& result, const Frame& frame, Storing storing, Team& team);
 
 }  // namespace fbl

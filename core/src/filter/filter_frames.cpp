@@ -28,8 +28,8 @@ void Filter::filter_frame(const Frame& given) {
   const Frame frame = without_idle_alpha(given, smoother_.team());
   const Plans plans = smoother_.plan(options_, frame_shapes(frame, options_.chroma_role()));
   const ChannelList loaded = load_frame(frame, options_.chroma_role(), loaded_, smoother_.team());
-  const ChannelList result =
-      sequence_.smooth(smoother_, options_, plans, loaded, writable_views(frame), frame.parity);
+  const ChannelList result = sequence_.smooth(smoother_, options_, plans, loaded,
+                                              writable_views(frame), frame.parity, &loaded_);
   noise_level_ = sequence_.noise_level();
   store_frame(result, frame, Storing::kChanges, smoother_.team());
 }

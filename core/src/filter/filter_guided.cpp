@@ -98,7 +98,7 @@ void Filter::filter_colour(const Guide& picture, std::span<const Plane> outputs)
     fill_holes(channels, std::max(options.sigma_spatial, options.sigma_temporal > 0 ? 1.0 : 0),
                HoleFiller::Which::kAll);
     channels = sequence_.smooth(smoother_, options, smoother_.plan(options, channels), channels,
-                                destination);
+                                destination, 0, &loaded_);
     noise_level_ = sequence_.noise_level();
   }
   for (int i = 0; i < picture.count; ++i)

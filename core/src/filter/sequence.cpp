@@ -21,6 +21,11 @@ History::MostNoise most_noise(const Options& options, const ChannelList& channel
   return most;
 }
 
+Options in_full(Options options) {
+  options.amount = 1;
+  return options;
+}
+
 }  // namespace
 
 void Sequence::observe(const Options& options, const ChannelList& original, int parity,
@@ -65,14 +70,12 @@ void Sequence::observe(const Options& options, const ChannelList& original, int 
 }
 
 void Sequence::smooth_means(Smoother& smoother, const Options& options, const Plans& plans,
-                            const Rect& area, Outputs outputs) {
+                            const Rect& area, ChannelBuffers& results, Outputs outputs) {
   const ChannelList means = means_.cropped(area);
   ChannelImages spare{};
-  for (int i = 0; i < means.size(); ++i) spare[i] = results_[i].like(means[i].image);
-  Options whole = options;
-  whole.amount = 1;
+  for (int i = 0; i < means.size(); ++i) spare[i] = results.images[i].like(means[i].image);
   const ChannelList smoothed =
-      options.sigma_spatial > 0 ? smoother.smooth(whole, plans, means, spare) : means;
+      options.sigma_spatial > 0 ? smoother.smooth(in_full(options), plans, means, spare) : means;
   const History::MostNoise most = most_noise(options, frame_);
   for (int i = 0; i < means.size(); ++i) {
     const Rect own = frame_.samples_in(area, frame_[i]);
@@ -118,28 +121,31 @@ void Sequence::keep_texture(const Options& options, const Rect& area, const Outp
 }
 
 ChannelList Sequence::smooth_area(Smoother& smoother, const Options& options, const Plans& plans,
-                                  const Rect& area, const ChannelImages& destination) {
+                                  const Rect& area, const ChannelImages& destination,
+                                  ChannelBuffers* spent) {
   const ChannelList original = frame_.cropped(area);
   const bool textured = options.keep_texture > 0;
+  // Once the means have taken the frame in, only these read it again.
+  const bool rereads =
+      options.sigma_temporal == 0 || options.denoise > 0 || textured || options.amount != 1;
+  ChannelBuffers& results = spent == nullptr || rereads ? results_ : *spent;
   ChannelList result = original;
   Outputs outputs;
   Outputs smoothed;
   ChannelImages images{};
   for (int i = 0; i < original.size(); ++i) {
     const Image& image = original[i].image;
-    result[i].image = output_for(image, destination[i], results_[i]);
+    result[i].image = output_for(image, destination[i], results.images[i]);
     outputs[i] = {image, result[i].image, image, static_cast<float>(options.amount)};
-    smoothed[i] = textured ? Output{image, results_[i].like(image), image} : outputs[i];
+    smoothed[i] = textured ? Output{image, results.images[i].like(image), image} : outputs[i];
     images[i] = smoothed[i].image;
   }
   if (options.denoise > 0) {
     denoise(smoother, options, smoothed);
   } else if (options.sigma_temporal > 0) {
-    smooth_means(smoother, options, plans, area, smoothed);
+    smooth_means(smoother, options, plans, area, results, smoothed);
   } else {
-    Options whole = options;
-    whole.amount = 1;
-    smoother.smooth(whole, plans, original, images);
+    smoother.smooth(in_full(options), plans, original, images);
   }
   if (textured) keep_texture(options, area, smoothed, outputs, smoother.team());
   return result;
@@ -147,7 +153,7 @@ ChannelList Sequence::smooth_area(Smoother& smoother, const Options& options, co
 
 ChannelList Sequence::smooth(Smoother& smoother, const Options& options, const Plans& plans,
                              const ChannelList& original, const ChannelImages& destination,
-                             int parity) {
+                             int parity, ChannelBuffers* spent) {
   if (!options.measures_noise()) {
     forget();
     noise_level_ = 0;
@@ -155,7 +161,8 @@ ChannelList Sequence::smooth(Smoother& smoother, const Options& options, const P
   }
   observe(options, original, parity, smoother.team());
   const Image& first = original[0].image;
-  return smooth_area(smoother, options, plans, {0, 0, first.width, first.height}, destination);
+  return smooth_area(smoother, options, plans, {0, 0, first.width, first.height}, destination,
+                     spent);
 }
 
 }  // namespace fbl

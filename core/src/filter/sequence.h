@@ -18,16 +18,17 @@ class Sequence {
   }
 
   // As Smoother::smooth. Each field of interlaced video has a history of its own. With `denoise`
-  // the plans are not used.
+  // the plans are not used. If the original is in `spent`, the result may take its place there.
   ChannelList smooth(Smoother& smoother, const Options& options, const Plans& plans,
                      const ChannelList& original, const ChannelImages& destination = {},
-                     int parity = 0);
+                     int parity = 0, ChannelBuffers* spent = nullptr);
 
   // The same in two steps, for options that measure noise. The first takes the whole frame in. The
   // second smooths an area of it, as often as is wanted; with `denoise`, only all of it.
   void observe(const Options& options, const ChannelList& original, int parity, Team& team);
   ChannelList smooth_area(Smoother& smoother, const Options& options, const Plans& plans,
-                          const Rect& area, const ChannelImages& destination = {});
+                          const Rect& area, const ChannelImages& destination = {},
+                          ChannelBuffers* spent = nullptr);
 
   // What an area needs beyond the plans' own, so that its inside is what the whole frame's would
   // be.
@@ -44,7 +45,7 @@ class Sequence {
   [[nodiscard]] const History& history() const { return histories_[parity_]; }
 
   void smooth_means(Smoother& smoother, const Options& options, const Plans& plans,
-                    const Rect& area, Outputs outputs);
+                    const Rect& area, ChannelBuffers& results, Outputs outputs);
   void denoise(Smoother& smoother, const Options& options, const Outputs& outputs);
   void keep_texture(const Options& options, const Rect& area, const Outputs& smoothed,
                     const Outputs& outputs, Team& team) const;
@@ -55,9 +56,9 @@ class Sequence {
   Weakener weakener_;
   int parity_ = 0;
   ChannelList frame_;
-  ChannelList means_;  // Where they are not the history's own.
+  ChannelList means_;  // The frame, or its means in time.
   std::array<ImageBuffer, History::kMostChannels> mean_buffers_;
-  std::array<ImageBuffer, History::kMostChannels> results_;
+  ChannelBuffers results_;
   std::array<SheetBuffer, History::kMostChannels> sigmas_;
   double noise_level_ = 0;
 };

@@ -40,17 +40,20 @@ void Sequence::observe(const Options& options, const ChannelList& original, int 
     ChannelImages copies{};
     for (int i = 0; i < original.size(); ++i) {
       const Image& image = original[i].image;
-      // The denoiser reads the history's floats, unless they may have gaps to fill.
-      if (!denoises) {
+      // The history's own means serve if they have no gaps, and floats serve only the denoiser.
+      const bool gaps = original.weighted() || image.type == SampleType::kF32;
+      if (!denoises && (gaps || !History::keeps_samples(original, i))) {
         copies[i] = mean_buffers_[i].like(image);
-      } else if (original.weighted() || image.type == SampleType::kF32) {
+      } else if (gaps) {
         copies[i] = mean_buffers_[i].like(
             {.width = image.width, .height = image.height, .type = SampleType::kF32});
       }
     }
     history.average(original, most_noise(options, original), options.sigma_temporal, copies, team);
-    for (int i = 0; i < original.size(); ++i)
-      means_[i].image = copies[i].data != nullptr ? copies[i] : history.mean(i).mean();
+    for (int i = 0; i < original.size(); ++i) {
+      const Image& mean = copies[i].data != nullptr ? copies[i] : history.mean(i).mean();
+      means_[i].image = mean.zero_is_gap ? original[i].image.with_rows_of(mean) : mean;
+    }
   } else {
     const ChannelList measured = denoises ? original : original.without_chroma();
     history.measure_alone(measured, most_noise(options, measured), team);
@@ -112,11 +115,10 @@ void Sequence::keep_texture(const Options& options, const Rect& area, const Outp
                             const Outputs& outputs, Team& team) const {
   for (int i = 0; i < frame_.size(); ++i) {
     const Rect own = frame_.samples_in(area, frame_[i]);
-    const Image& source = options.sigma_temporal > 0 ? history().mean(i).mean() : frame_[i].image;
     const Zoom shifts =
         is_chroma(frame_[i].role) ? Zoom{frame_.chroma.x.shift, frame_.chroma.y.shift} : Zoom{};
-    texture_.withhold(source.cropped(own), smoothed[i].image, shifts, own, options.keep_texture,
-                      outputs[i], team);
+    texture_.withhold(means_[i].image.cropped(own), smoothed[i].image, shifts, own,
+                      options.keep_texture, outputs[i], team);
   }
 }
 

@@ -18,11 +18,7 @@ ChannelList chroma_pass_channels(const ChannelList& all, const Image& luma) {
 }  // namespace
 
 Image output_for(const Image& source, const Image& wanted, ImageBuffer& spare) {
-  if (wanted.data == nullptr) return spare.like(source);
-  Image output = source;
-  output.data = wanted.data;
-  output.stride = wanted.stride;
-  return output;
+  return wanted.data == nullptr ? spare.like(source) : source.with_rows_of(wanted);
 }
 
 const Plan* Smoother::plan_pass(const Options& options, const ChannelList& channels) {

@@ -12,6 +12,7 @@
 #include <numeric>
 
 #include "image/alignment.h"
+#include "image/gaps-inl.h"
 #include "image/sheet-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -37,18 +38,19 @@ struct Interpolation {
   }
 
   // tap(i) is the row that weight i is for.
-  template <typename Tap, typename Ahead>
+  template <typename Tap, typename Ahead, typename T>
   HWY_INLINE void apply(const Tap& tap, const Ahead ahead, float offset, int width,
-                        float* HWY_RESTRICT output) const {
+                        T* HWY_RESTRICT output) const {
     with_constant<1, kTaps>(count, [&](auto taps) HWY_ATTR {
-      std::array<const float*, taps> rows;
+      std::array<decltype(tap(0)), taps> rows;
       for (int i = 0; i < taps; ++i) rows[i] = tap(i);
       const auto own = weights;
       for (int x = 0; x < width; x += kLanes) {
         ahead.fetch(x);
         Floats sum = all(offset);
-        for (int i = 0; i < taps; ++i) sum = hn::MulAdd(at(rows[i], x), all(own[i]), sum);
-        hn::StoreU(sum, kFloat, output + x);
+        for (int i = 0; i < taps; ++i)
+          sum = hn::MulAdd(load_with_gaps(rows[i] + x), all(own[i]), sum);
+        store_with_gaps(sum, output + x);
       }
     });
   }
@@ -74,22 +76,24 @@ class AlignedRows {
         margin_(round_up(std::abs(across.nearest) + Interpolation::kTaps, kLanes)),
         scratch_(arena.take<float>(image.width + 2 * (margin_ + kLanes))) {}
 
-  // source(j) gives the image's row j as floats, for any j. What comes into view is NaN.
-  template <typename Source>
-  HWY_INLINE void fill(int y, const Source& source, float* row) const {
+  // source(j) gives the image's row j, for any j. What comes into view is a gap.
+  template <typename Source, typename T>
+  HWY_INLINE void fill(int y, const Source& source, T* row) const {
     const int width = image_.width;
     float* columns = scratch_ + margin_;
     down.apply(
         [&](int i) { return source(y + down.first + i); },
-        RowAhead<Access::kWrite>(
-            {.data = reinterpret_cast<std::byte*>(row), .height = 1, .type = SampleType::kF32}, 0),
+        RowAhead<Access::kWrite>({.data = reinterpret_cast<std::byte*>(row),
+                                  .height = 1,
+                                  .type = sizeof(T) == 2 ? SampleType::kU16 : SampleType::kF32},
+                                 0),
         0, width, columns);
     pad_row(columns, width, margin_, margin_);
     across.apply([&](int i) { return columns + across.first + i; },
                  RowAhead(image_, y + down.first + down.count), offset_, width, row);
     const bool seen = y + down.nearest >= 0 && y + down.nearest < image_.height;
     const int unseen = seen ? std::min(std::abs(across.nearest), width) : width;
-    std::fill_n(across.nearest < 0 ? row : row + width - unseen, unseen, NAN);
+    std::fill_n(across.nearest < 0 ? row : row + width - unseen, unseen, kGap<T>);
   }
 
   const Interpolation across;

@@ -19,8 +19,10 @@ void align_rows(const Image& earlier, const Alignment& alignment, const Image& o
   run_tiles(team, Tiles(1, bottom - top, 1, kRows), make,
             [&](const AlignedRows& rows, const Rect& band) HWY_ATTR {
               for (int y = top + band.top; y < top + band.bottom; ++y) {
-                rows.fill(
-                    y, [&](int j) { return clamped_row(earlier, j); }, output.row<float>(y));
+                for_type_with_gaps(earlier, [&]<typename T>(T) HWY_ATTR {
+                  rows.fill(
+                      y, [&](int j) { return clamped_row<T>(earlier, j); }, output.row<T>(y));
+                });
                 if (output.is_sheet) pad_row(output.row<float>(y), output.width);
               }
             });
@@ -38,12 +40,25 @@ void align(const Image& earlier, const Alignment& alignment, const Image& output
   HWY_DYNAMIC_DISPATCH(align_rows)(earlier, alignment, output, 0, earlier.height, team);
 }
 
-void MovingImage::resize(int width, int height) {
+void MovingImage::reset(Image model) {
   constexpr int kSpareRows = 160;  // Half as many again as the fastest pan that is looked for.
+  const int height = model.height;
   spare_rows_ = std::min(height, kSpareRows);
-  image_ = buffer_.like({.width = width, .height = height + spare_rows_, .type = SampleType::kF32});
+  model.height += spare_rows_;
+  image_ = buffer_.like(model);
   image_.height = height;
   at_top_ = true;
+  clear();
+}
+
+void MovingImage::clear() const {
+  for (int y = 0; y < image_.height; ++y) {
+    if (image_.zero_is_gap) {
+      std::fill_n(image_.row<std::uint16_t>(y), image_.width, 0);
+    } else {
+      std::fill_n(image_.row<float>(y), image_.width, NAN);
+    }
+  }
 }
 
 // It slides to the other end of its memory in steps, each of which overwrites only rows that no
@@ -54,10 +69,7 @@ void MovingImage::align(const Alignment& alignment, Team& team) {
   const int height = image_.height;
   const int reach = static_cast<int>(std::abs(alignment.down)) + kAround;
   const int step = spare_rows_ == height ? height : spare_rows_ - reach;
-  if (step < 1) {
-    for (int y = 0; y < height; ++y) std::fill_n(image_.row<float>(y), image_.width, NAN);
-    return;
-  }
+  if (step < 1) return clear();
   image_.data = earlier.row<std::byte>(at_top_ ? spare_rows_ : -spare_rows_);
   at_top_ = !at_top_;
   for (int done = 0; done < height; done += step) {

@@ -16,20 +16,22 @@ struct Alignment {
   [[nodiscard]] bool idle() const { return right == 0 && down == 0 && gain == 1; }
 };
 
-// Fills `output` with floats of its size as the later frame would show them. What comes into view
-// is NaN.
+// Fills `output` with an image of its size as the later frame would show it. What comes into view
+// is a gap, which both must be able to hold.
 void align(const Image& earlier, const Alignment& alignment, const Image& output, Team& team);
 
-// Floats that are aligned where they lie, with only some spare rows in place of a second image.
+// An image that is aligned where it lies, with only some spare rows in place of a second one.
 class MovingImage {
  public:
-  // Its samples are then unset.
-  void resize(int width, int height);
+  // Takes the model's size and type, and is then all gaps.
+  void reset(Image model);
   void align(const Alignment& alignment, Team& team);
 
   [[nodiscard]] const Image& image() const { return image_; }
 
  private:
+  void clear() const;
+
   ImageBuffer buffer_;
   Image image_;
   int spare_rows_ = 0;

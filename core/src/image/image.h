@@ -25,7 +25,8 @@ struct Image {
   bool finite = true;  // No sample is NaN or infinite.
   int footroom = 0;    // Samples at each end of the integers' range that are not legal video.
   int headroom = 0;
-  bool is_sheet = false;  // See SheetBuffer.
+  bool zero_is_gap = false;  // Among 16-bit samples, as NaN is among floats.
+  bool is_sheet = false;     // See SheetBuffer.
 
   template <typename T>
   [[nodiscard]] T* row(int y) const {
@@ -41,6 +42,14 @@ struct Image {
     part.height = area.height();
     part.is_sheet = false;
     return part;
+  }
+
+  // An image like this one, in the other's memory.
+  [[nodiscard]] Image with_rows_of(const Image& other) const {
+    Image image = *this;
+    image.data = other.data;
+    image.stride = other.stride;
+    return image;
   }
 
   // For code that looks at few pixels.

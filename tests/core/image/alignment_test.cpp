@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <random>
 
@@ -16,7 +17,7 @@ TEST(MovingImage, MovesAsIntoASecondImage) {
   std::minstd_rand random(1);
   for (const int height : {9, 160, 161, 500}) {
     MovingImage moving;
-    moving.resize(21, height);
+    moving.reset({.width = 21, .height = height, .type = SampleType::kF32});
     ImageBuffer buffer;
     const Image expected = buffer.like(moving.image());
     for (const float down :
@@ -36,10 +37,33 @@ TEST(MovingImage, MovesAsIntoASecondImage) {
   }
 }
 
+TEST(MovingImage, MovesIntegersAsItDoesFloats) {
+  Team team;
+  std::minstd_rand random(2);
+  MovingImage floats;
+  MovingImage integers;
+  floats.reset({.width = 37, .height = 30, .type = SampleType::kF32});
+  integers.reset({.width = 37, .height = 30, .type = SampleType::kU16, .zero_is_gap = true});
+  for (int i = 0; i < 37 * 30; ++i) {
+    if (i == 500) continue;
+    const auto level = static_cast<std::uint16_t>(i % 5 == 0 ? 65535 : 1 + random() % 9000);
+    floats.image().row<float>(i / 37)[i % 37] = level;
+    integers.image().row<std::uint16_t>(i / 37)[i % 37] = level;
+  }
+  for (MovingImage* moving : {&floats, &integers})
+    moving->align({.right = 2.4F, .down = -1.7F}, team);
+  for (int i = 0; i < 37 * 30; ++i) {
+    const float wanted = floats.image().sample(i % 37, i / 37);
+    ASSERT_NEAR(integers.image().sample(i % 37, i / 37),
+                std::isnan(wanted) ? 0 : std::clamp(wanted, 1.0F, 65535.0F), 0.51)
+        << i;
+  }
+}
+
 TEST(MovingImage, ForgetsWhatMovesFurtherThanItsSpareRows) {
   Team team;
   MovingImage moving;
-  moving.resize(1, 900);
+  moving.reset({.width = 1, .height = 900, .type = SampleType::kF32});
   for (int y = 0; y < 900; ++y) *moving.image().row<float>(y) = 1;
   moving.align({.down = -300}, team);
   for (int y = 0; y < 900; ++y) ASSERT_TRUE(std::isnan(moving.image().sample(0, y)));

@@ -146,7 +146,8 @@ class Merger {
     const float* farther = widened(far);
     for_sample_type(output.source.type, [&]<typename T>(T) HWY_ATTR {
       const T* samples = output.source.row<T>(y);
-      const float* means = source.data == output.source.data ? nullptr : source.row<float>(y);
+      const float* means = source.type == SampleType::kF32 ? source.row<float>(y) : nullptr;
+      const T* pixels = source.row<T>(y);
       const std::array next{RowAhead(source, y + 1), RowAhead(output.source, y + 1)};
       float* HWY_RESTRICT changes = changes_;
       for (std::ptrdiff_t x = 0, width = source.width, pitch = pitch_; x < width; x += kLanes) {
@@ -155,7 +156,7 @@ class Merger {
           return hn::MulAdd(at(farther, i) - at(nearer, i), all(0.25F), at(nearer, i));
         };
         const Floats sample = load_floats(samples + x);
-        const Floats pixel = means == nullptr ? sample : at(means, x);
+        const Floats pixel = means == nullptr ? load_floats(pixels + x) : at(means, x);
         hn::Store(hn::NegMulAdd(pixel, between(pitch + x), between(x)) + (pixel - sample), kFloat,
                   changes + x);
       }

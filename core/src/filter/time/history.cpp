@@ -8,6 +8,13 @@
 
 namespace fbl {
 
+bool History::keeps_samples(const ChannelList& frame, int channel) {
+  // With so many steps to each of the picture's, rounding stops no mean short of its goal.
+  constexpr int kStepsPerLevel = 256;
+  return is_chroma(frame[channel].role) && frame[channel].image.type == SampleType::kU16 &&
+         frame[channel].image.max_value / kStepsPerLevel >= frame[0].image.max_value;
+}
+
 // Chroma's noise follows the luma's level, as the light's does.
 void History::look_at(const ChannelList& frame, Team& team) {
   for (int i = 0; i < frame.size(); ++i) {
@@ -51,7 +58,8 @@ void History::measure_alone(const ChannelList& frame, const MostNoise& most, Tea
 void History::begin(const ChannelList& frame, const MostNoise& most, Team& team) {
   measure_alone(frame, most, team);
   camera_.begin(frame[0].image, frame.weights, team);
-  for (int i = 0; i < frame.size(); ++i) tracks_[i].mean.begin(frame[i].image, scratch_, team);
+  for (int i = 0; i < frame.size(); ++i)
+    tracks_[i].mean.begin(frame[i].image, keeps_samples(frame, i), scratch_, team);
 }
 
 // Returns false at a cut.
@@ -80,9 +88,11 @@ bool History::go_on(const ChannelList& frame, const MostNoise& most, double reac
 bool History::average(const ChannelList& frame, const MostNoise& most, double reach,
                       const ChannelImages& outputs, Team& team) {
   ShortList<Shape, kMostChannels> shapes;
-  for (const Channel& channel : frame)
+  for (int i = 0; i < frame.size(); ++i) {
+    const Image& image = frame[i].image;
     shapes.push_back(
-        {channel.image.width, channel.image.height, channel.image.type, channel.image.max_value});
+        {image.width, image.height, image.type, image.max_value, keeps_samples(frame, i)});
+  }
   // Until the frame is in, a failure must leave nothing to go on from.
   const bool alike = std::exchange(shapes_, {}) == shapes;
   const std::uint64_t print = fingerprint(frame, team);

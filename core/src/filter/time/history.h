@@ -20,6 +20,9 @@ class History {
   // For each channel, in its samples: differences well above this are never noise.
   using MostNoise = std::array<float, kMostChannels>;
 
+  // Whether a channel's mean needs no floats, as for the U and V of 8-bit RGB.
+  static bool keeps_samples(const ChannelList& frame, int channel);
+
   void forget() { shapes_ = {}; }
 
   // Measures the frame's noise by itself, and keeps nothing.
@@ -50,6 +53,7 @@ class History {
     int height = 0;
     SampleType type = SampleType::kU8;
     int max_value = 0;
+    bool in_samples = false;
 
     bool operator==(const Shape&) const = default;
   };

@@ -11,6 +11,7 @@
 #define HWY_TARGET_INCLUDE "filter/time/running_mean.cpp"
 #include <hwy/foreach_target.h>
 
+#include "image/gaps-inl.h"
 #include "image/resample-inl.h"
 #include "image/visible_rows-inl.h"
 
@@ -71,23 +72,55 @@ void bound_variance(const Image& aligned, const Image& variance, Team& team) {
   });
 }
 
-void fill_with(const Image& floats, float value, Team& team) {
-  team.run_bands(floats.height, [&](int top, int bottom) HWY_ATTR {
-    for (int y = top; y < bottom; ++y) {
-      std::fill_n(floats.row<float>(y), floats.width, value);
-      if (floats.is_sheet) pad_row(floats.row<float>(y), floats.width);
-    }
+void fill_with(const Image& sheet, float value, Team& team) {
+  fill_sheets<1>({sheet}, team, [=](int /*y*/) HWY_ATTR {
+    return [=](int /*x*/, Floats* out) HWY_ATTR { out[0] = all(value); };
   });
 }
 
-// The output stays within the frame's bounds, on which the engines rely.
-void take_in(const NoisyImage& frame, const Image& shares, bool repeated, const Image& mean,
-             const Image& output, Team& team) {
+template <typename T, typename Mean>
+HWY_INLINE void take_row_in(const VisibleRow<T> samples, const float* shares, const float* sigmas,
+                            const Image& mean, int y) {
   // Noise hardly reaches so many sigmas, so a pixel that does has moved by itself.
   constexpr float kLone = 3.9F;
   constexpr float kSurelyLone = 5.4F;
   // A hole keeps its mean, unless its block moves so much that the frame has this share.
   constexpr float kMoving = 0.7F;
+  Mean* HWY_RESTRICT means = mean.row<Mean>(y);
+  const RowAhead<Access::kWrite> next(mean, y + 1);
+  for (int x = 0, width = mean.width; x < width; x += kLanes) {
+    next.fetch(x);
+    const Floats sample = samples(x);
+    const Floats old = load_with_gaps(means + x);
+    const Floats apart = old - sample;
+    const Floats usual =
+        hn::NegMulAdd(hn::Abs(apart) / at(sigmas, x), all(1 / (kSurelyLone - kLone)),
+                      all(kSurelyLone / (kSurelyLone - kLone)));
+    const Floats kept = hn::Min(all(1) - at(shares, x), usual);
+    // It is not usual if either is a gap or infinite.
+    const Floats seen = hn::IfThenElse(usual > all(0), hn::MulAdd(kept, apart, sample), sample);
+    store_with_gaps(
+        hn::IfThenElse(hn::AndNot(hn::IsFinite(sample), at(shares, x) < all(kMoving)), old, seen),
+        means + x);
+  }
+}
+
+// The output stays within the frame's bounds, on which the engines rely.
+template <typename T, typename Mean>
+HWY_INLINE void copy_mean_row(const Image& frame, const Image& mean, const Image& output, int y) {
+  const auto known = [samples = frame.row<T>(y), means = mean.row<Mean>(y), low = frame.low,
+                      high = frame.high](int x) HWY_ATTR {
+    const Floats sample = load_floats(samples + x);
+    const Floats value = load_with_gaps(means + x);
+    return hn::IfThenElse(hn::IsFinite(value - sample), hn::Clamp(value, all(low), all(high)),
+                          sample);
+  };
+  if (output.type == SampleType::kF32) return store_row(output.row<float>(y), frame.width, known);
+  store_row(output.row<T>(y), frame.width, known);
+}
+
+void take_in(const NoisyImage& frame, const Image& shares, bool repeated, const Image& mean,
+             const Image& output, Team& team) {
   const Image& image = frame.image;
   const auto make = [&](Arena& arena) HWY_ATTR {
     return std::tuple(ResampledRows(shares, kToRowPairs, arena),
@@ -95,42 +128,16 @@ void take_in(const NoisyImage& frame, const Image& shares, bool repeated, const 
                       arena.take<float>(visible_pitch(image.width)));
   };
   run_rows(team, image.height, make, [&](auto& worker, int y) HWY_ATTR {
-    auto* HWY_RESTRICT means = mean.row<float>(y);
-    if (!repeated) {
-      const float* row_shares = std::get<0>(worker).row(y / 2);
-      const float* sigmas = std::get<1>(worker).row(y / 2);
-      float* samples = std::get<2>(worker);
-      load_visible(image, frame.weights, 0, y, image.width, samples);
-      const RowAhead<Access::kWrite> next_mean(mean, y + 1);
-      const RowAhead next(image, y + 1);
-      for (int x = 0, width = image.width; x < width; x += kLanes) {
-        next_mean.fetch(x);
-        next.fetch(x);
-        const Floats sample = at(samples, x);
-        const Floats apart = at(means, x) - sample;
-        const Floats usual =
-            hn::NegMulAdd(hn::Abs(apart) / at(sigmas, x), all(1 / (kSurelyLone - kLone)),
-                          all(kSurelyLone / (kSurelyLone - kLone)));
-        const Floats kept = hn::Min(all(1) - at(row_shares, x), usual);
-        const Floats seen = hn::IfThenElse(hn::And(usual > all(0), hn::IsFinite(apart)),
-                                           hn::MulAdd(kept, apart, sample), sample);
-        hn::Store(hn::IfThenElse(hn::AndNot(hn::IsFinite(sample), at(row_shares, x) < all(kMoving)),
-                                 at(means, x), seen),
-                  kFloat, means + x);
+    const auto take = [&]<typename T, typename Mean>(T, Mean) HWY_ATTR {
+      if (!repeated) {
+        take_row_in<T, Mean>({image, frame.weights, y, std::get<2>(worker)},
+                             std::get<0>(worker).row(y / 2), std::get<1>(worker).row(y / 2), mean,
+                             y);
       }
-    }
-    if (output.data == nullptr) return;
-    for_sample_type(image.type, [&]<typename T>(T) HWY_ATTR {
-      const auto known = [=, samples = image.row<T>(y), low = image.low,
-                          high = image.high](int x) HWY_ATTR {
-        const Floats sample = load_floats(samples + x);
-        return hn::IfThenElse(hn::IsFinite(at(means, x) - sample),
-                              hn::Clamp(at(means, x), all(low), all(high)), sample);
-      };
-      if (output.type == SampleType::kF32)
-        return store_row(output.row<float>(y), image.width, known);
-      store_row(output.row<T>(y), image.width, known);
-    });
+      if (output.data != nullptr) copy_mean_row<T, Mean>(image, mean, output, y);
+    };
+    if (mean.zero_is_gap) return take(std::uint16_t{}, std::uint16_t{});
+    for_sample_type(image.type, [&](auto sample) HWY_ATTR { take(sample, float{}); });
   });
 }
 
@@ -145,13 +152,15 @@ HWY_EXPORT(bound_variance);
 HWY_EXPORT(fill_with);
 HWY_EXPORT(take_in);
 
-void RunningMean::begin(const Image& frame, Scratch& scratch, Team& team) {
-  mean_.resize(frame.width, frame.height);
+void RunningMean::begin(const Image& frame, bool in_samples, Scratch& scratch, Team& team) {
+  mean_.reset({.width = frame.width,
+               .height = frame.height,
+               .type = in_samples ? SampleType::kU16 : SampleType::kF32,
+               .zero_is_gap = in_samples});
   // All memory is taken now, so that the second frame allocates nothing.
   for (SheetBuffer& buffer : scratch) static_cast<void>(blocks(buffer));
   variance_ = blocks(variance_buffer_);
   shares_ = blocks(shares_buffer_);
-  HWY_DYNAMIC_DISPATCH(fill_with)(mean(), NAN, team);
   HWY_DYNAMIC_DISPATCH(fill_with)(variance(), 1, team);
   HWY_DYNAMIC_DISPATCH(fill_with)(shares_, 1, team);
 }

@@ -14,8 +14,9 @@ class RunningMean {
   // Sheets of blocks, which no call needs to find as it left them.
   using Scratch = std::array<SheetBuffer, 3>;
 
-  // Starts afresh. The next update takes its frame whole.
-  void begin(const Image& frame, Scratch& scratch, Team& team);
+  // Starts afresh. The next update takes its frame whole. The mean is in floats, or else
+  // `in_samples` like the frame's, which must have 16 bits.
+  void begin(const Image& frame, bool in_samples, Scratch& scratch, Team& team);
 
   // Moves the mean as the camera moved.
   void follow(const Alignment& alignment, Scratch& scratch, Team& team);
@@ -30,7 +31,7 @@ class RunningMean {
   // mean, or the frame where there is none. It may be the frame.
   void update(const NoisyImage& frame, bool repeated, const Image& output, Team& team);
 
-  // Floats, with NaN where nothing has been seen.
+  // It has gaps where nothing has been seen.
   [[nodiscard]] const Image& mean() const { return mean_.image(); }
   // For each block, the mean's variance over that of a frame.
   [[nodiscard]] const Image& variance() const { return variance_; }

@@ -6,51 +6,72 @@
 #define HWY_TARGET_INCLUDE "image/noise/differences.cpp"
 #include <hwy/foreach_target.h>
 
+#include "image/gaps-inl.h"
 #include "image/resample-inl.h"
 #include "image/visible_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
+namespace {
+
+// Down each column of a row of blocks: the count, the sum and the squares. other(i, x) gives row i.
+template <typename T, typename Other>
+HWY_INLINE void sum_columns(const NoisyImage& image, int j, const Other& other,
+                            std::ptrdiff_t pitch, float* HWY_RESTRICT columns) {
+  std::array<VisibleRow<T>, kNoiseBlock> pixels;
+  for (int i = 0; i < kNoiseBlock; ++i)
+    pixels[i] = {image.image, image.weights, kNoiseBlock * j + i, columns + (3 + i) * pitch};
+  const Floats scale = all(1 / image.noise.overall);
+  for (int x = 0, width = round_up(image.image.width, kNoiseBlock); x < width; x += kLanes) {
+    FiniteSums sums;
+    for_constants<kNoiseBlock>([&](auto i)
+                                   HWY_ATTR { sums.add((pixels[i](x) - other(i, x)) * scale); });
+    hn::Store(sums.count, kFloat, columns + x);
+    hn::Store(sums.sum, kFloat, columns + pitch + x);
+    hn::Store(sums.squares, kFloat, columns + 2 * pitch + x);
+  }
+}
+
+// Such rows, where they lie.
+template <typename T>
+HWY_INLINE auto rows_of_blocks(const Image& image, int j) {
+  std::array<const T*, kNoiseBlock> rows;
+  for (int i = 0; i < kNoiseBlock; ++i) rows[i] = clamped_row<T>(image, kNoiseBlock * j + i);
+  const std::ptrdiff_t ahead = kNoiseBlock * (j + 2) <= image.height
+                                   ? kNoiseBlock * image.stride / std::ptrdiff_t{sizeof(T)}
+                                   : 0;
+  return [rows, ahead, gaps = image.zero_is_gap](int i, int x) HWY_ATTR {
+    hwy::Prefetch(rows[i] + x + ahead);
+    return sizeof(T) == 2 && gaps ? load_with_gaps(rows[i] + x) : load_floats(rows[i] + x);
+  };
+}
+
+}  // namespace
+
 void sum_block_differences(const NoisyImage& image, const Image& other, Zoom zoom,
                            const Image& means, const Image& squares, Team& team) {
   constexpr float kFewestPixels = 4;   // Fewer say too little to be taken for a whole block.
   constexpr float kMostSquare = 1e4F;  // That is beyond any doubt, and can still be blurred.
-  const int width = round_up(image.image.width, kNoiseBlock);
-  const std::ptrdiff_t pitch = visible_pitch(width);
-  const bool as_it_is = zoom.x == 0 && other.type == SampleType::kF32;
+  const std::ptrdiff_t pitch = visible_pitch(round_up(image.image.width, kNoiseBlock));
   const auto make = [&](Arena& arena) HWY_ATTR {
     const auto rows = [&]() HWY_ATTR { return ResampledRows(other, zoom, arena); };
     return std::pair(arena.take<float>((3 + kNoiseBlock) * pitch),
                      std::array{rows(), rows(), rows(), rows()});
   };
   run_rows(team, means.height, make, [&](auto& worker, int j) HWY_ATTR {
-    // Down each column: the count, the sum and the squares.
-    float* HWY_RESTRICT columns = worker.first;
-    const Floats unit = all(image.noise.overall);
+    float* columns = worker.first;
     for_sample_type(image.image.type, [&]<typename T>(T) HWY_ATTR {
-      std::array<VisibleRow<T>, kNoiseBlock> pixels;
-      std::array<const float*, kNoiseBlock> others;
-      for (int i = 0; i < kNoiseBlock; ++i) {
-        const int y = kNoiseBlock * j + i;
-        pixels[i] = {image.image, image.weights, y, columns + (3 + i) * pitch};
-        others[i] = as_it_is ? clamped_row(other, y) : worker.second[i].row(y);
-      }
-      const Floats scale = all(1) / unit;
-      const std::ptrdiff_t ahead = as_it_is && kNoiseBlock * (j + 2) <= other.height
-                                       ? kNoiseBlock * other.stride / std::ptrdiff_t{sizeof(float)}
-                                       : 0;
-      for (int x = 0; x < width; x += kLanes) {
-        FiniteSums sums;
-        for_constants<kNoiseBlock>([&](auto i) HWY_ATTR {
-          hwy::Prefetch(others[i] + x + ahead);
-          sums.add((pixels[i](x) - at(others[i], x)) * scale);
-        });
-        hn::Store(sums.count, kFloat, columns + x);
-        hn::Store(sums.sum, kFloat, columns + pitch + x);
-        hn::Store(sums.squares, kFloat, columns + 2 * pitch + x);
-      }
+      if (zoom.x == 0 && other.type == image.image.type)
+        return sum_columns<T>(image, j, rows_of_blocks<T>(other, j), pitch, columns);
+      if (zoom.x == 0 && other.type == SampleType::kF32)
+        return sum_columns<T>(image, j, rows_of_blocks<float>(other, j), pitch, columns);
+      std::array<const float*, kNoiseBlock> rows;
+      for (int i = 0; i < kNoiseBlock; ++i) rows[i] = worker.second[i].row(kNoiseBlock * j + i);
+      sum_columns<T>(
+          image, j, [rows](int i, int x) HWY_ATTR { return at(rows[i], x); }, pitch, columns);
     });
+    const Floats unit = all(image.noise.overall);
     for (std::ptrdiff_t x = 0; x < means.width; x += kLanes) {
       const auto total = [&](int k) HWY_ATTR {
         return sums_of_four(columns + k * pitch + kNoiseBlock * x);

@@ -6,8 +6,8 @@
 namespace fbl {
 
 // Fills two sheets with the mean over each block of (image - other) / noise, and of its square. The
-// other is zoomed to the image's size. Holes, and pixels that are not finite in either, are no
-// evidence.
+// other is zoomed to the image's size. Holes, gaps, and pixels that are not finite in either, are
+// no evidence.
 void sum_differences(const NoisyImage& image, const Image& other, Zoom zoom, const Image& means,
                      const Image& squares, Team& team);
 

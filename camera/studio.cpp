@@ -11,6 +11,10 @@ namespace {
 
 constexpr guint kSavingDelay = 1000;  // Milliseconds, so that a dragged slider is saved once.
 
+// A camera that was just plugged in, or let go by another program, may refuse for a moment.
+constexpr int kRetries = 2;
+constexpr guint kRetryDelay = 500;
+
 // The one with that name, or else the first.
 const Source* usual(const std::vector<Source>& sources, const std::string& name) {
   const auto named = std::ranges::find(sources, name, &Source::name);
@@ -29,13 +33,17 @@ Studio::Studio()
         redraw();
         changed();
       }),
-      saver_(kSavingDelay, [this] { attempt([&] { settings_.save(preferences_, effects_); }); }) {}
+      saver_(kSavingDelay, [this] { attempt([&] { settings_.save(preferences_, effects_); }); }),
+      retrier_(kRetryDelay, [this] {
+        if (source_ && !player_) start_player(*source_);
+      }) {}
 
 void Studio::close() {
   on_message = nullptr;
   on_change = nullptr;
   player_.reset();
   set_recording(false);
+  source_.reset();
   exchange(sender_);
   if (std::exchange(remembers_, false)) attempt([&] { settings_.save(preferences_, effects_); });
 }
@@ -121,9 +129,15 @@ void Studio::play(const Source& source) {
   const Source opened = source;
   player_.reset();
   frame_.reset();
-  source_.reset();
+  retries_ = opened.live ? kRetries : 0;
   chosen_ = expects_camera_ = false;
   mode_ = choose_mode(opened.modes, opened.name == preferences_.camera ? preferences_.mode : "");
+  start_player(opened);
+  if (player_) tell("Opening " + opened.name);
+}
+
+void Studio::start_player(Source opened) {
+  source_.reset();
   attempt([&] {
     player_ = std::make_unique<Player>(
         opened, mode_, effects_,
@@ -131,8 +145,7 @@ void Studio::play(const Source& source) {
                          .on_sound = std::bind_front(&Studio::pass_sound, this),
                          .on_start = [this] { source_started(); },
                          .on_error = std::bind_front(&Studio::source_failed, this)});
-    source_ = opened;
-    tell("Opening " + opened.name);
+    source_ = std::move(opened);
   });
   listen();
 }
@@ -206,6 +219,10 @@ void Studio::source_started() {
 
 void Studio::source_failed(const GError* error) {
   if (!source_) return;
+  if (error != nullptr && frames() == 0 && retries_-- > 0) {
+    player_.reset();
+    return retrier_.start();
+  }
   const std::string advice = source_->advice(error, error == nullptr || frames() > 0);
   expects_camera_ = source_->live && (error == nullptr || frames() > 0);
   player_.reset();

@@ -68,6 +68,7 @@ class Studio {
  private:
   void changed();
   void play(const Source& source);
+  void start_player(Source opened);
   void list_devices();
   void follow_devices();
   void listen();
@@ -88,6 +89,8 @@ class Studio {
   SettingsFile settings_;
   bool remembers_ = false;
   Timer saver_;
+  Timer retrier_;
+  int retries_ = 0;  // That the source has left.
 
   std::optional<Source> source_;
   std::optional<Mode> mode_;

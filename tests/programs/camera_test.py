@@ -139,6 +139,12 @@ class Sources(CameraTest):
         np.testing.assert_allclose(frames[0, 10], frames[0, 11], atol=2)
         self.stop()
 
+    def test_a_camera_that_fails_at_first_is_tried_again(self):
+        self.start(FBL_MOCK_CAMERA="shy")
+        self.expect("Playing Mock camera")
+        self.assertNotIn("cannot be opened", "".join(self.said))
+        self.stop()
+
     def test_a_source_that_fails_gets_advice(self):
         for source, condition, advice in (
             ("Mock camera", "busy", "busy. Close the other program"),

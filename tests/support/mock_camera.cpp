@@ -2,8 +2,8 @@
 // camera, and prints the mode that it gets. It is listed as a device, after an infrared one.
 //
 // FBL_MOCK_CAMERA may hold these words: "raw" for no MJPEG, "slow" for only 5 fps, "busy" for a
-// camera in use, "absent", and "hasty" for the taste of GStreamer 1.22.10 and later. It is
-// unplugged once the file that FBL_MOCK_UNPLUG names exists.
+// camera in use, "shy" for one that fails the first time, "absent", and "hasty" for the taste of
+// GStreamer 1.22.10 and later. It is unplugged once the file that FBL_MOCK_UNPLUG names exists.
 
 #include <gst/base/gstpushsrc.h>
 #include <gst/video/video.h>
@@ -11,6 +11,7 @@
 #include <random>
 #include <string>
 #include <tuple>
+#include <utility>
 
 namespace {
 
@@ -102,7 +103,9 @@ GstBuffer* as_jpeg(const Mode& mode, GstBuffer* raw) {
 
 GstFlowReturn create(GstPushSrc* source, GstBuffer** buffer) {
   const char* unplug = g_getenv("FBL_MOCK_UNPLUG");
-  if (is("busy") || (unplug != nullptr && g_file_test(unplug, G_FILE_TEST_EXISTS))) {
+  static bool tried = false;
+  if (is("busy") || (is("shy") && !std::exchange(tried, true)) ||
+      (unplug != nullptr && g_file_test(unplug, G_FILE_TEST_EXISTS))) {
     const int code = is("busy") ? GST_RESOURCE_ERROR_BUSY : GST_RESOURCE_ERROR_READ;
     gst_element_message_full(GST_ELEMENT(source), GST_MESSAGE_ERROR, GST_RESOURCE_ERROR, code,
                              nullptr, nullptr, __FILE__, GST_FUNCTION, __LINE__);

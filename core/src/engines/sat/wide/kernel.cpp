@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "base/tiles.h"
 #include "engines/sat/wide/plan.h"
@@ -46,7 +47,7 @@ class WideSatTile {
     table_.start(tile.width() + 1, top, tile.continues);
     read_out_.start(tile.left, tile.right, tile.continues);
 
-    for (int j = top; j < tile.bottom + plan_.reach_y(); ++j) {
+    for (int j = top, unread = 0; j < tile.bottom + plan_.reach_y(); ++j) {
       if (j < 0 || j >= grid_.rows) {
         table_.append(cells_, 0, 0);
       } else {
@@ -54,14 +55,21 @@ class WideSatTile {
       }
       const int node_row = j + 1 - plan_.reach_y();
       if (node_row < tile.top) continue;
-      const float* above = nodes_[(node_row + 1) % 2];
-      float* below = nodes_[node_row % 2];
-      table_.read(below);
-      if (node_row > tile.top) read_out_.filter(node_row - 1, above, below);
+      if (++unread == SummedAreaTable::kTogether || node_row == tile.bottom)
+        read_nodes(node_row, std::exchange(unread, 0), tile.top);
     }
   }
 
  private:
+  // So many rows of nodes up to the newest, and the pixels above each but the tile's first.
+  void read_nodes(int newest, int count, int first) {
+    table_.prepare();
+    for (int j = newest - count + 1; j <= newest; ++j) {
+      table_.read(newest - j, nodes_[j % 2]);
+      if (j > first) read_out_.filter(j - 1, nodes_[(j + 1) % 2], nodes_[j % 2]);
+    }
+  }
+
   const float* cell_row(int j, int first, int end) {
     if (frame_cells_ == nullptr) {
       accumulator_.accumulate(j, cells_);

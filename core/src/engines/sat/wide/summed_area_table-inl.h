@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <array>
+#include <span>
 
 #include "engines/sat/slice_groups-inl.h"
 #include "engines/sat/wide/plan.h"
@@ -20,14 +21,18 @@ namespace fbl::HWY_NAMESPACE {
 // Only the rows that the tallest box spans are kept. Entries are unsigned and may wrap.
 class SummedAreaTable {
  public:
+  // Rows of nodes that are read together, so that each row of the table is fetched once for all.
+  static constexpr int kTogether = 4;
+
   // For up to `max_nodes` nodes in a row. Node n lies at the left edge of column n + reach_x.
   SummedAreaTable(const WideSatPlan& plan, int max_nodes, Arena& arena)
       : plan_(plan),
         node_size_(plan.node_size),
-        depth_(2 * plan.reach_y() + 1),
-        pitch_(std::ptrdiff_t{max_nodes + 2 * plan.reach_x()} * node_size_),
+        depth_(2 * plan.reach_y() + kTogether),
+        pitch_(round_up((max_nodes + 2 * plan.reach_x()) * node_size_, kLanes)),
         rows_(arena.take<std::uint32_t>(pitch_ * depth_)),
-        strips_(arena.take<std::uint32_t>(pitch_)) {}
+        strips_(arena.take<std::uint32_t>(pitch_ * kTogether)),
+        by_age_(arena.take<const std::uint32_t*>(depth_)) {}
 
   // The next row of cells is `j`, which is at least -reach_y.
   void start(int nodes, int j, bool continues) {
@@ -60,15 +65,19 @@ class SummedAreaTable {
     }
   }
 
-  // The weighted box sums at the row of nodes that lies reach_y rows of cells above the newest.
-  void read(float* nodes) {
-    if (!plan_.separable()) return read_boxes(nodes);
-    for (int first = 0; first < plan_.reach_y(); first += kBatch) {
-      in_batch(plan_.reach_y() - first, [&](auto count) HWY_ATTR { read_down<count>(first); });
-    }
+  // Must follow the appending, and come before the reading.
+  void prepare() {
+    if (plan_.separable()) read_down();
+  }
+
+  // The weighted box sums at the row of nodes that lies reach_y rows of cells above the one of that
+  // age, which is under kTogether.
+  void read(int age, float* nodes) {
+    if (!plan_.separable()) return read_boxes(age, nodes);
     for (int first = 0; first < plan_.reach_x(); first += kBatch) {
-      in_batch(plan_.reach_x() - first,
-               [&](auto count) HWY_ATTR { read_across<count>(first, nodes); });
+      in_batch(plan_.reach_x() - first, [&](auto count) HWY_ATTR {
+        read_across<count>(strips_ + age * pitch_, first, nodes);
+      });
     }
   }
 
@@ -94,12 +103,10 @@ class SummedAreaTable {
     return rows_ + (newest_ + depth_ - age) % depth_ * pitch_;
   }
 
-  // The edges of a box of the given reach, as rows and as offsets from node 0.
-  [[nodiscard]] const std::uint32_t* bottom(int reach) const {
-    return row(plan_.reach_y() - reach);
-  }
-  [[nodiscard]] const std::uint32_t* top(int reach) const {
-    return row(plan_.reach_y() + reach - (plan_.lattice.kernel.y.odd ? 1 : 0));
+  // The edges of a box of the given reach, as ages and as offsets from node 0.
+  [[nodiscard]] int bottom(int reach) const { return plan_.reach_y() - reach; }
+  [[nodiscard]] int top(int reach) const {
+    return plan_.reach_y() + reach - (plan_.lattice.kernel.y.odd ? 1 : 0);
   }
   [[nodiscard]] std::ptrdiff_t right(int reach) const {
     return std::ptrdiff_t{plan_.reach_x() + reach} * node_size_;
@@ -110,14 +117,14 @@ class SummedAreaTable {
   }
 
   // Four corners a box: the paper's S(x1, y1) - S(x1, y0) - S(x0, y1) + S(x0, y0).
-  HWY_NOINLINE void read_boxes(float* HWY_RESTRICT nodes) const {
+  HWY_NOINLINE void read_boxes(int age, float* HWY_RESTRICT nodes) const {
     const std::ptrdiff_t count = std::ptrdiff_t{nodes_} * node_size_;
     std::fill_n(nodes, count, 0.0F);
     for (const Box& box : plan_.boxes) {
-      const std::uint32_t* bottom_right = bottom(box.reach_y) + right(box.reach_x);
-      const std::uint32_t* bottom_left = bottom(box.reach_y) + left(box.reach_x);
-      const std::uint32_t* top_right = top(box.reach_y) + right(box.reach_x);
-      const std::uint32_t* top_left = top(box.reach_y) + left(box.reach_x);
+      const std::uint32_t* bottom_right = row(age + bottom(box.reach_y)) + right(box.reach_x);
+      const std::uint32_t* bottom_left = row(age + bottom(box.reach_y)) + left(box.reach_x);
+      const std::uint32_t* top_right = row(age + top(box.reach_y)) + right(box.reach_x);
+      const std::uint32_t* top_left = row(age + top(box.reach_y)) + left(box.reach_x);
       const Floats weight = all(static_cast<float>(box.weight));
       for (std::ptrdiff_t i = 0; i < count; i += kLanes) {
         const Sums sum = hn::LoadU(kSum, bottom_right + i) - hn::LoadU(kSum, top_right + i) -
@@ -129,36 +136,46 @@ class SummedAreaTable {
   }
 
   // With separable weights the corners factor: first the rows, in integers since they still wrap,
-  template <int kCount>
-  HWY_NOINLINE void read_down(int first) {
-    std::array<const std::uint32_t*, kCount> bottoms{};
-    std::array<const std::uint32_t*, kCount> tops{};
-    Sums weights[kCount];
-    for (int k = 0; k < kCount; ++k) {
-      bottoms[k] = bottom(first + k + 1);
-      tops[k] = top(first + k + 1);
-      weights[k] = hn::Set(kSum, static_cast<std::uint32_t>(plan_.weights_y[first + k]));
-    }
+  HWY_NOINLINE void read_down() {
+    for (int age = 0; age < depth_; ++age) by_age_[age] = row(age);
+    const std::uint32_t* const* bottom_rows = by_age_ + bottom(1);
+    const std::uint32_t* const* top_rows = by_age_ + top(1);
+    const std::span<const std::int32_t> weights = plan_.weights_y;
     std::uint32_t* HWY_RESTRICT strips = strips_;
-    const std::ptrdiff_t count = entries() * node_size_;
-    for (std::ptrdiff_t i = 0; i < count; i += kLanes) {
-      Sums sum = first == 0 ? hn::Zero(kSum) : hn::LoadU(kSum, strips + i);
-      for (int k = 0; k < kCount; ++k) {
-        sum += (hn::LoadU(kSum, bottoms[k] + i) - hn::LoadU(kSum, tops[k] + i)) * weights[k];
+    const std::ptrdiff_t pitch = pitch_;
+    for (std::ptrdiff_t i = 0, count = entries() * node_size_; i < count; i += kLanes) {
+      // Each age's edges are those that the next had for the box before.
+      Sums sums[kTogether];
+      Sums bottoms[kTogether];
+      Sums tops[kTogether];
+      for (Sums& sum : sums) sum = hn::Zero(kSum);
+      for (int age = 0; age + 1 < kTogether; ++age) {
+        bottoms[age] = hn::Load(kSum, bottom_rows[age + 1] + i);
+        tops[age + 1] = hn::Load(kSum, top_rows[age] + i);
       }
-      hn::Store(sum, kSum, strips + i);
+      for (std::ptrdiff_t k = 0; k < std::ssize(weights); ++k) {
+        for (int age = kTogether - 1; age > 0; --age) bottoms[age] = bottoms[age - 1];
+        for (int age = 0; age + 1 < kTogether; ++age) tops[age] = tops[age + 1];
+        bottoms[0] = hn::Load(kSum, bottom_rows[-k] + i);
+        tops[kTogether - 1] = hn::Load(kSum, top_rows[k + kTogether - 1] + i);
+        const Sums weight = hn::Set(kSum, static_cast<std::uint32_t>(weights[k]));
+        for (int age = 0; age < kTogether; ++age) sums[age] += (bottoms[age] - tops[age]) * weight;
+      }
+      for (int age = 0; age < kTogether; ++age)
+        hn::Store(sums[age], kSum, strips + age * pitch + i);
     }
   }
 
   // and then the columns.
   template <int kCount>
-  HWY_NOINLINE void read_across(int first, float* HWY_RESTRICT nodes) const {
+  HWY_NOINLINE void read_across(const std::uint32_t* strip, int first,
+                                float* HWY_RESTRICT nodes) const {
     std::array<const std::uint32_t*, kCount> rights{};
     std::array<const std::uint32_t*, kCount> lefts{};
     Floats weights[kCount];
     for (int k = 0; k < kCount; ++k) {
-      rights[k] = strips_ + right(first + k + 1);
-      lefts[k] = strips_ + left(first + k + 1);
+      rights[k] = strip + right(first + k + 1);
+      lefts[k] = strip + left(first + k + 1);
       weights[k] = all(plan_.weights_x[first + k]);
     }
     const std::ptrdiff_t count = std::ptrdiff_t{nodes_} * node_size_;
@@ -178,6 +195,7 @@ class SummedAreaTable {
   std::ptrdiff_t pitch_;
   std::uint32_t* rows_;
   std::uint32_t* strips_;
+  const std::uint32_t** by_age_;
   int nodes_ = 0;
   int newest_ = 0;
 };

@@ -41,26 +41,29 @@ void expect_box_sums(const WideSatPlan& plan) {
   table.start(nodes, 0, false);
   for (int j = 0; j < rows; ++j) table.append(cell(0, j), 0, columns);
   AlignedVector<float> sums(std::size_t{1} * nodes * plan.node_size);
-  table.read(sums.data());
+  table.prepare();
 
   const Quadrant& kernel = plan.lattice.kernel;
   const auto bin = [](int offset, bool odd) {
     return offset >= 0 ? offset : -offset - (odd ? 0 : 1);
   };
-  const auto by_hand = [&](int node, int slice) {
+  const auto by_hand = [&](int age, int node, int slice) {
     double sum = 0;
     for (int dy = -plan.reach_y(); dy < plan.reach_y(); ++dy) {
       for (int dx = -plan.reach_x(); dx < plan.reach_x(); ++dx) {
         sum += kernel.value(bin(dx, kernel.x.odd), bin(dy, kernel.y.odd)) *
-               cell(node + plan.reach_x() + dx, rows - plan.reach_y() + dy)[slice];
+               cell(node + plan.reach_x() + dx, rows - age - plan.reach_y() + dy)[slice];
       }
     }
     return sum;
   };
-  const double scale = sums[0] / by_hand(0, 0);
-  EXPECT_GE(scale, 1000);
-  for (int i = 0; i < nodes * plan.node_size; ++i) {
-    ASSERT_NEAR(sums[i] / by_hand(i / plan.node_size, i % plan.node_size) / scale, 1, 1e-3);
+  for (int age = 0; age < HWY_NAMESPACE::SummedAreaTable::kTogether; ++age) {
+    table.read(age, sums.data());
+    const double scale = sums[0] / by_hand(age, 0, 0);
+    EXPECT_GE(scale, 1000);
+    for (int i = 0; i < nodes * plan.node_size; ++i) {
+      ASSERT_NEAR(sums[i] / by_hand(age, i / plan.node_size, i % plan.node_size) / scale, 1, 1e-3);
+    }
   }
 }
 

@@ -61,7 +61,8 @@ PassSpec PassSpec::make(const Options& options, const ChannelList& channels) {
     spec.channels.push_back(
         is_guide(channel.role)
             ? guide_spec(channel, options.range_sigma_of(channel), spec.range_kernel)
-            : ChannelSpec{channel.role});
+            : ChannelSpec{.role = channel.role,
+                          .span = static_cast<double>(channel.image.max_value)});
   }
   return spec;
 }

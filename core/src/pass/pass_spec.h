@@ -9,7 +9,7 @@ namespace fbl {
 // A range kernel that is cut here is as good as whole.
 inline constexpr double kNegligibleRangeWeight = 1e-5;
 
-// A channel without its samples. A target has neither a sigma nor a span.
+// A channel without its samples. A target has no sigma, and a span only if it is of integers.
 struct ChannelSpec {
   Role role = Role::kJoint;
   double sigma = 0;

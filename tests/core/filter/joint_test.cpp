@@ -1,4 +1,5 @@
 #include <cmath>
+#include <random>
 
 #include "support/checks.h"
 #include "support/filtering.h"
@@ -22,6 +23,31 @@ std::vector<Picture> joint(const Picture& guide, const std::vector<Picture>& tar
 }
 
 class Joint : public OnEveryTarget {};
+
+// Bytes go through 16-bit slices in small windows, where a pixel like no other has the fewest
+// units.
+TEST_P(Joint, LonePixelsKeepTheirOwnBytes) {
+  std::minstd_rand random(1);
+  const Picture guide = Picture::make(
+      83, 67, [&](int, int) { return random() % 150 == 0 ? 120 + random() % 136 : 20; });
+  const Picture mask = Picture::make(83, 67, [](int x, int y) { return x > y ? 255 : 0; });
+  const Picture grey = Picture::make(83, 67, [](int x, int) {
+    return x == 0 ? 0 : x == 1 ? 255 : 128;
+  });
+  const std::vector targets{mask, grey, with_noise(grey, 40, 2)};
+  for (const auto& [sigma_s, sigma_r] : {std::pair{4.0, 20}, {4.1, 7}, {4.6, 12}, {7, 20}}) {
+    const Options options = sigmas(sigma_s, sigma_r, Method::kSat);
+    const std::vector<Picture> results = joint(guide, targets, options);
+    for (std::size_t i = 0; i < targets.size(); ++i) {
+      const Picture exact = exact_for(options).joint(guide, targets[i]);
+      // Sixteen bits go through 32-bit slices, and are then rounded as bytes are.
+      const Picture wide = joint(guide, {targets[i].at_depth(65535)}, options)[0].at_depth(255);
+      EXPECT_TRUE(
+          accurate(compare(results[i], exact), std::max(compare(wide, exact).psnr - 1, 50.0), 7))
+          << sigma_s << ", target " << i;
+    }
+  }
+}
 
 TEST_P(Joint, MatchesTheExactJointFilterForTargetsOfEveryType) {
   const Rect area{70, 50, 181, 150};

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
+#include <utility>
 
 #include "base/tiles.h"
 #include "engines/sat/compact/plan.h"
@@ -25,11 +27,16 @@ class CompactSatTile {
   CompactSatTile(const CompactSatPlan& plan, const Pass& pass, int columns, Arena& arena)
       : plan_(plan),
         pass_(pass),
-        lattice_(plan, pass.guide(), plan.prepared, columns + 1, arena),
         read_out_(plan, columns, arena),
-        nodes_{arena.take<std::int16_t>(node_row_size(columns)),
-               arena.take<std::int16_t>(node_row_size(columns))},
-        changes_(arena.take<float>(CompactRow::kCapacity)) {}
+        set_size_(round_up((columns + 1 + CompactRow::kLongestRun / plan.cell) * plan.node_size,
+                           kShortLanes)),
+        nodes_{arena.take<std::int16_t>(set_size_ * (1 + plan.targets)),
+               arena.take<std::int16_t>(set_size_ * (1 + plan.targets))},
+        changes_(arena.take<float>(CompactRow::kCapacity)) {
+    for (int set = 0; set <= plan.targets; ++set)
+      lattices_[set].emplace(plan, pass.guide(), set > 0 ? &pass.channels[set].image : nullptr,
+                             plan.prepared, columns + 1, arena);
+  }
 
   // `tile` is in cells.
   void filter(const Tile& tile) {
@@ -37,31 +44,45 @@ class CompactSatTile {
     const int left = tile.left * cell;
     const int width = std::min(tile.right * cell, pass_.guide().width) - left;
     read_out_.start(width);
-    lattice_.start(tile.left, tile.width() + 1, tile.continues);
+    for (auto& lattice : lattices_) {
+      if (lattice) lattice->start(tile.left, tile.width() + 1, tile.continues);
+    }
     for (int j = tile.top - (tile.continues ? 0 : 2 * plan_.reach); j < tile.bottom; ++j) {
       const std::int16_t* above = nodes_[j & 1];
       std::int16_t* below = nodes_[(j + 1) & 1];
-      lattice_.advance(j + plan_.reach, reinterpret_cast<std::uint16_t*>(below));
+      for (auto* nodes = reinterpret_cast<std::uint16_t*>(below); auto& lattice : lattices_) {
+        if (lattice) lattice->advance(j + plan_.reach, std::exchange(nodes, nodes + set_size_));
+      }
       if (j < tile.top) continue;
       for (int y = j * cell; y < std::min((j + 1) * cell, pass_.guide().height); ++y) {
         prefetch_row(pass_.guide(), left, y + 2, width);
-        prefetch_row<Access::kWrite>(pass_.outputs[0].image, left, y + 2, width);
         const int down = (2 * (y - j * cell) + 1) * CompactRow::kApart / (2 * cell);
-        read_out_.find_changes({pass_.guide(), left, y, width, above, below, down}, changes_);
-        write_row(pass_.outputs[0], left, y, width, changes_);
+        filter_row({pass_.guide(), left, y, width, above, below, down, 0});
       }
     }
   }
 
  private:
-  [[nodiscard]] std::size_t node_row_size(int columns) const {
-    return std::size_t{1} * (columns + 1 + CompactRow::kLongestRun / plan_.cell) * plan_.node_size;
+  void filter_row(CompactRow row) {
+    for (const Output& output : pass_.outputs) {
+      prefetch_row<Access::kWrite>(output.image, row.x, row.y + 2, row.width);
+      if (plan_.targets > 0) row.to_target += set_size_;
+      read_out_.find_changes(row, changes_);
+      if (plan_.targets > 0) {
+        store_row(
+            changes_, round_up(row.width, kLanes),
+            [means = changes_, samples = output.source.row<std::uint8_t>(row.y) + row.x](int x)
+                HWY_ATTR { return hn::Load(kFloat, means + x) - load_floats(samples + x); });
+      }
+      write_row(output, row.x, row.y, row.width, changes_);
+    }
   }
 
   const CompactSatPlan& plan_;
   const Pass& pass_;
-  CompactLattice lattice_;
+  std::array<std::optional<CompactLattice>, 1 + kMaxTargets> lattices_;
   Reader read_out_;
+  std::ptrdiff_t set_size_;             // Of a row of nodes, for the weight or for a target.
   std::array<std::int16_t*, 2> nodes_;  // The even rows and the odd.
   float* changes_;
 };

@@ -19,15 +19,18 @@ namespace fbl::HWY_NAMESPACE {
 // Every running sum here may wrap, as in SummedAreaTable.
 class CompactLattice {
  public:
-  // Sums the picture's pixels itself, if `ready` is null.
-  CompactLattice(const CompactSatPlan& plan, const Image& picture, const FrameCells* ready,
-                 int max_nodes, Arena& arena)
+  // Sums the picture's pixels itself, if `ready` is null. The target is null for the slices of the
+  // weight.
+  CompactLattice(const CompactSatPlan& plan, const Image& picture, const Image* target,
+                 const FrameCells* ready, int max_nodes, Arena& arena)
       : plan_(plan),
         picture_(picture),
+        target_(target),
         ready_(ready),
         depth_(2 * plan.reach + 1),
         pitch_(round_up((max_nodes + 2 * plan.reach) * plan.node_size, kShortLanes)),
         indices_(arena.take<std::uint16_t>(kIndexPitch * plan.cell)),
+        shares_(arena.take<std::uint32_t>(target == nullptr ? 0 : kIndexPitch * plan.cell)),
         across_(arena.take<std::uint16_t>(pitch_)),
         down_(arena.take<std::uint16_t>(pitch_ * depth_)) {}
 
@@ -47,8 +50,7 @@ class CompactLattice {
       for (int vector = divide_up(plan_.node_size, kShortLanes) - 1; vector >= 0; --vector)
         sum_ready_cells(j, vector * kShortLanes);
     } else {
-      for (int y = 0; y < plan_.cell; ++y)
-        index_row(j * plan_.cell + y, indices_ + y * kIndexPitch);
+      for (int y = 0; y < plan_.cell; ++y) index_row(j * plan_.cell + y, y * kIndexPitch);
       for (int slice = 0; slice < plan_.node_size; slice += kBatch * kShortLanes) sum_across(slice);
     }
     newest_ = (j + depth_) % depth_;
@@ -61,6 +63,7 @@ class CompactLattice {
   }
 
  private:
+  static constexpr hn::RebindToUnsigned<IntTag> kWord{};
   static constexpr int kBatch = 3;  // Vectors of slices that one sweep over the pixels sums.
   static constexpr std::ptrdiff_t kIndexPitch =
       CompactSatPlan::kMaxTileWidth + 2 * CompactSatPlan::kMaxReach * CompactSatPlan::kMaxCell + 40;
@@ -76,7 +79,8 @@ class CompactLattice {
   }
 
   // Where each pixel's profile lies in the table.
-  void index_row(int y, std::uint16_t* HWY_RESTRICT indices) const {
+  void index_row(int y, std::ptrdiff_t offset) const {
+    std::uint16_t* HWY_RESTRICT indices = indices_ + offset;
     const auto pitch = static_cast<std::uint16_t>(plan_.profile_pitch / CompactSatPlan::kIndexUnit);
     const int width = cells() * plan_.cell;
     const int begin = std::max(0, -left_);
@@ -87,24 +91,43 @@ class CompactLattice {
                  [=](std::ptrdiff_t x, Shorts levels) HWY_ATTR {
                    hn::StoreU(levels * hn::Set(kShort, pitch), kShort, indices + begin + x);
                  });
+      if (target_ != nullptr) share_row(left_ + begin, y, end - begin, shares_ + offset + begin);
     }
     const auto outside = static_cast<std::uint16_t>(plan_.levels() * pitch);
     std::fill(indices, indices + begin, outside);
     std::fill(indices + end, indices + width, outside);
   }
 
+  void share_row(int x, int y, int count, std::uint32_t* HWY_RESTRICT shares) const {
+    prefetch_row(*target_, x, y + plan_.cell, count);
+    const std::uint8_t* samples = target_->row<std::uint8_t>(y) + x;
+    for (int i = 0; i < count; i += kLanes) {
+      const auto bytes = hn::LoadU(hn::Rebind<std::uint8_t, IntTag>(), samples + i);
+      hn::StoreU(hn::PromoteTo(kWord, bytes) * hn::Set(kWord, 0x01010101), kWord, shares + i);
+    }
+  }
+
+  static HWY_INLINE Shorts share_of(Shorts profile, std::uint32_t share) {
+#if HWY_TARGET == HWY_SCALAR
+    return hn::MulHigh(profile, hn::Set(kShort, static_cast<std::uint16_t>(share)));
+#else
+    return hn::MulHigh(profile, hn::BitCast(kShort, hn::Set(kWord, share)));
+#endif
+  }
+
   void sum_across(int slice) {
     const int batch = std::min(kBatch, divide_up(plan_.node_size - slice, kShortLanes));
-    with_constant<2, 3, 4, 6, 8, 12>(plan_.cell, [&](auto cell) HWY_ATTR {
+    with_cell(plan_, target_ != nullptr, [&](auto cell, auto target) HWY_ATTR {
       with_constant<1, 2, kBatch>(batch, [&](auto vectors) HWY_ATTR {
-        sum_cells<decltype(cell)::value, vectors>(&plan_.profiles[slice], across_ + slice);
+        sum_cells<decltype(cell)::value, vectors, decltype(target)::value>(&plan_.profiles[slice],
+                                                                           across_ + slice);
       });
     });
   }
 
   // Entry i becomes the sum of the cells left of cell i. A vector that is wider than what is left
   // of a node runs into the next entry, which is stored after it.
-  template <int kCell, int kVectors>
+  template <int kCell, int kVectors, bool kTarget>
   HWY_NOINLINE void sum_cells(const std::uint16_t* profiles,
                               std::uint16_t* HWY_RESTRICT entry) const {
     constexpr int kPatchRows = CompactSatPlan::patch_rows(kCell);
@@ -130,7 +153,11 @@ class CompactLattice {
               index_at(indices + (top + i / kCell) * kIndexPitch, i % kCell);
           const std::uint16_t* profile = profiles + index * CompactSatPlan::kIndexUnit;
           for (std::ptrdiff_t v = 0; v < kVectors; ++v) {
-            patch[i % kChains][v] += hn::Load(kShort, profile + v * kShortLanes);
+            Shorts added = hn::Load(kShort, profile + v * kShortLanes);
+            if constexpr (kTarget)
+              added = share_of(
+                  added, shares_[indices - indices_ + (top + i / kCell) * kIndexPitch + i % kCell]);
+            patch[i % kChains][v] += added;
             settle(patch[i % kChains][v]);
           }
         }
@@ -214,10 +241,12 @@ class CompactLattice {
 
   const CompactSatPlan& plan_;
   const Image& picture_;
+  const Image* target_;
   const FrameCells* ready_;
   int depth_;
   std::ptrdiff_t pitch_;
   std::uint16_t* indices_;
+  std::uint32_t* shares_;  // Of white, in both halves, since 32 bits are quicker to broadcast.
   std::uint16_t* across_;
   std::uint16_t* down_;
   int left_ = 0;

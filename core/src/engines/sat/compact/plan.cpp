@@ -19,6 +19,8 @@ constexpr double kWeightUnit = CompactSatPlan::kWeightUnit;
 
 // Rounding moves a lone pixel by a few times sigma_range / (the units that it counts for).
 constexpr double kLargestSigmaPerUnit = 1.25;
+// A target's moves by a share of its whole span, so it needs about a unit for each level.
+constexpr double kLeastUnitsForTarget = 240;
 
 std::vector<std::uint16_t> box_weights(const std::vector<double>& kernel, double scale) {
   std::vector<std::uint16_t> weights;
@@ -58,7 +60,10 @@ void tabulate_levels(const RangeTables& range, double unit, CompactSatPlan& plan
     std::ranges::copy(window_at(range, range.v, phase, unit),
                       &plan.profiles[level * plan.profile_pitch + first]);
     weights = std::ranges::copy(window_at(range, range.u, phase, kWeightUnit), weights).out;
-    weights = std::ranges::copy(window_at(range, range.w, phase, kWeightUnit), weights).out;
+    weights =
+        std::ranges::copy(
+            window_at(range, plan.targets > 0 ? range.u : range.w, phase, kWeightUnit), weights)
+            .out;
   }
 }
 
@@ -80,10 +85,15 @@ void tabulate_phases(const RangeTables& range, CompactSatPlan& plan) {
 std::unique_ptr<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const Lattice& lattice,
                                                      const RangeTables& range,
                                                      const FrameCells* prepared) {
-  if (!spec.integer() || !spec.plain()) return nullptr;
+  const auto too_fine = [](const ChannelSpec& channel) {
+    return is_target(channel.role) && channel.span != 255;
+  };
+  if (!spec.integer() || spec.weighted() || std::ranges::any_of(spec.channels, too_fine))
+    return nullptr;
   const auto factors = separate(lattice.kernel);
   CompactSatPlan plan;
   plan.prepared = prepared;
+  plan.targets = spec.targets();
   plan.cell = lattice.cell_width;
   plan.reach = lattice.kernel.x.bins();
   plan.node_size = round_up(range.slices, kNodeUnit);
@@ -92,7 +102,8 @@ std::unique_ptr<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const
   if (range.window != kSliceGroup || range.gain != 1 || range.spacing <= (spec.span() + 1) / 256 ||
       !std::ranges::all_of(range.uw, fits) || !factors ||
       !std::ranges::is_sorted(factors->y, std::greater()) || plan.cell == 1 ||
-      plan.cell > kMaxCell || plan.reach < kLeastReach || plan.reach > kMaxReach ||
+      spec.sigma_x != spec.sigma_y || plan.cell > (plan.targets > 0 ? kMaxTargetCell : kMaxCell) ||
+      plan.reach < kLeastReach || plan.reach > kMaxReach ||
       plan.node_size > kMaxNodeUnits * kNodeUnit) {
     return nullptr;
   }
@@ -104,8 +115,10 @@ std::unique_ptr<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const
   const double lone_in_cell = kLargestSum / (cells * pixels);
   const double lone_in_row = lone_in_cell / mass;
   const double down = std::min(1.0, kLargestNode / kLargestSum * cells / mass);
-  if (spec.sigma_range() * 255 / spec.span() > kLargestSigmaPerUnit * lone_in_row * down)
-    return nullptr;
+  const double least_units = plan.targets > 0
+                                 ? kLeastUnitsForTarget
+                                 : spec.sigma_range() * 255 / spec.span() / kLargestSigmaPerUnit;
+  if (lone_in_row * down < least_units) return nullptr;
 
   const auto bits = static_cast<int>(std::bit_width(static_cast<unsigned>(spec.span())));
   plan.dropped_bits = std::max(0, bits - kMaxLevelBits);
@@ -140,8 +153,9 @@ double CompactSatPlan::cost() const {
   constexpr double kPerPixel = 0.5;
   constexpr double kPerCellRow = 1.3;
   constexpr double kPerBox = 3.5;
-  return kToReadOut +
-         node_size * (kPerPixel + kPerCellRow / cell + kPerBox * reach / (cell * cell)) / kNodeUnit;
+  const double per_set =
+      node_size * (kPerPixel + kPerCellRow / cell + kPerBox * reach / (cell * cell)) / kNodeUnit;
+  return (1 + targets) * (kToReadOut + per_set);
 }
 
 Footprint CompactSatPlan::footprint() const { return {(reach + 1) * cell, cell}; }

@@ -16,9 +16,10 @@ namespace fbl {
 
 // The `sat` engine in 16-bit lanes, which halves the work on the lattice.
 //
-// It serves integer samples without a guide, for separable kernels and windows of eight slices,
+// It serves integer samples without weights, for separable kernels and windows of eight slices,
 // while a lone pixel still counts for many units beside a full window. It is chosen for the
-// defaults: spatial sigmas from about 3 to 16.
+// defaults: spatial sigmas from about 3 to 16. Targets must be bytes, and their windows smaller.
+// Each has a set of slices to which a pixel adds its profile times its share of white.
 //
 // Sixteen bits cannot hold a 2-D box sum. But summing across and reading the boxes across commutes
 // with doing so downwards, so each axis is finished, and scaled down, before the next.
@@ -31,6 +32,7 @@ struct CompactSatPlan final : Plan {
   static constexpr int kLeastReach = 3;
   static constexpr int kMaxReach = 6;
   static constexpr int kMaxCell = 12;
+  static constexpr int kMaxTargetCell = 4;   // Larger ones leave a lone pixel too few units.
   static constexpr int kMaxTileWidth = 648;  // Pixels.
 
   // The rows of a cell that are summed at full precision before they are scaled down.
@@ -48,6 +50,7 @@ struct CompactSatPlan final : Plan {
                                               const FrameCells* prepared = nullptr);
 
   const FrameCells* prepared = nullptr;  // The picture's cells, if they were summed beforehand.
+  int targets = 0;
   int cell = 0;
   int reach = 0;
   int node_size = 0;
@@ -62,7 +65,8 @@ struct CompactSatPlan final : Plan {
   std::uint16_t slice_scale = 0;
   int profile_pitch = 0;
   AlignedVector<std::uint16_t> profiles;  // V for each level, then zeros for outside the frame.
-  AlignedVector<std::int16_t> weights;    // A window of U and one of W for each level.
+  AlignedVector<std::int16_t>
+      weights;  // For each level a window of U, and one of W or, for targets, U.
   float spacing = 0;
   float cell_scale = 0;  // What a pixel adds to a cell, at the peak of its profile.
 

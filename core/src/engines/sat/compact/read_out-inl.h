@@ -20,7 +20,8 @@ class CompactReadOut {
  public:
   CompactReadOut(const CompactSatPlan& plan, int max_cells, Arena& arena)
       : plan_(plan),
-        nodes_(arena.take<std::int16_t>(std::size_t{1} * (max_cells + 1) * plan.node_size)),
+        set_size_(round_up((max_cells + 1) * plan.node_size, kShortLanes)),
+        nodes_(arena.take<std::int16_t>(set_size_ * (plan.targets > 0 ? 2 : 1))),
         origins_(arena.take<std::uint16_t>(CompactRow::kCapacity)),
         starts_(arena.take<std::uint16_t>(CompactRow::kCapacity)),
         tables_(arena.take<std::uint16_t>(CompactRow::kCapacity)),
@@ -36,11 +37,13 @@ class CompactReadOut {
   }
 
   void find_changes(const CompactRow& row, float* changes) {
-    interpolate(row);
+    const bool of_target = row.to_target != 0;
+    interpolate(row, 0, nodes_);
+    if (of_target) interpolate(row, row.to_target, nodes_ + set_size_);
     locate(row);
-    with_constant<2, 3, 4, 6, 8, 12>(plan_.cell,
-                                     [&](auto cell) HWY_ATTR { weigh<cell>(row.width); });
-    divide(row.width, changes);
+    with_cell(plan_, of_target,
+              [&](auto cell, auto target) HWY_ATTR { weigh<cell, target>(row.width); });
+    divide(row.width, of_target ? 255 : plan_.spacing, changes);
   }
 
  private:
@@ -53,8 +56,8 @@ class CompactReadOut {
   static constexpr SumTag kSum{};
 
   // The nodes at this row get half their scale, which leaves room for the interpolation across.
-  HWY_NOINLINE void interpolate(const CompactRow row) {
-    std::int16_t* HWY_RESTRICT nodes = nodes_;
+  HWY_NOINLINE void interpolate(const CompactRow row, std::ptrdiff_t offset,
+                                std::int16_t* HWY_RESTRICT nodes) const {
     const std::ptrdiff_t count =
         (divide_up(row.width, plan_.cell) + std::ptrdiff_t{1}) * plan_.node_size;
     HWY_UNROLL(4)
@@ -63,7 +66,8 @@ class CompactReadOut {
         return hn::MulFixedPoint15(hn::LoadU(kSignedShort, slices + i),
                                    hn::Set(kSignedShort, static_cast<std::int16_t>(weight)));
       };
-      hn::Store(share(row.above, CompactRow::kApart - row.down) + share(row.below, row.down),
+      hn::Store(share(row.above + offset, CompactRow::kApart - row.down) +
+                    share(row.below + offset, row.down),
                 kSignedShort, nodes + i);
     }
   }
@@ -85,10 +89,11 @@ class CompactReadOut {
 
   // U.H and W.H for each pixel: the engine's largest cost. Only the ratios of a pixel's slices
   // matter, so it takes its nearer node whole and a constant share of the other.
-  template <int kCell>
+  template <int kCell, bool kTarget>
   HWY_NOINLINE void weigh(int width) {
     const std::int16_t* left_nodes = nodes_;
     const std::int16_t* right_nodes = nodes_ + plan_.node_size;
+    const std::ptrdiff_t to_target = set_size_;
     const std::int16_t* weights = plan_.weights.data();
     const std::uint16_t* starts = starts_;
     const std::uint16_t* tables = tables_;
@@ -98,8 +103,11 @@ class CompactReadOut {
       const int to_left = 2 * (i % kCell) + 1;
       const int to_right = 2 * kCell - to_left;
       const int share = 32767 * std::min(to_left, to_right) / std::max(to_left, to_right);
-      const Window near = window((to_left < to_right ? left_nodes : right_nodes) + starts[i] + k);
-      const Window far = window((to_left < to_right ? right_nodes : left_nodes) + starts[i] + k);
+      const auto slices = [&](const std::int16_t* nodes) HWY_ATTR {
+        return window<kTarget>(nodes + starts[i] + k, to_target, entry);
+      };
+      const Window near = slices(to_left < to_right ? left_nodes : right_nodes);
+      const Window far = slices(to_left < to_right ? right_nodes : left_nodes);
       return multiply_pairs(
           near + hn::MulFixedPoint15(far, hn::Set(kWindow, static_cast<std::int16_t>(share))),
           hn::Load(kWindow, weights + tables[i] + entry));
@@ -129,22 +137,27 @@ class CompactReadOut {
   }
 
   // A loop of its own, since the division's latency would stall the one above.
-  HWY_NOINLINE void divide(std::ptrdiff_t width, float* HWY_RESTRICT changes) const {
+  HWY_NOINLINE void divide(std::ptrdiff_t width, float unit, float* HWY_RESTRICT changes) const {
     const std::int32_t* sums = sums_;
-    const Floats spacing = all(plan_.spacing);
     for (std::ptrdiff_t x = 0; x < width; x += kLanes) {
       // Made odd, so that it is never zero.
       const Ints divisor = load_blocks<0>(kInt, sums + 2 * x) | hn::Set(kInt, 1);
       const Floats dividend = hn::ConvertTo(kFloat, load_blocks<1>(kInt, sums + 2 * x));
-      hn::Store(dividend / hn::ConvertTo(kFloat, divisor) * spacing, kFloat, changes + x);
+      hn::Store(dividend / hn::ConvertTo(kFloat, divisor) * all(unit), kFloat, changes + x);
     }
   }
 
-  static HWY_INLINE Window window(const std::int16_t* slices) {
+  // The slices that go with that entry of a table. Against its second window are the target's.
+  template <bool kTarget>
+  static HWY_INLINE Window window(const std::int16_t* slices, std::ptrdiff_t to_target,
+                                  [[maybe_unused]] int entry) {
 #if FBL_AVX
-    return load_window_twice(slices);
+    const hn::Half<WindowTag> half;
+    return kTarget
+               ? hn::Combine(kWindow, hn::LoadU(half, slices + to_target), hn::LoadU(half, slices))
+               : load_window_twice(slices);
 #else
-    return hn::LoadU(kWindow, slices);
+    return hn::LoadU(kWindow, slices + (kTarget && entry >= kSliceGroup ? to_target : 0));
 #endif
   }
 
@@ -160,7 +173,8 @@ class CompactReadOut {
   }
 
   const CompactSatPlan& plan_;
-  std::int16_t* nodes_;
+  std::ptrdiff_t set_size_;
+  std::int16_t* nodes_;     // The weight's, and then a target's.
   std::uint16_t* origins_;  // For each pixel: its left node,
   std::uint16_t* starts_;   // the first slice of its window,
   std::uint16_t* tables_;   // and where its weights lie.

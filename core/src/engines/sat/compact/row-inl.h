@@ -47,7 +47,23 @@ struct CompactRow {
   const std::int16_t* above;
   const std::int16_t* below;
   int down;  // From the nodes above, which are kApart from those below.
+
+  // From the nodes of the weight to those of a target, or 0. A read-out gives the target's means,
+  // or else the picture's changes.
+  std::ptrdiff_t to_target;
 };
+
+// Calls `function` with the cell's side and with `target`, as constants.
+template <typename Function>
+HWY_INLINE void with_cell(const CompactSatPlan& plan, bool target, const Function& function) {
+  if (target) {
+    with_constant<2, 3, CompactSatPlan::kMaxTargetCell>(
+        plan.cell, [&](auto cell) HWY_ATTR { function(cell, std::true_type()); });
+  } else {
+    with_constant<2, 3, 4, 6, 8, CompactSatPlan::kMaxCell>(
+        plan.cell, [&](auto cell) HWY_ATTR { function(cell, std::false_type()); });
+  }
+}
 
 }  // namespace fbl::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

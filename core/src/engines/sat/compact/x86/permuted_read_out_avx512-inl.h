@@ -36,9 +36,9 @@ class PermutedReadOut {
     } else {
       locate<std::uint16_t>(row, changes);
     }
-    with_constant<2, 3, 4, 6, 8, 12>(plan_.cell, [&](auto cell) HWY_ATTR {
+    with_cell(plan_, row.to_target != 0, [&](auto cell, auto target) HWY_ATTR {
       with_constant<1, 2>(divide_up(plan_.node_size, kShortLanes), [&](auto vectors) HWY_ATTR {
-        weigh<decltype(cell)::value, vectors>(row, changes);
+        weigh<decltype(cell)::value, vectors, decltype(target)::value>(row, changes);
       });
     });
   }
@@ -108,10 +108,10 @@ class PermutedReadOut {
   template <int kCell, int kVectors, int kX>
   class Nodes {
    public:
-    HWY_INLINE Nodes(const NodeRows& rows, std::ptrdiff_t node_size) {
+    HWY_INLINE Nodes(const NodeRows& rows, std::ptrdiff_t node_size, std::ptrdiff_t offset) {
       for_constants<kCount * kVectors>([&](auto i) HWY_ATTR {
         const std::ptrdiff_t first =
-            (kFirst + i / kVectors) * node_size + i % kVectors * kShortLanes;
+            offset + (kFirst + i / kVectors) * node_size + i % kVectors * kShortLanes;
         const SignedShorts far = hn::LoadU(kSignedShort, rows.far + first);
         slices_[i / kVectors][i % kVectors] =
             (hn::LoadU(kSignedShort, rows.near + first) + hn::MulFixedPoint15(far, rows.ratio)).raw;
@@ -166,31 +166,44 @@ class PermutedReadOut {
     asm("vpdpwssd %2, %1, %0" : "+v"(sum.raw) : "v"(slices.raw), "v"(weights));
   }
 
-  template <int kCell, int kVectors>
+  template <int kCell, int kVectors, bool kTarget>
   HWY_NOINLINE HWY_FLATTEN void weigh(const CompactRow& row, float* HWY_RESTRICT changes) const {
     NodeRows rows(row);
     const std::ptrdiff_t node_size = plan_.node_size;
     const CompactSatPlan::SlicePair* tables = plan_.slice_pairs.data();
     const Floats spacing = all(plan_.spacing);
-    // Cutting two shares short loses about a unit of each slice, and U sums to about 2.
-    const Ints lost = hn::Set(kInt, 2 * CompactSatPlan::kWeightUnit);
+    // Cutting two shares short loses about a unit of each slice, and U sums to about 2. A target
+    // loses its own.
+    const Ints lost = hn::Set(kInt, kTarget ? 1 : 2 * CompactSatPlan::kWeightUnit);
+    const std::ptrdiff_t to_target = row.to_target;
     const std::int32_t* positions = positions_;
     const std::int32_t* windows = windows_;
     for (std::ptrdiff_t left = 0, width = row.width; left < width; left += kPeriod<kCell>) {
       for_constants<kPeriod<kCell> / kLanes>([&](auto vector) HWY_ATTR {
-        const Nodes<kCell, kVectors, vector * kLanes> nodes(rows, node_size);
+        const Nodes<kCell, kVectors, vector * kLanes> nodes(rows, node_size, 0);
         const std::ptrdiff_t x = left + vector * kLanes;
         const Ints phases = hn::Load(kInt, positions + x);
         const Ints window = hn::Load(kInt, windows + x);
         Ints divisor = lost;
         Ints dividend = hn::Zero(kInt);
+        const auto bytes = [window](int k) HWY_ATTR {
+          return window + hn::Set(kInt, 0x03020100 + k * 0x04040404);
+        };
         for_constants<kPairs>([&](auto k) HWY_ATTR {
-          const Shorts slices = nodes.pair(window + hn::Set(kInt, 0x03020100 + k * 0x04040404));
+          const Shorts slices = nodes.pair(bytes(k));
           add_weighed(divisor, slices, tables[k].u, phases);
-          add_weighed(dividend, slices, tables[k].w, phases);
+          if constexpr (!kTarget) add_weighed(dividend, slices, tables[k].w, phases);
         });
+        if constexpr (kTarget) {
+          const Nodes<kCell, kVectors, vector * kLanes> sums(rows, node_size, to_target);
+          for_constants<kPairs>([&](auto k) HWY_ATTR {
+            add_weighed(dividend, sums.pair(bytes(k)), tables[k].u, phases);
+          });
+        }
         const Floats pull = hn::ConvertTo(kFloat, dividend) / hn::ConvertTo(kFloat, divisor);
-        hn::Store(hn::MulAdd(pull, spacing, hn::Load(kFloat, changes + x)), kFloat, changes + x);
+        hn::Store(
+            kTarget ? pull * all(255) : hn::MulAdd(pull, spacing, hn::Load(kFloat, changes + x)),
+            kFloat, changes + x);
       });
       rows.near += kPeriod<kCell> / kCell * node_size;
       rows.far += kPeriod<kCell> / kCell * node_size;

@@ -112,10 +112,10 @@ Tone Canvas::shrink(const CartoonPlan& plan, const ChannelList& frame, int parit
       frame.weighted() ? resample(frame.weights, plan.to_canvas(0), visibility_.like(luma), team)
                        : Image{};
   const float noise = noise_of(luma, visibility, team);
-  // Halving takes some of the noise away, as much as its coarseness lets it.
-  const float frame_noise = plan.halvings > 0 ? noise_of(frame[0].image, frame.weights, team)
-                            : reach > 0       ? past.history.measured(0).overall
-                                              : noise;
+  // Shrinking takes some of the noise away, as much as its coarseness lets it.
+  const float frame_noise = plan.shrinks() ? noise_of(frame[0].image, frame.weights, team)
+                            : reach > 0    ? past.history.measured(0).overall
+                                           : noise;
   noise_level_ = frame_noise * 255 / luma.high;
   const Tone tone = tone_meter_.measure(plan, small_, visibility, noise, team);
   past.tone = continues ? past.tone.towards(tone, static_cast<float>(1 / (1 + 2 * reach))) : tone;

@@ -61,8 +61,8 @@ void Cartoon::draw(const Frame& given) {
     result[i].image = output_for(loaded[i].image, in_place[i], drawn_.images[i]);
   paint_luma(plan, tone, {loaded[0].image, canvas[0].image, shading, ink, result[0].image}, team);
   for (int i = 1; i < loaded.size(); ++i) {
-    // Blurred chroma flickers less, but on a halved canvas it would bleed past the lines.
-    const bool blurred = plan.halvings == 0 && !plan.filter.neutral();
+    // Blurred chroma flickers less, but on a smaller canvas it would bleed past the lines.
+    const bool blurred = !plan.shrinks() && !plan.filter.neutral();
     const Image& colour = blurred ? outlines.images[i] : flat[i].image;
     paint_chroma(plan, tone, {loaded[i].image, canvas[i].image, colour, ink, result[i].image},
                  team);

@@ -20,6 +20,8 @@ double unit_length(const Frame& frame) {
 
 // The canvas is halved for as long as the unit stays above this, as it does for 720p.
 constexpr double kLeastUnit = 0.66;
+// Above this it loses another third, or a frame of 1024x768 would take longer than one of 1080p.
+constexpr double kLargestUnit = 1.01;
 
 // What follows was set by eye, on portraits and scenes.
 
@@ -72,8 +74,9 @@ void validate(const CartoonOptions& options) {
 CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
     : unit(unit_length(frame)),
       halvings(std::max(0, static_cast<int>(std::log2(unit / kLeastUnit)))),
-      width(divide_up(frame.width(), 1 << halvings)),
-      height(divide_up(frame.height(), 1 << halvings)),
+      thirds(unit / (1 << halvings) > kLargestUnit ? 1 : 0),
+      width(divide_up(2 * frame.width(), (2 + thirds) << halvings)),
+      height(divide_up(2 * frame.height(), (2 + thirds) << halvings)),
       chroma(frame.chroma),
       line_strength(
           options.style == CartoonStyle::kPainting ? 0 : static_cast<float>(options.line_strength)),
@@ -81,7 +84,7 @@ CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
       bands(options.bands),
       saturation(paper ? 0 : static_cast<float>(options.saturation)),
       brighten(options.bands > 0 ? static_cast<float>(options.brighten) : 0) {
-  unit /= 1 << halvings;
+  unit = 2 * unit / ((2 + thirds) << halvings);
   const double smoothing = options.smoothing * (paper ? kSketchSmoothing : 1);
   const double detail = options.detail + (paper ? kSketchDetail : 0);
   filter.sigma_spatial = kSigmaSpatial.at(smoothing) * unit;

@@ -46,15 +46,19 @@ struct CartoonPlan {
 
   // From a plane of the frame to the canvas: 0 for luma, 1 or 2 for chroma.
   [[nodiscard]] Zoom to_canvas(int plane) const {
-    return plane == 0 ? Zoom{.x = -halvings, .y = -halvings, .tent = true}
-                      : Zoom{chroma.x.shift - halvings, chroma.y.shift - halvings};
+    return plane == 0 ? Zoom{.x = -halvings, .y = -halvings, .tent = true, .thirds = -thirds}
+                      : Zoom{.x = chroma.x.shift - halvings,
+                             .y = chroma.y.shift - halvings,
+                             .thirds = -thirds};
   }
   [[nodiscard]] Zoom from_canvas(int plane) const {
-    return {-to_canvas(plane).x, -to_canvas(plane).y};
+    return {.x = -to_canvas(plane).x, .y = -to_canvas(plane).y, .thirds = thirds};
   }
+  [[nodiscard]] bool shrinks() const { return halvings + thirds > 0; }
 
   double unit;  // A pixel of a 960x540 frame.
   int halvings;
+  int thirds;  // 1 if the canvas is two thirds of what those leave.
   int width;
   int height;
   Subsampling chroma;

@@ -11,22 +11,10 @@
 #include <cmath>
 
 #include "image/resample.h"
-#include "image/sheet-inl.h"
+#include "image/zoom_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
-
-// Returns the new width. The row must be padded.
-HWY_INLINE int double_row(const float* from, int width, float* HWY_RESTRICT to,
-                          const RowAhead<> ahead) {
-  for (std::ptrdiff_t x = 0; x < width; x += kLanes) {
-    ahead.fetch(x);
-    const Floats own = at(from, x) * all(0.75F);
-    hn::StoreInterleaved2(hn::MulAdd(at(from, x - 1), all(0.25F), own),
-                          hn::MulAdd(at(from, x + 1), all(0.25F), own), kFloat, to + 2 * x);
-  }
-  return 2 * width;
-}
 
 // Reads the samples as they are.
 struct PlainSamples {
@@ -48,7 +36,8 @@ class ResampledRows {
         width_(result.width),
         height_(result.height) {
     const int size =
-        std::max(image.width << std::max(zoom.x, 0), width_) + kLead + 3 * kSheetPadding;
+        std::max(image.width << (std::max(zoom.x, 0) + (zoom.thirds > 0 ? 1 : 0)), width_) + kLead +
+        3 * kSheetPadding;
     for (float*& row : rows_) row = arena.take<float>(size);
   }
 
@@ -60,14 +49,19 @@ class ResampledRows {
     float* to = rows_[1] + kLead;
     for_sample_type(image_.type, [&]<typename T>(T) HWY_ATTR { resample_columns<T>(y, from); });
     pad_row(from, image_.width);
-    for (int n = 0, width = image_.width; n < (zoom_.fit ? 1 : std::abs(zoom_.x)); ++n) {
-      width = zoom_.fit     ? fit_row(from, to)
-              : zoom_.x > 0 ? double_row(from, width, to, {image_, (y >> std::max(zoom_.y, 0)) + 2})
-              : zoom_.tent  ? halve_row_by_tent(from, width, to)
-                            : halve_row(from - zoom_.lead_x, width + zoom_.lead_x, to);
-      pad_row(to, width);
+    int width = image_.width;
+    const auto go_on = [&](int new_width) HWY_ATTR {
+      pad_row(to, width = new_width);
       std::swap(from, to);
+    };
+    if (zoom_.thirds > 0) go_on(two_to_three(from, width, to));
+    for (int n = 0; n < (zoom_.fit ? 1 : std::abs(zoom_.x)); ++n) {
+      go_on(zoom_.fit     ? fit_row(from, to)
+            : zoom_.x > 0 ? double_row(from, width, to, {image_, (y >> std::max(zoom_.y, 0)) + 2})
+            : zoom_.tent  ? halve_row_by_tent(from, width, to)
+                          : halve_row(from - zoom_.lead_x, width + zoom_.lead_x, to));
     }
+    if (zoom_.thirds < 0) go_on(three_to_two(from, width, to));
     return last_row_ = from;
   }
 
@@ -80,6 +74,7 @@ class ResampledRows {
     const auto source = [&](int j) HWY_ATTR {
       return samples_.template row<T>(image_, std::clamp(j, 0, image_.height - 1));
     };
+    if (zoom_.thirds != 0) return weigh_by_tent(source, y, row);
     if (zoom_.y > 0) {
       const int position = 2 * y + 1 - (1 << zoom_.y);  // In halves of an output row.
       const auto upper = source(position >> (zoom_.y + 1));
@@ -114,6 +109,24 @@ class ResampledRows {
     }
   }
 
+  template <typename Source>
+  HWY_INLINE void weigh_by_tent(const Source& source, int y, float* HWY_RESTRICT row) const {
+    const double step = std::ldexp(zoom_.thirds > 0 ? 2.0 / 3 : 1.5, -zoom_.y);
+    const double middle = (y + 0.5) * step - 0.5;
+    const double radius = std::max(step, 1.0);
+    const int first = static_cast<int>(std::floor(middle - radius)) + 1;
+    const auto end = static_cast<int>(std::ceil(middle + radius));
+    const auto weight = [&](int j) { return radius - std::abs(j - middle); };
+    double total = 0;
+    for (int j = first; j < end; ++j) total += weight(j);
+    for (int j = first; j < end; ++j) {
+      const auto samples = source(j);
+      const Floats share = all(static_cast<float>(weight(j) / total));
+      for (int x = 0, width = image_.width; x < width; x += kLanes)
+        hn::Store(hn::MulAdd(samples(x), share, j == first ? all(0) : at(row, x)), kFloat, row + x);
+    }
+  }
+
   HWY_INLINE int fit_row(const float* from, float* HWY_RESTRICT to) const {
     const Fit fit(image_.width, width_);
     for (int x = 0; x < width_; ++x) {
@@ -123,24 +136,6 @@ class ResampledRows {
       for (int i = 0; count > 1 && i < count; ++i) to[x] += covered[i] / static_cast<float>(count);
     }
     return width_;
-  }
-
-  static HWY_INLINE int halve_row(const float* from, int width, float* HWY_RESTRICT to) {
-    for (std::ptrdiff_t x = 0; 2 * x < width; x += kLanes) {
-      hn::Store(sums_of_two(from + 2 * x) * all(0.5F), kFloat, to + x);
-    }
-    return divide_up(width, 2);
-  }
-
-  static HWY_INLINE int halve_row_by_tent(const float* from, int width, float* HWY_RESTRICT to) {
-    for (std::ptrdiff_t x = 0; 2 * x < width; x += kLanes) {
-      Floats taps[4];
-      hn::LoadInterleaved2(kFloat, from + 2 * x - 1, taps[0], taps[1]);
-      hn::LoadInterleaved2(kFloat, from + 2 * x + 1, taps[2], taps[3]);
-      hn::Store(hn::MulAdd(taps[1] + taps[2], all(0.375F), (taps[0] + taps[3]) * all(0.125F)),
-                kFloat, to + x);
-    }
-    return divide_up(width, 2);
   }
 
   Image image_;

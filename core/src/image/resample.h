@@ -23,6 +23,10 @@ struct Zoom {
   // Halving weighs twice as many samples by a tent, so that the result hardly depends on where its
   // grid lies.
   bool tent = false;
+
+  // With 1, both axes are first enlarged by half. With -1, they are last taken to two thirds. Both
+  // weigh by tents.
+  int thirds = 0;
 };
 
 // The samples of an axis that a result's sample takes, when it fits.

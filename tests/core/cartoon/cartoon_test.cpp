@@ -102,7 +102,7 @@ TEST(Cartoon, ALampThatGrowsDoesNotMakeThePictureJump) {
 
 TEST(Cartoon, AnEdgeOfColourAloneGetsALineAndDoesNotBleed) {
   for (const auto& [width, height, shift] :
-       {std::array{128, 96, 0}, {128, 96, 1}, {1920, 1080, 1}}) {
+       {std::array{128, 96, 0}, {128, 96, 1}, {1004, 750, 1}, {1920, 1080, 1}}) {
     const int edge = width / 2;
     const Channels yuv =
         yuv_of(painted(width, height,

@@ -138,21 +138,23 @@ TEST(Likeness, TextStaysText) {
   }
 }
 
-TEST(Likeness, APanOfOnePixelHardlyChangesTheInkOnAHalvedCanvas) {
+TEST(Likeness, APanOfOnePixelHardlyChangesTheInkOnASmallerCanvas) {
   const Picture head = yuv_of(portrait(1, 3), 0, 0)[0];
   const Picture scene = Picture::make(
       1281, 720, [&](int x, int y) { return head.at(x % head.width, y % head.height); });
-  const Picture a =
-      drawn({scene.cropped({0, 0, 1280, 720})}, kSketch)[0].cropped({1, 0, 1280, 720});
-  const Picture b =
-      drawn({scene.cropped({1, 0, 1281, 720})}, kSketch)[0].cropped({0, 0, 1279, 720});
-  double inked = 0;
-  double flipped = 0;
-  for (std::size_t i = 0; i < a.samples.size(); ++i) {
-    inked += a.samples[i] < 128 ? 1 : 0;
-    flipped += (a.samples[i] < 128) != (b.samples[i] < 128) ? 1 : 0;
+  for (const int width : {960, 1280}) {
+    const Picture a =
+        drawn({scene.cropped({0, 0, width, 720})}, kSketch)[0].cropped({1, 0, width, 720});
+    const Picture b =
+        drawn({scene.cropped({1, 0, width + 1, 720})}, kSketch)[0].cropped({0, 0, width - 1, 720});
+    double inked = 0;
+    double flipped = 0;
+    for (std::size_t i = 0; i < a.samples.size(); ++i) {
+      inked += a.samples[i] < 128 ? 1 : 0;
+      flipped += (a.samples[i] < 128) != (b.samples[i] < 128) ? 1 : 0;
+    }
+    EXPECT_LT(flipped, 0.08 * inked) << width;
   }
-  EXPECT_LT(flipped, 0.08 * inked);
 }
 
 }  // namespace

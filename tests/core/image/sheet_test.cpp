@@ -47,6 +47,27 @@ TEST_P(SheetTargets, ResamplingMatchesThePlainReference) {
   }
 }
 
+TEST_P(SheetTargets, StepsOfAThirdLeaveASlopeInItsPlace) {
+  const auto slope = [](double x, double y) { return 2 * x + 3 * y; };
+  const Picture picture = Picture::make(72, 24, slope);
+  for (const int thirds : {-1, 1}) {
+    for (const int zoom : {-1, 0, 1}) {
+      const double step = std::pow(1.5, -thirds) * std::exp2(-zoom);
+      const auto size = [step](int side) { return static_cast<int>(std::lround(side / step)); };
+      const Picture expected = Picture::make(
+          size(72), size(24),
+          [&](int x, int y) { return slope((x + 0.5) * step - 0.5, (y + 0.5) * step - 0.5); }, 0);
+      Sheets sheets;
+      const Picture result =
+          picture_of(resample(sheets.bytes(picture), {.x = zoom, .y = zoom, .thirds = thirds},
+                              sheets.blank(expected), sheets.team));
+      const Rect inside{3, 3, expected.width - 3, expected.height - 3};
+      EXPECT_LE(compare(result.cropped(inside), expected.cropped(inside)).worst, 0.4)
+          << thirds << ", " << zoom;
+    }
+  }
+}
+
 TEST_P(SheetTargets, AFitTakesWeightedMeansOrTheSampleThatItLiesIn) {
   const Picture picture = noise(35, 12, 1);
   const Picture weights = noise(35, 12, 2);

@@ -1,0 +1,72 @@
+// A padded row of floats at another width, which each function returns.
+#if defined(FBL_IMAGE_ZOOM_ROWS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_IMAGE_ZOOM_ROWS_INL_H
+#undef FBL_IMAGE_ZOOM_ROWS_INL_H
+#else
+#define FBL_IMAGE_ZOOM_ROWS_INL_H
+#endif
+
+#include "image/sheet-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+
+HWY_INLINE int double_row(const float* from, int width, float* HWY_RESTRICT to,
+                          const RowAhead<> ahead) {
+  for (std::ptrdiff_t x = 0; x < width; x += kLanes) {
+    ahead.fetch(x);
+    const Floats own = at(from, x) * all(0.75F);
+    hn::StoreInterleaved2(hn::MulAdd(at(from, x - 1), all(0.25F), own),
+                          hn::MulAdd(at(from, x + 1), all(0.25F), own), kFloat, to + 2 * x);
+  }
+  return 2 * width;
+}
+
+HWY_INLINE int halve_row(const float* from, int width, float* HWY_RESTRICT to) {
+  for (std::ptrdiff_t x = 0; 2 * x < width; x += kLanes) {
+    hn::Store(sums_of_two(from + 2 * x) * all(0.5F), kFloat, to + x);
+  }
+  return divide_up(width, 2);
+}
+
+HWY_INLINE int halve_row_by_tent(const float* from, int width, float* HWY_RESTRICT to) {
+  for (std::ptrdiff_t x = 0; 2 * x < width; x += kLanes) {
+    Floats taps[4];
+    hn::LoadInterleaved2(kFloat, from + 2 * x - 1, taps[0], taps[1]);
+    hn::LoadInterleaved2(kFloat, from + 2 * x + 1, taps[2], taps[3]);
+    hn::Store(hn::MulAdd(taps[1] + taps[2], all(0.375F), (taps[0] + taps[3]) * all(0.125F)), kFloat,
+              to + x);
+  }
+  return divide_up(width, 2);
+}
+
+HWY_INLINE int two_to_three(const float* from, int width, float* HWY_RESTRICT to) {
+  for (std::ptrdiff_t x = 0; 2 * x < width; x += kLanes) {
+    Floats taps[4];
+    hn::LoadInterleaved2(kFloat, from + 2 * x - 1, taps[0], taps[1]);
+    hn::LoadInterleaved2(kFloat, from + 2 * x + 1, taps[2], taps[3]);
+    hn::StoreInterleaved3(
+        hn::MulAdd(taps[0] - taps[1], all(1.0F / 6), taps[1]), (taps[1] + taps[2]) * all(0.5F),
+        hn::MulAdd(taps[3] - taps[2], all(1.0F / 6), taps[2]), kFloat, to + 3 * x);
+  }
+  return divide_up(3 * width, 2);
+}
+
+HWY_INLINE int three_to_two(const float* from, int width, float* HWY_RESTRICT to) {
+  for (std::ptrdiff_t x = 0; 3 * x < width; x += kLanes) {
+    Floats taps[6];
+    hn::LoadInterleaved3(kFloat, from + 3 * x - 1, taps[0], taps[1], taps[2]);
+    hn::LoadInterleaved3(kFloat, from + 3 * x + 2, taps[3], taps[4], taps[5]);
+    const auto tent = [&](int outer, int near) HWY_ATTR {
+      return hn::MulAdd(taps[near], all(5.0F / 9),
+                        hn::MulAdd(taps[outer], all(1.0F / 9), taps[2] * all(3.0F / 9)));
+    };
+    hn::StoreInterleaved2(tent(0, 1), tent(4, 3), kFloat, to + 2 * x);
+  }
+  return divide_up(2 * width, 3);
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

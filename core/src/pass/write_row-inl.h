@@ -6,12 +6,34 @@
 #define FBL_PASS_WRITE_ROW_INL_H
 #endif
 
+#include <algorithm>
+
 #include "image/samples-inl.h"
 #include "pass/pass.h"
 #include "pass/x86/write_bytes_avx2-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
+
+#if !FBL_AVX && HWY_TARGET != HWY_SCALAR
+// The usual case of write_row, in 16-bit lanes. The last vector overlaps the one before.
+HWY_INLINE void write_bytes(const Output& output, const std::uint8_t* source, int count,
+                            const float* changes, std::uint8_t* written) {
+  const hn::Rebind<std::uint8_t, ShortTag> bytes;
+  const auto low = hn::Set(bytes, static_cast<std::uint8_t>(output.source.low));
+  const auto high = hn::Set(bytes, static_cast<std::uint8_t>(output.source.high));
+  for (std::ptrdiff_t next = 0; next < count; next += kShortLanes) {
+    const std::ptrdiff_t x = std::min<std::ptrdiff_t>(next, count - kShortLanes);
+    const auto half = [&](int first) HWY_ATTR {
+      return hn::DemoteTo(hn::Rebind<std::int16_t, IntTag>(),
+                          round_to_ints(hn::LoadU(kFloat, changes + x + first)));
+    };
+    const auto changed = hn::SaturatedAdd(hn::PromoteTo(kSignedShort, hn::LoadU(bytes, source + x)),
+                                          hn::Combine(kSignedShort, half(kLanes), half(0)));
+    hn::StoreU(hn::Clamp(hn::DemoteTo(bytes, changed), low, high), bytes, written + x);
+  }
+}
+#endif
 
 // Writes `count` pixels from (x, y), given by how much the filter changes each. A float change that
 // is NaN, or a source that is not finite, leaves the source as it is.
@@ -34,7 +56,7 @@ inline void write_row(const Output& output, int x, int y, int count,
         return bounded;
       }
     };
-#if FBL_AVX
+#if HWY_TARGET != HWY_SCALAR
     if constexpr (sizeof(T) == 1) {
       if (output.amount == 1) {
         if (count >= 32) return write_bytes(output, source, count, changes, written);

@@ -206,6 +206,15 @@ TEST_P(SimdTargets, MatchTheExactFilterOnAPhotograph) {
 }
 
 // One thread takes every tile in turn, while many begin in the middle of the picture.
+TEST_P(SimdTargets, MatchTheExactFilterWithAnyNumberOfSlices) {
+  const Picture ramp =
+      with_noise(Picture::make(96, 20, [](int x, int) { return x * 255 / 95; }), 2, 1);
+  for (int step = 0; step < 80; ++step) {
+    const double sigma_r = 1.7 * std::pow(1.05, step);
+    EXPECT_LE(error_of(ramp, sigmas(4, sigma_r)).worst, 3) << sigma_r;
+  }
+}
+
 TEST_P(SimdTargets, GiveTheSameBytesHoweverTilesAreDealt) {
   const Picture wide = noise(700, 200, 1);
   const Picture narrow = noise(40, 700, 2);

@@ -42,16 +42,17 @@ class CompactLattice {
   }
 
   // Adds row `j` of cells, and gives the nodes that lie `reach` rows of cells above its bottom.
+  // The last slices go first, since their vector may run into the next entry.
   void advance(int j, std::uint16_t* nodes) {
     if (j < 0 || j * plan_.cell >= picture_.height) {
       std::fill_n(across_, pitch_, 0);
     } else if (ready_ != nullptr) {
-      // From the last vector, which may run into the next entry.
       for (int vector = divide_up(plan_.node_size, kShortLanes) - 1; vector >= 0; --vector)
         sum_ready_cells(j, vector * kShortLanes);
     } else {
       for (int y = 0; y < plan_.cell; ++y) index_row(j * plan_.cell + y, y * kIndexPitch);
-      for (int slice = 0; slice < plan_.node_size; slice += kBatch * kShortLanes) sum_across(slice);
+      for (int batch = divide_up(plan_.node_size, kBatch * kShortLanes) - 1; batch >= 0; --batch)
+        sum_across(batch * kBatch * kShortLanes);
     }
     newest_ = (j + depth_) % depth_;
     with_constant<3, 4, 5, 6>(plan_.reach, [&](auto reach) HWY_ATTR {

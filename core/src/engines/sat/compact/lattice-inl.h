@@ -56,10 +56,9 @@ class CompactLattice {
     }
     newest_ = (j + depth_) % depth_;
     with_constant<3, 4, 5, 6>(plan_.reach, [&](auto reach) HWY_ATTR {
-      with_constant<1, 2, 3, 4, 5, 6, 7, CompactSatPlan::kMaxNodeUnits>(
-          plan_.node_size / CompactSatPlan::kNodeUnit, [&](auto units) HWY_ATTR {
-            read_boxes<decltype(reach)::value, units * CompactSatPlan::kNodeUnit>(nodes);
-          });
+      with_constant<16, 24, 32, 40, 48, 64, 80, 96, 112, CompactSatPlan::kMaxNodeSize>(
+          plan_.node_size,
+          [&](auto size) HWY_ATTR { read_boxes<decltype(reach)::value, size>(nodes); });
     });
   }
 

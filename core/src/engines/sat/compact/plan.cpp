@@ -31,6 +31,13 @@ std::vector<std::uint16_t> box_weights(const std::vector<double>& kernel, double
   return weights;
 }
 
+// The lattice is compiled for each size. Only small nodes gain much from half an AVX2 vector.
+int node_size_for(int slices) {
+  constexpr int kVector = 2 * kSliceGroup;
+  constexpr int kLargestSmall = 40;
+  return slices > kVector && slices <= kLargestSmall ? slices : round_up(slices, kVector);
+}
+
 using Window = std::array<std::int16_t, kSliceGroup>;
 
 // A table's window between its two nearest rows, so that no second rounding adds to the phase's.
@@ -96,15 +103,14 @@ std::unique_ptr<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const
   plan.targets = spec.targets();
   plan.cell = lattice.cell_width;
   plan.reach = lattice.kernel.x.bins();
-  plan.node_size = round_up(range.slices, kNodeUnit);
+  plan.node_size = node_size_for(range.slices);
   plan.terms = lattice.terms;
   const auto fits = [](float weight) { return std::abs(weight) * kWeightUnit < 32767; };
   if (range.window != kSliceGroup || range.gain != 1 || range.spacing <= (spec.span() + 1) / 256 ||
       !std::ranges::all_of(range.uw, fits) || !factors ||
       !std::ranges::is_sorted(factors->y, std::greater()) || plan.cell == 1 ||
       spec.sigma_x != spec.sigma_y || plan.cell > (plan.targets > 0 ? kMaxTargetCell : kMaxCell) ||
-      plan.reach < kLeastReach || plan.reach > kMaxReach ||
-      plan.node_size > kMaxNodeUnits * kNodeUnit) {
+      plan.reach < kLeastReach || plan.reach > kMaxReach || plan.node_size > kMaxNodeSize) {
     return nullptr;
   }
 
@@ -149,12 +155,13 @@ Tiles CompactSatPlan::tiles(int columns, int rows, int threads) const {
 
 double CompactSatPlan::cost() const {
   // In cycles. All but the first are for a unit of slices.
+  constexpr int kUnit = 16;
   constexpr double kToReadOut = 5;
   constexpr double kPerPixel = 0.5;
   constexpr double kPerCellRow = 1.3;
   constexpr double kPerBox = 3.5;
   const double per_set =
-      node_size * (kPerPixel + kPerCellRow / cell + kPerBox * reach / (cell * cell)) / kNodeUnit;
+      node_size * (kPerPixel + kPerCellRow / cell + kPerBox * reach / (cell * cell)) / kUnit;
   return (1 + targets) * (kToReadOut + per_set);
 }
 

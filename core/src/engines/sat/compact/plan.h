@@ -24,8 +24,7 @@ namespace fbl {
 // Sixteen bits cannot hold a 2-D box sum. But summing across and reading the boxes across commutes
 // with doing so downwards, so each axis is finished, and scaled down, before the next.
 struct CompactSatPlan final : Plan {
-  static constexpr int kNodeUnit = 16;  // A node has a multiple of so many slices.
-  static constexpr int kMaxNodeUnits = 8;
+  static constexpr int kMaxNodeSize = 128;
   static constexpr int kMaxLevelBits = 11;
   static constexpr int kIndexUnit = 4;  // Slices; so that 16 bits can index any row of a table.
   static constexpr int kWeightUnit = 16384;  // Of U and W.

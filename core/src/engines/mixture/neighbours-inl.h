@@ -67,6 +67,23 @@ class Neighbours {
   // Of the cell in which the block whose left column is x begins.
   [[nodiscard]] float tolerance(int x) const { return tolerances_[cells_[reach_ + x]]; }
 
+  // Whether a channel has that mean, but for rounding, in every part that the block could read.
+  [[nodiscard]] HWY_INLINE bool all_have(int x, int channel, float level) const {
+    constexpr float kRounding = 5e-7F;
+    const float* means = parts_.summaries(Layout::kMean + channel);
+    for (const Row& row : std::span(rows_, far_rows_)) {
+      const Run run = parts_of(row, x, row.far);
+      for (int i = run.first; i < run.end; i += kLanes) {
+        const auto differs =
+            hn::Abs(hn::LoadU(kFloat, means + i) - all(level)) > all(kRounding * std::abs(level));
+        if (!hn::AllFalse(kInt, hn::And(hn::RebindMask(kInt, differs),
+                                        indices_from(i) < hn::Set(kInt, run.end))))
+          return false;
+      }
+    }
+    return true;
+  }
+
   // The next three append indices to a list, and return its end. This lists the near parts of the
   // block whose left column is x,
   HWY_INLINE std::int32_t* list_all(int x, std::int32_t* HWY_RESTRICT list) const {

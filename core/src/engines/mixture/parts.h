@@ -37,7 +37,7 @@ struct PartLayout {
   static constexpr int kSize = kSpatialKeep + (kSpreads ? 1 : 0);
 
   // The first numbers are enough to tell whether a part matters to a block.
-  static constexpr int kSummary = kMean + kGuides;
+  static constexpr int kSummary = kMean + kChannels;
 };
 
 // The parts of the last few rows of cells. Those of a row follow each other. They are kept whole,

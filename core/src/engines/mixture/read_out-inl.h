@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bitset>
 #include <cmath>
 #include <span>
 
@@ -111,11 +112,26 @@ class MixtureReadOut {
     float above;
   };
 
+  // Whether the targets are the same all around the block, as they are in most of a mask.
+  [[nodiscard]] HWY_INLINE bool stays(int x, const float* block) const {
+    for (int c = kGuides; c < Layout::kChannels; ++c) {
+      const float level = block[c * kPlanePitch];
+      for (int patch = 0; patch < kBlockPatches; ++patch) {
+        if (!hn::AllTrue(kFloat, plane(block, c, patch) == all(level))) return false;
+      }
+      if (!neighbours_.all_have(x, c, level)) return false;
+    }
+    return true;
+  }
+
   // Replaces the first planes of the blocks with their changes.
   HWY_NOINLINE void filter_batch(int x, int y, int count, float* blocks) {
     std::array<List, kBatch> lists;
+    std::bitset<kBatch> idle;
     std::int32_t* end = lists_;
     for (int i = 0; i < count; ++i) {
+      idle[i] = kTargets > 0 && stays(x + i * kBlock, blocks + i * kBlock);
+      if (idle[i]) continue;
       std::int32_t* first = end;
       end = neighbours_.list_all(x + i * kBlock, first);
       float faint = -HUGE_VALF;
@@ -126,6 +142,11 @@ class MixtureReadOut {
       lists[i] = {{first, end}, faint};
     }
     for (int i = 0; i < count; ++i) {
+      if (kTargets > 0 && idle[i]) {
+        for (int row = 0; row < kTargets * kBlock; ++row)
+          std::fill_n(blocks + i * kBlock + row * kPitch, kBlock, 0.0F);
+        continue;
+      }
       for (int first = 0; first < kBlockPatches; first += kAbreast)
         filter_patches(x + i * kBlock, y, lists[i], end, blocks + i * kBlock, first);
     }

@@ -18,6 +18,17 @@ TEST(Guided, AMaskFollowsAColourGuide) {
   }
 }
 
+TEST(Guided, ShadingAndTextureThatTheGuideLacksAreFilteredAsWell) {
+  const Channels rgb = color_photograph("astronaut.ppm");
+  const Picture target = Picture::make(256, 256, [&](int x, int y) { return rgb[1].at(y, x); });
+  for (const double sigma_s : {4, 9}) {
+    const ExactColour exact{sigma_s, {20, 20, 20}, 1, 23};
+    EXPECT_TRUE(
+        accurate(compare(guided_as(exact, rgb, {target}), exact.guided(rgb, {target})), 52, 8))
+        << sigma_s;
+  }
+}
+
 TEST(Guided, AHoleOfNoWeightIsFilledAndLeavesItsNeighbours) {
   const auto in_hole = [](int x, int y) { return x >= 27 && x < 37 && y >= 21 && y < 31; };
   const Picture depth = Picture::make(

@@ -33,6 +33,7 @@ struct Moments {
       low[c] = all(kAbsent);
       high[c] = all(-kAbsent);
       for (Floats& sum : covariance[c]) sum = all(0);
+      tilt[c][0] = tilt[c][1] = all(0);
     }
   }
 
@@ -53,6 +54,9 @@ struct Moments {
       if constexpr (c < kGuides) {
         low[c] = hn::IfThenElse(members, hn::Min(low[c], levels[c]), low[c]);
         high[c] = hn::IfThenElse(members, hn::Max(high[c], levels[c]), high[c]);
+      } else {
+        for (int axis = 0; axis < 2; ++axis)
+          tilt[c][axis] = hn::MulAdd(pull, hn::Load(kFloat, place + axis * kLanes), tilt[c][axis]);
       }
       for (int d = 0; d < partners(c); ++d)
         covariance[c][d] = hn::MulAdd(pull, apart[d], covariance[c][d]);
@@ -71,6 +75,8 @@ struct Moments {
       if constexpr (c < kGuides) {
         low[c] = hn::MinOfLanes(kFloat, low[c]);
         high[c] = hn::MaxOfLanes(kFloat, high[c]);
+      } else {
+        for (Floats& sum : tilt[c]) join(sum);
       }
       for (int d = 0; d < partners(c); ++d) join(covariance[c][d]);
     });
@@ -89,6 +95,10 @@ struct Moments {
       variance[c] = hn::ZeroIfNegative(hn::NegMulAdd(shift[c], shift[c], variance[c] * share));
       for (int d = 0; d < partners(c); ++d)
         covariance[c][d] = hn::NegMulAdd(shift[c], shift[d], covariance[c][d] * share);
+      if constexpr (c >= kGuides) {
+        tilt[c][0] = hn::NegMulAdd(shift[c], x, tilt[c][0] * share);
+        tilt[c][1] = hn::NegMulAdd(shift[c], y, tilt[c][1] * share);
+      }
     });
   }
 
@@ -119,6 +129,10 @@ struct Moments {
       const Floats squares = hn::NegMulAdd(down, down, hn::NegMulAdd(across, across, spread));
       const Floats kept = all(1) / hn::MulAdd(squares, all(kPerSquare / 2), all(1));
       store(Layout::kSpatialKeep, kept);
+      for (int i = 0; i < 2 * Layout::kTargets; ++i) {
+        const float step = (i % 2 == 0 ? plan.x : plan.y).step;
+        store(Layout::kTilt + i, tilt[kGuides + i / 2][i % 2] * kept * all(step * kPerSquare));
+      }
       peak *= kept;
     }
     store(Layout::kExponent, all(kUnitExponent) + octaves(peak));
@@ -134,7 +148,8 @@ struct Moments {
   Floats mean[kChannels];
   Floats variance[kChannels];
   Floats covariance[kChannels][kGuides];
-  Floats low[kChannels];  // These two are for guides only.
+  Floats tilt[kChannels][2];  // A target's covariance with x and y.
+  Floats low[kChannels];      // These two are for guides only.
   Floats high[kChannels];
 
  private:

@@ -33,7 +33,8 @@ struct PartLayout {
   static constexpr int kMean = 4;      // The guides', and then the targets'.
   static constexpr int kKeep = kMean + kChannels;
   static constexpr int kSlope = kKeep + kPairs;  // Each target's covariance with each guide.
-  static constexpr int kSpatialKeep = kSlope + kTargets * kGuides;
+  static constexpr int kTilt = kSlope + kTargets * kGuides;  // And with x and y, times the next.
+  static constexpr int kSpatialKeep = kTilt + 2 * kTargets;
   static constexpr int kSize = kSpatialKeep + (kSpreads ? 1 : 0);
 
   // The first numbers are enough to tell whether a part matters to a block.

@@ -53,7 +53,7 @@ void budget_parts(const Fineness& fineness, double room, MixturePlan& plan) {
 
 // Sets the limits of a part, and returns the widest of the guides' sigmas, in levels.
 double limit_parts(const Fineness& fineness, MixturePlan& plan) {
-  constexpr float kFlatTarget = 0.005F;  // One pixel in two hundred across a step.
+  constexpr float kFlatTarget = 0.04F;  // One pixel in twenty across a step. Slopes take the rest.
   // Where only U and V are filtered, theirs are the steps that show.
   constexpr double kChromaScale = 2.5;
   constexpr double kLeastRadius = 1.5;  // Within this, a Gaussian stands well for two colours.

@@ -214,16 +214,20 @@ class MixtureReadOut {
       exponent = rough_weight(exponent);
       settle(exponent);
     }
-    for (int v = 0; v < kAbreast; ++v) pull(part, exponents[v], kept[v], patches[v]);
+    for (int v = 0; v < kAbreast; ++v) pull(part, exponents[v], kept[v], columns, patches[v]);
   }
 
-  static HWY_INLINE void pull(const float* part, Floats weight, const Floats* kept, Patch& patch) {
+  static HWY_INLINE void pull(const float* part, Floats weight, const Floats* kept, Floats columns,
+                              Patch& patch) {
     patch.weight += weight;
     for (int c = kFirstPulled; c < kPulls; ++c) {
       if constexpr (kTargets == 0) {
         patch.pulls[c] = hn::NegMulAdd(weight, kept[c], patch.pulls[c]);
       } else {
-        Floats level = all(part[Layout::kMean + kGuides + c]);
+        const float* tilt = part + Layout::kTilt + 2 * c;
+        Floats level = hn::MulAdd(columns - all(part[Layout::kX]), all(tilt[0]),
+                                  all(part[Layout::kMean + kGuides + c]));
+        level = hn::MulAdd(patch.y - all(part[Layout::kY]), all(tilt[1]), level);
         for (int d = 0; d < kGuides; ++d)
           level = hn::MulAdd(kept[d], all(part[Layout::kSlope + c * kGuides + d]), level);
         patch.pulls[c] = hn::MulAdd(weight, level, patch.pulls[c]);

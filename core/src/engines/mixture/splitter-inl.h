@@ -137,7 +137,6 @@ class Splitter {
     level = mean = all(0);
     for_constants<kChannels>([&](auto c) HWY_ATTR {
       Floats excess = part.variance[c] * all(flatness_[c]);
-      if constexpr (c >= kGuides) excess *= tolerance;
       Floats cut = part.mean[c];
       if constexpr (c < kGuides) {
         const Floats reach = hn::Max(part.high[c] - cut, cut - part.low[c]);

@@ -66,10 +66,7 @@ struct ChannelList : ShortList<Channel, kMaxChannels> {
 
   // The samples of a channel that cover an area of the first.
   [[nodiscard]] Rect samples_in(const Rect& area, const Channel& channel) const {
-    if (!is_chroma(channel.role)) return area;
-    return {chroma.x.sample_at(area.left), chroma.y.sample_at(area.top),
-            chroma.x.samples(area.right),
-            std::min(channel.image.height, chroma.y.samples(area.bottom))};
+    return is_chroma(channel.role) ? chroma.samples_in(area, channel.image.height) : area;
   }
 
   // The area's corner must be even.

@@ -49,9 +49,7 @@ Frame Frame::cropped(const Rect& area) const {
   if (luma_source.data != nullptr) part.luma_source = luma_source.cropped(area);
   if (alpha.data != nullptr) part.alpha = alpha.cropped(area);
   part.chroma = {chroma.x.from(area.left), chroma.y.from(area.top)};
-  const Rect samples{chroma.x.sample_at(area.left), chroma.y.sample_at(area.top),
-                     chroma.x.samples(area.right),
-                     std::min(planes[1].height, chroma.y.samples(area.bottom))};
+  const Rect samples = chroma.samples_in(area, planes[1].height);
   for (int i = 1; i < plane_count(); ++i) part.planes[i] = planes[i].cropped(samples);
   return gray_if_chroma_is_empty(part);
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "base/geometry.h"
 
 namespace fbl {
@@ -25,6 +27,12 @@ struct Subsampling {
   ChromaAxis y;
 
   [[nodiscard]] bool any() const { return x.shift + y.shift > 0; }
+
+  // The samples that cover an area, of a plane that has so many rows: a field may lack its last.
+  [[nodiscard]] Rect samples_in(const Rect& area, int rows) const {
+    return {x.sample_at(area.left), y.sample_at(area.top), x.samples(area.right),
+            std::min(rows, y.samples(area.bottom))};
+  }
 };
 
 }  // namespace fbl

@@ -10,8 +10,10 @@
 namespace fbl {
 namespace {
 
-Footprint frame_footprint(const Plans& plans, const Subsampling& chroma) {
-  const int subsampling = 1 << std::max(chroma.x.shift, chroma.y.shift);
+Footprint frame_footprint(const Plans& plans, const Frame& frame) {
+  // The denoiser has no plans, and takes the whole frame.
+  if (plans.full == nullptr) return {std::max(frame.width(), frame.height()), 1};
+  const int subsampling = 1 << std::max(frame.chroma.x.shift, frame.chroma.y.shift);
   const Footprint luma = plans.full->footprint();
   if (plans.chroma == nullptr) return {luma.reach, std::lcm(luma.alignment, subsampling)};
   const Footprint colour = plans.chroma->footprint();
@@ -49,32 +51,32 @@ void Filter::filter_regions(const Frame& given, std::span<const Region> regions,
 
   // On the frame's own lattice, a region that moves does not make its pixels shimmer.
   const Plans plans = smoother_.plan(options_, frame_shapes(frame, options_.chroma_role()));
-  const bool measures = options_.measures_noise();
-  if (options_.denoise > 0) {
-    areas_.assign(1, whole);
-  } else {
-    const Footprint own = frame_footprint(plans, frame.chroma);
-    const Footprint more = measures ? Sequence::kFootprint : Footprint{0, 1};
-    find_work_areas(regions_, whole, feather + own.reach * options_.iterations + more.reach,
-                    std::lcm(own.alignment, more.alignment), areas_);
+  Footprint footprint = frame_footprint(plans, frame);
+  footprint.reach = feather + footprint.reach * options_.iterations;
+  Team& team = smoother_.team();
+  const auto store = [&](const Rect& area, const ChannelList& loaded, const ChannelList& result) {
+    fade_outside_regions(regions_, feather, area, loaded, result, team);
+    store_frame(result, frame.cropped(area), Storing::kChanges, team);
+  };
+  if (!options_.measures_noise()) {
+    find_work_areas(regions_, whole, footprint.reach, footprint.alignment, areas_);
+    for (const Rect& area : areas_) {
+      const ChannelList loaded =
+          load_frame(frame.cropped(area), options_.chroma_role(), loaded_, team);
+      store(area, loaded, sequence_.smooth(smoother_, options_, plans, loaded));
+    }
+    return;
   }
 
   // Noise is measured, and earlier frames are kept, on the whole frame, since a region may move
   // anywhere.
-  Team& team = smoother_.team();
-  const ChannelList all =
-      measures ? load_frame(frame, options_.chroma_role(), loaded_, team) : ChannelList{};
-  if (measures) sequence_.observe(options_, all, frame.parity, team);
-  for (const Rect& area : areas_) {
-    const Frame part = frame.cropped(area);
-    const ChannelList loaded =
-        measures ? all.cropped(area) : load_frame(part, options_.chroma_role(), loaded_, team);
-    const ChannelList result = measures ? sequence_.smooth_area(smoother_, options_, plans, area)
-                                        : sequence_.smooth(smoother_, options_, plans, loaded);
-    noise_level_ = sequence_.noise_level();
-    fade_outside_regions(regions_, feather, area, loaded, result, team);
-    store_frame(result, part, Storing::kChanges, team);
-  }
+  const ChannelList all = load_frame(frame, options_.chroma_role(), loaded_, team);
+  sequence_.observe(options_, all, frame.parity, team);
+  noise_level_ = sequence_.noise_level();
+  find_work_areas(regions_, whole, footprint.reach + Sequence::kFootprint.reach,
+                  std::lcm(footprint.alignment, Sequence::kFootprint.alignment), areas_);
+  for (const Rect& area : areas_)
+    store(area, all.cropped(area), sequence_.smooth_area(smoother_, options_, plans, area));
 }
 
 }  // namespace fbl

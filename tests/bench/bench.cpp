@@ -124,8 +124,8 @@ void add_uses(Suite& suite) {
   suite.add("beside/face", kDefault, kBrief, [=, &suite] {
     return element(timed + " roi-type=face", suite.still_clip(kI420), {.face = true});
   });
-  // The third is the largest that is drawn without halving.
-  for (const Sigmas size : {Sigmas{640, 480}, {1024, 768}, {1120, 800}, {1280, 720}}) {
+  // The second and the fourth are the largest that are drawn whole, and on two thirds.
+  for (const Sigmas size : {Sigmas{640, 480}, {960, 540}, {1024, 768}, {1120, 800}, {1280, 720}}) {
     suite.add("size/cartoon", size, kBrief, [=, &suite] {
       return element(
           "fastcartoon sigma-t=4",

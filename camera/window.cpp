@@ -149,11 +149,19 @@ GtkWidget* Window::bottom_bar() {
   return bar;
 }
 
+// With a main loop of its own, the dialog would keep the program from ending.
 void Window::choose_file() {
-  const Owned<GtkFileChooserNative> dialog(gtk_file_chooser_native_new(
-      "Open a video", GTK_WINDOW(window_), GTK_FILE_CHOOSER_ACTION_OPEN, nullptr, nullptr));
-  if (gtk_native_dialog_run(GTK_NATIVE_DIALOG(dialog.get())) != GTK_RESPONSE_ACCEPT) return;
-  studio_.open(Source::at(take(gtk_file_chooser_get_filename(GTK_FILE_CHOOSER(dialog.get())))));
+  files_.reset(gtk_file_chooser_native_new("Open a video", GTK_WINDOW(window_),
+                                           GTK_FILE_CHOOSER_ACTION_OPEN, nullptr, nullptr));
+  const auto respond = +[](GtkFileChooser* dialog, gint response, Window* self) {
+    const std::string path =
+        response == GTK_RESPONSE_ACCEPT ? take(gtk_file_chooser_get_filename(dialog)) : "";
+    self->files_.reset();
+    if (!path.empty()) self->studio_.open(Source::at(path));
+  };
+  g_signal_connect(files_.get(), "response", G_CALLBACK(respond), this);
+  gtk_native_dialog_set_modal(GTK_NATIVE_DIALOG(files_.get()), TRUE);
+  gtk_native_dialog_show(GTK_NATIVE_DIALOG(files_.get()));
 }
 
 void Window::show_message(const std::string& text, bool trouble) {

@@ -46,6 +46,7 @@ class Window {
   GtkWidget* message_ = gtk_label_new("");
   GtkWidget* line_ = gtk_entry_new();
   GtkWidget* rate_ = gtk_label_new("");
+  Owned<GtkFileChooserNative> files_;
   bool showing_ = false;  // The widgets are being set to the state, and not by the user.
   bool mirrors_files_ = false;
   int frames_ = 0;

@@ -145,6 +145,13 @@ class Sources(CameraTest):
         self.assertNotIn("cannot be opened", "".join(self.said))
         self.stop()
 
+    def test_an_open_file_chooser_does_not_delay_quitting(self):
+        self.start()
+        self.expect("Playing")
+        self.press("ctrl+o")
+        self.run_here("xdotool", "search", "--sync", "--onlyvisible", "--name", "Open a video")
+        self.stop()
+
     def test_a_source_that_fails_gets_advice(self):
         for source, condition, advice in (
             ("Mock camera", "busy", "busy. Close the other program"),

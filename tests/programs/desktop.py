@@ -46,6 +46,7 @@ class DesktopTest(ProgramTest):
             "PIPEWIRE_RUNTIME_DIR": self.folder / "run",
             "GDK_BACKEND": "x11",
             "NO_AT_BRIDGE": "1",
+            "GSETTINGS_BACKEND": "memory",
             "LC_ALL": "C.UTF-8",
         }
         screen = self.spawn(

@@ -147,27 +147,32 @@ class MixtureReadOut {
           std::fill_n(blocks + i * kBlock + row * kPitch, kBlock, 0.0F);
         continue;
       }
-      for (int first = 0; first < kBlockPatches; first += kAbreast)
-        filter_patches(x + i * kBlock, y, lists[i], end, blocks + i * kBlock, first);
+      filter_block(x + i * kBlock, y, lists[i], end, blocks + i * kBlock);
     }
   }
 
-  HWY_INLINE void filter_patches(int x, int y, List list, std::int32_t* spare, float* block,
-                                 int first) const {
-    const Floats columns = (all(static_cast<float>(x)) + patch_columns(first)) * all(plan_.x.step);
-    Patch patches[kAbreast];
-    for (int v = 0; v < kAbreast; ++v) {
+  // The whole block reads on if any pixel is lonely, so that vectors of every width agree.
+  HWY_INLINE void filter_block(int x, int y, List list, std::int32_t* spare, float* block) const {
+    Patch patches[kBlockPatches];
+    for (int v = 0; v < kBlockPatches; ++v) {
       Patch& patch = patches[v];
-      patch.y = (all(static_cast<float>(y)) + patch_rows(first + v)) * all(plan_.y.step);
-      for (int c = 0; c < kGuides; ++c) patch.levels[c] = plane(block, c, first + v);
+      patch.y = (all(static_cast<float>(y)) + patch_rows(v)) * all(plan_.y.step);
+      for (int c = 0; c < kGuides; ++c) patch.levels[c] = plane(block, c, v);
     }
     const float fineness = 1 / neighbours_.tolerance(x);
     for (bool far = false;; far = true) {
-      for (const std::ptrdiff_t index : list.parts)
-        weigh(parts_ + index * Layout::kSize, columns, patches);
+      for (int first = 0; first < kBlockPatches; first += kAbreast) {
+        const Floats columns =
+            (all(static_cast<float>(x)) + patch_columns(first)) * all(plan_.x.step);
+        Patch abreast[kAbreast];  // A copy stays in registers.
+        for (int v = 0; v < kAbreast; ++v) abreast[v] = patches[first + v];
+        for (const std::ptrdiff_t index : list.parts)
+          weigh(parts_ + index * Layout::kSize, columns, abreast);
+        for (int v = 0; v < kAbreast; ++v) patches[first + v] = abreast[v];
+      }
       Floats least = all(HUGE_VALF);
-      for (int v = 0; v < kAbreast; ++v)
-        least = hn::IfThenElse(counts(block, first + v), hn::Min(least, patches[v].weight), least);
+      for (int v = 0; v < kBlockPatches; ++v)
+        least = hn::IfThenElse(counts(block, v), hn::Min(least, patches[v].weight), least);
       if (far ||
           hn::AllFalse(kFloat, least < all(plan_.lonely * fineness * fineness * kUnitWeight)))
         break;
@@ -176,9 +181,9 @@ class MixtureReadOut {
       list.parts = {spare,
                     neighbours_.list_others(x, colour_box(block), negligible, list.above, spare)};
     }
-    for (int v = 0; v < kAbreast; ++v)
+    for (int v = 0; v < kBlockPatches; ++v)
       divide(patches[v], kCoarseOwnWeight + (plan_.own_weight - kCoarseOwnWeight) * fineness, block,
-             first + v);
+             v);
   }
 
   // The patches take each step together, since each step waits for the last.

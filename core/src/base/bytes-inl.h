@@ -50,10 +50,13 @@ HWY_INLINE void store_in_order(Wide lower, Wide upper, std::int16_t* pixels) {
 }
 #endif
 
-// As look_up, in a table of 32 entries.
+// As look_up, in a table of 32 entries, or of 64 whose last is zero.
+template <int kEntries>
 HWY_INLINE Unsigned look_up_long(const std::uint8_t* table, Unsigned entry) {
-  return look_up(hn::LoadDup128(kUnsigned, table), entry) |
-         look_up(hn::LoadDup128(kUnsigned, table + 16), entry - hn::Set(kUnsigned, 16));
+  Unsigned found = look_up(hn::LoadDup128(kUnsigned, table), entry);
+  for (std::uint8_t first = 16; first < kEntries; first += 16)
+    found |= look_up(hn::LoadDup128(kUnsigned, table + first), entry - hn::Set(kUnsigned, first));
+  return found;
 }
 
 HWY_AFTER_NAMESPACE();

@@ -49,6 +49,26 @@ TEST_P(Joint, LonePixelsKeepTheirOwnBytes) {
   }
 }
 
+// One target of bytes is summed in bytes, whose sums wrap many times over a white mask.
+TEST_P(Joint, SmallWindowsKeepAMaskExactWhereItIsPlainAndCloseElsewhere) {
+  const Picture busy = luma_of(color_photograph("astronaut.ppm")).cropped({70, 50, 201, 110});
+  const Picture mask =
+      Picture::make(busy.width, busy.height, [](int x, int y) { return x > 2 * y ? 255 : 0; });
+  for (const auto& [sigma_s, sigma_r] :
+       {std::pair{0.3, 20}, {1.1, 3}, {2.3, 9}, {3.1, 27}, {3.95, 255}}) {
+    const Options options = sigmas(sigma_s, sigma_r);
+    for (const Picture& guide : {busy, flat(busy.width, busy.height, 90)}) {
+      EXPECT_TRUE(accurate(
+          compare(joint(guide, {mask}, options)[0], exact_for(options).joint(guide, mask)), 54, 8))
+          << sigma_s;
+      for (const int level : {0, 127, 255}) {
+        const Picture plain = flat(busy.width, busy.height, level);
+        EXPECT_EQ(joint(guide, {plain}, options)[0], plain) << sigma_s << ", " << level;
+      }
+    }
+  }
+}
+
 TEST_P(Joint, MatchesTheExactJointFilterForTargetsOfEveryType) {
   const Rect area{70, 50, 181, 150};
   const std::vector<Picture> rgb = color_photograph("astronaut.ppm");

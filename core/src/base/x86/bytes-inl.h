@@ -33,10 +33,14 @@ HWY_INLINE AllBytes look_up(AllBytes table, AllBytes entry) {
 }
 
 #if FBL_AVX512
+template <int kEntries>
 HWY_INLINE AllBytes look_up_long(const std::uint8_t* table, AllBytes entry) {
-  const auto entries = hn::LoadU(hn::Half<decltype(kAllBytes)>(), table);
-  return {_mm512_permutexvar_epi8(hn::Min(entry, hn::Set(kAllBytes, 32)).raw,
-                                  hn::ZeroExtendVector(kAllBytes, entries).raw)};
+  const AllBytes entries =
+      kEntries == 64
+          ? hn::LoadU(kAllBytes, table)
+          : hn::ZeroExtendVector(kAllBytes, hn::LoadU(hn::Half<decltype(kAllBytes)>(), table));
+  const AllBytes zero_entry = hn::Set(kAllBytes, kEntries == 64 ? 63 : kEntries);
+  return {_mm512_permutexvar_epi8(hn::Min(entry, zero_entry).raw, entries.raw)};
 }
 #endif
 

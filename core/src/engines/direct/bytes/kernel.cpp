@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <type_traits>
 
 #include "base/tiles.h"
 #include "engines/direct/bytes/plan.h"
@@ -67,7 +68,7 @@ void split_row(const ByteDirectPlan& plan, const T* samples, int width, std::int
   }
 }
 
-template <typename T, int kEntries>
+template <Averaged kWhat, int kEntries>
 class ByteDirectTile {
  public:
   ByteDirectTile(const ByteDirectPlan& plan, const Pass& pass, Arena& arena)
@@ -93,9 +94,9 @@ class ByteDirectTile {
         const int x = tile.left + i;
         if (y >= inner.top && y < inner.bottom && x >= inner.left &&
             std::min(x + kPixels, tile.right) <= inner.right) {
-          sum_window<kDeep, kEntries, false>(plan_, row + i, changes_ + i);
+          sum_window<kWhat, kEntries, false>(plan_, row + i, changes_ + i);
         } else {
-          sum_window<kDeep, kEntries, true>(plan_, row + i, changes_ + i);
+          sum_window<kWhat, kEntries, true>(plan_, row + i, changes_ + i);
         }
       }
       write_row(pass_.outputs[0], tile.left, y, tile.width(), changes_);
@@ -103,7 +104,7 @@ class ByteDirectTile {
   }
 
  private:
-  static constexpr bool kDeep = sizeof(T) > 1;
+  using T = std::conditional_t<kWhat == Averaged::kDeepSamples, std::uint16_t, std::uint8_t>;
 
   [[nodiscard]] std::int8_t* pixel(const Rect& tile, int x, int y) const {
     return planes_ + (y - tile.top + plan_.reach) * ByteDirectPlan::kPitch +
@@ -123,6 +124,12 @@ class ByteDirectTile {
     const int left = area.left / kPixels * kPixels;  // So that no store straddles two cache lines.
     prefetch_row(pass_.guide(), left, y + 2, area.right - left);
     split_row(plan_, pass_.guide().row<T>(y) + left, area.right - left, pixel(tile, left, y));
+    if constexpr (kWhat == Averaged::kTarget) {
+      const Image& target = pass_.outputs[0].source;
+      prefetch_row(target, left, y + 2, area.right - left);
+      split_samples(target.row<T>(y) + left, round_up(area.right - left, kPixels), 0,
+                    pixel(tile, left, y) + BytePlanes::kTarget);
+    }
   }
 
   const ByteDirectPlan& plan_;
@@ -131,31 +138,34 @@ class ByteDirectTile {
   float* changes_;
 };
 
-template <typename T, int kEntries>
+template <Averaged kWhat, int kEntries>
 void filter_tiles(const ByteDirectPlan& plan, const Pass& pass, Team& team) {
   // Cut in whole vectors, so that only the last column of tiles has idle lanes.
   const Tiles tiles(divide_up(pass.guide().width, kMargin), pass.guide().height,
                     ByteDirectPlan::kTileWidth / kMargin, kTileHeight);
   const auto make = [&](Arena& arena)
-                        HWY_ATTR { return ByteDirectTile<T, kEntries>(plan, pass, arena); };
-  run_tiles(team, tiles, make, [&](ByteDirectTile<T, kEntries>& worker, const Rect& tile) HWY_ATTR {
-    worker.filter({tile.left * kMargin, tile.top,
-                   std::min(tile.right * kMargin, pass.guide().width), tile.bottom});
-  });
+                        HWY_ATTR { return ByteDirectTile<kWhat, kEntries>(plan, pass, arena); };
+  run_tiles(team, tiles, make,
+            [&](ByteDirectTile<kWhat, kEntries>& worker, const Rect& tile) HWY_ATTR {
+              worker.filter({tile.left * kMargin, tile.top,
+                             std::min(tile.right * kMargin, pass.guide().width), tile.bottom});
+            });
 }
 
 }  // namespace
 
 void filter_byte_direct(const ByteDirectPlan& plan, const Pass& pass, Team& team) {
-  const auto filter = [&]<typename T>(T) {
-    if (plan.entries == ByteDirectPlan::kShortTable) {
-      filter_tiles<T, ByteDirectPlan::kShortTable>(plan, pass, team);
-    } else {
-      filter_tiles<T, ByteDirectPlan::kLongTable>(plan, pass, team);
-    }
-  };
-  if (pass.guide().type == SampleType::kU8) return filter(std::uint8_t{});
-  filter(std::uint16_t{});
+  if (plan.guided) {
+    return with_constant<ByteDirectPlan::kLongTable, ByteDirectPlan::kTargetTable>(
+        plan.entries,
+        [&](auto entries) { filter_tiles<Averaged::kTarget, entries>(plan, pass, team); });
+  }
+  with_constant<ByteDirectPlan::kShortTable, ByteDirectPlan::kLongTable>(
+      plan.entries, [&](auto entries) {
+        if (pass.guide().type == SampleType::kU8)
+          return filter_tiles<Averaged::kBytes, entries>(plan, pass, team);
+        filter_tiles<Averaged::kDeepSamples, entries>(plan, pass, team);
+      });
 }
 
 }  // namespace fbl::HWY_NAMESPACE

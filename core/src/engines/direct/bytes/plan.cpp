@@ -32,12 +32,12 @@ double quantise(const std::vector<TapPair>& pairs, double sigma, double unit,
   const double step = 256.0 / plan.multiplier;
   // Rounding both levels widens the kernel, unless the step is one level.
   const double variance = sigma * sigma - (step * step - 1) / 6;
-  std::array<double, ByteDirectPlan::kLongTable> range{};
-  for (int i = 0; i < plan.entries; ++i) {
+  std::array<double, ByteDirectPlan::kTargetTable> range{};
+  for (int i = 0; i < std::min(plan.entries, ByteDirectPlan::kTargetTable - 1); ++i) {
     range[i] = std::exp(-i * i * step * step / (2 * variance));
   }
 
-  std::array<double, ByteDirectPlan::kLongTable> owed{};
+  std::array<double, ByteDirectPlan::kTargetTable> owed{};
   std::array<double, ByteDirectPlan::kMaxCopies> dealt{};
   std::array<double, ByteDirectPlan::kMaxCopies> largest_sums{};
   plan.pairs = {};
@@ -60,9 +60,49 @@ double quantise(const std::vector<TapPair>& pairs, double sigma, double unit,
   return std::ranges::max(largest_sums);
 }
 
+// The weight of 1 at which the nearest pair has the largest that there is.
+double largest_unit(const std::vector<TapPair>& pairs) {
+  constexpr double kLeastNearest = 0.125;  // Keeps the centre's weight within the sums.
+  return kLargestWeight / std::max<double>(pairs.empty() ? 0 : pairs[0].weight, kLeastNearest);
+}
+
+// Sorts the pairs, and sets what follows from them and from the table's length.
+void lay_out(std::vector<TapPair>& pairs, double sigma, ByteDirectPlan& plan) {
+  std::stable_sort(pairs.begin(), pairs.end(),
+                   [](const TapPair& a, const TapPair& b) { return a.weight > b.weight; });
+  const double step =
+      std::max(1.0, std::min(kTableReach * sigma / plan.entries, 256.0 / (plan.entries - 1)));
+  plan.multiplier = static_cast<int>(std::lround(256 / step));
+  for (const TapPair& pair : pairs) plan.reach = std::max({plan.reach, std::abs(pair.dx), pair.dy});
+}
+
+// An error in a weight moves a target by a share of its whole span, so nothing is spared.
+std::unique_ptr<Plan> for_target(const PassSpec& spec) {
+  if (spec.channels.size() > 2 || spec.weighted() || spec.type != SampleType::kU8 ||
+      spec.channels[1].span != 255 || !spec.allows_closed_forms()) {
+    return nullptr;
+  }
+  const TruncatedKernel kernel = truncate(spec.spatial_kernel, WindowCut::kUnseenInMasks);
+  if (kernel.radius * std::max(spec.sigma_x, spec.sigma_y) >= ByteDirectPlan::kMaxTargetReach)
+    return nullptr;
+  std::vector<TapPair> pairs = tap_pairs(spec, kernel);
+  if (kLargestWeight * std::ssize(pairs) > kLargestByteSum) return nullptr;
+  auto plan = std::make_unique<ByteDirectPlan>();
+  plan->guided = true;
+  const bool few_levels = kTableReach * spec.sigma_range() <= ByteDirectPlan::kLongTable;
+  plan->entries = few_levels ? ByteDirectPlan::kLongTable : ByteDirectPlan::kTargetTable;
+  lay_out(pairs, spec.sigma_range(), *plan);
+  if (plan->multiplier == 256) plan->copies = 1;  // Whole levels need no dither.
+  const double unit = largest_unit(pairs);
+  quantise(pairs, spec.sigma_range(), unit, *plan);
+  plan->centre_weight = static_cast<int>(std::ceil(unit * spec.spatial_kernel(0)));
+  return plan;
+}
+
 }  // namespace
 
 std::unique_ptr<Plan> ByteDirectPlan::make(const PassSpec& spec) {
+  if (spec.targets() > 0) return for_target(spec);
   if (!spec.plain() || !spec.integer() || !spec.pure_gaussian(spec.range_kernel)) return nullptr;
   const int spare_bits = static_cast<int>(std::bit_width(static_cast<unsigned>(spec.span()))) - 8;
   const double sigma = spec.sigma_range() / (1 << spare_bits);
@@ -80,8 +120,6 @@ std::unique_ptr<Plan> ByteDirectPlan::make(const PassSpec& spec) {
   std::vector<TapPair> pairs =
       gaussian ? gaussian_pairs(spec, tight ? WindowCut::kNarrowRange : WindowCut::kWideRange)
                : tap_pairs(spec, kernel);
-  std::stable_sort(pairs.begin(), pairs.end(),
-                   [](const TapPair& a, const TapPair& b) { return a.weight > b.weight; });
   ByteDirectPlan plan;
   // The widest kernels change little from one entry to the next. Who asks for this method by name
   // wants it for its accuracy.
@@ -91,21 +129,17 @@ std::unique_ptr<Plan> ByteDirectPlan::make(const PassSpec& spec) {
   const double widest = pairs.size() > kManyPairs ? kWidestForManyPairs : kWidestForLongTable;
   const bool middling = sigma > kLargestSigmaForShortTable && sigma < widest;
   if (middling || spec.method == Method::kDirect) plan.entries = kLongTable;
-  const double step =
-      std::max(1.0, std::min(kTableReach * sigma / plan.entries, 256.0 / (plan.entries - 1)));
-  plan.multiplier = static_cast<int>(std::lround(256 / step));
+  lay_out(pairs, sigma, plan);
   plan.spare_bits = spare_bits;
   // Each copy costs as much as two pairs, and few taps with fine steps need little dither.
   constexpr std::size_t kFewPairs = 14;
   constexpr double kFineStep = 3;
-  if (pairs.size() <= kFewPairs && step <= kFineStep && spec.method != Method::kDirect)
+  if (pairs.size() <= kFewPairs && 256.0 / plan.multiplier <= kFineStep &&
+      spec.method != Method::kDirect)
     plan.copies = 2;
-  for (const TapPair& pair : pairs) plan.reach = std::max({plan.reach, std::abs(pair.dx), pair.dy});
 
-  constexpr double kLeastNearest = 0.125;  // Keeps the centre's weight within the sums.
-  constexpr double kSlack = 0.98;          // For rounding, so that the next try fits.
-  double unit =
-      kLargestWeight / std::max<double>(pairs.empty() ? 0 : pairs[0].weight, kLeastNearest);
+  constexpr double kSlack = 0.98;  // For rounding, so that the next try fits.
+  double unit = largest_unit(pairs);
   while (unit >= (sigma <= kWidestWithTail ? kLeastCentreForTail : kLeastCentre)) {
     const double largest_sum = quantise(pairs, sigma, unit, plan);
     plan.centre_weight = static_cast<int>(std::ceil(unit * spec.spatial_kernel(0)));
@@ -126,7 +160,7 @@ double ByteDirectPlan::cost() const {
   for (const auto& dealt : pairs) count += static_cast<double>(dealt.size());
   return kPerPixel + kPerCopy * copies +
          count *
-             (kPerPair + (spare_bits > 0 ? kIfDeep : 0) + (entries == kLongTable ? kIfLong : 0));
+             (kPerPair + (spare_bits > 0 ? kIfDeep : 0) + (entries > kShortTable ? kIfLong : 0));
 }
 
 Footprint ByteDirectPlan::footprint() const { return {reach, 1}; }

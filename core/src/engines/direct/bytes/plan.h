@@ -14,12 +14,13 @@ namespace fbl {
 
 // The `direct` engine in byte lanes.
 //
-// It serves integer samples with a Gaussian range kernel and no guide, unless the sums would
-// overflow 16 bits. It is chosen up to a spatial sigma of 2 or 3.
+// It serves integer samples with a Gaussian range kernel, unless the sums would overflow 16 bits.
+// It is chosen up to a spatial sigma of 2 or 3. It also serves one target of bytes with a guide of
+// bytes, up to a sigma of 4.
 //
 // A sample's top 8 bits are its level. Deeper samples are averaged to kFineBits more.
 //
-// A weight is looked up in a table of 16 or 32 entries, held in registers, by the difference of two
+// A weight is looked up in a table of 16 to 64 entries, held in registers, by the difference of two
 // coarsely rounded levels. Two kinds of dither keep that accurate when many neighbours share a
 // level: the pairs are dealt among copies of the picture that are rounded at different thresholds,
 // and each pair's table makes up for the rounding of those before it.
@@ -29,9 +30,11 @@ struct ByteDirectPlan final : Plan {
 
   static constexpr int kShortTable = 16;
   static constexpr int kLongTable = 32;
+  static constexpr int kTargetTable = 64;  // Its last entry is zero.
   static constexpr int kMaxCopies = 4;
   static constexpr int kFineBits = 4;
   static constexpr int kMaxReach = 8;
+  static constexpr int kMaxTargetReach = 14;
 
   // A tile's rows are copied with a margin that keeps their pixels aligned. Each becomes a row in
   // several planes, which lie side by side: far apart, they lead the hardware to prefetch another
@@ -42,7 +45,7 @@ struct ByteDirectPlan final : Plan {
   static constexpr int kPitch = (3 + kMaxCopies) * kPlaneWidth;
 
   struct Pair {
-    alignas(kShortTable) std::array<std::uint8_t, kLongTable> weights;  // Both kernels together.
+    alignas(kShortTable) std::array<std::uint8_t, kTargetTable> weights;  // Both kernels together.
     std::ptrdiff_t ahead;
     std::ptrdiff_t behind;
   };
@@ -53,6 +56,7 @@ struct ByteDirectPlan final : Plan {
   int multiplier = 0;
 
   std::array<std::vector<Pair>, kMaxCopies> pairs;  // By the copy that they read.
+  bool guided = false;
   int entries = kShortTable;
   int spare_bits = 0;  // Of a sample, below its level.
   int centre_weight = 0;

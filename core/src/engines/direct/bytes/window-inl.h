@@ -20,14 +20,18 @@ struct BytePlanes {
   static constexpr std::ptrdiff_t kWidth = ByteDirectPlan::kPlaneWidth;
   static constexpr std::ptrdiff_t kInsideMask = kWidth;
   static constexpr std::ptrdiff_t kFine = 2 * kWidth;
+  static constexpr std::ptrdiff_t kTarget = kFine;  // Bytes have no fine bits.
   static constexpr std::ptrdiff_t coarse(int copy) { return (3 + copy) * kWidth; }
 };
+
+// What a window averages.
+enum class Averaged { kBytes, kDeepSamples, kTarget };
 
 #if HWY_TARGET == HWY_SCALAR
 
 inline constexpr int kPixels = 1;
 
-template <bool kDeep, int kEntries, bool kNearBorder>
+template <Averaged kWhat, int kEntries, bool kNearBorder>
 HWY_INLINE void sum_window(const ByteDirectPlan& plan, const std::int8_t* pixel, float* change) {
   constexpr int kFineRange = 1 << ByteDirectPlan::kFineBits;
   int pulls = 0;
@@ -41,8 +45,9 @@ HWY_INLINE void sum_window(const ByteDirectPlan& plan, const std::int8_t* pixel,
         if (kNearBorder && pixel[BytePlanes::kInsideMask + tap] == 0) continue;
         const int entry = std::abs(apart(BytePlanes::coarse(copy), tap));
         const int weight = entry < kEntries ? pair.weights[entry] : 0;
-        pulls +=
-            weight * (apart(0, tap) * kFineRange + (kDeep ? apart(BytePlanes::kFine, tap) : 0));
+        const int levels = apart(kWhat == Averaged::kTarget ? BytePlanes::kTarget : 0, tap);
+        const int fine = kWhat == Averaged::kDeepSamples ? apart(BytePlanes::kFine, tap) : 0;
+        pulls += weight * (levels * kFineRange + fine);
         weights += weight;
       }
     }
@@ -55,29 +60,30 @@ HWY_INLINE void sum_window(const ByteDirectPlan& plan, const std::int8_t* pixel,
 
 template <int kEntries>
 HWY_INLINE Unsigned look_up(const ByteDirectPlan::Pair& pair, Unsigned entry) {
-  if constexpr (kEntries == ByteDirectPlan::kLongTable)
-    return look_up_long(pair.weights.data(), entry);
-  return look_up(hn::LoadDup128(kUnsigned, pair.weights.data()), entry);
+  if constexpr (kEntries == ByteDirectPlan::kShortTable) {
+    return look_up(hn::LoadDup128(kUnsigned, pair.weights.data()), entry);
+  } else {
+    return look_up_long<kEntries>(pair.weights.data(), entry);
+  }
 }
 
 // A 16-bit number for each of kPixels pixels, in the order that interleaving bytes leaves them.
 struct WidePixels {
   explicit HWY_INLINE WidePixels(int value)
       : lower(hn::Set(kWide, static_cast<std::int16_t>(value))), upper(lower) {}
+  HWY_INLINE WidePixels(Wide lower, Wide upper) : lower(lower), upper(upper) {}
 
   Wide lower;
   Wide upper;
 
-  // Adds the weighted bytes of a pair.
-  HWY_INLINE void add(Unsigned lower_weights, Unsigned upper_weights, const std::int8_t* pixels,
-                      const ByteDirectPlan::Pair& pair) {
-    const Signed ahead = hn::LoadU(kSigned, pixels + pair.ahead);
-    const Signed behind = hn::LoadU(kSigned, pixels + pair.behind);
-    lower += multiply_pairs(lower_weights, hn::InterleaveLower(kSigned, ahead, behind));
-    upper += multiply_pairs(upper_weights, hn::InterleaveUpper(kSigned, ahead, behind));
+  HWY_INLINE void operator+=(const WidePixels& other) {
+    lower += other.lower;
+    upper += other.upper;
     settle(lower);
     settle(upper);
   }
+
+  HWY_INLINE void store(std::int16_t* pixels) const { store_in_order(lower, upper, pixels); }
 
   // Adds (sums - weights * pixels) / 2^kShift. The sums may have wrapped, but what is left fits.
   template <int kShift>
@@ -95,9 +101,47 @@ struct WidePixels {
   }
 };
 
-// By how much the filter changes each of kPixels pixels.
+// The weights of a pair's two pixels, for each of kPixels pixels, by one coarse copy.
+template <int kEntries, bool kNearBorder>
+class PairWeights {
+ public:
+  HWY_INLINE PairWeights(const ByteDirectPlan::Pair& pair, const std::int8_t* pixels,
+                         const std::int8_t* coarse, Signed centre)
+      : pair_(pair) {
+    const auto weigh = [&](std::ptrdiff_t tap) HWY_ATTR {
+      const Signed difference = hn::SaturatedSub(centre, hn::LoadU(kSigned, coarse + tap));
+      const Unsigned weight = look_up<kEntries>(pair, hn::BitCast(kUnsigned, hn::Abs(difference)));
+      if constexpr (!kNearBorder) return weight;
+      return weight &
+             hn::BitCast(kUnsigned, hn::LoadU(kSigned, pixels + BytePlanes::kInsideMask + tap));
+    };
+    const Unsigned ahead = weigh(pair.ahead);
+    const Unsigned behind = weigh(pair.behind);
+    lower_ = hn::InterleaveLower(kUnsigned, ahead, behind);
+    upper_ = hn::InterleaveUpper(kUnsigned, ahead, behind);
+  }
+
+  [[nodiscard]] HWY_INLINE WidePixels sum() const {
+    return {multiply_pairs(lower_, hn::Set(kSigned, 1)),
+            multiply_pairs(upper_, hn::Set(kSigned, 1))};
+  }
+
+  // The sum of their products with a plane's bytes.
+  [[nodiscard]] HWY_INLINE WidePixels times(const std::int8_t* plane) const {
+    const Signed ahead = hn::LoadU(kSigned, plane + pair_.ahead);
+    const Signed behind = hn::LoadU(kSigned, plane + pair_.behind);
+    return {multiply_pairs(lower_, hn::InterleaveLower(kSigned, ahead, behind)),
+            multiply_pairs(upper_, hn::InterleaveUpper(kSigned, ahead, behind))};
+  }
+
+ private:
+  const ByteDirectPlan::Pair& pair_;
+  Unsigned lower_;
+  Unsigned upper_;
+};
+
 template <bool kDeep, int kEntries, bool kNearBorder>
-HWY_INLINE void sum_window(const ByteDirectPlan& plan, const std::int8_t* pixels, float* changes) {
+HWY_INLINE void sum_levels(const ByteDirectPlan& plan, const std::int8_t* pixels, float* changes) {
   constexpr int kCopyBits = 2;  // Each copy's pulls fit 16 bits, so their mean does.
   static_assert(ByteDirectPlan::kMaxCopies == 1 << kCopyBits);
   WidePixels all_weights(plan.centre_weight);
@@ -109,27 +153,12 @@ HWY_INLINE void sum_window(const ByteDirectPlan& plan, const std::int8_t* pixels
     WidePixels levels(0);
     WidePixels fine(0);
     for (const ByteDirectPlan::Pair& pair : plan.pairs[copy]) {
-      const auto weigh = [&](std::ptrdiff_t tap) HWY_ATTR {
-        const Signed difference = hn::SaturatedSub(centre, hn::LoadU(kSigned, coarse + tap));
-        const Unsigned weight =
-            look_up<kEntries>(pair, hn::BitCast(kUnsigned, hn::Abs(difference)));
-        if constexpr (!kNearBorder) return weight;
-        return weight &
-               hn::BitCast(kUnsigned, hn::LoadU(kSigned, pixels + BytePlanes::kInsideMask + tap));
-      };
-      const Unsigned ahead = weigh(pair.ahead);
-      const Unsigned behind = weigh(pair.behind);
-      const Unsigned lower = hn::InterleaveLower(kUnsigned, ahead, behind);
-      const Unsigned upper = hn::InterleaveUpper(kUnsigned, ahead, behind);
-      weights.lower += multiply_pairs(lower, hn::Set(kSigned, 1));
-      weights.upper += multiply_pairs(upper, hn::Set(kSigned, 1));
-      settle(weights.lower);
-      settle(weights.upper);
-      levels.add(lower, upper, pixels, pair);
-      if constexpr (kDeep) fine.add(lower, upper, pixels + BytePlanes::kFine, pair);
+      const PairWeights<kEntries, kNearBorder> both(pair, pixels, coarse, centre);
+      weights += both.sum();
+      levels += both.times(pixels);
+      if constexpr (kDeep) fine += both.times(pixels + BytePlanes::kFine);
     }
-    all_weights.lower += weights.lower;
-    all_weights.upper += weights.upper;
+    all_weights += weights;
     pulls.add_pulls<kCopyBits>(levels, weights, pixels);
     if constexpr (kDeep) {
       pulls.add_pulls<kCopyBits + ByteDirectPlan::kFineBits>(fine, weights,
@@ -139,11 +168,59 @@ HWY_INLINE void sum_window(const ByteDirectPlan& plan, const std::int8_t* pixels
 
   alignas(kCacheLine) std::int16_t dividends[kPixels];
   alignas(kCacheLine) std::int16_t divisors[kPixels];
-  store_in_order(pulls.lower, pulls.upper, dividends);
-  store_in_order(all_weights.lower, all_weights.upper, divisors);
+  pulls.store(dividends);
+  all_weights.store(divisors);
   const Floats scale = all(static_cast<float>(ByteDirectPlan::kMaxCopies << plan.spare_bits));
   for (int x = 0; x < kPixels; x += kLanes) {
     hn::Store(load_floats(dividends + x) * scale / load_floats(divisors + x), kFloat, changes + x);
+  }
+}
+
+// A target may differ by its whole span where the guide is flat, so its sum outgrows 16 bits. It
+// wraps, and a second sum, of the products without their low bits, tells how often.
+template <int kEntries, bool kNearBorder>
+HWY_INLINE void sum_target(const ByteDirectPlan& plan, const std::int8_t* pixels, float* changes) {
+  // Without so many, a product is no larger than its weights. What all pairs lose fits as well.
+  constexpr int kBits = 7;
+  const std::int8_t* target = pixels + BytePlanes::kTarget;
+  WidePixels weights(0);
+  WidePixels wrapped(0);
+  WidePixels rough(0);
+  for (int copy = 0; copy < plan.copies; ++copy) {
+    const std::int8_t* coarse = pixels + BytePlanes::coarse(copy);
+    const Signed centre = hn::Load(kSigned, coarse);
+    for (const ByteDirectPlan::Pair& pair : plan.pairs[copy]) {
+      const PairWeights<kEntries, kNearBorder> both(pair, pixels, coarse, centre);
+      const WidePixels products = both.times(target);
+      weights += both.sum();
+      wrapped += products;
+      rough += {hn::ShiftRight<kBits>(products.lower), hn::ShiftRight<kBits>(products.upper)};
+    }
+  }
+
+  alignas(kCacheLine) std::int16_t divisors[kPixels];
+  alignas(kCacheLine) std::int16_t most[kPixels];
+  alignas(kCacheLine) std::int16_t rest[kPixels];
+  weights.store(divisors);
+  rough.store(most);
+  store_in_order(wrapped.lower - hn::ShiftLeft<kBits>(rough.lower),
+                 wrapped.upper - hn::ShiftLeft<kBits>(rough.upper), rest);
+  for (int x = 0; x < kPixels; x += kLanes) {
+    const Floats weight = load_floats(divisors + x);
+    const Floats sum = hn::MulAdd(load_floats(most + x), all(1 << kBits), load_floats(rest + x));
+    hn::Store(hn::NegMulAdd(weight, load_floats(target + x), sum) /
+                  (weight + all(static_cast<float>(plan.centre_weight))),
+              kFloat, changes + x);
+  }
+}
+
+// By how much the filter changes each of kPixels pixels.
+template <Averaged kWhat, int kEntries, bool kNearBorder>
+HWY_INLINE void sum_window(const ByteDirectPlan& plan, const std::int8_t* pixels, float* changes) {
+  if constexpr (kWhat == Averaged::kTarget) {
+    sum_target<kEntries, kNearBorder>(plan, pixels, changes);
+  } else {
+    sum_levels<kWhat == Averaged::kDeepSamples, kEntries, kNearBorder>(plan, pixels, changes);
   }
 }
 

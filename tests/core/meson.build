@@ -24,6 +24,7 @@ core_tests = executable(
     'filter/texture_test.cpp',
     'filter/time/history_test.cpp',
     'image/alignment_test.cpp',
+    'image/noise/differences_test.cpp',
     'image/noise/meter_test.cpp',
     'image/sheet_test.cpp',
   ),

@@ -37,23 +37,9 @@ void Sequence::observe(const Options& options, const ChannelList& original, int 
   frame_ = means_ = original;
   History& history = histories_[parity];
   if (timed) {
-    ChannelImages copies{};
-    for (int i = 0; i < original.size(); ++i) {
-      const Image& image = original[i].image;
-      // The history's own means serve if they have no gaps, and floats serve only the denoiser.
-      const bool gaps = original.weighted() || image.type == SampleType::kF32;
-      if (!denoises && (gaps || !History::keeps_samples(original, i))) {
-        copies[i] = mean_buffers_[i].like(image);
-      } else if (gaps) {
-        copies[i] = mean_buffers_[i].like(
-            {.width = image.width, .height = image.height, .type = SampleType::kF32});
-      }
-    }
-    history.average(original, most_noise(options, original), options.sigma_temporal, copies, team);
-    for (int i = 0; i < original.size(); ++i) {
-      const Image& mean = copies[i].data != nullptr ? copies[i] : history.mean(i).mean();
-      means_[i].image = mean.zero_is_gap ? original[i].image.with_rows_of(mean) : mean;
-    }
+    const ChannelImages means = history.means_with(original, most_noise(options, original),
+                                                   options.sigma_temporal, denoises, team);
+    for (int i = 0; i < original.size(); ++i) means_[i].image = means[i];
   } else {
     const ChannelList measured = denoises ? original : original.without_chroma();
     history.measure_alone(measured, most_noise(options, measured), team);
@@ -87,9 +73,10 @@ void Sequence::smooth_means(Smoother& smoother, const Options& options, const Pl
     // for its look.
     const float suited = 2 * frame.noise.overall / most[i];
     outputs[i].source = means[i].image;
-    weakener_.write(frame.with(smoothed[i].image),
-                    history().mean(i).variance().cropped(blocks_in(own)),
-                    std::min(suited * suited, 1.0F), outputs[i], smoother.team());
+    write_weakened(frame.with(smoothed[i].image),
+                   history().mean(i).variance().cropped(blocks_in(own)),
+                   std::min(suited * suited, 1.0F), outputs[i], histories_[parity_].scratch(),
+                   smoother.team());
   }
 }
 

@@ -32,8 +32,7 @@ class Sequence {
 
   // What an area needs beyond the plans' own, so that its inside is what the whole frame's would
   // be.
-  static constexpr Footprint kFootprint{.reach = 2 * Weakener::kReach,
-                                        .alignment = 2 * kNoiseBlock};
+  static constexpr Footprint kFootprint{.reach = 2 * kWeakeningReach, .alignment = 2 * kNoiseBlock};
 
   // Of the last frame's luma, or else of its channels together, in the units of sigma_range. 0 if
   // it was not measured.
@@ -53,11 +52,9 @@ class Sequence {
   std::array<History, 2> histories_;
   Denoiser denoiser_;
   TextureKeeper texture_;
-  Weakener weakener_;
   int parity_ = 0;
   ChannelList frame_;
   ChannelList means_;  // The frame, or its means in time.
-  std::array<ImageBuffer, History::kMostChannels> mean_buffers_;
   ChannelBuffers results_;
   std::array<SheetBuffer, History::kMostChannels> sigmas_;
   double noise_level_ = 0;

@@ -72,7 +72,7 @@ class AlignedRows {
       : across(alignment.right, alignment.gain),
         down(alignment.down, 1),
         image_(image),
-        offset_(alignment.black * (1 - alignment.gain)),
+        offset_(alignment.black * (1 - alignment.gain) / image.step),
         margin_(round_up(std::abs(across.nearest) + Interpolation::kTaps, kLanes)),
         scratch_(arena.take<float>(image.width + 2 * (margin_ + kLanes))) {}
 

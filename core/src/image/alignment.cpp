@@ -28,6 +28,12 @@ void align_rows(const Image& earlier, const Alignment& alignment, const Image& o
             });
 }
 
+void fill_with_gaps(const Image& image) {
+  for_type_with_gaps(image, [&]<typename T>(T) {
+    for (int y = 0; y < image.height; ++y) std::fill_n(image.row<T>(y), image.width, kGap<T>);
+  });
+}
+
 }  // namespace fbl::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -35,6 +41,7 @@ HWY_AFTER_NAMESPACE();
 namespace fbl {
 
 HWY_EXPORT(align_rows);
+HWY_EXPORT(fill_with_gaps);
 
 void align(const Image& earlier, const Alignment& alignment, const Image& output, Team& team) {
   HWY_DYNAMIC_DISPATCH(align_rows)(earlier, alignment, output, 0, earlier.height, team);
@@ -48,17 +55,7 @@ void MovingImage::reset(Image model) {
   image_ = buffer_.like(model);
   image_.height = height;
   at_top_ = true;
-  clear();
-}
-
-void MovingImage::clear() const {
-  for (int y = 0; y < image_.height; ++y) {
-    if (image_.zero_is_gap) {
-      std::fill_n(image_.row<std::uint16_t>(y), image_.width, 0);
-    } else {
-      std::fill_n(image_.row<float>(y), image_.width, NAN);
-    }
-  }
+  HWY_DYNAMIC_DISPATCH(fill_with_gaps)(image_);
 }
 
 // It slides to the other end of its memory in steps, each of which overwrites only rows that no
@@ -69,7 +66,7 @@ void MovingImage::align(const Alignment& alignment, Team& team) {
   const int height = image_.height;
   const int reach = static_cast<int>(std::abs(alignment.down)) + kAround;
   const int step = spare_rows_ == height ? height : spare_rows_ - reach;
-  if (step < 1) return clear();
+  if (step < 1) return HWY_DYNAMIC_DISPATCH(fill_with_gaps)(image_);
   image_.data = earlier.row<std::byte>(at_top_ ? spare_rows_ : -spare_rows_);
   at_top_ = !at_top_;
   for (int done = 0; done < height; done += step) {

@@ -30,8 +30,6 @@ class MovingImage {
   [[nodiscard]] const Image& image() const { return image_; }
 
  private:
-  void clear() const;
-
   ImageBuffer buffer_;
   Image image_;
   int spare_rows_ = 0;

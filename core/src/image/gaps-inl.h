@@ -23,7 +23,7 @@ HWY_INLINE void for_type_with_gaps(const Image& image, const Function& function)
   return function(float{});
 }
 
-// These two take NaN for a gap.
+// These two take NaN for a gap, and leave the image's step to their callers.
 template <typename T>
 HWY_INLINE Floats load_with_gaps(const T* samples) {
   const Floats values = load_floats(samples);

@@ -26,6 +26,7 @@ struct Image {
   int footroom = 0;    // Samples at each end of the integers' range that are not legal video.
   int headroom = 0;
   bool zero_is_gap = false;  // Among 16-bit samples, as NaN is among floats.
+  float step = 1;            // What 1 stands for in such an image.
   bool is_sheet = false;     // See SheetBuffer.
 
   template <typename T>

@@ -7,13 +7,24 @@
 #include "image/resample.h"
 
 namespace fbl {
+namespace {
 
-bool History::keeps_samples(const ChannelList& frame, int channel) {
+// Whether a channel's own samples are fine enough for its mean, as the U and V of 8-bit RGB are.
+bool is_fine(const ChannelList& frame, int channel) {
   // With so many steps to each of the picture's, rounding stops no mean short of its goal.
   constexpr int kStepsPerLevel = 256;
   return is_chroma(frame[channel].role) && frame[channel].image.type == SampleType::kU16 &&
          frame[channel].image.max_value / kStepsPerLevel >= frame[0].image.max_value;
 }
+
+// See RunningMean::begin. Others can read a mean where it lies only if it is not in fractions.
+float step_of_mean(const ChannelList& frame, int channel, bool copied) {
+  if (is_fine(frame, channel)) return 1;
+  const bool bytes = frame[channel].image.type == SampleType::kU8 && !frame.weighted();
+  return bytes && copied ? RunningMean::kByteStep : 0;
+}
+
+}  // namespace
 
 // Chroma's noise follows the luma's level, as the light's does.
 void History::look_at(const ChannelList& frame, Team& team) {
@@ -55,11 +66,12 @@ void History::measure_alone(const ChannelList& frame, const MostNoise& most, Tea
   }
 }
 
-void History::begin(const ChannelList& frame, const MostNoise& most, Team& team) {
+void History::begin(const ChannelList& frame, const Shapes& shapes, const MostNoise& most,
+                    Team& team) {
   measure_alone(frame, most, team);
   camera_.begin(frame[0].image, frame.weights, team);
   for (int i = 0; i < frame.size(); ++i)
-    tracks_[i].mean.begin(frame[i].image, keeps_samples(frame, i), scratch_, team);
+    tracks_[i].mean.begin(frame[i].image, shapes[i].step, scratch_, team);
 }
 
 // Returns false at a cut.
@@ -87,11 +99,11 @@ bool History::go_on(const ChannelList& frame, const MostNoise& most, double reac
 
 bool History::average(const ChannelList& frame, const MostNoise& most, double reach,
                       const ChannelImages& outputs, Team& team) {
-  ShortList<Shape, kMostChannels> shapes;
+  Shapes shapes;
   for (int i = 0; i < frame.size(); ++i) {
     const Image& image = frame[i].image;
-    shapes.push_back(
-        {image.width, image.height, image.type, image.max_value, keeps_samples(frame, i)});
+    shapes.push_back({image.width, image.height, image.type, image.max_value,
+                      step_of_mean(frame, i, outputs[i].data != nullptr)});
   }
   // Until the frame is in, a failure must leave nothing to go on from.
   const bool alike = std::exchange(shapes_, {}) == shapes;
@@ -99,7 +111,7 @@ bool History::average(const ChannelList& frame, const MostNoise& most, double re
   // A repeat is no new sample of the noise, and averages none away.
   const bool repeated = std::exchange(fingerprint_, print) == print && alike;
   const bool continues = repeated || (alike && go_on(frame, most, reach, team));
-  if (!continues) begin(frame, most, team);
+  if (!continues) begin(frame, shapes, most, team);
   if (repeated) look_at(frame, team);
   for (int i = 0; i < frame.size(); ++i) {
     if (repeated) limit_noise(i, most[i], team);
@@ -107,6 +119,25 @@ bool History::average(const ChannelList& frame, const MostNoise& most, double re
   }
   shapes_ = shapes;
   return continues;
+}
+
+ChannelImages History::means_with(const ChannelList& frame, const MostNoise& most, double reach,
+                                  bool unrounded, Team& team) {
+  ChannelImages means{};
+  for (int i = 0; i < frame.size(); ++i) {
+    const Image& image = frame[i].image;
+    const bool gaps = frame.weighted() || image.type == SampleType::kF32;
+    if (!gaps && (unrounded || is_fine(frame, i))) continue;
+    const Image floats{.width = image.width, .height = image.height, .type = SampleType::kF32};
+    means[i] = tracks_[i].copy.like(unrounded ? floats : image);
+  }
+  average(frame, most, reach, means, team);
+  for (int i = 0; i < frame.size(); ++i) {
+    const Image& own = tracks_[i].mean.mean();
+    if (means[i].data == nullptr)
+      means[i] = own.zero_is_gap ? frame[i].image.with_rows_of(own) : own;
+  }
+  return means;
 }
 
 }  // namespace fbl

@@ -20,9 +20,6 @@ class History {
   // For each channel, in its samples: differences well above this are never noise.
   using MostNoise = std::array<float, kMostChannels>;
 
-  // Whether a channel's mean needs no floats, as for the U and V of 8-bit RGB.
-  static bool keeps_samples(const ChannelList& frame, int channel);
-
   void forget() { shapes_ = {}; }
 
   // Measures the frame's noise by itself, and keeps nothing.
@@ -32,6 +29,13 @@ class History {
   // began afresh.
   bool average(const ChannelList& frame, const MostNoise& most, double reach,
                const ChannelImages& outputs, Team& team);
+
+  // The same, but returns the means. They are of the frame's types, or else `unrounded`.
+  ChannelImages means_with(const ChannelList& frame, const MostNoise& most, double reach,
+                           bool unrounded, Team& team);
+
+  // Sheets of blocks that others may use between frames.
+  RunningMean::Scratch& scratch() { return scratch_; }
 
   // These are of the last frame. Its noise is within the limits, and what was measured need not be.
   [[nodiscard]] const NoisyImage& frame(int channel) const { return tracks_[channel].frame; }
@@ -44,6 +48,7 @@ class History {
     SteadyNoise steady;
     NoiseMeter meter;
     RunningMean mean;
+    ImageBuffer copy;  // Of the mean, if it cannot be handed out as it is.
     SheetBuffer levels;
     SheetBuffer sigmas;
   };
@@ -53,18 +58,20 @@ class History {
     int height = 0;
     SampleType type = SampleType::kU8;
     int max_value = 0;
-    bool in_samples = false;
+    float step = 0;  // Of the mean.
 
     bool operator==(const Shape&) const = default;
   };
 
+  using Shapes = ShortList<Shape, kMostChannels>;
+
   void look_at(const ChannelList& frame, Team& team);
   void limit_noise(int channel, float most, Team& team);
-  void begin(const ChannelList& frame, const MostNoise& most, Team& team);
+  void begin(const ChannelList& frame, const Shapes& shapes, const MostNoise& most, Team& team);
   bool go_on(const ChannelList& frame, const MostNoise& most, double reach, Team& team);
 
   std::array<Track, kMostChannels> tracks_;
-  ShortList<Shape, kMostChannels> shapes_;
+  Shapes shapes_;
   std::uint64_t fingerprint_ = 0;
   CameraTracker camera_;
   RunningMean::Scratch scratch_;

@@ -7,6 +7,7 @@
 #define HWY_TARGET_INCLUDE "filter/time/patches.cpp"
 #include <hwy/foreach_target.h>
 
+#include "image/gaps-inl.h"
 #include "image/visible_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -19,6 +20,28 @@ void load_patches(const Image& image, const Image& weights, std::span<Patches::P
   }
 }
 
+// What a moved patch covers of an image that may have gaps, with a pixel more on each side.
+class CoveredPixels {
+ public:
+  CoveredPixels(const Image& image, int left, int top) {
+    for_type_with_gaps(image, [&]<typename T>(T) HWY_ATTR {
+      for (int j = -1; j <= Patches::kHeight; ++j) {
+        const T* samples = image.row<T>(top + j) + left - 1;
+        for (int x = 0; x < Patches::kWidth + 2; x += kLanes)
+          hn::StoreU(load_with_gaps(samples + x) * all(image.step), kFloat,
+                     &pixels_[(j + 1) * kPitch + x]);
+      }
+    });
+  }
+
+  [[nodiscard]] const float* row(int j) const { return &pixels_[(j + 1) * kPitch + 1]; }
+
+  static constexpr std::ptrdiff_t kPitch = round_up(Patches::kWidth + 2, kLanes);
+
+ private:
+  std::array<float, kPitch*(Patches::kHeight + 2)> pixels_;
+};
+
 void compare_patches(std::span<const Patches::Patch> patches, const Image& other, int right,
                      int down, float unit, Patches::Match* match) {
   const auto total = [](Floats values)
@@ -26,8 +49,9 @@ void compare_patches(std::span<const Patches::Patch> patches, const Image& other
   for (const Patches::Patch& patch : patches) {
     FiniteSums changes;
     Floats levels = all(0);
+    const CoveredPixels covered(other, patch.x - right, patch.y - down);
     for (int j = 0; j < Patches::kHeight; ++j) {
-      const float* row = other.row<float>(patch.y + j - down) + (patch.x - right);
+      const float* row = covered.row(j);
       for (int x = 0; x < Patches::kWidth; x += kLanes) {
         const Floats pixel = at(patch.rows[j].data(), x);
         const Floats change = (pixel - at(row, x)) * all(1 / unit);
@@ -46,28 +70,29 @@ Patches::Slopes sum_patch_slopes(std::span<const Patches::Patch> patches, const 
                                  float least_variance) {
   Floats sums[5];
   for (Floats& sum : sums) sum = all(0);
-  const std::ptrdiff_t pitch = other.stride / std::ptrdiff_t{sizeof(float)};
+  constexpr std::ptrdiff_t kPitch = CoveredPixels::kPitch;
   const Floats scale = all(1 / unit);
   for (const Patches::Patch& patch : patches) {
     const Floats weight =
         all(1 / ((std::max(match->variance, 0.0F) + least_variance) *
                  static_cast<float>(patches.size() * Patches::kWidth * Patches::kHeight)));
     const Floats light = all(match++->change);
+    const CoveredPixels covered(other, patch.x - right, patch.y - down);
     for (int j = 0; j < Patches::kHeight; ++j) {
-      const float* row = other.row<float>(patch.y + j - down) + (patch.x - right);
+      const float* row = covered.row(j);
       for (int x = 0; x < Patches::kWidth; x += kLanes) {
         const auto rise = [&](std::ptrdiff_t from, std::ptrdiff_t to)
                               HWY_ATTR { return (at(row + x, to) - at(row + x, from)) * scale; };
         const Floats change = hn::MulSub(at(patch.rows[j].data(), x) - at(row, x), scale, light);
         const Floats across = rise(-1, 1) * all(0.5F);
-        const Floats below = rise(-pitch, pitch) * all(0.5F);
+        const Floats below = rise(-kPitch, kPitch) * all(0.5F);
         const auto step = [&](int right_one, int down_one) HWY_ATTR {
           return (at(patch.rows[j + down_one].data(), x + right_one) -
                   at(patch.rows[j].data(), x)) *
                  scale;
         };
         const Floats terms[]{across * change, below * change, rise(0, 1) * step(1, 0),
-                             rise(0, pitch) * step(0, 1), across * below};
+                             rise(0, kPitch) * step(0, 1), across * below};
         for (int k = 0; k < 5; ++k) sums[k] += finite_or_zero(terms[k] * weight);
       }
     }

@@ -27,12 +27,11 @@ class Patches {
 
   [[nodiscard]] int count() const { return count_; }
 
-  // With floats that are moved right and down by at most the margins.
+  // With an image that may have gaps, moved right and down by less than the margins.
   void compare(const Image& other, int right, int down, float unit, Matches& matches) const;
 
   // Means over the patches, each of which counts by 1 / (its variance + `least_variance`), of the
-  // products that Lucas and Kanade fit a small shift to. The matches are those at the same shift,
-  // which is a pixel inside the margins.
+  // products that Lucas and Kanade fit a small shift to. The matches are those at the same shift.
   struct Slopes {
     std::array<float, 2> with_change;  // The other's slope across and down, times the change.
     std::array<float, 2>

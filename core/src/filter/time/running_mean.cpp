@@ -11,9 +11,8 @@
 #define HWY_TARGET_INCLUDE "filter/time/running_mean.cpp"
 #include <hwy/foreach_target.h>
 
-#include "image/gaps-inl.h"
+#include "filter/time/mean_rows-inl.h"
 #include "image/resample-inl.h"
-#include "image/visible_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -78,49 +77,26 @@ void fill_with(const Image& sheet, float value, Team& team) {
   });
 }
 
-template <typename T, typename Mean>
-HWY_INLINE void take_row_in(const VisibleRow<T> samples, const float* shares, const float* sigmas,
-                            const Image& mean, int y) {
-  // Noise hardly reaches so many sigmas, so a pixel that does has moved by itself.
-  constexpr float kLone = 3.9F;
-  constexpr float kSurelyLone = 5.4F;
-  // A hole keeps its mean, unless its block moves so much that the frame has this share.
-  constexpr float kMoving = 0.7F;
-  Mean* HWY_RESTRICT means = mean.row<Mean>(y);
-  const RowAhead<Access::kWrite> next(mean, y + 1);
-  for (int x = 0, width = mean.width; x < width; x += kLanes) {
-    next.fetch(x);
-    const Floats sample = samples(x);
-    const Floats old = load_with_gaps(means + x);
-    const Floats apart = old - sample;
-    const Floats usual =
-        hn::NegMulAdd(hn::Abs(apart) / at(sigmas, x), all(1 / (kSurelyLone - kLone)),
-                      all(kSurelyLone / (kSurelyLone - kLone)));
-    const Floats kept = hn::Min(all(1) - at(shares, x), usual);
-    // It is not usual if either is a gap or infinite.
-    const Floats seen = hn::IfThenElse(usual > all(0), hn::MulAdd(kept, apart, sample), sample);
-    store_with_gaps(
-        hn::IfThenElse(hn::AndNot(hn::IsFinite(sample), at(shares, x) < all(kMoving)), old, seen),
-        means + x);
-  }
-}
-
-// The output stays within the frame's bounds, on which the engines rely.
-template <typename T, typename Mean>
-HWY_INLINE void copy_mean_row(const Image& frame, const Image& mean, const Image& output, int y) {
-  const auto known = [samples = frame.row<T>(y), means = mean.row<Mean>(y), low = frame.low,
-                      high = frame.high](int x) HWY_ATTR {
-    const Floats sample = load_floats(samples + x);
-    const Floats value = load_with_gaps(means + x);
-    return hn::IfThenElse(hn::IsFinite(value - sample), hn::Clamp(value, all(low), all(high)),
-                          sample);
+void take_bytes_in(const NoisyImage& frame, const Image& shares, bool repeated, const Image& mean,
+                   const Image& output, Team& team) {
+  const auto make = [&](Arena& arena) HWY_ATTR {
+    return std::tuple(ResampledRows(shares, kToRowPairs, arena),
+                      ResampledRows(frame.sigmas, kToRowPairs, arena),
+                      ByteMeanRows(frame.image, mean, arena));
   };
-  if (output.type == SampleType::kF32) return store_row(output.row<float>(y), frame.width, known);
-  store_row(output.row<T>(y), frame.width, known);
+  run_rows(team, divide_up(mean.height, 2), make, [&](auto& worker, int pair) HWY_ATTR {
+    const ByteMeanRows& rows = std::get<2>(worker);
+    rows.weigh(std::get<0>(worker).row(pair), std::get<1>(worker).row(pair));
+    for (int y = 2 * pair; y < std::min(2 * pair + 2, mean.height); ++y) {
+      if (!repeated) rows.take_in(y);
+      rows.copy(y, output);
+    }
+  });
 }
 
 void take_in(const NoisyImage& frame, const Image& shares, bool repeated, const Image& mean,
              const Image& output, Team& team) {
+  if (mean.step != 1) return take_bytes_in(frame, shares, repeated, mean, output, team);
   const Image& image = frame.image;
   const auto make = [&](Arena& arena) HWY_ATTR {
     return std::tuple(ResampledRows(shares, kToRowPairs, arena),
@@ -152,11 +128,12 @@ HWY_EXPORT(bound_variance);
 HWY_EXPORT(fill_with);
 HWY_EXPORT(take_in);
 
-void RunningMean::begin(const Image& frame, bool in_samples, Scratch& scratch, Team& team) {
+void RunningMean::begin(const Image& frame, float step, Scratch& scratch, Team& team) {
   mean_.reset({.width = frame.width,
                .height = frame.height,
-               .type = in_samples ? SampleType::kU16 : SampleType::kF32,
-               .zero_is_gap = in_samples});
+               .type = step > 0 ? SampleType::kU16 : SampleType::kF32,
+               .zero_is_gap = step > 0,
+               .step = step > 0 ? step : 1});
   // All memory is taken now, so that the second frame allocates nothing.
   for (SheetBuffer& buffer : scratch) static_cast<void>(blocks(buffer));
   variance_ = blocks(variance_buffer_);

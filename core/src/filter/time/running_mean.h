@@ -14,9 +14,12 @@ class RunningMean {
   // Sheets of blocks, which no call needs to find as it left them.
   using Scratch = std::array<SheetBuffer, 3>;
 
-  // Starts afresh. The next update takes its frame whole. The mean is in floats, or else
-  // `in_samples` like the frame's, which must have 16 bits.
-  void begin(const Image& frame, bool in_samples, Scratch& scratch, Team& team);
+  static constexpr float kByteStep = 1.0F / 256;
+
+  // Starts afresh. The next update takes its frame whole. The mean is in 16 bits that count in
+  // such steps, which are 1 for a frame of 16 bits and kByteStep for bytes without weights. With a
+  // step of 0 it is in floats.
+  void begin(const Image& frame, float step, Scratch& scratch, Team& team);
 
   // Moves the mean as the camera moved.
   void follow(const Alignment& alignment, Scratch& scratch, Team& team);
@@ -28,7 +31,8 @@ class RunningMean {
              Scratch& scratch, Team& team);
 
   // Takes the frame in by those shares, unless it is `repeated`. If `output` has data, it gets the
-  // mean, or the frame where there is none. It may be the frame.
+  // mean, or the frame where there is none. It may be the frame. With kByteStep it must
+  // be an ImageBuffer's.
   void update(const NoisyImage& frame, bool repeated, const Image& output, Team& team);
 
   // It has gaps where nothing has been seen.

@@ -53,10 +53,10 @@ namespace fbl {
 HWY_EXPORT(weigh_changes);
 HWY_EXPORT(apply_changes);
 
-void Weakener::write(const NoisyImage& smoothed, const Image& variance, float weakening,
-                     const Output& output, Team& team) {
+void write_weakened(const NoisyImage& smoothed, const Image& variance, float weakening,
+                    const Output& output, std::span<SheetBuffer> scratch, Team& team) {
   const Blur around(0.6);  // In blocks: just enough to hide them.
-  const auto blocks = [&](int i) { return block_sheet(smoothed.image, sheets_[i]); };
+  const auto blocks = [&](int i) { return block_sheet(smoothed.image, scratch[i]); };
   sum_differences(smoothed, output.source, {}, blocks(0), blocks(1), team);
   const Image gains = blur(blocks(1), around, blocks(0), team);
   HWY_DYNAMIC_DISPATCH(weigh_changes)(gains, variance, weakening, team);

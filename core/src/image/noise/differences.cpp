@@ -1,5 +1,7 @@
 #include "image/noise/differences.h"
 
+#include <algorithm>
+#include <cstdint>
 #include <utility>
 
 #undef HWY_TARGET_INCLUDE
@@ -47,6 +49,67 @@ HWY_INLINE auto rows_of_blocks(const Image& image, int j) {
   };
 }
 
+// Each product is added into a lane: that of its pair of neighbours, but on the scalar target.
+HWY_INLINE Ints paired_products(SignedShorts a, SignedShorts b) {
+#if HWY_TARGET == HWY_SCALAR
+  return hn::PromoteTo(kInt, a) * hn::PromoteTo(kInt, b);
+#else
+  Ints others = hn::Zero(kInt);
+  const Ints some = hn::ReorderWidenMulAccumulate(kInt, a, b, hn::Zero(kInt), others);
+  return hn::RearrangeToOddPlusEven(some, others);
+#endif
+}
+
+constexpr int kPaired = kShortLanes / kLanes;
+
+// As sum_columns, for kPaired columns together, in 16-bit lanes. The image has bytes and no
+// weights. The other has bytes too, or eight bits more and gaps.
+template <typename Other>
+HWY_INLINE void sum_byte_columns(const NoisyImage& image, const Image& other, int j,
+                                 std::ptrdiff_t pitch, float* HWY_RESTRICT columns) {
+  constexpr int kBits =
+      4;  // Of a difference, below a level: as many as a column's sum has room for.
+  const int width = image.image.width;
+  const int top = kNoiseBlock * j;
+  const int bottom = std::min(top + kNoiseBlock, image.image.height);
+  const Floats scale = all(1 / image.noise.overall / (1 << kBits));
+  const SignedShorts one = hn::Set(kSignedShort, 1);
+  const auto load = [](const auto* samples) HWY_ATTR {
+    if constexpr (sizeof(*samples) == 1) {
+      const hn::Rebind<std::uint8_t, ShortTag> bytes;
+      return hn::ShiftLeft<kBits>(hn::PromoteTo(kSignedShort, hn::LoadU(bytes, samples)));
+    } else {
+      const Shorts half = hn::Set(kShort, 1 << (7 - kBits));
+      return hn::BitCast(kSignedShort, hn::ShiftRight<8 - kBits>(
+                                           hn::SaturatedAdd(hn::LoadU(kShort, samples), half)));
+    }
+  };
+  const RowAhead<> ahead[]{
+      {other, bottom}, {other, bottom + 1}, {other, bottom + 2}, {other, bottom + 3}};
+  for (int x = 0; x < round_up(width, kNoiseBlock); x += kShortLanes) {
+    const auto inside = hn::FirstN(kShort, std::clamp(width - x, 0, kShortLanes));
+    SignedShorts count = hn::Zero(kSignedShort);
+    SignedShorts sum = count;
+    Ints squares = hn::Zero(kInt);
+    for (int y = top; y < bottom; ++y) {
+      ahead[y - top].fetch(x);
+      const Other* others = other.row<Other>(y) + x;
+      auto known = inside;
+      if constexpr (sizeof(Other) > 1)
+        known = hn::AndNot(hn::LoadU(kShort, others) == hn::Zero(kShort), inside);
+      const SignedShorts mask = hn::BitCast(kSignedShort, hn::VecFromMask(kShort, known));
+      const SignedShorts apart = (load(image.image.row<std::uint8_t>(y) + x) - load(others)) & mask;
+      count -= mask;
+      sum += apart;
+      squares += paired_products(apart, apart);
+    }
+    float* first = columns + x / kPaired;
+    hn::Store(hn::ConvertTo(kFloat, paired_products(count, one)), kFloat, first);
+    hn::Store(hn::ConvertTo(kFloat, paired_products(sum, one)) * scale, kFloat, first + pitch);
+    hn::Store(hn::ConvertTo(kFloat, squares) * scale * scale, kFloat, first + 2 * pitch);
+  }
+}
+
 }  // namespace
 
 void sum_block_differences(const NoisyImage& image, const Image& other, Zoom zoom,
@@ -54,6 +117,8 @@ void sum_block_differences(const NoisyImage& image, const Image& other, Zoom zoo
   constexpr float kFewestPixels = 4;   // Fewer say too little to be taken for a whole block.
   constexpr float kMostSquare = 1e4F;  // That is beyond any doubt, and can still be blurred.
   const std::ptrdiff_t pitch = visible_pitch(round_up(image.image.width, kNoiseBlock));
+  const bool bytes = image.image.type == SampleType::kU8 && image.weights.data == nullptr &&
+                     zoom.x == 0 && other.type != SampleType::kF32;
   const auto make = [&](Arena& arena) HWY_ATTR {
     const auto rows = [&]() HWY_ATTR { return ResampledRows(other, zoom, arena); };
     return std::pair(arena.take<float>((3 + kNoiseBlock) * pitch),
@@ -62,6 +127,9 @@ void sum_block_differences(const NoisyImage& image, const Image& other, Zoom zoo
   run_rows(team, means.height, make, [&](auto& worker, int j) HWY_ATTR {
     float* columns = worker.first;
     for_sample_type(image.image.type, [&]<typename T>(T) HWY_ATTR {
+      if (bytes && other.zero_is_gap)
+        return sum_byte_columns<std::uint16_t>(image, other, j, pitch, columns);
+      if (bytes) return sum_byte_columns<std::uint8_t>(image, other, j, pitch, columns);
       if (zoom.x == 0 && other.type == image.image.type)
         return sum_columns<T>(image, j, rows_of_blocks<T>(other, j), pitch, columns);
       if (zoom.x == 0 && other.type == SampleType::kF32)
@@ -74,7 +142,8 @@ void sum_block_differences(const NoisyImage& image, const Image& other, Zoom zoo
     const Floats unit = all(image.noise.overall);
     for (std::ptrdiff_t x = 0; x < means.width; x += kLanes) {
       const auto total = [&](int k) HWY_ATTR {
-        return sums_of_four(columns + k * pitch + kNoiseBlock * x);
+        return bytes && kPaired == 2 ? sums_of_two(columns + k * pitch + 2 * x)
+                                     : sums_of_four(columns + k * pitch + kNoiseBlock * x);
       };
       const Floats per_sigma = unit / at(image.sigmas.row<float>(j), x);
       const Floats share = per_sigma / hn::Max(total(0), all(kFewestPixels));

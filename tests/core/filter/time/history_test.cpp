@@ -275,6 +275,22 @@ TEST_P(TimeTargets, AnySizeAndDepthGivesTheSameBytesOnAnyThreads) {
   }
 }
 
+// Bytes have a mean of 16 bits, and lanes of their own. Deep samples keep theirs in floats.
+TEST_P(TimeTargets, BytesAreAveragedAsDeepSamplesAre) {
+  const Picture picture = photograph("camera.pgm");
+  for (const auto& [noise, reach] : {std::pair{1.5, 16.0}, {7, 3}}) {
+    Stream bytes(reach, sigmas(1.5, 20));
+    Stream deep(reach, sigmas(1.5, 20));
+    for (int n = 0; n < 12; ++n) {
+      const int left = std::max(n - 6, 0) * 3;
+      Picture frame = with_noise(picture.cropped({left, 30, left + 131, 132}), noise, n);
+      frame.at(10 * n, 50) = n % 2 * 255;
+      const Picture wanted = deep.next(frame.at_depth(65535)).as_floats(1.0 / 257);
+      EXPECT_TRUE(accurate(compare(bytes.next(frame), wanted), 52, 5)) << noise << ", " << n;
+    }
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Simd, TimeTargets, every_target(), target_name);
 
 }  // namespace

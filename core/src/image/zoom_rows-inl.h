@@ -29,12 +29,24 @@ HWY_INLINE int halve_row(const float* from, int width, float* HWY_RESTRICT to) {
   return divide_up(width, 2);
 }
 
+// Lane i of each is about samples 2i and 2i + 1.
+struct PairAndSides {
+  explicit HWY_INLINE PairAndSides(const float* samples)
+      : before(all(0)), first(before), second(before), after(before) {
+    hn::LoadInterleaved2(kFloat, samples - 1, before, first);
+    hn::LoadInterleaved2(kFloat, samples + 1, second, after);
+  }
+
+  Floats before;
+  Floats first;
+  Floats second;
+  Floats after;
+};
+
 HWY_INLINE int halve_row_by_tent(const float* from, int width, float* HWY_RESTRICT to) {
   for (std::ptrdiff_t x = 0; 2 * x < width; x += kLanes) {
-    Floats taps[4];
-    hn::LoadInterleaved2(kFloat, from + 2 * x - 1, taps[0], taps[1]);
-    hn::LoadInterleaved2(kFloat, from + 2 * x + 1, taps[2], taps[3]);
-    hn::Store(hn::MulAdd(taps[1] + taps[2], all(0.375F), (taps[0] + taps[3]) * all(0.125F)), kFloat,
+    const auto [before, first, second, after] = PairAndSides(from + 2 * x);
+    hn::Store(hn::MulAdd(first + second, all(0.375F), (before + after) * all(0.125F)), kFloat,
               to + x);
   }
   return divide_up(width, 2);
@@ -42,12 +54,10 @@ HWY_INLINE int halve_row_by_tent(const float* from, int width, float* HWY_RESTRI
 
 HWY_INLINE int two_to_three(const float* from, int width, float* HWY_RESTRICT to) {
   for (std::ptrdiff_t x = 0; 2 * x < width; x += kLanes) {
-    Floats taps[4];
-    hn::LoadInterleaved2(kFloat, from + 2 * x - 1, taps[0], taps[1]);
-    hn::LoadInterleaved2(kFloat, from + 2 * x + 1, taps[2], taps[3]);
-    hn::StoreInterleaved3(
-        hn::MulAdd(taps[0] - taps[1], all(1.0F / 6), taps[1]), (taps[1] + taps[2]) * all(0.5F),
-        hn::MulAdd(taps[3] - taps[2], all(1.0F / 6), taps[2]), kFloat, to + 3 * x);
+    const auto [before, first, second, after] = PairAndSides(from + 2 * x);
+    hn::StoreInterleaved3(hn::MulAdd(before - first, all(1.0F / 6), first),
+                          (first + second) * all(0.5F),
+                          hn::MulAdd(after - second, all(1.0F / 6), second), kFloat, to + 3 * x);
   }
   return divide_up(3 * width, 2);
 }

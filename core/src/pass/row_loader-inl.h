@@ -74,7 +74,7 @@ class RowLoader {
 
   // Loads the pixels [left, right) of row y, which may leave the frame, into planes `pitch` apart.
   HWY_NOINLINE void load(int left, int right, int y, float* row, std::ptrdiff_t pitch,
-                         bool weights = true) const {
+                         bool weights) const {
     const bool inside = y >= 0 && y < pass_.guide().height;
     const int begin = inside ? std::clamp(0, left, right) : right;
     const int end = std::clamp(pass_.guide().width, begin, right);

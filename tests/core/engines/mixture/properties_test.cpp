@@ -82,8 +82,6 @@ TEST_P(MixtureTargets, EverySparkleIsNearItsExactValue) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Simd, MixtureTargets, every_target(), target_name);
-
 TEST(Mixtures, AStarBesideABrightAreaFeelsItFromThreeSigmasAway) {
   for (const double sigma_s : {2.0, 2.6, 4.0, 9.0}) {
     const int edge = 30;
@@ -132,7 +130,7 @@ double largest_jump(const std::function<Channels(double)>& filter) {
   return largest;
 }
 
-TEST(Mixtures, AnAnimatedSigmaMakesNoPixelJump) {
+TEST_P(MixtureTargets, AnAnimatedSigmaMakesNoPixelJump) {
   Dice dice(3);
   for (const double sigma_r : {12, 20, 30}) {
     const Channels picture = sweets(100, 80, dice);
@@ -144,7 +142,7 @@ TEST(Mixtures, AnAnimatedSigmaMakesNoPixelJump) {
   }
 }
 
-TEST(Mixtures, AnAnimatedSigmaMakesNoPixelOfAMaskJump) {
+TEST_P(MixtureTargets, AnAnimatedSigmaMakesNoPixelOfAMaskJump) {
   Dice dice(4);
   const Picture disc = Picture::make(
       100, 80, [](int x, int y) { return std::hypot(x - 48, y - 41) < 27 ? 255 : 0; });
@@ -157,6 +155,8 @@ TEST(Mixtures, AnAnimatedSigmaMakesNoPixelOfAMaskJump) {
         << sigma_r;
   }
 }
+
+INSTANTIATE_TEST_SUITE_P(Simd, MixtureTargets, every_target(), target_name);
 
 TEST(Mixtures, APixelDependsOnlyOnThoseNearIt) {
   Dice dice(5);

@@ -13,7 +13,8 @@ inline constexpr double kNegligibleRangeWeight = 1e-5;
 struct ChannelSpec {
   Role role = Role::kJoint;
   double sigma = 0;
-  double span = 0;  // From the lowest sample that it can hold to the highest.
+  double span = 0;     // From the lowest sample that it can hold to the highest.
+  bool bytes = false;  // Of a target. Its span does not say so, since words may hold eight bits.
 
   // As if the span were 255.
   [[nodiscard]] double sigma_in_levels() const { return 255 * (sigma / span); }

@@ -90,6 +90,31 @@ TEST_P(Joint, MatchesTheExactJointFilterForTargetsOfEveryType) {
   }
 }
 
+TEST_P(Joint, EightBitsMayLieInWordsOfSixteen) {
+  const Picture guide = photograph("camera.pgm").cropped({50, 50, 150, 100});
+  const Picture target = noise(guide.width, guide.height, 1);
+  const auto in_words = [](Picture picture) {
+    picture.max_value = 65535;
+    return Packed(picture);
+  };
+  for (const double sigma_s : {1.5, 4.0, 9.0, 30.0}) {
+    const Options options = sigmas(sigma_s, 20);
+    const Picture exact = exact_for(options, 7).joint(guide, target);
+    Filter filter;
+    filter.set_options(options);
+    for (const bool guide_too : {false, true}) {
+      const std::array packed{guide_too ? in_words(guide) : Packed(guide), in_words(target)};
+      std::array planes{packed[0].plane(), packed[1].plane()};
+      for (Plane& plane : planes) plane.bits = 8;
+      filter.filter_joint(planes[0], {&planes[1], 1}, {&planes[1], 1});
+      EXPECT_TRUE(accurate(compare(read_plane(planes[1]), exact), 48)) << sigma_s;
+      filter.filter_plane(planes[0], planes[0]);
+      EXPECT_TRUE(accurate(compare(read_plane(planes[0]), exact_for(options, 7)(guide)), 50))
+          << sigma_s;
+    }
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Filter, Joint, every_target(), target_name);
 
 TEST(JointFilter, AHoleInOneTargetSpreadsNowhere) {

@@ -79,7 +79,7 @@ void lay_out(std::vector<TapPair>& pairs, double sigma, ByteDirectPlan& plan) {
 // An error in a weight moves a target by a share of its whole span, so nothing is spared.
 std::unique_ptr<Plan> for_target(const PassSpec& spec) {
   if (spec.channels.size() > 2 || spec.weighted() || spec.type != SampleType::kU8 ||
-      spec.channels[1].span != 255 || !spec.allows_closed_forms()) {
+      !spec.channels[1].bytes || !spec.allows_closed_forms()) {
     return nullptr;
   }
   const TruncatedKernel kernel = truncate(spec.spatial_kernel, WindowCut::kUnseenInMasks);

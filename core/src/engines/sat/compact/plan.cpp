@@ -93,7 +93,7 @@ std::unique_ptr<CompactSatPlan> CompactSatPlan::make(const PassSpec& spec, const
                                                      const RangeTables& range,
                                                      const FrameCells* prepared) {
   const auto too_fine = [](const ChannelSpec& channel) {
-    return is_target(channel.role) && channel.span != 255;
+    return is_target(channel.role) && !channel.bytes;
   };
   if (!spec.integer() || spec.weighted() || std::ranges::any_of(spec.channels, too_fine))
     return nullptr;

@@ -1,8 +1,8 @@
 #include "image/noise/differences.h"
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
-#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "image/noise/differences.cpp"
@@ -110,46 +110,73 @@ HWY_INLINE void sum_byte_columns(const NoisyImage& image, const Image& other, in
   }
 }
 
+// The sums down the columns of one row of blocks at a time, in whichever way suits the two images.
+class ColumnSums {
+ public:
+  ColumnSums(const NoisyImage& image, const Image& other, Zoom zoom, Arena& arena)
+      : image_(image),
+        other_(other),
+        zoomed_(zoom.x != 0),
+        bytes_(!zoomed_ && image.image.type == SampleType::kU8 && image.weights.data == nullptr &&
+               other.type != SampleType::kF32),
+        pitch_(visible_pitch(round_up(image.image.width, kNoiseBlock))),
+        columns_(arena.take<float>((3 + kNoiseBlock) * pitch_)),
+        resampled_{ResampledRows(other, zoom, arena), ResampledRows(other, zoom, arena),
+                   ResampledRows(other, zoom, arena), ResampledRows(other, zoom, arena)} {}
+
+  void sum(int j) {
+    if (bytes_ && other_.zero_is_gap)
+      return sum_byte_columns<std::uint16_t>(image_, other_, j, pitch_, columns_);
+    if (bytes_) return sum_byte_columns<std::uint8_t>(image_, other_, j, pitch_, columns_);
+    for_sample_type(image_.image.type, [&]<typename T>(T) HWY_ATTR { sum_floats<T>(j); });
+  }
+
+  // Of the blocks from x: the count, the sum or the squares.
+  [[nodiscard]] HWY_INLINE Floats total(int which, std::ptrdiff_t x) const {
+    const float* sums = columns_ + which * pitch_;
+    return bytes_ && kPaired == 2 ? sums_of_two(sums + 2 * x)
+                                  : sums_of_four(sums + kNoiseBlock * x);
+  }
+
+ private:
+  template <typename T>
+  HWY_INLINE void sum_floats(int j) {
+    if (!zoomed_ && other_.type == image_.image.type)
+      return sum_columns<T>(image_, j, rows_of_blocks<T>(other_, j), pitch_, columns_);
+    if (!zoomed_ && other_.type == SampleType::kF32)
+      return sum_columns<T>(image_, j, rows_of_blocks<float>(other_, j), pitch_, columns_);
+    std::array<const float*, kNoiseBlock> rows;
+    for (int i = 0; i < kNoiseBlock; ++i) rows[i] = resampled_[i].row(kNoiseBlock * j + i);
+    sum_columns<T>(
+        image_, j, [rows](int i, int x) HWY_ATTR { return at(rows[i], x); }, pitch_, columns_);
+  }
+
+  const NoisyImage& image_;
+  const Image& other_;
+  bool zoomed_;
+  bool bytes_;
+  std::ptrdiff_t pitch_;
+  float* columns_;
+  std::array<ResampledRows<>, kNoiseBlock> resampled_;
+};
+
 }  // namespace
 
 void sum_block_differences(const NoisyImage& image, const Image& other, Zoom zoom,
                            const Image& means, const Image& squares, Team& team) {
   constexpr float kFewestPixels = 4;   // Fewer say too little to be taken for a whole block.
   constexpr float kMostSquare = 1e4F;  // That is beyond any doubt, and can still be blurred.
-  const std::ptrdiff_t pitch = visible_pitch(round_up(image.image.width, kNoiseBlock));
-  const bool bytes = image.image.type == SampleType::kU8 && image.weights.data == nullptr &&
-                     zoom.x == 0 && other.type != SampleType::kF32;
-  const auto make = [&](Arena& arena) HWY_ATTR {
-    const auto rows = [&]() HWY_ATTR { return ResampledRows(other, zoom, arena); };
-    return std::pair(arena.take<float>((3 + kNoiseBlock) * pitch),
-                     std::array{rows(), rows(), rows(), rows()});
-  };
-  run_rows(team, means.height, make, [&](auto& worker, int j) HWY_ATTR {
-    float* columns = worker.first;
-    for_sample_type(image.image.type, [&]<typename T>(T) HWY_ATTR {
-      if (bytes && other.zero_is_gap)
-        return sum_byte_columns<std::uint16_t>(image, other, j, pitch, columns);
-      if (bytes) return sum_byte_columns<std::uint8_t>(image, other, j, pitch, columns);
-      if (zoom.x == 0 && other.type == image.image.type)
-        return sum_columns<T>(image, j, rows_of_blocks<T>(other, j), pitch, columns);
-      if (zoom.x == 0 && other.type == SampleType::kF32)
-        return sum_columns<T>(image, j, rows_of_blocks<float>(other, j), pitch, columns);
-      std::array<const float*, kNoiseBlock> rows;
-      for (int i = 0; i < kNoiseBlock; ++i) rows[i] = worker.second[i].row(kNoiseBlock * j + i);
-      sum_columns<T>(
-          image, j, [rows](int i, int x) HWY_ATTR { return at(rows[i], x); }, pitch, columns);
-    });
+  const auto make = [&](Arena& arena) HWY_ATTR { return ColumnSums(image, other, zoom, arena); };
+  run_rows(team, means.height, make, [&](ColumnSums& columns, int j) HWY_ATTR {
+    columns.sum(j);
     const Floats unit = all(image.noise.overall);
     for (std::ptrdiff_t x = 0; x < means.width; x += kLanes) {
-      const auto total = [&](int k) HWY_ATTR {
-        return bytes && kPaired == 2 ? sums_of_two(columns + k * pitch + 2 * x)
-                                     : sums_of_four(columns + k * pitch + kNoiseBlock * x);
-      };
       const Floats per_sigma = unit / at(image.sigmas.row<float>(j), x);
-      const Floats share = per_sigma / hn::Max(total(0), all(kFewestPixels));
-      const Floats square = total(2) * share * per_sigma;
+      const Floats share = per_sigma / hn::Max(columns.total(0, x), all(kFewestPixels));
+      const Floats square = columns.total(2, x) * share * per_sigma;
       const auto small = square < all(kMostSquare);
-      hn::Store(hn::IfThenElseZero(small, total(1) * share), kFloat, means.row<float>(j) + x);
+      hn::Store(hn::IfThenElseZero(small, columns.total(1, x) * share), kFloat,
+                means.row<float>(j) + x);
       hn::Store(hn::IfThenElse(small, square, all(kMostSquare)), kFloat, squares.row<float>(j) + x);
     }
     pad_row(means.row<float>(j), means.width);

@@ -54,8 +54,10 @@ HWY_INLINE void store_in_order(Wide lower, Wide upper, std::int16_t* pixels) {
 template <int kEntries>
 HWY_INLINE Unsigned look_up_long(const std::uint8_t* table, Unsigned entry) {
   Unsigned found = look_up(hn::LoadDup128(kUnsigned, table), entry);
-  for (std::uint8_t first = 16; first < kEntries; first += 16)
-    found |= look_up(hn::LoadDup128(kUnsigned, table + first), entry - hn::Set(kUnsigned, first));
+  for (int first = 16; first < kEntries; first += 16) {
+    found |= look_up(hn::LoadDup128(kUnsigned, table + first),
+                     entry - hn::Set(kUnsigned, static_cast<std::uint8_t>(first)));
+  }
   return found;
 }
 

@@ -83,7 +83,7 @@ class ByteMeanRows {
     const std::uint8_t* samples = frame_.row<std::uint8_t>(y);
     const std::uint16_t* rests = rests_;
     const std::uint16_t* slopes = slopes_;
-    std::uint16_t* HWY_RESTRICT means = mean_.row<std::uint16_t>(y);
+    auto* HWY_RESTRICT means = mean_.row<std::uint16_t>(y);
     const RowAhead<Access::kWrite> next(mean_, y + 1);
     for (int x = 0, width = frame_.width; x < width; x += kShortLanes) {
       next.fetch(x);
@@ -104,7 +104,7 @@ class ByteMeanRows {
   // The mean must have no gaps. The output's row is written to the end of a vector.
   HWY_INLINE void copy(int y, const Image& output) const {
     const std::uint16_t* means = mean_.row<std::uint16_t>(y);
-    std::uint8_t* HWY_RESTRICT bytes = output.row<std::uint8_t>(y);
+    auto* HWY_RESTRICT bytes = output.row<std::uint8_t>(y);
     const Shorts low = number(static_cast<int>(frame_.low));
     const Shorts high = number(static_cast<int>(frame_.high));
     for (int x = 0, width = frame_.width; x < width; x += kShortLanes) {

@@ -54,7 +54,10 @@ TEST_P(DifferenceTargets, BytesAgainstBytesAndAgainstAMeanWithGapsMatchThePlainS
     const Picture bytes = noise(width, height, 2);
     const Picture mean = Picture::make(
         width, height,
-        [&](int, int) { return random() % 5 == 0 ? NAN : (1 + random() % 4095) / 16.0; }, 0);
+        [&](int, int) {
+          return random() % 5 == 0 ? NAN : static_cast<double>(1 + random() % 4095) / 16;
+        },
+        0);
     const Picture blocks = block_means(picture, bytes, 0);
     Sheets sheets;
     ImageBuffer buffer;

@@ -6,6 +6,7 @@ from statistics import geometric_mean
 
 from bench_plots import ffmpeg_ms, plot_accuracy, plot_map
 from bench_results import DEFAULT, MIDDLE, Case, Results, Sigmas, read
+from bench_uses import memory, uses
 from report import publish, table
 
 
@@ -110,35 +111,6 @@ def features(results: Results) -> str:
     )
 
 
-def uses(results: Results) -> str:
-    def passes(case: Case) -> str:
-        return f"{case['ms'] / results['feature/GRAY8'][DEFAULT]['ms']:.1f}"
-
-    def slowest(cases: dict[Sigmas, Case]) -> str:
-        at = max(cases, key=lambda at: cases[at]["ms"], default=None)
-        return "" if at is None else f"{passes(cases[at])} at ({name(at)})"
-
-    rows = []
-    for use in (key.split("/")[1] for key in results if key.startswith("use/")):
-        usual, busy, large = (results[f"{group}/{use}"][DEFAULT] for group in ("use", "busy", "4K"))
-        layout, line = use.split(" ", 1)
-        times = [passes(usual), passes(busy), slowest(results.get(f"range/{use}", {}))]
-        sizes = [megabytes(usual), megabytes(large)]
-        rows.append([layout, f"`{line}`", f"{usual['ms']:.1f}", *times, *sizes])
-    header = ["format", "element", "ms", "grey passes", "busy", "slowest", "MB", "MB at 4K"]
-    full = results["use/I420 fastcartoon sigma-t=4"][DEFAULT]["ms"]
-    cartoons = ", ".join(
-        f"{case['ms'] / full:.2f} at {width:g} × {height:g}"
-        for (width, height), case in results["size/cartoon"].items()
-    )
-    return (
-        f"{table(header, rows)}\n\n"
-        f"FFmpeg's hqdn3d takes {passes(results['beside/hqdn3d'][DEFAULT])} grey passes on I420.\n"
-        f"With `sigma-c` and `sigma-t`, one face takes {passes(results['beside/face'][DEFAULT])}.\n"
-        f"Over its time at 1080p, the last row takes {cartoons}."
-    )
-
-
 def conditions(results: Results) -> str:
     pairs = [
         ("both sigmas change on every frame", "animated", "neither does", "GRAY8"),
@@ -147,8 +119,6 @@ def conditions(results: Results) -> str:
         ("8K I420 that upstream still holds", "8K-shared", "in place", "8K-own"),
         ("floats in the library", "floats", "8 bits", "bytes"),
         ("floats with an outlier, at sigma-s 32", "outlier", "without it", "no-outlier"),
-        ("a plane with a grey guide", "guided", "by itself", "bytes"),
-        ("a plane with a colour guide", "colour-guided", "by itself", "bytes"),
     ]
     ms = {key.split("/")[1]: cases.get(DEFAULT, {}).get("ms", 0) for key, cases in results.items()}
     return table(
@@ -221,10 +191,8 @@ def main() -> None:
     machine, results = read(folder / "results.json")
     sections = {"machine": machine, "peers": peers(results)}
     if "map/ours" in results:
-        sections |= {
-            make.__name__: make(results)
-            for make in (sweep, uses, colour, scaling, features, conditions, terms, prepared)
-        }
+        makers = (sweep, uses, memory, colour, scaling, features, conditions, terms, prepared)
+        sections |= {make.__name__: make(results) for make in makers}
         plot_map(results, folder)
     plot_accuracy(results, folder)
     publish(sections, folder, "performance.md" if "--update-docs" in sys.argv else None)

@@ -1,5 +1,5 @@
 // Times the elements and their peers. `./dev bench` runs it, and scripts/bench_report.py reads its
-// JSON, where each case is named group/subject/sigma-s/sigma-r.
+// JSON, where each case is named group/subject/sigma-s/sigma-r, or group/subject/width/height.
 //
 //   bench [Google Benchmark's flags] PHOTOGRAPH.ppm
 
@@ -12,6 +12,7 @@
 #include "base/error.h"
 #include "base/simd_target.h"
 #include "bench/suite.h"
+#include "bench/uses.h"
 #include "support/harness.h"
 #include "support/samples.h"
 
@@ -20,18 +21,15 @@ namespace {
 
 constexpr std::array<Sigmas, 8> kGrid{
     {{1, 10}, {2, 20}, {3, 12}, {4, 20}, {6, 30}, {10, 50}, {16, 8}, {64, 25}}};
-constexpr Sigmas kDefault{4, 20};
 constexpr Sigmas kMiddle{6, 30};
 constexpr Effort kMeasured{.accuracy = true};
 constexpr Effort kSlow{.frames = 1, .repetitions = 5, .accuracy = true};
-constexpr Effort kBrief{.frames = 2, .repetitions = 15};
 constexpr GstVideoFormat kGray = GST_VIDEO_FORMAT_GRAY8;
-constexpr GstVideoFormat kI420 = GST_VIDEO_FORMAT_I420;
 
 bool has(std::int64_t target) { return (hwy::SupportedTargets() & target) != 0; }
 
 void add_grid(Suite& suite) {
-  static const Clip kNoise = make_clip({noise(1920, 1080, 1)}, kGray, 1920, 1080);
+  static const Clip kNoise = make_clip({noise(1920, 1080, 1)}, kGray);
   for (const Sigmas at : kGrid) {
     suite.add_element("grid/ours", at, "", kMeasured);
     if (has(HWY_AVX3_DL)) suite.add_element("grid/AVX2", at, "", {.target = HWY_AVX2});
@@ -87,53 +85,6 @@ void add_settings(Suite& suite) {
             [&] { return ffmpeg(suite.clip(), 7, 0.08); });
 }
 
-// What people run on a camera or a screen.
-void add_uses(Suite& suite) {
-  using Use = std::pair<GstVideoFormat, std::string>;
-  constexpr GstVideoFormat kBgrx = GST_VIDEO_FORMAT_BGRx;
-  const std::string colour = "fastbilateral sigma-c=10";
-  const std::string timed = colour + " sigma-t=4";
-  for (const Use& use : {Use{kI420, "fastbilateral chroma=true"},
-                         {kI420, colour},
-                         {GST_VIDEO_FORMAT_YUY2, colour},
-                         {GST_VIDEO_FORMAT_Y444, colour},
-                         {kBgrx, colour},
-                         {kI420, timed},
-                         {kBgrx, timed},
-                         {kI420, "fastbilateral @preset=denoise"},
-                         {kI420, "fastbilateral @preset=skin"},
-                         {kI420, "fastcartoon"},
-                         {kI420, "fastcartoon sigma-t=4"}}) {
-    const std::string name = join(gst_video_format_to_string(use.first), " ", use.second);
-    for (const bool busy : {false, true}) {
-      suite.add((busy ? "busy/" : "use/") + name, kDefault, kBrief,
-                [=, &suite] { return element(use.second, suite.still_clip(use.first, busy)); });
-    }
-    suite.add("4K/" + name, kDefault, {.frames = 1, .repetitions = 2},
-              [=, &suite] { return element(use.second, suite.clip(use.first, 2)); });
-    if (use.second != colour) continue;
-    for (const double s : {1, 2, 3, 6, 12, 32, 64}) {
-      for (const double r : {5, 20, 60}) {
-        suite.add("range/" + name, {s, r}, {.frames = 1, .repetitions = 3}, [=, &suite] {
-          return element(join(launch({s, r}), "sigma-c=", r / 2), suite.still_clip(use.first));
-        });
-      }
-    }
-  }
-  suite.add("beside/hqdn3d", kDefault, {}, [&] { return hqdn3d(suite.still_clip(kI420)); });
-  suite.add("beside/face", kDefault, kBrief, [=, &suite] {
-    return element(timed + " roi-type=face", suite.still_clip(kI420), {.face = true});
-  });
-  // The second and the fourth are the largest that are drawn whole, and on two thirds.
-  for (const Sigmas size : {Sigmas{640, 480}, {960, 540}, {1024, 768}, {1120, 800}, {1280, 720}}) {
-    suite.add("size/cartoon", size, kBrief, [=, &suite] {
-      return element(
-          "fastcartoon sigma-t=4",
-          suite.still_clip(kI420, false, static_cast<int>(size.s), static_cast<int>(size.r)));
-    });
-  }
-}
-
 void add_colour(Suite& suite) {
   for (const double s : {1, 2, 3, 4, 5, 8, 12, 16, 32, 64, 256}) {
     const Sigmas at{s, 20};
@@ -155,10 +106,6 @@ void add_library(Suite& suite) {
     suite.add("still/prepared", at, kMeasured,
               [=, &suite] { return still(suite.clip(), at.s, at.r, true); });
   }
-  suite.add("condition/guided", kDefault, kBrief,
-            [&] { return guided(suite.clip(), suite.clip()[1].get()); });
-  suite.add("condition/colour-guided", kDefault, kBrief,
-            [&] { return guided(suite.clip(GST_VIDEO_FORMAT_RGB), suite.clip()[0].get()); });
   suite.add("condition/floats", kDefault, kBrief,
             [&] { return plane(suite.clip()[0].get().as_floats(), 4, 20); });
   suite.add("condition/bytes", kDefault, kBrief,

@@ -13,7 +13,7 @@ endif
 
 executable(
   'bench',
-  files('bench.cpp', 'peers.cpp', 'subjects.cpp', 'suite.cpp'),
+  files('bench.cpp', 'peers.cpp', 'subjects.cpp', 'suite.cpp', 'uses.cpp'),
   dependencies: [
     harness_dep,
     opencv,

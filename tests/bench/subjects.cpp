@@ -42,10 +42,26 @@ Guide guide_of(const Video& video) {
   return {{video.plane(0), video.plane(1), video.plane(2)}, {}, 3};
 }
 
+// Runs it once, and counts what that takes.
+Subject with_memory(Subject subject) {
+  const double before = megabytes_in_use();
+  subject.run();
+  subject.counters["megabytes"] = megabytes_in_use() - before;
+  return subject;
+}
+
+Subject channels_into(const std::shared_ptr<Video>& output, const Clip& clip, double sigma_s,
+                      double sigma_r) {
+  return with_memory(
+      {[output, &clip, filter = filter_with(sigma_s, sigma_r), frame = std::size_t{0}]() mutable {
+        const Guide picture = guide_of(clip[frame++ % clip.size()]);
+        return seconds_for([&] { filter->filter_colour(picture, guide_of(*output).channels); });
+      }});
+}
+
 }  // namespace
 
-Clip make_clip(const std::vector<Picture>& photograph, GstVideoFormat format, int width,
-               int height) {
+Clip make_clip(const std::vector<Picture>& photograph, GstVideoFormat format, Size size, Pan pan) {
   const GstVideoFormatInfo* layout = gst_video_format_get_info(format);
   const Channels channels = GST_VIDEO_FORMAT_INFO_IS_RGB(layout) ? photograph
                             : GST_VIDEO_FORMAT_INFO_IS_GRAY(layout)
@@ -53,14 +69,14 @@ Clip make_clip(const std::vector<Picture>& photograph, GstVideoFormat format, in
                                 : yuv_of(photograph, static_cast<int>(layout->w_sub[1]),
                                          static_cast<int>(layout->h_sub[1]));
   Clip clip;
-  for (int frame = 0; frame < 4; ++frame) {
-    Video& video = clip.emplace_back(format, width, height);
+  for (int frame = 0; frame < pan.frames; ++frame) {
+    Video& video = clip.emplace_back(format, size.width, size.height);
     for (int c = 0; c < std::ssize(channels); ++c) {
       const Plane plane = video.plane(c);
       const Picture& channel = channels[c];
       const auto sample = [&](int x, int y) {
-        return channel.at(mirrored(x + (98 * frame >> layout->w_sub[c]), channel.width),
-                          mirrored(y + (130 * frame >> layout->h_sub[c]), channel.height));
+        return channel.at(mirrored(x + (pan.right * frame >> layout->w_sub[c]), channel.width),
+                          mirrored(y + (pan.down * frame >> layout->h_sub[c]), channel.height));
       };
       video.set(c, Picture::make(plane.width, plane.height, sample).at_depth(plane.max_value()));
     }
@@ -91,11 +107,7 @@ Subject element(const std::string& launch, const Clip& clip, Drive drive) {
     if (drive.live) std::this_thread::sleep_for(std::chrono::duration<double>(1.0 / 30 - elapsed));
     return drive.cpu_time ? cpu_seconds() - cpu_before : elapsed;
   };
-  Subject subject{run, [=, &clip] { return harness->process(clip[0]).get(); }};
-  const double before = megabytes_in_use();
-  subject.run();
-  subject.counters["megabytes"] = megabytes_in_use() - before;
-  return subject;
+  return with_memory({run, [=, &clip] { return harness->process(clip[0]).get(); }});
 }
 
 Subject still(const Clip& clip, double sigma_s, double sigma_r, bool prepared) {
@@ -146,14 +158,7 @@ void count_colour_accuracy(Subject& subject, const Video& input, const Video& ou
 
 Subject colour(const Clip& clip, double sigma_s, double sigma_r) {
   const auto output = std::make_shared<Video>(clip[0]);
-  const double before = megabytes_in_use();
-  const auto filter = filter_with(sigma_s, sigma_r);
-  Subject subject{[=, &clip, frame = std::size_t{0}]() mutable {
-    const Guide picture = guide_of(clip[frame++ % clip.size()]);
-    return seconds_for([&] { filter->filter_colour(picture, guide_of(*output).channels); });
-  }};
-  subject.run();
-  subject.counters["megabytes"] = megabytes_in_use() - before;
+  Subject subject = channels_into(output, clip, sigma_s, sigma_r);
   count_colour_accuracy(subject, clip[0], *output, sigma_s, sigma_r);
   return subject;
 }
@@ -165,13 +170,20 @@ Subject plane(const Picture& picture, double sigma_s, double sigma_r) {
   }};
 }
 
-Subject guided(const Clip& clip, const Picture& source) {
-  return {[&clip, filter = filter_with(4, 20),
-           pair = std::make_shared<PackedChannels>(Channels(2, source))] {
-    const std::span planes(pair->planes);
-    return seconds_for(
-        [&] { filter->filter_guided(guide_of(clip[0]), planes.first(1), planes.last(1)); });
-  }};
+Subject channels(const Clip& clip, double sigma_s, double sigma_r) {
+  return channels_into(std::make_shared<Video>(clip[0]), clip, sigma_s, sigma_r);
+}
+
+Subject guided(const Clip& clip, double sigma_s, double sigma_r) {
+  const GstVideoInfo& info = clip[0].info;
+  const auto source = std::make_shared<Video>(GST_VIDEO_FORMAT_GRAY8, info.width, info.height);
+  source->set(0, clip[1].get());
+  return with_memory({[&clip, source, filter = filter_with(sigma_s, sigma_r),
+                       output = std::make_shared<Video>(*source)] {
+    const std::array from{source->plane(0)};
+    const std::array to{output->plane(0)};
+    return seconds_for([&] { filter->filter_guided(guide_of(clip[0]), from, to); });
+  }});
 }
 
 // Spawned, since after a fork every page of ours would fault when next written, in some other case.

@@ -24,9 +24,21 @@ struct Subject {
 
 using Clip = std::vector<Video>;
 
+struct Size {
+  int width = 1920;
+  int height = 1080;
+};
+
+// The usual one is so fast that the frames have little in common.
+struct Pan {
+  int frames = 4;
+  int right = 98;  // Pixels in each.
+  int down = 130;
+};
+
 // Frames that pan across a photograph, which is mirrored where it is too small.
-Clip make_clip(const std::vector<Picture>& photograph, GstVideoFormat format, int width,
-               int height);
+Clip make_clip(const std::vector<Picture>& photograph, GstVideoFormat format, Size size = {},
+               Pan pan = {});
 
 // The exact filter is worked out at one 1080p pixel in so many, which leaves at least 1,000.
 inline int sparseness(double sigma_s, int least) {
@@ -54,9 +66,11 @@ Subject colour(const Clip& clip, double sigma_s, double sigma_r);
 void count_colour_accuracy(Subject& subject, const Video& input, const Video& output,
                            double sigma_s, double sigma_r);
 
-// The library on one plane: by itself, or at the default sigmas with the first frame as its guide.
+// The library on one plane, on three channels, and on a plane of the second frame that the first
+// guides.
 Subject plane(const Picture& picture, double sigma_s, double sigma_r);
-Subject guided(const Clip& clip, const Picture& source);
+Subject channels(const Clip& clip, double sigma_s, double sigma_r);
+Subject guided(const Clip& clip, double sigma_s, double sigma_r);
 
 // Keeps one core busy from another process for as long as it exists.
 class BusyCore {

@@ -14,17 +14,9 @@ std::string launch(Sigmas at) {
   return join("fastbilateral sigma-s=", at.s, " sigma-r=", at.r, " ");
 }
 
-void Suite::add(const std::string& name, Sigmas at, Effort effort,
-                const std::function<Subject()>& make) {
-  const auto body = [=, this, subject = std::optional<Subject>()](benchmark::State& state) mutable {
-    if (!subject) {
-      subject = make();
-      if (effort.accuracy) {
-        const Difference error =
-            compare(subject->output(), exact(at, effort.repetitions < 10 ? 41 : 1));
-        subject->counters.insert({{"psnr", error.psnr}, {"worst", error.worst}});
-      }
-    }
+void Suite::add_case(const std::string& name, Effort effort, const std::function<Subject()>& make) {
+  const auto body = [=, subject = std::optional<Subject>()](benchmark::State& state) mutable {
+    if (!subject) subject = make();
     std::optional<BusyCore> busy;
     if (effort.busy_core) busy.emplace();
     if (effort.target != 0) hwy::SetSupportedTargetsForTest(effort.target);
@@ -32,15 +24,34 @@ void Suite::add(const std::string& name, Sigmas at, Effort effort,
     while (state.KeepRunning()) state.SetIterationTime(subject->run());
     if (effort.target != 0) hwy::SetSupportedTargetsForTest(0);
     state.counters.insert(subject->counters.begin(), subject->counters.end());
+    if (effort.afresh) subject.reset();
   };
-  benchmark::RegisterBenchmark(join(name, "/", at.s, "/", at.r).c_str(),
-                               [shared = std::make_shared<std::function<void(benchmark::State&)>>(
-                                    body)](benchmark::State& state) { (*shared)(state); })
+  benchmark::RegisterBenchmark(
+      name.c_str(), [shared = std::make_shared<std::function<void(benchmark::State&)>>(body)](
+                        benchmark::State& state) { (*shared)(state); })
       ->UseManualTime()
       ->Unit(benchmark::kMillisecond)
       ->Iterations(effort.frames)
       ->Repetitions(effort.repetitions)
       ->ReportAggregatesOnly();
+}
+
+void Suite::add(const std::string& name, Sigmas at, Effort effort,
+                const std::function<Subject()>& make) {
+  add_case(join(name, "/", at.s, "/", at.r), effort, [=, this] {
+    Subject subject = make();
+    if (effort.accuracy) {
+      const Difference error =
+          compare(subject.output(), exact(at, effort.repetitions < 10 ? 41 : 1));
+      subject.counters.insert({{"psnr", error.psnr}, {"worst", error.worst}});
+    }
+    return subject;
+  });
+}
+
+void Suite::add_sized(const std::string& name, Size size, Effort effort,
+                      const std::function<Subject()>& make) {
+  add_case(join(name, "/", size.width, "/", size.height), effort, make);
 }
 
 void Suite::add_element(const std::string& name, Sigmas at, const std::string& properties,
@@ -51,19 +62,21 @@ void Suite::add_element(const std::string& name, Sigmas at, const std::string& p
 
 const Clip& Suite::clip(GstVideoFormat format, int scale) {
   Clip& frames = clips_[{format, scale}];
-  if (frames.empty()) frames = make_clip(rgb_, format, 1920 * scale, 1080 * scale);
+  if (frames.empty()) frames = make_clip(rgb_, format, {1920 * scale, 1080 * scale});
   return frames;
 }
 
-const Clip& Suite::still_clip(GstVideoFormat format, bool busy, int width, int height) {
-  constexpr std::size_t kFrames = 8;
-  Clip& frames = stills_[{format, busy, width}];
+const Clip& Suite::camera(GstVideoFormat format, Scene scene, Size size) {
+  constexpr int kFrames = 8;
+  Clip& frames = cameras_[{format, scene, size.width, size.height}];
   if (!frames.empty()) return frames;
-  const Video clean =
-      make_clip(busy ? color_photograph("astronaut.ppm") : rgb_, format, width, height)[0];
-  for (unsigned seed = 0; frames.size() < kFrames;) {
+  if (scene == Scene::kClean) return frames = make_clip(rgb_, format, size, {kFrames, 2, 0});
+  const Video clean = make_clip(scene == Scene::kBusy ? color_photograph("astronaut.ppm") : rgb_,
+                                format, size, {.frames = 1})[0];
+  const auto components = static_cast<int>(GST_VIDEO_INFO_N_COMPONENTS(&clean.info));
+  for (unsigned seed = 0; std::ssize(frames) < kFrames;) {
     Video& video = frames.emplace_back(clean);
-    for (int c = 0; c < 3; ++c) video.set(c, with_noise(video.get(c), 3, ++seed));
+    for (int c = 0; c < components; ++c) video.set(c, with_noise(video.get(c), 3, ++seed));
   }
   return frames;
 }

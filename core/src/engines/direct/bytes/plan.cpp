@@ -66,14 +66,16 @@ double largest_unit(const std::vector<TapPair>& pairs) {
   return kLargestWeight / std::max<double>(pairs.empty() ? 0 : pairs[0].weight, kLeastNearest);
 }
 
-// Sorts the pairs, and sets what follows from them and from the table's length.
-void lay_out(std::vector<TapPair>& pairs, double sigma, ByteDirectPlan& plan) {
+// Sorts the pairs, and sets what follows from them and from the table's length. Returns the levels
+// that an entry should span, which the multiplier only comes near.
+double lay_out(std::vector<TapPair>& pairs, double sigma, ByteDirectPlan& plan) {
   std::stable_sort(pairs.begin(), pairs.end(),
                    [](const TapPair& a, const TapPair& b) { return a.weight > b.weight; });
   const double step =
       std::max(1.0, std::min(kTableReach * sigma / plan.entries, 256.0 / (plan.entries - 1)));
   plan.multiplier = static_cast<int>(std::lround(256 / step));
   for (const TapPair& pair : pairs) plan.reach = std::max({plan.reach, std::abs(pair.dx), pair.dy});
+  return step;
 }
 
 // An error in a weight moves a target by a share of its whole span, so nothing is spared.
@@ -129,13 +131,12 @@ std::unique_ptr<Plan> ByteDirectPlan::make(const PassSpec& spec) {
   const double widest = pairs.size() > kManyPairs ? kWidestForManyPairs : kWidestForLongTable;
   const bool middling = sigma > kLargestSigmaForShortTable && sigma < widest;
   if (middling || spec.method == Method::kDirect) plan.entries = kLongTable;
-  lay_out(pairs, sigma, plan);
+  const double step = lay_out(pairs, sigma, plan);
   plan.spare_bits = spare_bits;
   // Each copy costs as much as two pairs, and few taps with fine steps need little dither.
   constexpr std::size_t kFewPairs = 14;
   constexpr double kFineStep = 3;
-  if (pairs.size() <= kFewPairs && 256.0 / plan.multiplier <= kFineStep &&
-      spec.method != Method::kDirect)
+  if (pairs.size() <= kFewPairs && step <= kFineStep && spec.method != Method::kDirect)
     plan.copies = 2;
 
   constexpr double kSlack = 0.98;  // For rounding, so that the next try fits.

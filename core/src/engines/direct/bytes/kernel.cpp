@@ -155,7 +155,7 @@ void filter_tiles(const ByteDirectPlan& plan, const Pass& pass, Team& team) {
 }  // namespace
 
 void filter_byte_direct(const ByteDirectPlan& plan, const Pass& pass, Team& team) {
-  if (plan.guided) {
+  if (pass.targets() > 0) {
     return with_constant<ByteDirectPlan::kLongTable, ByteDirectPlan::kTargetTable>(
         plan.entries,
         [&](auto entries) { filter_tiles<Averaged::kTarget, entries>(plan, pass, team); });

@@ -90,7 +90,6 @@ std::unique_ptr<Plan> for_target(const PassSpec& spec) {
   std::vector<TapPair> pairs = tap_pairs(spec, kernel);
   if (kLargestWeight * std::ssize(pairs) > kLargestByteSum) return nullptr;
   auto plan = std::make_unique<ByteDirectPlan>();
-  plan->guided = true;
   const bool few_levels = kTableReach * spec.sigma_range() <= ByteDirectPlan::kLongTable;
   plan->entries = few_levels ? ByteDirectPlan::kLongTable : ByteDirectPlan::kTargetTable;
   lay_out(pairs, spec.sigma_range(), *plan);

@@ -56,7 +56,6 @@ struct ByteDirectPlan final : Plan {
   int multiplier = 0;
 
   std::array<std::vector<Pair>, kMaxCopies> pairs;  // By the copy that they read.
-  bool guided = false;
   int entries = kShortTable;
   int spare_bits = 0;  // Of a sample, below its level.
   int centre_weight = 0;

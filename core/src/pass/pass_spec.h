@@ -9,12 +9,12 @@ namespace fbl {
 // A range kernel that is cut here is as good as whole.
 inline constexpr double kNegligibleRangeWeight = 1e-5;
 
-// A channel without its samples. A target has no sigma, and a span only if it is of integers.
+// A channel without its samples. A target has no sigma and no span.
 struct ChannelSpec {
   Role role = Role::kJoint;
   double sigma = 0;
   double span = 0;     // From the lowest sample that it can hold to the highest.
-  bool bytes = false;  // Of a target. Its span does not say so, since words may hold eight bits.
+  bool bytes = false;  // Whether a target lies in bytes. Words may hold eight bits too.
 
   // As if the span were 255.
   [[nodiscard]] double sigma_in_levels() const { return 255 * (sigma / span); }

@@ -17,7 +17,7 @@ endif
 neon = highway.version().version_compare('>= 1.0.4') ? 'HWY_NEON_WITHOUT_AES' : 'HWY_NEON'
 simd_targets = [
   '-DHWY_WANT_AVX3_DL',
-  '-DHWY_DISABLED_TARGETS=~(HWY_AVX3_DL|HWY_AVX2|HWY_SSE4|HWY_SSSE3|@0@|HWY_EMU128|HWY_SCALAR)'.format(neon),
+  '-DHWY_DISABLED_TARGETS=~(HWY_AVX3_DL|HWY_AVX2|HWY_SSE4|@0@|HWY_EMU128|HWY_SCALAR)'.format(neon),
 ]
 
 core = static_library(

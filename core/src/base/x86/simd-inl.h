@@ -11,7 +11,7 @@
 #include <cstddef>
 
 // The targets for which a few loops have a version of their own.
-#define FBL_X86 (HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3)
+#define FBL_X86 (HWY_ARCH_X86 && HWY_TARGET <= HWY_SSE4)
 #define FBL_AVX512 (HWY_TARGET == HWY_AVX3_DL)
 #define FBL_AVX (HWY_TARGET == HWY_AVX2 || FBL_AVX512)
 

@@ -100,6 +100,7 @@ core = static_library(
   ),
   unwinder_source,
   cpp_args: simd_targets,
+  cpp_pch: 'pch/precompiled.h',
   include_directories: core_headers,
   dependencies: core_needs,
   gnu_symbol_visibility: 'inlineshidden',

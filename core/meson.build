@@ -15,9 +15,27 @@ endif
 # The AVX-512 ones need the byte permutations of Ice Lake and Zen 4, so earlier CPUs run AVX2.
 # From Highway 1.0.4, HWY_NEON needs AES, which we do not use and a Raspberry Pi 3 or 4 lacks.
 neon = highway.version().version_compare('>= 1.0.4') ? 'HWY_NEON_WITHOUT_AES' : 'HWY_NEON'
+vector_targets = ['HWY_AVX3_DL', 'HWY_AVX2', 'HWY_SSE4', neon]
+
+if get_option('simd') == 'native'
+  if not meson.can_run_host_binaries()
+    error('simd=native needs to run a program on the machine that the build is for')
+  endif
+  best_target = []
+  foreach target : vector_targets
+    probe = '#include <hwy/targets.h>\nint main() { return (hwy::SupportedTargets() & @0@) == 0; }'
+    if cpp.run(probe.format(target), dependencies: highway, name: target).returncode() == 0
+      best_target = [target]
+      break
+    endif
+  endforeach
+  vector_targets = best_target
+endif
+
+# Highway always needs one of the last two, as its baseline.
 simd_targets = [
   '-DHWY_WANT_AVX3_DL',
-  '-DHWY_DISABLED_TARGETS=~(HWY_AVX3_DL|HWY_AVX2|HWY_SSE4|@0@|HWY_EMU128|HWY_SCALAR)'.format(neon),
+  '-DHWY_DISABLED_TARGETS=~(@0@)'.format('|'.join(vector_targets + ['HWY_EMU128', 'HWY_SCALAR'])),
 ]
 
 core = static_library(

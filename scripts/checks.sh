@@ -49,7 +49,7 @@ tidy() {
 command_lint() {
   need_test_packages "${BENCH_PACKAGES[@]}" clang clang-format clang-tidy libomp-dev shellcheck flake8 mypy
   CC=clang CXX=clang++ configure lint "${TEST_OPTIONS[@]}" -Dexamples=true -Dbenchmarks=true \
-    -Dpython=true "${UNITY_OPTIONS[@]}" -Dcpp_args="$ONE_TARGET"
+    -Dpython=true -Db_pch=false "${UNITY_OPTIONS[@]}" -Dcpp_args="$ONE_TARGET"
   cd "$ROOT" || exit
   sources '*.c' '*.cpp' '*.h' '*.hpp' | xargs clang-format --dry-run --Werror
   shellcheck --external-sources --check-sourced dev .ci/run examples/*.sh scripts/demo.sh
@@ -67,7 +67,7 @@ build_element_tests() {
   # In a few units, since one would leave the other cores idle for minutes.
   configure "$1" "${TEST_OPTIONS[@]}" -Dunity=on -Dunity_size=16 -Doptimization=1 -Db_sanitize="$2" \
     -Dcpp_args="$SANITISER_FLAGS $ONE_TARGET"
-  meson compile -C "$BUILD/$1" gstfastbilateral plugin-tests
+  build_targets "$1" gstfastbilateral plugin-tests
 }
 
 command_sanitize() {

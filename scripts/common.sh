@@ -83,19 +83,26 @@ configure() {
   log=$(meson setup "$folder" "$ROOT" "$@" 2>&1) || die "$log"
 }
 
+# build_targets NAME [TARGET...]: by default, all of them.
+build_targets() { meson compile -C "$BUILD/$1" -j "$(nproc)" "${@:2}"; }
+
 # build NAME [MESON OPTION...]
 build() {
   configure "$@"
-  ninja -C "$BUILD/$1" -j "$(nproc)"
+  build_targets "$1"
 }
 
-# build_plugin [MESON OPTION...]
-# shellcheck disable=SC2120  # Most callers have none.
+# build_plugin NAME [MESON OPTION...]: builds the plugin alone, and has GStreamer find it.
 build_plugin() {
   need "${BUILD_PACKAGES[@]}" "${PLAY_PACKAGES[@]}"
-  build release -Dgstreamer=enabled "$@"
-  export GST_PLUGIN_PATH=$BUILD/release/gst-plugin
+  configure "$@" -Dgstreamer=enabled
+  build_targets "$1" gstfastbilateral
+  export GST_PLUGIN_PATH=$BUILD/$1/gst-plugin
 }
+
+# build_native_plugin [MESON OPTION...]: for use on this machine, which needs one SIMD target.
+# shellcheck disable=SC2120  # Most callers have none.
+build_native_plugin() { build_plugin native -Dsimd=native "$@"; }
 
 # run_tests NAME [MESON TEST OPTION...]: ends with "N passed, N failed".
 run_tests() {

@@ -24,7 +24,8 @@ command_bench() {
   [[ $cases == . ]] || return 0
 
   need "${PYTHON_PACKAGES[@]}" ffmpeg python3-opencv python3-skimage
-  build_plugin -Dpython=true
+  build_plugin release -Dpython=true
+  build_targets release
   still=$(media opencv-doc vtest.avi)
   person=$(media forensics-samples-files movie-hello.mp4)
   "$PYTHON" "$ROOT/scripts/bench_noise.py" "$out/noise" "$still" "$ROOT/media/dog.mp4" "$person" "$@"
@@ -34,8 +35,9 @@ command_bench() {
 
 command_call() {
   need "${EXAMPLE_PACKAGES[@]}"
-  build_plugin -Dgtk=enabled
-  CAMERA_APP=$BUILD/release/camera/fastbilateral-camera \
+  build_native_plugin -Dgtk=enabled
+  build_targets native fastbilateral-camera
+  CAMERA_APP=$BUILD/native/camera/fastbilateral-camera \
     "$PYTHON" "$ROOT/tests/programs/long_call.py" "${1:-10}" "${@:2}"
 }
 

@@ -92,13 +92,16 @@ int startable_threads(int wanted) {
 
 }  // namespace
 
-ThreadPermit::ThreadPermit(int wanted) {
+ThreadPermit::Lock::Lock() {
   while (permit_holder.exchange(getpid()) == getpid()) std::this_thread::sleep_for(kPause);
+}
+
+ThreadPermit::Lock::~Lock() { permit_holder = 0; }
+
+ThreadPermit::ThreadPermit(int wanted) {
   // The limits that can be read come first, since a trial takes up its places for an instant.
   const int spare = spare_threads(kKeptForHost + kShare * wanted) - kKeptForHost;
   count_ = startable_threads(spare) / kShare;
 }
-
-ThreadPermit::~ThreadPermit() { permit_holder = 0; }
 
 }  // namespace fbl

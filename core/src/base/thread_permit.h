@@ -8,13 +8,20 @@ namespace fbl {
 class ThreadPermit {
  public:
   explicit ThreadPermit(int wanted);
-  ~ThreadPermit();
-  ThreadPermit(const ThreadPermit&) = delete;
-  ThreadPermit& operator=(const ThreadPermit&) = delete;
 
   [[nodiscard]] int count() const { return count_; }
 
  private:
+  // One for the process. It is a member so that it is released if the constructor throws.
+  class Lock {
+   public:
+    Lock();
+    ~Lock();
+    Lock(const Lock&) = delete;
+    Lock& operator=(const Lock&) = delete;
+  };
+
+  Lock lock_;
   int count_;
 };
 

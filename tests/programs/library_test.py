@@ -3,6 +3,7 @@
 import os
 import re
 import unittest
+from pathlib import Path
 
 from common import ROOT, ProgramTest
 
@@ -29,6 +30,15 @@ class Library(ProgramTest):
         exported = re.findall(r"^\w+ [^A] (\w+)", listing, re.M)
         self.assertGreater(len(declared), 10)
         self.assertEqual(sorted(exported), sorted(declared))
+
+    def test_needs_nothing_of_glibc_that_musl_lacks(self):
+        (musl,) = Path("/usr/lib").glob("*-linux-musl*/libc.so")
+        offered = set(self.run_program("nm", "-Dj", "--defined-only", musl).split())
+        listing = self.run_program("nm", "-Dj", "--undefined-only", os.environ["LIBRARY"])
+        # Names with two underscores come from glibc's own headers, and not from our source.
+        needed = set(re.findall(r"^(?!__)(\w+)@GLIBC_", listing, re.M))
+        self.assertIn("pthread_create", needed)
+        self.assertEqual(needed - offered, set())
 
     def test_is_versioned_and_needs_no_gstreamer(self):
         dynamic = self.run_program("readelf", "-d", os.environ["LIBRARY"])

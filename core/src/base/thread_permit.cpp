@@ -1,6 +1,7 @@
 #include "base/thread_permit.h"
 
 #include <pthread.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -8,7 +9,6 @@
 #include <atomic>
 #include <cctype>
 #include <chrono>
-#include <csignal>
 #include <cstdlib>
 #include <mutex>
 #include <string_view>
@@ -49,12 +49,12 @@ std::size_t openmp_stack_size() {
 struct Placeholder {
   std::mutex* gate = nullptr;
   pthread_t thread{};
-  pid_t id = 0;
+  long id = 0;
 
   static void* wait(void* erased) {
     auto* self = static_cast<Placeholder*>(erased);
 #ifdef __linux__
-    self->id = gettid();
+    self->id = syscall(SYS_gettid);
 #endif
     const std::lock_guard passed(*self->gate);
     return nullptr;
@@ -64,7 +64,10 @@ struct Placeholder {
   void end() const {
     pthread_join(thread, nullptr);
 #ifdef __linux__
-    for (int tries = 0; tries < 20000 && tgkill(getpid(), id, 0) == 0; ++tries)
+    constexpr int kMostPauses = 20000;  // About a second.
+    // musl has no wrapper for tgkill.
+    for (int pauses = 0; pauses < kMostPauses && syscall(SYS_tgkill, getpid(), id, 0) == 0;
+         ++pauses)
       std::this_thread::sleep_for(kPause);
 #endif
   }

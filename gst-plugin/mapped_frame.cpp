@@ -123,7 +123,8 @@ Plane MappedFrame::Mapping::component(int index) const {
                     .step = GST_VIDEO_FRAME_COMP_PSTRIDE(frame, index),
                     .type = bits > 8 ? SampleType::kU16 : SampleType::kU8,
                     .bits = bits,
-                    .shift = static_cast<int>(frame->info.finfo->shift[index])};
+                    .shift = static_cast<int>(frame->info.finfo->shift[index]),
+                    .exclusive = true};
   const GstMapInfo& memory = frame->map[frame->meta == nullptr ? 0 : memory_plane];
   // A meta's own map function need not say how much it mapped.
   if (memory.data != nullptr) check_extent(plane, memory);

@@ -11,6 +11,8 @@
  *
  * Threads: a filter serves one call at a time, from any thread. Different filters share nothing,
  * and the functions that take no filter are always safe. No function keeps a pointer it was given.
+ * A call writes only the samples of its outputs, so filters may work at once on different channels
+ * of one packed picture.
  */
 #ifndef FASTBILATERAL_H
 #define FASTBILATERAL_H

@@ -2,6 +2,7 @@ core_tests = executable(
   'core-tests',
   files(
     'api/c_api_test.cpp',
+    'api/packed_planes_test.cpp',
     'approximation/approximation_test.cpp',
     'base/simd_test.cpp',
     'base/threads_test.cpp',

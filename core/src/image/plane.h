@@ -25,6 +25,10 @@ struct Plane {
   int bits = 8;   // Significant bits of an integer sample,
   int shift = 0;  // and how many unused bits lie below them.
 
+  // No other thread writes the bytes between the samples. A store may then read those bytes and
+  // write them back in whole vectors, which is faster than writing the samples one by one.
+  bool exclusive = false;
+
   [[nodiscard]] std::byte* row(int y) const { return data + y * stride; }
   [[nodiscard]] int max_value() const { return type == SampleType::kF32 ? 0 : (1 << bits) - 1; }
   [[nodiscard]] Plane cropped(const Rect& area) const;

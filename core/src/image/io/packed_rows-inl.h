@@ -29,7 +29,8 @@ HWY_INLINE void for_each_block(std::byte* row, int width, const Block& block) {
   const int size = (width - x - 1) * kStep + kUsed;
   std::memcpy(copy, row + std::ptrdiff_t{x} * kStep, size);
   block(copy, x);
-  if constexpr (kWrites) std::memcpy(row + std::ptrdiff_t{x} * kStep, copy, size);
+  for (int i = 0; kWrites && x + i < width; ++i)
+    std::memcpy(row + std::ptrdiff_t{x + i} * kStep, copy + i * kStep, kUsed);
 }
 
 // Calls fill(y) for each row of the image, and finds the image's bounds while the row is at hand.

@@ -38,6 +38,7 @@ void unpack_words(std::byte* packed, int width, std::uint8_t* samples) {
       });
 }
 
+// Rewrites the other bytes of each word too. See Plane::exclusive.
 template <typename Word>
 void pack_words(const std::uint8_t* samples, int width, std::byte* packed) {
   const WordTag<Word> wide;
@@ -59,17 +60,6 @@ inline void unpack_triples(std::byte* packed, int width, std::uint8_t* samples) 
         hn::LoadInterleaved3(TripleTag(), reinterpret_cast<const std::uint8_t*>(bytes), parts[0],
                              parts[1], parts[2]);
         hn::StoreU(parts[0], TripleTag(), samples + x);
-      });
-}
-
-inline void pack_triples(const std::uint8_t* samples, int width, std::byte* packed) {
-  for_each_block<hn::MaxLanes(TripleTag()), 3, 1, true>(
-      packed, width, [&](std::byte* bytes, int x) HWY_ATTR {
-        auto* triples = reinterpret_cast<std::uint8_t*>(bytes);
-        hn::Vec<TripleTag> parts[3];
-        hn::LoadInterleaved3(TripleTag(), triples, parts[0], parts[1], parts[2]);
-        hn::StoreInterleaved3(hn::LoadU(TripleTag(), samples + x), parts[1], parts[2], TripleTag(),
-                              triples);
       });
 }
 
@@ -114,12 +104,14 @@ void pack_row(const T* HWY_RESTRICT samples, const Plane& plane, int y) {
   std::byte* packed = plane.row(y);
   const int width = plane.width;
   if constexpr (sizeof(T) == 1) {
-    if (plane.step == 2) return pack_words<std::uint16_t>(samples, width, packed);
-    if (plane.step == 3) return pack_triples(samples, width, packed);
-    if (plane.step == 4) return pack_words<std::uint32_t>(samples, width, packed);
+    if (plane.exclusive && plane.step == 2)
+      return pack_words<std::uint16_t>(samples, width, packed);
+    if (plane.exclusive && plane.step == 4)
+      return pack_words<std::uint32_t>(samples, width, packed);
   }
   const int shift = plane.shift;
   const auto pack = [&](auto step) HWY_ATTR {
+    HWY_UNROLL(4)
     for (std::ptrdiff_t x = 0; x < width; ++x) {
       T sample = samples[x];
       if constexpr (std::is_same_v<T, std::uint16_t>) sample = static_cast<T>(sample << shift);

@@ -8,6 +8,7 @@
 
 #include <array>
 #include <cstdlib>
+#include <cstring>
 #include <utility>
 
 #include "image/frame.h"
@@ -34,6 +35,13 @@ HWY_INLINE void store_ints(Ints values, T* samples) {
   hn::StoreU(hn::DemoteTo(narrow, values), narrow, samples);
 }
 
+// Stores the low three bytes of each lane, and does not touch the fourth. See Plane::exclusive.
+HWY_INLINE void store_three_of_four_bytes(Ints pixels, std::byte* bytes) {
+  std::int32_t lanes[kLanes];
+  hn::StoreU(pixels, kInt, lanes);
+  for (int i = 0; i < kLanes; ++i) std::memcpy(bytes + 4 * i, &lanes[i], 3);
+}
+
 // Whether the channels are adjacent bytes of pixels of 3 or 4, in the order RGB or BGR.
 inline bool interleaves_bytes(const Frame& frame) {
   const auto& [red, green, blue] = frame.planes;
@@ -49,6 +57,7 @@ inline bool interleaves_bytes(const Frame& frame) {
 template <int kStep, bool kWrites, typename Visit>
 HWY_INLINE void visit_interleaved(const Frame& frame, int y, const Visit& visit) {
   const bool red_first = frame.planes[0].data < frame.planes[2].data;
+  const bool exclusive = frame.planes[0].exclusive;
   const auto block = [=](std::byte* bytes, int x) HWY_ATTR {
     if constexpr (kStep == 4) {
       auto* words = reinterpret_cast<std::int32_t*>(bytes);
@@ -59,9 +68,13 @@ HWY_INLINE void visit_interleaved(const Frame& frame, int y, const Visit& visit)
               hn::ShiftRightSame(pixels, 16 - red) & byte};
       visit(rgb, x);
       if constexpr (kWrites) {
-        hn::StoreU(hn::AndNot(hn::Set(kInt, 0xFFFFFF), pixels) | hn::ShiftLeftSame(rgb.red, red) |
-                       hn::ShiftLeft<8>(rgb.green) | hn::ShiftLeftSame(rgb.blue, 16 - red),
-                   kInt, words);
+        const Ints colours = hn::ShiftLeftSame(rgb.red, red) | hn::ShiftLeft<8>(rgb.green) |
+                             hn::ShiftLeftSame(rgb.blue, 16 - red);
+        if (exclusive) {
+          hn::StoreU(hn::AndNot(hn::Set(kInt, 0xFFFFFF), pixels) | colours, kInt, words);
+        } else {
+          store_three_of_four_bytes(colours, bytes);
+        }
       }
     } else {
       const hn::Rebind<std::uint8_t, IntTag> tag;

@@ -11,6 +11,9 @@ project(
 cpp = meson.get_compiler('cpp')
 add_project_arguments('-DFBL_VERSION="@0@"'.format(meson.project_version()), language: 'cpp')
 
+# Assertions, ours and the standard library's, are on only when the tests are built.
+add_project_arguments(get_option('tests') ? '-D_GLIBCXX_ASSERTIONS' : '-DNDEBUG', language: 'cpp')
+
 # A parent project's defaults override ours, and unoptimised kernels are a hundred times slower.
 build_options = ['cpp_std=c++20']
 if meson.is_subproject()

@@ -113,6 +113,7 @@ core = static_library(
     'src/image/plane.cpp',
     'src/image/resample.cpp',
     'src/pass/options.cpp',
+    'src/pass/pass.cpp',
     'src/pass/pass_spec.cpp',
     'src/pass/scales.cpp',
   ),

@@ -1,10 +1,14 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 
 namespace fbl {
 
-constexpr int divide_up(int value, int divisor) { return (value + divisor - 1) / divisor; }
+constexpr int divide_up(int value, int divisor) {
+  assert(value >= 0 && divisor > 0);
+  return (value + divisor - 1) / divisor;
+}
 constexpr int round_up(int value, int multiple) { return divide_up(value, multiple) * multiple; }
 
 // The half-open area [left, right) x [top, bottom).
@@ -17,6 +21,8 @@ struct Rect {
   [[nodiscard]] int width() const { return right - left; }
   [[nodiscard]] int height() const { return bottom - top; }
   [[nodiscard]] bool empty() const { return right <= left || bottom <= top; }
+
+  [[nodiscard]] bool contains(const Rect& other) const { return other.clipped_to(*this) == other; }
 
   [[nodiscard]] Rect grown(int margin) const {
     return {left - margin, top - margin, right + margin, bottom + margin};

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
+#include <cmath>
 
 namespace fbl {
 
@@ -13,6 +15,7 @@ class Histogram {
 
   // Values beyond the ends count as the ends.
   void add(float value, float weight = 1) {
+    assert(!std::isnan(value));
     value = std::clamp(value, 0.0F, limit_);
     Bin& bin = bins_[static_cast<int>(value * (kBins - 1) / limit_)];
     bin.weight += weight;

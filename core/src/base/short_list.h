@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cassert>
 #include <initializer_list>
 
 namespace fbl {
@@ -14,11 +15,20 @@ class ShortList {
     for (const T& item : items) push_back(item);
   }
 
-  T& push_back(const T& item) { return items_[size_++] = item; }
+  T& push_back(const T& item) {
+    assert(size_ < kCapacity);
+    return items_[size_++] = item;
+  }
 
   [[nodiscard]] int size() const { return size_; }
-  T& operator[](int index) { return items_[index]; }
-  const T& operator[](int index) const { return items_[index]; }
+  T& operator[](int index) {
+    assert(index >= 0 && index < size_);
+    return items_[index];
+  }
+  const T& operator[](int index) const {
+    assert(index >= 0 && index < size_);
+    return items_[index];
+  }
   T* begin() { return items_.data(); }
   T* end() { return items_.data() + size_; }
   [[nodiscard]] const T* begin() const { return items_.data(); }

@@ -87,9 +87,11 @@ HWY_INLINE void store_row(T* row, int count, const Values& values) {
   std::memcpy(row + x, tail, (count - x) * sizeof(T));
 }
 
-// Calls `function` with whichever of the constants equals `value`.
+// Calls `function` with whichever of the constants equals `value`. One must: skipping the work
+// would give a wrong picture, and kernels cannot throw, so any other value ends the process.
 template <int... kValues, typename Function>
 HWY_INLINE void with_constant(int value, const Function& function) {
+  if (HWY_UNLIKELY(((value != kValues) && ...))) HWY_ABORT("no kernel was compiled for %d", value);
   ((value == kValues ? function(std::integral_constant<int, kValues>()) : void()), ...);
 }
 

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <atomic>
+#include <cassert>
 #include <chrono>
 #include <condition_variable>
 #include <cstdint>
@@ -38,6 +39,7 @@ class Team::Helpers {
   [[nodiscard]] bool alive() const { return process_ == getpid(); }
 
   void run(const Job& job) {
+    assert(unfinished_ == 0 && "a task may not start a job of its own");
     job_ = job;
     unfinished_ = job.count;
     for (Share& share : shares_) share.next = -1;
@@ -139,6 +141,7 @@ Team::Team() = default;
 Team::~Team() { dismiss(); }
 
 void Team::resize(int threads) {
+  assert(threads >= 0);
   if (threads == requested_) return;
   const int size = std::min(threads == 0 ? usable_cpus() : threads, kMaxThreads);
   if (size != size_) dismiss();

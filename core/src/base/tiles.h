@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 
 #include "base/geometry.h"
 #include "base/team.h"
@@ -46,6 +47,7 @@ class Tiles {
 
   // `follows` says that the thread's last tile was the one before.
   [[nodiscard]] Tile at(int index, bool follows = false) const {
+    assert(index >= 0 && index < count());
     const int column = index / stack_ % columns_;
     const int row = index / stack_ / columns_ * stack_ + index % stack_;
     return {{column * width_ / columns_, row * height_ / rows_, (column + 1) * width_ / columns_,
@@ -72,6 +74,7 @@ void run_tiles(Team& team, const Tiles& tiles, const Make& make, const Work& wor
   team.run(tiles.count(), measure.used(), [&](const Team::Turn& turn) {
     Arena arena(turn.scratch);
     auto worker = make(arena);
+    assert(arena.used() == measure.used());
     work(worker, tiles.at(turn.index, turn.follows));
   });
 }

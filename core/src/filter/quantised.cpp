@@ -44,7 +44,7 @@ class QuantisedPlan final : public Plan {
     return "quantised, " + integers_->description();
   }
 
-  void run(const Pass& pass, Team& team, Buffer& shared) const override {
+  void execute(const Pass& pass, Team& team, Buffer& shared) const override {
     const Image copy = allocate_like({.width = pass.guide().width,
                                       .height = pass.guide().height,
                                       .type = SampleType::kU16,

@@ -1,6 +1,7 @@
 #include "filter/regions.h"
 
 #include <algorithm>
+#include <cassert>
 
 #include "base/tiles.h"
 
@@ -100,6 +101,7 @@ void fade_outside_regions(std::span<const Region> regions, int feather, const Re
 
 void find_work_areas(std::span<const Region> regions, const Rect& frame, int margin, int alignment,
                      std::vector<Rect>& areas) {
+  assert(margin >= 0 && alignment > 0);
   areas.clear();
   for (const Region& region : regions) {
     Rect area = region.area.grown(margin).clipped_to(frame);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <optional>
 
 #include "base/short_list.h"
@@ -71,6 +72,8 @@ struct ChannelList : ShortList<Channel, kMaxChannels> {
 
   // The area's corner must be even.
   [[nodiscard]] ChannelList cropped(const Rect& area) const {
+    assert(!chroma.any() ||
+           (area.left % (1 << chroma.x.shift) == 0 && area.top % (1 << chroma.y.shift) == 0));
     ChannelList part = *this;
     const Rect last = samples_in(area, part[size() - 1]);
     for (Channel& channel : part) channel.image = channel.image.cropped(samples_in(area, channel));

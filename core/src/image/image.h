@@ -1,7 +1,9 @@
 #pragma once
 
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
+#include <type_traits>
 
 #include "base/memory.h"
 #include "image/plane.h"
@@ -31,11 +33,15 @@ struct Image {
 
   template <typename T>
   [[nodiscard]] T* row(int y) const {
+    assert(data != nullptr);
+    assert((std::is_same_v<T, std::byte>) ||
+           sizeof(T) == static_cast<std::size_t>(sample_size(type)));
     return reinterpret_cast<T*>(data + y * stride);
   }
 
   // An image without data stays so.
   [[nodiscard]] Image cropped(const Rect& area) const {
+    assert(data == nullptr || (Rect{0, 0, width, height}.contains(area)));
     Image part = *this;
     if (data != nullptr)
       part.data = row<std::byte>(area.top) + std::ptrdiff_t{area.left} * sample_size(type);
@@ -47,6 +53,7 @@ struct Image {
 
   // An image like this one, in the other's memory.
   [[nodiscard]] Image with_rows_of(const Image& other) const {
+    assert(other.type == type && other.width == width && other.height == height);
     Image image = *this;
     image.data = other.data;
     image.stride = other.stride;
@@ -55,6 +62,7 @@ struct Image {
 
   // For code that looks at few pixels.
   [[nodiscard]] float sample(int x, int y) const {
+    assert(x >= 0 && x < width && y >= 0 && y < height);
     if (type == SampleType::kU8) return row<std::uint8_t>(y)[x];
     if (type == SampleType::kU16) return row<std::uint16_t>(y)[x];
     return row<float>(y)[x];

@@ -1,10 +1,13 @@
 #include "image/plane.h"
 
+#include <cassert>
+
 #include "base/error.h"
 
 namespace fbl {
 
 Plane Plane::cropped(const Rect& area) const {
+  assert((Rect{0, 0, width, height}.contains(area)));
   Plane part = *this;
   part.data = row(area.top) + std::ptrdiff_t{area.left} * step;
   part.width = area.width();

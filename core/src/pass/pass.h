@@ -30,6 +30,9 @@ struct Pass {
     return std::ranges::all_of(channels,
                                [](const Channel& channel) { return channel.image.finite; });
   }
+
+  // Whether it keeps the rules above, and those of ChannelList and Output. For assertions.
+  [[nodiscard]] bool valid() const;
 };
 
 }  // namespace fbl

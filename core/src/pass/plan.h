@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cassert>
 #include <string>
 
 #include "base/memory.h"
@@ -30,7 +31,13 @@ class Plan {
   [[nodiscard]] virtual std::string description() const = 0;
 
   // `shared` is memory for the whole frame, which the caller keeps between passes.
-  virtual void run(const Pass& pass, Team& team, Buffer& shared) const = 0;
+  void run(const Pass& pass, Team& team, Buffer& shared) const {
+    assert(pass.valid());
+    execute(pass, team, shared);
+  }
+
+ private:
+  virtual void execute(const Pass& pass, Team& team, Buffer& shared) const = 0;
 };
 
 }  // namespace fbl

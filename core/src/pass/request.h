@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cassert>
 #include <memory>
 #include <optional>
 #include <string>
@@ -23,6 +24,7 @@ struct Request {
 
   // The plan may be null.
   void offer(std::unique_ptr<Plan> plan) {
+    assert(!plan || plan->cost() > 0);
     if (!plan || plan->cost() >= budget) return;
     budget = plan->cost();
     cheapest = std::move(plan);

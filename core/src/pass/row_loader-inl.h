@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 
 #include "pass/scales.h"
 #include "pass/write_row-inl.h"
@@ -40,6 +41,7 @@ class RowLoader {
   // These two load `count` pixels from (x, y), inside the frame.
   void load_channel(int channel, int x, int y, int count, float* HWY_RESTRICT row) const {
     const Image& image = pass_.channels[channel].image;
+    assert((Rect{0, 0, image.width, image.height}.contains({x, y, x + count, y + 1})));
     const Scale scale = scales_[channel];
     prefetch_row(image, x, y + 4, count);
     for_sample_type(image.type, [&]<typename T>(T) HWY_ATTR {

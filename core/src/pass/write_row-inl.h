@@ -7,6 +7,7 @@
 #endif
 
 #include <algorithm>
+#include <cassert>
 
 #include "image/samples-inl.h"
 #include "pass/pass.h"
@@ -39,6 +40,7 @@ HWY_INLINE void write_bytes(const Output& output, const std::uint8_t* source, in
 // is NaN, or a source that is not finite, leaves the source as it is.
 inline void write_row(const Output& output, int x, int y, int count,
                       const float* HWY_RESTRICT changes) {
+  assert((Rect{0, 0, output.image.width, output.image.height}.contains({x, y, x + count, y + 1})));
   for_sample_type(output.source.type, [&]<typename T>(T) HWY_ATTR {
     const T* source = output.source.row<T>(y) + x;
     T* written = output.image.row<T>(y) + x;

@@ -1,9 +1,20 @@
+#include "base/simd-inl.h"
 #include "support/checks.h"
 #include "support/filtering.h"
 #include "support/simd_targets.h"
 
 namespace fbl::test {
 namespace {
+
+TEST(SimdDeathTest, WithConstantCallsTheOneThatMatchesAndStopsAtAValueThatItLacks) {
+  const auto chosen = [](int value) {
+    int sum = 0;
+    HWY_NAMESPACE::with_constant<2, 3, 8>(value, [&](auto constant) { sum += constant; });
+    return sum;
+  };
+  EXPECT_EQ(chosen(3), 3);
+  EXPECT_DEATH(chosen(4), "no kernel was compiled for 4");
+}
 
 #if HWY_ARCH_ARM_A64
 // Every CPU model in qemu has AES, so Highway is told what it would find on a Raspberry Pi 4.

@@ -91,7 +91,7 @@ namespace fbl {
 
 HWY_EXPORT(filter_mixture);
 
-void MixturePlan::run(const Pass& pass, Team& team, Buffer& shared) const {
+void MixturePlan::execute(const Pass& pass, Team& team, Buffer& shared) const {
   HWY_DYNAMIC_DISPATCH(filter_mixture)(*this, pass, team, shared);
 }
 

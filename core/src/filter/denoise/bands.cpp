@@ -147,7 +147,7 @@ class Merger {
     for_sample_type(output.source.type, [&]<typename T>(T) HWY_ATTR {
       const T* samples = output.source.row<T>(y);
       const float* means = source.type == SampleType::kF32 ? source.row<float>(y) : nullptr;
-      const T* pixels = source.row<T>(y);
+      const T* pixels = means == nullptr ? source.row<T>(y) : nullptr;
       const std::array next{RowAhead(source, y + 1), RowAhead(output.source, y + 1)};
       float* HWY_RESTRICT changes = changes_;
       for (std::ptrdiff_t x = 0, width = source.width, pitch = pitch_; x < width; x += kLanes) {

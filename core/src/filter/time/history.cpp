@@ -1,6 +1,7 @@
 #include "filter/time/history.h"
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
 
 #include "filter/time/fingerprint.h"
@@ -28,6 +29,7 @@ float step_of_mean(const ChannelList& frame, int channel, bool copied) {
 
 // Chroma's noise follows the luma's level, as the light's does.
 void History::look_at(const ChannelList& frame, Team& team) {
+  assert(frame.size() <= kMostChannels && !is_chroma(frame[0].role));
   for (int i = 0; i < frame.size(); ++i) {
     NoisyImage& own = tracks_[i].frame;
     own.image = frame[i].image;

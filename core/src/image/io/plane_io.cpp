@@ -1,6 +1,7 @@
 #include "image/io/plane_io.h"
 
 #include <atomic>
+#include <cassert>
 #include <cstdint>
 
 #undef HWY_TARGET_INCLUDE
@@ -103,6 +104,7 @@ Image writable_view(const Plane& plane) {
 }
 
 void store_plane(const Image& image, const Plane& plane, Team& team) {
+  assert(image.type == plane.type && image.width == plane.width && image.height == plane.height);
   if (image.data != plane.data) HWY_DYNAMIC_DISPATCH(pack)(image, plane, team);
 }
 

@@ -115,7 +115,7 @@ namespace fbl {
 
 HWY_EXPORT(filter_compact_sat);
 
-void CompactSatPlan::run(const Pass& pass, Team& team, Buffer& /*shared*/) const {
+void CompactSatPlan::execute(const Pass& pass, Team& team, Buffer& /*shared*/) const {
   HWY_DYNAMIC_DISPATCH(filter_compact_sat)(*this, pass, team);
 }
 

@@ -158,7 +158,7 @@ void accumulate_cells(const FrameCells& cells, const RangeTables& range,
   HWY_DYNAMIC_DISPATCH(accumulate_frame)(cells, range, levels, pass, team);
 }
 
-void WideSatPlan::run(const Pass& pass, Team& team, Buffer& shared) const {
+void WideSatPlan::execute(const Pass& pass, Team& team, Buffer& shared) const {
   if (prepared != nullptr || !shares_cells())
     return HWY_DYNAMIC_DISPATCH(filter_frame)(*this, pass, team, prepared);
   FrameCells cells{.grid = {pass.guide(), lattice.cell_width, lattice.cell_height, node_size}};

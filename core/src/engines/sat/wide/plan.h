@@ -55,7 +55,7 @@ struct WideSatPlan final : Plan {
   [[nodiscard]] double cost() const override;
   [[nodiscard]] Footprint footprint() const override;
   [[nodiscard]] std::string description() const override;
-  void run(const Pass& pass, Team& team, Buffer& shared) const override;
+  void execute(const Pass& pass, Team& team, Buffer& shared) const override;
 };
 
 // Sums a frame's cells into `cells`, for callers that read them many times.

@@ -47,6 +47,7 @@ core = static_library(
     'src/approximation/kernel.cpp',
     'src/approximation/truncation.cpp',
     'src/base/host.cpp',
+    'src/base/memory.cpp',
     'src/base/simd_target.cpp',
     'src/base/team.cpp',
     'src/base/thread_permit.cpp',

@@ -6,7 +6,7 @@ SANITISER_FLAGS='-g1 -fno-sanitize-recover=all'
 
 need_test_packages() {
   need "${BUILD_PACKAGES[@]}" "${PLAY_PACKAGES[@]}" "${EXAMPLE_PACKAGES[@]}" \
-    "${PYTHON_PACKAGES[@]}" libgtest-dev musl "$@"
+    "${PYTHON_PACKAGES[@]}" libgtest-dev musl valgrind "$@"
 }
 
 command_test() {

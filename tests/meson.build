@@ -33,6 +33,16 @@ if get_option('tests')
   allocations_dep = declare_dependency(
     link_whole: static_library('allocations', 'support/allocations.cpp', override_options: test_options),
   )
+  api_calls_dep = declare_dependency(
+    link_with: static_library(
+      'api-calls',
+      'support/api_calls.cpp',
+      dependencies: fastbilateral_dep,
+      override_options: test_options,
+    ),
+    include_directories: include_directories('.'),
+    dependencies: fastbilateral_dep,
+  )
   subdir('core')
   if gst_video.found()
     subdir('plugin')

@@ -40,6 +40,11 @@ class Library(ProgramTest):
         self.assertIn("pthread_create", needed)
         self.assertEqual(needed - offered, set())
 
+    def test_valgrind_finds_nothing_on_small_frames(self):
+        program = os.environ["SMALL_FRAMES"]
+        said = self.run_program("valgrind", "--quiet", "--error-exitcode=1", program)
+        self.assertIn("cartoon 17x3", said)
+
     def test_is_versioned_and_needs_no_gstreamer(self):
         dynamic = self.run_program("readelf", "-d", os.environ["LIBRARY"])
         self.assertIn("[libfastbilateral.so.1]", dynamic)

@@ -2,6 +2,13 @@
 python = get_option('python') ? python_installation : find_program('/usr/bin/python3', 'python3')
 
 programs = {'PYTHONDONTWRITEBYTECODE': '1', 'LIBRARY': library.full_path()}
+small_frames = executable(
+  'small-frames',
+  'small_frames.cpp',
+  dependencies: api_calls_dep,
+  override_options: test_options,
+)
+programs += {'SMALL_FRAMES': small_frames.full_path()}
 cases = {'library_test': ['Library'], 'host_test': ['Host']}
 if get_option('python')
   programs += {'PYTHONPATH': python_path, 'MODULE': '1'}

@@ -29,17 +29,12 @@ struct CacheAlignedAllocator {
 template <typename T>
 using AlignedVector = std::vector<T, CacheAlignedAllocator<T>>;
 
-// Uninitialised memory that only grows, so that a steady stream of frames allocates nothing.
+// Memory that only grows, so that a steady stream of frames allocates nothing.
 class Buffer {
  public:
   // The contents are lost when the buffer grows.
   std::byte* reserve(std::size_t size) {
-    if (size > size_) {
-      size_ = 0;
-      data_.reset();
-      data_.reset(CacheAlignedAllocator<std::byte>::allocate(size));
-      size_ = size;
-    }
+    if (size > size_) grow(size);
     return data_.get();
   }
   [[nodiscard]] std::size_t size() const { return size_; }
@@ -48,6 +43,9 @@ class Buffer {
   struct Free {
     void operator()(std::byte* data) const { CacheAlignedAllocator<std::byte>::deallocate(data); }
   };
+
+  void grow(std::size_t size);
+
   std::unique_ptr<std::byte, Free> data_;
   std::size_t size_ = 0;
 };

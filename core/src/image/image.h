@@ -77,7 +77,7 @@ inline Image shape_of(const Plane& plane) {
           .max_value = plane.max_value()};
 }
 
-// An uninitialised image with the size, samples and bounds of `model`.
+// An image with the size, sample type and bounds of `model`. Its contents are undefined.
 inline Image allocate_like(Image model, Buffer& buffer) {
   model.is_sheet = false;
   model.stride =

@@ -4,6 +4,7 @@ core_tests = executable(
     'api/c_api_test.cpp',
     'api/packed_planes_test.cpp',
     'approximation/approximation_test.cpp',
+    'base/memory_test.cpp',
     'base/simd_test.cpp',
     'base/threads_test.cpp',
     'cartoon/cartoon_test.cpp',

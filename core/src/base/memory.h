@@ -3,11 +3,41 @@
 #include <cstddef>
 #include <memory>
 #include <new>
+#include <utility>
 #include <vector>
+
+// GCC and Clang announce AddressSanitizer in different ways.
+#if defined(__SANITIZE_ADDRESS__)
+#define FBL_ASAN
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define FBL_ASAN
+#endif
+#endif
+
+#ifdef FBL_ASAN
+#include <sanitizer/asan_interface.h>
+#endif
 
 namespace fbl {
 
 inline constexpr std::size_t kCacheLine = 64;
+
+// AddressSanitizer knows only the ends of whole allocations. These tell it which bytes inside one
+// are in use, and do nothing in other builds.
+#ifdef FBL_ASAN
+inline void poison(const std::byte* first, std::size_t size) {
+  __asan_poison_memory_region(first, size);
+}
+inline void unpoison(const std::byte* first, std::size_t size) {
+  __asan_unpoison_memory_region(first, size);
+}
+inline constexpr std::size_t kRedZone = 2 * kCacheLine;  // Poisoned, after each array of an arena.
+#else
+inline void poison(const std::byte* /*first*/, std::size_t /*size*/) {}
+inline void unpoison(const std::byte* /*first*/, std::size_t /*size*/) {}
+inline constexpr std::size_t kRedZone = 0;
+#endif
 
 template <typename T>
 struct CacheAlignedAllocator {
@@ -35,6 +65,8 @@ class Buffer {
   // The contents are lost when the buffer grows.
   std::byte* reserve(std::size_t size) {
     if (size > size_) grow(size);
+    unpoison(data_.get(), size);
+    poison(data_.get() + size, size_ - size);
     return data_.get();
   }
   [[nodiscard]] std::size_t size() const { return size_; }
@@ -60,9 +92,12 @@ class Arena {
   // Each array is followed by a spare cache line, which a vector loop may run into.
   template <typename T>
   T* take(std::size_t count) {
-    T* array = block_ == nullptr ? nullptr : reinterpret_cast<T*>(block_ + used_);
-    used_ += ((count * sizeof(T) + kCacheLine - 1) / kCacheLine + 1) * kCacheLine;
-    return array;
+    const std::size_t usable = count * sizeof(T) + kCacheLine;
+    const std::size_t size = (usable + kCacheLine - 1) / kCacheLine * kCacheLine + kRedZone;
+    const std::size_t offset = std::exchange(used_, used_ + size);
+    if (block_ == nullptr) return nullptr;
+    poison(block_ + offset + usable, size - usable);
+    return reinterpret_cast<T*>(block_ + offset);
   }
   [[nodiscard]] std::size_t used() const { return used_; }
 

@@ -172,9 +172,12 @@ void Team::dispatch(Job job) {
 
   // Scratch memory begins on a page, since a vector that straddles two is many times slower.
   constexpr std::size_t kPage = 4096;
-  job.scratch_size = (job.scratch_size + kPage - 1) / kPage * kPage;
+  const std::size_t used = job.scratch_size;
+  job.scratch_size = (used + kRedZone + kPage - 1) / kPage * kPage;
   job.scratch = scratch_.reserve(job.scratch_size * size_ + kPage);
   job.scratch += kPage - reinterpret_cast<std::uintptr_t>(job.scratch) % kPage;
+  for (int member = 0; member < size_; ++member)
+    poison(job.scratch + member * job.scratch_size + used, job.scratch_size - used);
 
   if (helpers_ && job.count > 1 && helpers_->alive()) return helpers_->run(job);
   for (int index = 0; index < job.count; ++index)

@@ -36,8 +36,8 @@ typedef enum fbl_status {
   FBL_OK = 0,
   FBL_ERROR_INVALID_ARGUMENT = 1,
   FBL_ERROR_LIMIT_EXCEEDED = 2, /* Valid, but it would take unreasonable time or memory. */
-  FBL_ERROR_OUT_OF_MEMORY = 3,
-  FBL_ERROR_SYSTEM = 4 /* Such as a thread that could not be started. */
+  FBL_ERROR_OUT_OF_MEMORY = 3,  /* Outputs may be partly written. The filter is as after a reset. */
+  FBL_ERROR_SYSTEM = 4          /* Such as a thread that could not be started. */
 } fbl_status;
 
 /* Structs hold the following enumerations as int32_t. */

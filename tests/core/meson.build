@@ -2,6 +2,7 @@ core_tests = executable(
   'core-tests',
   files(
     'api/c_api_test.cpp',
+    'api/out_of_memory_test.cpp',
     'api/packed_planes_test.cpp',
     'approximation/approximation_test.cpp',
     'base/memory_test.cpp',
@@ -30,7 +31,7 @@ core_tests = executable(
     'image/noise/meter_test.cpp',
     'image/sheet_test.cpp',
   ),
-  dependencies: [allocations_dep, support_dep, fastbilateral_dep, gtest],
+  dependencies: [allocations_dep, support_dep, api_calls_dep, gtest],
   override_options: test_options,
 )
 test('core', core_tests, suite: 'core', protocol: 'gtest', timeout: 600)

@@ -16,11 +16,16 @@ namespace {
 
 std::atomic<std::size_t> count = 0;
 std::atomic<std::size_t> live_bytes = 0;
-std::atomic<std::size_t> failing_size = SIZE_MAX;
+
+// The allocations that fail, counted from when the failure was set.
+std::atomic<std::size_t> attempts = 0;
+std::atomic<std::size_t> first_failure = SIZE_MAX;
+std::atomic<std::size_t> last_failure = SIZE_MAX;
 
 void* try_allocate(std::size_t size, std::size_t alignment) {
   void* block = nullptr;
-  if (size >= failing_size ||
+  const std::size_t attempt = attempts++;
+  if ((attempt >= first_failure && attempt <= last_failure) ||
       posix_memalign(&block, alignment, std::max<std::size_t>(size, 1)) != 0) {
     return nullptr;
   }
@@ -52,6 +57,7 @@ constexpr std::size_t kAlignment = alignof(std::max_align_t);
 
 #pragma GCC visibility push(default)
 void* operator new(std::size_t size) { return allocate(size, kAlignment); }
+void* operator new[](std::size_t size) { return allocate(size, kAlignment); }
 void* operator new(std::size_t size, const std::nothrow_t& /*tag*/) noexcept {
   return try_allocate(size, kAlignment);
 }
@@ -59,6 +65,8 @@ void* operator new(std::size_t size, std::align_val_t alignment) {
   return allocate(size, std::max(static_cast<std::size_t>(alignment), kAlignment));
 }
 void operator delete(void* block) noexcept { release(block); }
+void operator delete[](void* block) noexcept { release(block); }
+void operator delete[](void* block, std::size_t /*size*/) noexcept { release(block); }
 void operator delete(void* block, std::size_t /*size*/) noexcept { release(block); }
 void operator delete(void* block, std::align_val_t /*alignment*/) noexcept { release(block); }
 void operator delete(void* block, std::size_t /*size*/, std::align_val_t /*alignment*/) noexcept {
@@ -71,7 +79,17 @@ namespace fbl::test {
 std::size_t allocation_count() { return count; }
 std::size_t allocated_bytes() { return live_bytes; }
 
-FailingAllocations::FailingAllocations(std::size_t size) { failing_size = size; }
-FailingAllocations::~FailingAllocations() { failing_size = SIZE_MAX; }
+bool with_failing_allocation(std::size_t index, Shortage shortage,
+                             const std::function<void()>& call) {
+  struct Restore {
+    ~Restore() { first_failure = SIZE_MAX; }
+  };
+  const Restore restore;
+  attempts = 0;
+  last_failure = shortage == Shortage::kBrief ? index : SIZE_MAX;
+  first_failure = index;
+  call();
+  return attempts > index;
+}
 
 }  // namespace fbl::test

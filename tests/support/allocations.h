@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 
 // Linking allocations.cpp replaces the global operator new, for the plugin too.
 namespace fbl::test {
@@ -8,13 +9,12 @@ namespace fbl::test {
 std::size_t allocation_count();
 std::size_t allocated_bytes();  // Not yet freed.
 
-// While one exists, any allocation of at least `size` bytes fails.
-class FailingAllocations {
- public:
-  explicit FailingAllocations(std::size_t size);
-  ~FailingAllocations();
-  FailingAllocations(const FailingAllocations&) = delete;
-  FailingAllocations& operator=(const FailingAllocations&) = delete;
-};
+// Whether one allocation fails, or all from that one on.
+enum class Shortage { kBrief, kLasting };
+
+// Runs `call`, and fails the allocation of that index, on whichever thread it is made. Returns
+// false if the call made fewer allocations, so that none failed.
+bool with_failing_allocation(std::size_t index, Shortage shortage,
+                             const std::function<void()>& call);
 
 }  // namespace fbl::test

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <ostream>
 #include <string>
 #include <vector>
 
@@ -33,5 +34,7 @@ struct ApiCall {
 };
 
 std::vector<ApiCall> api_calls();
+
+inline std::ostream& operator<<(std::ostream& out, const ApiCall& call) { return out << call.name; }
 
 }  // namespace fbl::test

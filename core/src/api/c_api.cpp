@@ -19,6 +19,11 @@ struct fbl_filter {  // NOLINT(readability-identifier-naming): named by the C he
   std::vector<fbl::Plane> sources;
   std::vector<fbl::Plane> outputs;
   std::array<char, 512> error{};  // Fixed, so that running out of memory can be reported.
+
+  void forget() {
+    filter.forget();
+    cartoon.forget();
+  }
 };
 
 namespace {
@@ -41,6 +46,7 @@ fbl_status guarded(fbl_filter* filter, const Call& call) noexcept {
                                                                  : FBL_ERROR_INVALID_ARGUMENT,
                   error.what());
   } catch (const std::bad_alloc&) {
+    filter->forget();  // The history may or may not hold the frame that failed.
     return finish(FBL_ERROR_OUT_OF_MEMORY, "out of memory");
   } catch (const std::exception& error) {
     return finish(FBL_ERROR_SYSTEM, error.what());
@@ -110,7 +116,9 @@ void fbl_cartoon_options_init(fbl_cartoon_options* options, size_t size) {
   initialise(options, size, fbl::default_c_cartoon_options());
 }
 
-fbl_filter* fbl_filter_create(void) { return new (std::nothrow) fbl_filter; }
+fbl_filter* fbl_filter_create(void) try { return new fbl_filter; } catch (const std::bad_alloc&) {
+  return nullptr;
+}
 
 void fbl_filter_destroy(fbl_filter* filter) { delete filter; }
 
@@ -167,10 +175,7 @@ fbl_status fbl_filter_frame_alpha(fbl_filter* filter, const fbl_frame* frame,
 }
 
 fbl_status fbl_filter_reset(fbl_filter* filter) {
-  return guarded(filter, [&] {
-    filter->filter.forget();
-    filter->cartoon.forget();
-  });
+  return guarded(filter, [&] { filter->forget(); });
 }
 
 double fbl_filter_noise_level(const fbl_filter* filter) {

@@ -21,9 +21,11 @@ class Error : public std::runtime_error {
   ErrorKind kind_;
 };
 
+// Kept out of line, since a copy for every message would slow the build.
 template <typename... Parts>
-std::string join(const Parts&... parts) {
+[[gnu::noinline]] std::string join(const Parts&... parts) {
   std::ostringstream text;
+  text.exceptions(std::ios::badbit);  // Or running out of memory would cut the text short silently.
   (text << ... << parts);
   return text.str();
 }

@@ -1,5 +1,6 @@
 #include "base/host.h"
 
+#include <dirent.h>
 #include <omp.h>
 #include <sched.h>
 #include <sys/resource.h>
@@ -12,6 +13,7 @@
 #include <cstdlib>
 #include <fstream>
 #include <limits>
+#include <memory>
 #include <string>
 #include <thread>
 #include <vector>
@@ -77,10 +79,11 @@ std::optional<long> all_threads(const fs::path& proc) {
 
 long threads_of_this_user(const fs::path& proc) {
   long count = 0;
-  std::error_code error;
-  for (fs::directory_iterator process(proc, error), end; process != end; process.increment(error)) {
-    if (std::isdigit(process->path().filename().c_str()[0]) == 0) continue;
-    std::ifstream status(process->path() / "status");
+  // Not a directory_iterator, which in libstdc++ ends the process if an allocation fails.
+  const std::unique_ptr<DIR, int (*)(DIR*)> folder(opendir(proc.c_str()), closedir);
+  while (const dirent* process = folder ? readdir(folder.get()) : nullptr) {
+    if (std::isdigit(process->d_name[0]) == 0) continue;
+    std::ifstream status(proc / process->d_name / "status");
     uid_t user = 0;
     long threads = 0;
     for (std::string key; threads == 0 && status >> key;) {

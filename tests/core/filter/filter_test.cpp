@@ -64,18 +64,6 @@ TEST(Filter, FullHdNeedsLittleMemoryAndNoAllocationPerFrame) {
   }
 }
 
-TEST(Filter, RecoversFromAFailedAllocation) {
-  const Picture picture = photograph("camera.pgm");
-  const Packed packed(picture);
-  Filter filter;
-  for (const std::size_t size : {60000, 1000}) {
-    const FailingAllocations failing(size);
-    EXPECT_THROW(filter.filter_plane(packed.plane(), packed.plane()), std::bad_alloc);
-  }
-  filter.filter_plane(packed.plane(), packed.plane());
-  EXPECT_EQ(packed.picture(), filtered(picture, {}));
-}
-
 TEST(Filter, InvalidOptionsNameTheCause) {
   const auto setting = [](auto Options::*member, auto value) {
     return [=] {

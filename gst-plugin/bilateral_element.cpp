@@ -103,7 +103,7 @@ void add_regions(Properties<BilateralSettings>& table) {
 }
 
 void add_method(Properties<BilateralSettings>& table) {
-  table.add_enum<Method>(
+  table.add_enum(
       {"method", "Method",
        "How the filter is computed. With sigma-c, colour goes by mixtures unless this is direct"},
       g_enum_register_static("GstFastBilateralMethod", kMethods.data()),
@@ -118,12 +118,12 @@ void add_method(Properties<BilateralSettings>& table) {
        "2-D Haar terms for the spatial kernel, rounded up to a symmetric set. More is "
        "closer and slower; 0 chooses. If set, method auto means sat"},
       0, kMaxSpatialTerms, [](auto& s) -> auto& { return s.options.spatial_terms; });
-  table.add_enum<KernelShape>(
+  table.add_enum(
       {"spatial-kernel", "Spatial kernel",
        "Weight by distance, with u = distance / sigma-s. The box is a square"},
       g_enum_register_static("GstFastBilateralSpatialKernel", kSpatialKernels.data()),
       [](auto& s) -> auto& { return s.spatial_kernel; });
-  table.add_enum<KernelShape>(
+  table.add_enum(
       {"range-kernel", "Range kernel",
        "Weight by difference in level, with u = difference / sigma-r"},
       g_enum_register_static("GstFastBilateralRangeKernel", kRangeKernels.data()),
@@ -232,7 +232,8 @@ constexpr EffectInfo kBilateralInfo{
     .description = "Smooths video and keeps its edges, in time that does not grow with the radius",
     .looks = kBilateralLooks,
     .install_properties = [](GObjectClass* object) { bilateral_properties().install(object); },
-    .create = []() -> std::unique_ptr<VideoEffect> { return std::make_unique<BilateralEffect>(); }};
+    .effect_size = sizeof(BilateralEffect),
+    .construct = construct_effect<BilateralEffect>};
 
 }  // namespace
 

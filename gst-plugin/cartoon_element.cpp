@@ -24,7 +24,7 @@ constexpr std::array kStyles{choice(CartoonStyle::kCartoon, "cartoon", "Bands an
 
 Properties<CartoonSettings> make_properties() {
   Properties<CartoonSettings> table;
-  table.add_enum<CartoonStyle>(
+  table.add_enum(
       {"style", "Style", "What is drawn"},
       g_enum_register_static("GstFastCartoonStyle", kStyles.data()),
       [](auto& s) -> auto& { return s.options.style; });
@@ -112,7 +112,8 @@ constexpr EffectInfo kCartoonInfo{
     .description = "Makes video look drawn, with flat colours, soft bands and ink lines",
     .looks = kCartoonLooks,
     .install_properties = [](GObjectClass* object) { cartoon_properties().install(object); },
-    .create = []() -> std::unique_ptr<VideoEffect> { return std::make_unique<CartoonEffect>(); }};
+    .effect_size = sizeof(CartoonEffect),
+    .construct = construct_effect<CartoonEffect>};
 
 }  // namespace
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <string>
 
 #include "base/error.h"
 
@@ -47,12 +46,14 @@ void check_extent(const Plane& plane, const GstMapInfo& memory) {
 }  // namespace
 
 GstCaps* supported_caps() {
-  const std::string limits =
-      join(", format = (string) ", kFormats, ", width = (int) [ 1, ", kMaxFrameSide,
-           " ], height = (int) [ 1, ", kMaxFrameSide, " ], framerate = (fraction) [ 0, max ]");
-  return gst_caps_from_string(join("video/x-raw", limits, "; video/x-raw(format:Interlaced)",
-                                   limits, ", interlace-mode = (string) alternate")
-                                  .c_str());
+  g_autofree gchar* limits = g_strdup_printf(
+      "format = (string) %s, width = (int) [ 1, %d ], height = (int) [ 1, %d ], "
+      "framerate = (fraction) [ 0, max ]",
+      kFormats, kMaxFrameSide, kMaxFrameSide);
+  g_autofree gchar* text = g_strdup_printf(
+      "video/x-raw, %s; video/x-raw(format:Interlaced), %s, interlace-mode = (string) alternate",
+      limits, limits);
+  return gst_caps_from_string(text);
 }
 
 Rect to_rect(guint x, guint y, guint width, guint height) {

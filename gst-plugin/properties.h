@@ -2,65 +2,72 @@
 
 #include <gst/gst.h>
 
-#include <functional>
-#include <vector>
-
+#include "base/short_list.h"
 #include "pass/options.h"
 
 namespace fbl::gst {
 
+inline constexpr guint kFirstSettingId = 1;
+
+inline constexpr auto kLiveProperty = static_cast<GParamFlags>(
+    G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING);
+
+// Null and "" are both 0.
+inline GQuark string_as_quark(const GValue* value) {
+  const char* string = g_value_get_string(value);
+  return string == nullptr || *string == '\0' ? 0 : g_quark_from_string(string);
+}
+
+inline void set_string_from_quark(GValue* value, GQuark quark) {
+  g_value_set_string(value, g_quark_to_string(quark));
+}
+
 // An element's properties, each tied to a member of its settings, which also gives its default.
 // Every one can be changed while playing, and all but strings can be animated.
+//
+// A `Member` is a lambda without captures that returns a reference to a member of the settings.
+// The table allocates only through GLib, since a class's initialiser cannot report a failure.
 template <typename Settings>
 class Properties {
  public:
-  template <typename T>
-  using Member = T& (*)(Settings&);
-
   struct Text {
     const char* name;
     const char* nick;
     const char* blurb;
   };
 
-  void add_double(const Text& text, double low, double high, Member<double> member) {
-    add(g_param_spec_double(text.name, text.nick, text.blurb, low, high, initial(member),
+  void add_double(const Text& text, double low, double high, auto member) {
+    add<g_value_get_double, g_value_set_double>(
+        g_param_spec_double(text.name, text.nick, text.blurb, low, high, initial(member),
                             kAnimatable),
-        member, g_value_get_double, g_value_set_double);
+        member);
   }
 
-  void add_uint(const Text& text, int low, int high, Member<int> member) {
-    add(g_param_spec_uint(text.name, text.nick, text.blurb, low, high, initial(member),
-                          kAnimatable),
-        member, g_value_get_uint, g_value_set_uint);
+  void add_uint(const Text& text, int low, int high, auto member) {
+    add<g_value_get_uint, g_value_set_uint>(g_param_spec_uint(text.name, text.nick, text.blurb, low,
+                                                              high, initial(member), kAnimatable),
+                                            member);
   }
 
-  void add_bool(const Text& text, Member<bool> member) {
-    add(g_param_spec_boolean(text.name, text.nick, text.blurb, initial(member), kAnimatable),
-        member, g_value_get_boolean, g_value_set_boolean);
+  void add_bool(const Text& text, auto member) {
+    add<g_value_get_boolean, g_value_set_boolean>(
+        g_param_spec_boolean(text.name, text.nick, text.blurb, initial(member), kAnimatable),
+        member);
   }
 
-  template <typename Enum>
-  void add_enum(const Text& text, GType type, Member<Enum> member) {
+  void add_enum(const Text& text, GType type, auto member) {
     const auto value = static_cast<int>(initial(member));
-    add(g_param_spec_enum(text.name, text.nick, text.blurb, type, value, kAnimatable), member,
-        g_value_get_enum, g_value_set_enum);
+    add<g_value_get_enum, g_value_set_enum>(
+        g_param_spec_enum(text.name, text.nick, text.blurb, type, value, kAnimatable), member);
   }
 
-  // Held as a quark, so that copying the settings allocates nothing. Null and "" are both 0.
-  void add_string(const Text& text, Member<GQuark> member) {
-    entries_.push_back({g_param_spec_string(text.name, text.nick, text.blurb, nullptr, kLive),
-                        [member](Settings& settings, const GValue* value) {
-                          const char* string = g_value_get_string(value);
-                          const bool unset = string == nullptr || *string == '\0';
-                          member(settings) = unset ? 0 : g_quark_from_string(string);
-                        },
-                        [member](Settings& settings, GValue* value) {
-                          g_value_set_string(value, g_quark_to_string(member(settings)));
-                        }});
+  // The member is a quark, so that copying the settings allocates nothing.
+  void add_string(const Text& text, auto member) {
+    add<string_as_quark, set_string_from_quark>(
+        g_param_spec_string(text.name, text.nick, text.blurb, nullptr, kLiveProperty), member);
   }
 
-  void add_sigma_t(Member<double> member) {
+  void add_sigma_t(auto member) {
     add_double({"sigma-t", "Temporal sigma",
                 "How many frames smoothing reaches back where the picture is still. 4 suits a "
                 "webcam; 0 keeps frames independent"},
@@ -68,15 +75,16 @@ class Properties {
   }
 
   // It is only read, and the element keeps it up to date.
-  void add_noise_level(Member<double> member) {
-    add(g_param_spec_double(
+  void add_noise_level(auto member) {
+    add<g_value_get_double, g_value_set_double>(
+        g_param_spec_double(
             "noise-level", "Noise level",
             "The luma's noise as last measured, in 8-bit levels; 0 if nothing measures it", 0,
             kMostLevel, 0, static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)),
-        member, g_value_get_double, g_value_set_double);
+        member);
   }
 
-  void add_threads(Member<int> member) {
+  void add_threads(auto member) {
     add_uint({"n-threads", "Threads",
               "Threads to work on, of which at most 64 are used; 0 takes the CPUs that the process "
               "may use. The picture does not depend on it"},
@@ -84,49 +92,51 @@ class Properties {
   }
 
   void install(GObjectClass* object_class) const {
-    guint id = 0;
+    guint id = kFirstSettingId;
     for (const Entry& entry : entries_)
-      g_object_class_install_property(object_class, ++id, entry.spec);
+      g_object_class_install_property(object_class, id++, entry.spec);
   }
 
   void set(guint id, const GValue* value, Settings& settings) const {
-    entries_[id - 1].set(settings, value);
+    entry(id).set(settings, value);
   }
-  void get(guint id, GValue* value, Settings& settings) const {
-    entries_[id - 1].get(settings, value);
-  }
+  void get(guint id, GValue* value, Settings& settings) const { entry(id).get(settings, value); }
 
  private:
+  static constexpr int kMaxProperties = 32;
   static constexpr double kMostLevel = 255;
-  static constexpr auto kLive = static_cast<GParamFlags>(
-      G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING);
-  static constexpr auto kAnimatable = static_cast<GParamFlags>(kLive | GST_PARAM_CONTROLLABLE);
+  static constexpr auto kAnimatable =
+      static_cast<GParamFlags>(kLiveProperty | GST_PARAM_CONTROLLABLE);
 
   struct Entry {
     GParamSpec* spec;
-    std::function<void(Settings&, const GValue*)> set;
-    std::function<void(Settings&, GValue*)> get;
+    void (*set)(Settings&, const GValue*);
+    void (*get)(Settings&, GValue*);
   };
 
-  template <typename T>
-  static T initial(Member<T> member) {
+  [[nodiscard]] const Entry& entry(guint id) const {
+    return entries_[static_cast<int>(id - kFirstSettingId)];
+  }
+
+  static auto initial(auto member) {
     Settings defaults;
     return member(defaults);
   }
 
-  template <typename T, typename Value>
-  void add(GParamSpec* spec, Member<T> member, Value (*read)(const GValue*),
-           void (*write)(GValue*, Value)) {
+  template <auto kRead, auto kWrite, typename Member>
+  void add(GParamSpec* spec, Member member) {
+    using Stored = decltype(initial(member));
+    using Value = decltype(kRead(nullptr));
     entries_.push_back({spec,
-                        [=](Settings& settings, const GValue* value) {
-                          member(settings) = static_cast<T>(read(value));
+                        [](Settings& settings, const GValue* value) {
+                          Member()(settings) = static_cast<Stored>(kRead(value));
                         },
-                        [=](Settings& settings, GValue* value) {
-                          write(value, static_cast<Value>(member(settings)));
+                        [](Settings& settings, GValue* value) {
+                          kWrite(value, static_cast<Value>(Member()(settings)));
                         }});
   }
 
-  std::vector<Entry> entries_;
+  ShortList<Entry, kMaxProperties> entries_;
 };
 
 template <typename Enum>

@@ -2,6 +2,8 @@
 
 #include <gst/video/gstvideofilter.h>
 
+#include <exception>
+#include <memory>
 #include <new>
 #include <utility>
 
@@ -15,7 +17,8 @@ namespace fbl::gst {
 namespace {
 
 struct State {
-  std::unique_ptr<VideoEffect> effect;
+  VideoEffect* effect;           // It lies right after the Element.
+  std::exception_ptr failure{};  // From before_transform, which cannot return an error.
   std::string logged_plan{};
   OutputPool pool{};
   GstBuffer* shared_input = nullptr;  // While its twin from the pool waits for its bytes.
@@ -23,7 +26,7 @@ struct State {
 
 struct Element {
   GstVideoFilter parent;
-  State* state;
+  State state;
 };
 
 struct ElementClass {
@@ -31,7 +34,7 @@ struct ElementClass {
   const EffectInfo* info;
 };
 
-State& state_of(void* element) { return *static_cast<Element*>(element)->state; }
+State& state_of(void* element) { return static_cast<Element*>(element)->state; }
 
 void set_property(GObject* object, guint id, const GValue* value, GParamSpec* /*spec*/) {
   state_of(object).effect->set_property(id, value);
@@ -48,8 +51,14 @@ void before_transform(GstBaseTransform* transform, GstBuffer* buffer) {
                                 : gst_segment_to_stream_time(&transform->segment, GST_FORMAT_TIME,
                                                              GST_BUFFER_PTS(buffer));
   if (GST_CLOCK_TIME_IS_VALID(time)) gst_object_sync_values(GST_OBJECT(transform), time);
-  gst_base_transform_set_passthrough(
-      transform, !state_of(transform).effect->begin(buffer, GST_VIDEO_FILTER(transform)->in_info));
+  State& state = state_of(transform);
+  bool has_work = true;
+  try {
+    has_work = state.effect->begin(buffer, GST_VIDEO_FILTER(transform)->in_info);
+  } catch (...) {
+    state.failure = std::current_exception();
+  }
+  gst_base_transform_set_passthrough(transform, !has_work);
 }
 
 void log_plan(GstBaseTransform* transform) {
@@ -88,8 +97,10 @@ GstFlowReturn transform_ip(GstBaseTransform* transform, GstBuffer* buffer) {
   if (!filter->negotiated) return GST_FLOW_NOT_NEGOTIATED;
   try {
     const gint64 start = g_get_monotonic_time();
-    VideoEffect& effect = *state_of(transform).effect;
-    GstBuffer* input = std::exchange(state_of(transform).shared_input, nullptr);
+    State& state = state_of(transform);
+    VideoEffect& effect = *state.effect;
+    GstBuffer* input = std::exchange(state.shared_input, nullptr);
+    if (state.failure) std::rethrow_exception(std::exchange(state.failure, nullptr));
     const bool borrowed =
         input != nullptr && fill_twin(filter->in_info, input, buffer, effect.writes_all_luma());
     MappedFrame(filter->in_info, buffer, borrowed ? input : nullptr)
@@ -101,6 +112,7 @@ GstFlowReturn transform_ip(GstBaseTransform* transform, GstBuffer* buffer) {
   } catch (const Error& error) {
     return fail(transform, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED, error.what());
   } catch (const std::bad_alloc&) {
+    state_of(transform).effect->forget();  // The history may or may not hold this frame.
     return fail(transform, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT, "out of memory");
   } catch (const std::exception& error) {
     return fail(transform, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_FAILED, error.what());
@@ -118,19 +130,22 @@ gboolean sink_event(GstBaseTransform* transform, GstEvent* event) {
 
 gboolean stop(GstBaseTransform* transform) {
   state_of(transform).effect->stop();
+  state_of(transform).failure = nullptr;
   state_of(transform).logged_plan.clear();
   state_of(transform).pool.clear();
   return TRUE;
 }
 
 void finalize(GObject* object) {
-  delete &state_of(object);
+  std::destroy_at(state_of(object).effect);
+  std::destroy_at(&state_of(object));
   G_OBJECT_CLASS(g_type_class_peek(GST_TYPE_VIDEO_FILTER))->finalize(object);
 }
 
 void init_element(GTypeInstance* instance, gpointer element_class) {
-  reinterpret_cast<Element*>(instance)->state =
-      new State{static_cast<ElementClass*>(element_class)->info->create()};
+  auto* element = reinterpret_cast<Element*>(instance);
+  new (&element->state)
+      State{static_cast<ElementClass*>(element_class)->info->construct(element + 1)};
   gst_base_transform_set_in_place(GST_BASE_TRANSFORM(instance), TRUE);
 }
 
@@ -172,7 +187,7 @@ GType register_effect(const EffectInfo& info) {
   type.class_size = sizeof(ElementClass);
   type.class_init = init_class;
   type.class_data = &info;
-  type.instance_size = sizeof(Element);
+  type.instance_size = static_cast<guint16>(sizeof(Element) + info.effect_size);
   type.instance_init = init_element;
   const GType element =
       g_type_register_static(GST_TYPE_VIDEO_FILTER, info.type_name, &type, GTypeFlags{});

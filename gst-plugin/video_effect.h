@@ -4,7 +4,7 @@
 
 #include <memory>
 #include <mutex>
-#include <optional>
+#include <new>
 #include <span>
 #include <string>
 
@@ -76,7 +76,7 @@ class EffectWith : public VideoEffect {
   }
 
   Core& core() {
-    if (!core_) core_.emplace();
+    if (!core_) core_ = std::make_unique<Core>();
     core_->set_threads(current_.threads);
     return *core_;
   }
@@ -86,7 +86,7 @@ class EffectWith : public VideoEffect {
   std::mutex mutex_;
   Settings pending_;
   Settings current_;
-  std::optional<Core> core_;
+  std::unique_ptr<Core> core_;
 };
 
 struct EffectInfo {
@@ -95,8 +95,18 @@ struct EffectInfo {
   const char* description;
   std::span<const Look> looks;
   void (*install_properties)(GObjectClass*);
-  std::unique_ptr<VideoEffect> (*create)();
+
+  // The effect lives in the element's own memory, and allocates nothing until its first frame.
+  // GObject has no way to report that an element could not be made.
+  std::size_t effect_size;
+  VideoEffect* (*construct)(void* memory);
 };
+
+template <typename Effect>
+VideoEffect* construct_effect(void* memory) {
+  static_assert(alignof(Effect) <= alignof(GstSegment), "an element is aligned for no more");
+  return new (memory) Effect;
+}
 
 // `info` must last for ever.
 GType register_effect(const EffectInfo& info);

@@ -68,18 +68,6 @@ TEST(Limits, AMetaThatContradictsTheBufferIsAnError) {
                       "cannot be mapped"));
 }
 
-TEST(Limits, AFailedAllocationIsAnError) {
-  const Video input(GST_VIDEO_FORMAT_GRAY8, 640, 480);
-  Harness harness("fastbilateral");
-  harness.negotiate(input);
-  {
-    const FailingAllocations failing(300000);
-    EXPECT_FALSE(harness.push(input.buffer()));
-  }
-  EXPECT_TRUE(mentions(harness.error(), "out of memory"));
-  EXPECT_EQ(harness.process(input).get(), filtered(input.get(), {}));
-}
-
 TEST(Limits, SettingsThatWouldTakeMinutesAreRefused) {
   const Video input(GST_VIDEO_FORMAT_GRAY16_LE, 1920, 1080);
   EXPECT_TRUE(fails_naming("use the sat method",

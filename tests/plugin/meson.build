@@ -7,6 +7,7 @@ plugin_tests = executable(
     'limits_test.cpp',
     'live_test.cpp',
     'looks_test.cpp',
+    'out_of_memory_test.cpp',
     'pictures_test.cpp',
     'regions_test.cpp',
     'stream_test.cpp',

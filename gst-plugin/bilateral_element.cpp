@@ -149,16 +149,18 @@ class BilateralEffect final : public EffectWith<BilateralSettings, Filter> {
  public:
   BilateralEffect() : EffectWith(bilateral_properties()) {}
 
-  bool begin(GstBuffer* buffer, const GstVideoInfo& info) override {
+  BufferAccess begin(GstBuffer* buffer, const GstVideoInfo& info) override {
     latch_settings();
     find_regions(buffer, seconds_since_last(buffer, info));
-    const bool has_work =
-        (settings().roi_type == 0 || !regions_.empty()) && !settings().options.neutral_in_time();
-    if (!has_work) {
-      EffectWith::forget();
-      report_noise(0);
+    const Options& options = settings().options;
+    if (!options.neutral_in_time()) {
+      if (settings().roi_type == 0 || !regions_.empty()) return BufferAccess::kWrite;
+      // A detector that misses a frame must not cost the history.
+      if (options.sigma_temporal > 0) return BufferAccess::kRead;
     }
-    return has_work;
+    EffectWith::forget();
+    report_noise(0);
+    return BufferAccess::kNone;
   }
 
   void forget() override {

@@ -72,13 +72,12 @@ class CartoonEffect final : public EffectWith<CartoonSettings, Cartoon> {
  public:
   CartoonEffect() : EffectWith(cartoon_properties()) {}
 
-  bool begin(GstBuffer* /*buffer*/, const GstVideoInfo& /*info*/) override {
+  BufferAccess begin(GstBuffer* /*buffer*/, const GstVideoInfo& /*info*/) override {
     latch_settings();
-    if (settings().options.neutral()) {
-      forget();
-      report_noise(0);
-    }
-    return !settings().options.neutral();
+    if (!settings().options.neutral()) return BufferAccess::kWrite;
+    forget();
+    report_noise(0);
+    return BufferAccess::kNone;
   }
 
   void apply(const Picture& picture) override {

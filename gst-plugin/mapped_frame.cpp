@@ -86,9 +86,9 @@ MappedFrame::Mapping::Mapping(const GstVideoInfo& info, GstBuffer* buffer, int a
   require(gst_video_frame_map(this, &info, buffer, flags), "the buffer cannot be mapped");
 }
 
-MappedFrame::MappedFrame(const GstVideoInfo& info, GstBuffer* buffer, GstBuffer* luma_source)
-    : mapping_(info, buffer, GST_MAP_READ | GST_MAP_WRITE),
-      visible_{0, 0, info.width, info.height} {
+MappedFrame::MappedFrame(const GstVideoInfo& info, GstBuffer* buffer, GstMapFlags access,
+                         GstBuffer* luma_source)
+    : mapping_(info, buffer, access), visible_{0, 0, info.width, info.height} {
   if (GST_VIDEO_INFO_IS_RGB(&info)) frame_.model = ColorModel::kRgb;
   if (GST_VIDEO_INFO_IS_YUV(&info)) {
     frame_.model = ColorModel::kYuv;

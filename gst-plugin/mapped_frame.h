@@ -27,12 +27,13 @@ struct Picture {
 // A meta's rectangle, cut short where it would overflow.
 Rect to_rect(guint x, guint y, guint width, guint height);
 
-// A buffer mapped for writing, as the core's plane views.
+// A mapped buffer, as the core's plane views.
 class MappedFrame {
  public:
   // Throws if the buffer cannot be mapped, or does not hold the frame that it claims to.
   // The luma is read from `luma_source` if that is not null; see Frame.
-  MappedFrame(const GstVideoInfo& info, GstBuffer* buffer, GstBuffer* luma_source);
+  MappedFrame(const GstVideoInfo& info, GstBuffer* buffer, GstMapFlags access,
+              GstBuffer* luma_source);
 
   // Interleaved fields are two pictures.
   template <typename Function>

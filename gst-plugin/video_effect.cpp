@@ -17,7 +17,8 @@ namespace fbl::gst {
 namespace {
 
 struct State {
-  VideoEffect* effect;           // It lies right after the Element.
+  VideoEffect* effect;                        // It lies right after the Element.
+  BufferAccess access = BufferAccess::kNone;  // To the present buffer.
   std::exception_ptr failure{};  // From before_transform, which cannot return an error.
   std::string logged_plan{};
   OutputPool pool{};
@@ -52,13 +53,12 @@ void before_transform(GstBaseTransform* transform, GstBuffer* buffer) {
                                                              GST_BUFFER_PTS(buffer));
   if (GST_CLOCK_TIME_IS_VALID(time)) gst_object_sync_values(GST_OBJECT(transform), time);
   State& state = state_of(transform);
-  bool has_work = true;
   try {
-    has_work = state.effect->begin(buffer, GST_VIDEO_FILTER(transform)->in_info);
+    state.access = state.effect->begin(buffer, GST_VIDEO_FILTER(transform)->in_info);
   } catch (...) {
     state.failure = std::current_exception();
   }
-  gst_base_transform_set_passthrough(transform, !has_work);
+  gst_base_transform_set_passthrough(transform, state.access != BufferAccess::kWrite);
 }
 
 void log_plan(GstBaseTransform* transform) {
@@ -94,16 +94,18 @@ GstFlowReturn prepare_output_buffer(GstBaseTransform* transform, GstBuffer* inpu
 // Replaces GstVideoFilter's, which only warns about a buffer that it cannot map and sends it on.
 GstFlowReturn transform_ip(GstBaseTransform* transform, GstBuffer* buffer) {
   const GstVideoFilter* filter = GST_VIDEO_FILTER(transform);
-  if (!filter->negotiated) return GST_FLOW_NOT_NEGOTIATED;
   try {
     const gint64 start = g_get_monotonic_time();
     State& state = state_of(transform);
     VideoEffect& effect = *state.effect;
     GstBuffer* input = std::exchange(state.shared_input, nullptr);
     if (state.failure) std::rethrow_exception(std::exchange(state.failure, nullptr));
+    if (state.access == BufferAccess::kNone) return GST_FLOW_OK;
+    if (!filter->negotiated) return GST_FLOW_NOT_NEGOTIATED;
     const bool borrowed =
         input != nullptr && fill_twin(filter->in_info, input, buffer, effect.writes_all_luma());
-    MappedFrame(filter->in_info, buffer, borrowed ? input : nullptr)
+    const auto flags = state.access == BufferAccess::kWrite ? GST_MAP_READWRITE : GST_MAP_READ;
+    MappedFrame(filter->in_info, buffer, flags, borrowed ? input : nullptr)
         .for_each_picture([&](const Picture& picture) { effect.apply(picture); });
     log_plan(transform);
     GST_DEBUG_OBJECT(transform, "frame took %" G_GINT64_FORMAT " us",
@@ -175,9 +177,13 @@ void init_class(gpointer element_class, gpointer data) {
   transform->before_transform = before_transform;
   transform->prepare_output_buffer = prepare_output_buffer;
   transform->transform_ip = transform_ip;
-  transform->transform_ip_on_passthrough = FALSE;
   transform->sink_event = sink_event;
   transform->stop = stop;
+
+  // Never called. Without it GstVideoFilter would stop calling transform_ip in passthrough.
+  GST_VIDEO_FILTER_CLASS(element_class)->transform_frame_ip = [](GstVideoFilter*, GstVideoFrame*) {
+    return GST_FLOW_NOT_SUPPORTED;
+  };
 }
 
 }  // namespace

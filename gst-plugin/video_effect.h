@@ -14,6 +14,9 @@
 
 namespace fbl::gst {
 
+// A buffer that is not written passes through as it is.
+enum class BufferAccess { kNone, kRead, kWrite };
+
 // What tells one element from another. The GstVideoFilter around it is the same for all.
 class VideoEffect {
  public:
@@ -26,8 +29,8 @@ class VideoEffect {
   virtual void set_property(guint id, const GValue* value) = 0;
   virtual void get_property(guint id, GValue* value) = 0;
 
-  // Fixes the settings for this buffer, and returns whether they would change it.
-  virtual bool begin(GstBuffer* buffer, const GstVideoInfo& info) = 0;
+  // Fixes the settings for this buffer, and returns what `apply` will do with it.
+  virtual BufferAccess begin(GstBuffer* buffer, const GstVideoInfo& info) = 0;
   [[nodiscard]] virtual bool writes_all_luma() const { return true; }
   virtual void apply(const Picture& picture) = 0;
   [[nodiscard]] virtual std::string description() const = 0;

@@ -100,6 +100,34 @@ TEST(Regions, ThatMoveHaveTheWholeFramesHistory) {
   }
 }
 
+TEST(Regions, KeepTheHistoryThroughFramesWithoutADetection) {
+  const Picture picture = photograph("camera.pgm").cropped({60, 40, 188, 136});
+  const Rect face{30, 20, 90, 70};
+  for (const std::string properties : {"sigma-t=4", "@preset=denoise"}) {
+    Harness whole("fastbilateral " + properties);
+    Harness partial("fastbilateral " + properties + " roi-type=face");
+    // The detector finds the face (f), nothing (-), or a face outside the frame (o).
+    for (unsigned n = 0; const char found : std::string("ff-f--ofo-f")) {
+      const Video input(GST_VIDEO_FORMAT_I420, with_noise(picture, 5, ++n));
+      const Owned<GstBuffer> held = input.buffer();
+      if (found != '-') {
+        gst_buffer_add_video_region_of_interest_meta(held.get(), "face",
+                                                     found == 'f' ? face.left : 500, face.top,
+                                                     face.width(), face.height());
+      }
+      const Picture expected = whole.process(input).get();
+      partial.negotiate(input);
+      const Owned<GstBuffer> output = partial.push(Owned<GstBuffer>(gst_buffer_ref(held.get())));
+      ASSERT_TRUE(output);
+      const Video result = input.with_bytes_of(output.get());
+      EXPECT_TRUE(found == 'f' ? result.get().cropped(face) == expected.cropped(face)
+                               : result == input)
+          << properties << ", frame " << n;
+      EXPECT_TRUE(found != '-' || output == held) << "it should pass through";
+    }
+  }
+}
+
 TEST(Regions, TheFeatherFadesSmoothly) {
   // The filter takes each row of these stripes to their mean, so the output shows the mask.
   const Video input(GST_VIDEO_FORMAT_GRAY8,

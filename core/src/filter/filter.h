@@ -36,6 +36,7 @@ class Filter {
   void filter_frame(const Frame& given);
 
   // Filters only the regions, which may overlap and leave the frame, and a border around them.
+  // Without regions the frame is only read, which keeps the history of sigma_temporal up to date.
   void filter_regions(const Frame& given, std::span<const Region> regions, int feather);
 
   // Drops the earlier frames that sigma_temporal reaches back to.

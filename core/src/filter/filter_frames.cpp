@@ -47,7 +47,7 @@ void Filter::filter_regions(const Frame& given, std::span<const Region> regions,
     region.area = region.area.clipped_to(whole);
     if (!region.area.empty()) regions_.push_back(region);
   }
-  if (options_.neutral_in_time() || regions_.empty()) return;
+  if (options_.neutral_in_time() || (regions_.empty() && options_.sigma_temporal == 0)) return;
 
   // On the frame's own lattice, a region that moves does not make its pixels shimmer.
   const Plans plans = smoother_.plan(options_, frame_shapes(frame, options_.chroma_role()));

@@ -149,7 +149,7 @@ void Controls::save_look() {
         self->studio_.attempt([&] {
           self->studio_.effects().save_look(name);
           self->list_looks();
-          self->studio_.tell("Saved the look. Pipelines load it as @preset=" +
+          self->studio_.tell("Saved the look. Pipelines load it as preset=" +
                              take(g_shell_quote(name.c_str())));
         });
       }),

@@ -25,7 +25,8 @@ void for_settings(GstElement* element, const std::function<void(GParamSpec*, GVa
   g_autofree GParamSpec** specs =
       g_object_class_list_properties(G_OBJECT_GET_CLASS(element), &count);
   for (GParamSpec* spec : std::span(specs, count)) {
-    if (spec->owner_type != G_OBJECT_TYPE(element) || (spec->flags & G_PARAM_WRITABLE) == 0)
+    if (spec->owner_type != G_OBJECT_TYPE(element) || (spec->flags & G_PARAM_WRITABLE) == 0 ||
+        g_str_equal(spec->name, "preset"))
       continue;
     g_auto(GValue) value = G_VALUE_INIT;
     g_object_get_property(G_OBJECT(element), spec->name, &value);

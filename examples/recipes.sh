@@ -54,7 +54,7 @@ case "${1:-} $#" in
     ;;
   "denoise 3")
     # Noise costs an encoder bits. The look measures it, and leaves a clean picture alone.
-    transcode "$2" "$3" fastbilateral @preset=denoise
+    transcode "$2" "$3" fastbilateral preset=denoise
     ;;
   "webcam 1")
     choose_mode
@@ -64,7 +64,7 @@ case "${1:-} $#" in
   "virtual-camera 1")
     # For calls. First: sudo modprobe v4l2loopback video_nr=10 exclusive_caps=1
     choose_mode
-    gst-launch-1.0 "${camera[@]}" ! fastbilateral @preset=skin sigma-t=4 ! \
+    gst-launch-1.0 "${camera[@]}" ! fastbilateral preset=skin sigma-t=4 ! \
       videoconvert ! video/x-raw,format=AYUV,colorimetry=bt709 ! \
       videoconvert ! video/x-raw,format=YUY2,colorimetry=bt601 ! \
       identity drop-allocation=true ! "${loopback[@]}"

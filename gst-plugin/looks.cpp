@@ -1,7 +1,11 @@
 #include "looks.h"
 
 #include <algorithm>
+#include <array>
 #include <cstring>
+#include <string_view>
+
+#include "preset_property.h"
 
 namespace fbl::gst {
 namespace {
@@ -35,13 +39,14 @@ gchar** preset_names(GstPreset* element) {
   return reinterpret_cast<gchar**>(g_ptr_array_free(names, FALSE));
 }
 
-// An element's name and parent are its place in a pipeline, and no setting. Files that hold them
-// load too, since only the properties listed here are read.
+// An element's name and parent are its place in a pipeline, and `preset` is where its settings came
+// from. Files that hold them load too, since only the properties listed here are read.
 gchar** property_names(GstPreset* element) {
+  constexpr std::array<std::string_view, 3> kNotSettings{"name", "parent", PresetProperty::kName};
   gchar** names = in_files().get_property_names(element);
   gchar** kept = names;
   for (gchar** name = names; *name != nullptr; ++name) {
-    if (std::strcmp(*name, "name") == 0 || std::strcmp(*name, "parent") == 0) {
+    if (std::ranges::find(kNotSettings, *name) != kNotSettings.end()) {
       g_free(*name);
     } else {
       *kept++ = *name;

@@ -8,6 +8,7 @@ plugin = shared_module(
     'mapped_frame.cpp',
     'output_pool.cpp',
     'plugin.cpp',
+    'preset_property.cpp',
     'video_effect.cpp',
   ),
   dependencies: [core_dep, gst_video, dl],

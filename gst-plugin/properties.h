@@ -7,7 +7,9 @@
 
 namespace fbl::gst {
 
-inline constexpr guint kFirstSettingId = 1;
+// `preset` comes first, so that a program which copies all properties in order keeps the overrides.
+inline constexpr guint kPresetId = 1;
+inline constexpr guint kFirstSettingId = 2;
 
 inline constexpr auto kLiveProperty = static_cast<GParamFlags>(
     G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING);

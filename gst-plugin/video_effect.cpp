@@ -9,6 +9,7 @@
 
 #include "base/error.h"
 #include "output_pool.h"
+#include "preset_property.h"
 
 GST_DEBUG_CATEGORY_STATIC(debug_category);
 #define GST_CAT_DEFAULT debug_category
@@ -17,7 +18,8 @@ namespace fbl::gst {
 namespace {
 
 struct State {
-  VideoEffect* effect;                        // It lies right after the Element.
+  VideoEffect* effect;  // It lies right after the Element.
+  PresetProperty preset{};
   BufferAccess access = BufferAccess::kNone;  // To the present buffer.
   std::exception_ptr failure{};  // From before_transform, which cannot return an error.
   std::string logged_plan{};
@@ -38,10 +40,12 @@ struct ElementClass {
 State& state_of(void* element) { return static_cast<Element*>(element)->state; }
 
 void set_property(GObject* object, guint id, const GValue* value, GParamSpec* /*spec*/) {
+  if (id == kPresetId) return state_of(object).preset.set(GST_ELEMENT(object), value);
   state_of(object).effect->set_property(id, value);
 }
 
 void get_property(GObject* object, guint id, GValue* value, GParamSpec* /*spec*/) {
+  if (id == kPresetId) return state_of(object).preset.get(value);
   state_of(object).effect->get_property(id, value);
 }
 
@@ -94,8 +98,9 @@ GstFlowReturn prepare_output_buffer(GstBaseTransform* transform, GstBuffer* inpu
 // Replaces GstVideoFilter's, which only warns about a buffer that it cannot map and sends it on.
 GstFlowReturn transform_ip(GstBaseTransform* transform, GstBuffer* buffer) {
   const GstVideoFilter* filter = GST_VIDEO_FILTER(transform);
+  if (!state_of(transform).preset.check(GST_ELEMENT(transform))) return GST_FLOW_ERROR;
   try {
-    const gint64 start = g_get_monotonic_time();
+    const gint64 start_time = g_get_monotonic_time();
     State& state = state_of(transform);
     VideoEffect& effect = *state.effect;
     GstBuffer* input = std::exchange(state.shared_input, nullptr);
@@ -109,7 +114,7 @@ GstFlowReturn transform_ip(GstBaseTransform* transform, GstBuffer* buffer) {
         .for_each_picture([&](const Picture& picture) { effect.apply(picture); });
     log_plan(transform);
     GST_DEBUG_OBJECT(transform, "frame took %" G_GINT64_FORMAT " us",
-                     g_get_monotonic_time() - start);
+                     g_get_monotonic_time() - start_time);
     return GST_FLOW_OK;
   } catch (const Error& error) {
     return fail(transform, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED, error.what());
@@ -128,6 +133,10 @@ gboolean sink_event(GstBaseTransform* transform, GstEvent* event) {
     state_of(transform).effect->forget();
   return GST_BASE_TRANSFORM_CLASS(g_type_class_peek(GST_TYPE_VIDEO_FILTER))
       ->sink_event(transform, event);
+}
+
+gboolean start(GstBaseTransform* transform) {
+  return state_of(transform).preset.check(GST_ELEMENT(transform));
 }
 
 gboolean stop(GstBaseTransform* transform) {
@@ -160,6 +169,7 @@ void init_class(gpointer element_class, gpointer data) {
   object->set_property = set_property;
   object->get_property = get_property;
   object->finalize = finalize;
+  PresetProperty::install(object);
   info->install_properties(object);
 
   GstElementClass* element = GST_ELEMENT_CLASS(element_class);
@@ -178,6 +188,7 @@ void init_class(gpointer element_class, gpointer data) {
   transform->prepare_output_buffer = prepare_output_buffer;
   transform->transform_ip = transform_ip;
   transform->sink_event = sink_event;
+  transform->start = start;
   transform->stop = stop;
 
   // Never called. Without it GstVideoFilter would stop calling transform_ip in passthrough.

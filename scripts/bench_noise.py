@@ -103,7 +103,7 @@ ROWS: dict[str, Callable[[Clip], tuple[Clip, Clip]]] = {
 def look(noisy: Clip) -> Clip:
     width, height = size(noisy)
     line = f"gst-launch-1.0 -q fdsrc ! rawvideoparse width={width} height={height}"
-    line += " ! fastbilateral @preset=denoise"
+    line += " ! fastbilateral preset=denoise"
     line += " ! fdsink fakesrc is-live=true num-buffers=0 ! fakesink"
     return unpacked(run(line.split(), packed(noisy)), width, height)
 

@@ -32,7 +32,7 @@ def denoised(picture: Any) -> dict[str, Any]:
     dark = to_bytes(0.45 * picture.transpose(2, 0, 1))
     noisy = with_camera_noise(numpy.stack([dark] * 30), 7).transpose(0, 2, 3, 1)
     line = f"gst-launch-1.0 -q fdsrc ! rawvideoparse width={width} height={height} format=rgb"
-    line += " ! fastbilateral @preset=denoise"
+    line += " ! fastbilateral preset=denoise"
     line += " ! fdsink fakesrc is-live=true num-buffers=0 ! fakesink"
     done = subprocess.run(line.split(), input=noisy.tobytes(), check=True, capture_output=True)
     frames = numpy.frombuffer(done.stdout, "u1").reshape(noisy.shape)
@@ -76,10 +76,10 @@ def main() -> None:
     looks = {
         "input": "identity",
         "fastcartoon": "fastcartoon",
-        "comic": "fastcartoon @preset=comic",
-        "watercolour": "fastcartoon @preset=watercolour",
-        "pencil": "fastcartoon @preset=pencil",
-        "ink": "fastcartoon @preset=ink",
+        "comic": "fastcartoon preset=comic",
+        "watercolour": "fastcartoon preset=watercolour",
+        "pencil": "fastcartoon preset=pencil",
+        "ink": "fastcartoon preset=ink",
     }
     with tempfile.TemporaryDirectory() as folder:
         photo = through(portrait, "identity")
@@ -105,7 +105,7 @@ def main() -> None:
     ]
     sheet("sigmas.jpg", faces, 9.5)
     sheet("denoise.jpg", [{k: v[50:210, 145:305] for k, v in denoised(photo).items()}], 11)
-    skin = "fastbilateral @preset=skin"
+    skin = "fastbilateral preset=skin"
     hair = {"input": "identity", "keep-texture=0": f"{skin} keep-texture=0", "the skin look": skin}
     sheet("skin.jpg", [{k: through(portrait, v)[10:210, 125:325] for k, v in hair.items()}], 11)
     sheet("tone-map.jpg", [tone_mapped(room, tone_map)], 13)

@@ -77,7 +77,7 @@ void add_uses(Suite& suite) {
   for (const Use& use :
        {as_written("fastbilateral chroma=true"), in_colour(kI420), in_colour(GST_VIDEO_FORMAT_YUY2),
         in_colour(GST_VIDEO_FORMAT_Y444), in_colour(kBgrx), in_colour(kI420, " sigma-t=4"), timed,
-        as_written("fastbilateral @preset=denoise"), as_written("fastbilateral @preset=skin"),
+        as_written("fastbilateral preset=denoise"), as_written("fastbilateral @preset=skin"),
         as_written("fastcartoon"), cartoon,
         in_library(GST_VIDEO_FORMAT_RGB, "three channels in the library", channels),
         in_library(GST_VIDEO_FORMAT_GRAY8, "a plane with a grey guide", guided),

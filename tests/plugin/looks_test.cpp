@@ -1,3 +1,4 @@
+#include "base/error.h"
 #include "support/checks.h"
 #include "support/harness.h"
 #include "support/samples.h"
@@ -22,10 +23,46 @@ TEST(Looks, EachIsAPresetWithItsOwnPictureWhateverCameBefore) {
       const Video result = harness.process(input);
       EXPECT_EQ(std::ranges::count(seen, result), 0) << name;
       EXPECT_TRUE(result == through(std::string(element) + " @preset=" + name, input)) << name;
+      EXPECT_TRUE(result == through(std::string(element) + " preset=" + name, input)) << name;
       seen.push_back(result);
     }
     EXPECT_FALSE(gst_preset_load_preset(presets, "oil"));
   }
+}
+
+TEST(PresetProperty, PropertiesAfterItOverrideItAndThoseBeforeItDoNot) {
+  const Video input(GST_VIDEO_FORMAT_GRAY8, photograph("astronaut.ppm"));
+  for (const auto& [element, preset, property, value] :
+       {std::array{"fastcartoon", "pencil", "detail", "0.1"},
+        {"fastbilateral", "skin", "sigma-r", "40"}}) {
+    Harness by_hand(join(element, " @preset=", preset));
+    const Video plain = by_hand.process(input);
+    by_hand.set(property, value);
+    const Video overridden = by_hand.process(input);
+    ASSERT_FALSE(plain == overridden);
+    EXPECT_TRUE(through(join(element, " preset=", preset, " ", property, "=", value), input) ==
+                overridden);
+    EXPECT_TRUE(through(join(element, " ", property, "=", value, " preset=", preset), input) ==
+                plain);
+
+    by_hand.set("preset", preset);
+    EXPECT_TRUE(by_hand.process(input) == plain);
+    g_autofree gchar* name = nullptr;
+    g_object_get(by_hand.element(), "preset", &name, nullptr);
+    EXPECT_STREQ(name, preset);
+  }
+}
+
+TEST(PresetProperty, AnUnknownNameStopsTheFramesUntilItIsCorrected) {
+  const Video input(GST_VIDEO_FORMAT_GRAY8, photograph("camera.pgm"));
+  Harness harness("fastbilateral amount=0");
+  harness.negotiate(input);
+  harness.set("preset", "oil");
+  EXPECT_FALSE(harness.push(input.buffer()));
+  EXPECT_TRUE(
+      mentions(harness.error(), "no preset called \"oil\". The presets are: skin, denoise"));
+  harness.set("preset", "skin");
+  EXPECT_TRUE(harness.process(input) == through("fastbilateral @preset=skin", input));
 }
 
 }  // namespace

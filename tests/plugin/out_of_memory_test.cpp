@@ -61,7 +61,7 @@ void fail_each_allocation_of(const std::string& launch, Shortage shortage, int e
 
 TEST(OutOfMemory, IsABusErrorAndTheNextFrameMatchesAFreshElement) {
   for (const std::string launch :
-       {"fastbilateral", "fastbilateral @preset=denoise", "fastbilateral roi-type=face sigma-c=8",
+       {"fastbilateral", "fastbilateral preset=denoise", "fastbilateral roi-type=face sigma-c=8",
         "fastbilateral roi-type=face roi-hold=500 sigma-t=4", "fastcartoon sigma-t=4"}) {
     fail_each_allocation_of(launch + " n-threads=1", Shortage::kBrief, 0);
     fail_each_allocation_of(launch + " n-threads=3", Shortage::kLasting, 0);
@@ -76,7 +76,7 @@ TEST(OutOfMemoryDeathTest, LoadingThePluginAndMakingElementsCannotFail) {
   const auto make_elements = [] {
     load_plugin();
     for (const char* launch :
-         {"fastbilateral @preset=skin roi-type=face", "fastcartoon @preset=ink"})
+         {"fastbilateral preset=skin roi-type=face", "fastcartoon @preset=ink"})
       gst_object_unref(gst_object_ref_sink(gst_parse_launch(launch, nullptr)));
   };
   EXPECT_EXIT(_exit(with_failing_allocation(0, Shortage::kLasting, make_elements)),

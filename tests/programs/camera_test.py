@@ -287,7 +287,7 @@ class Memory(CameraTest):
         self.play("--look", "mine", "Mock camera")
         self.assertEqual(self.launch_line(), line)
         self.stop()
-        effects = (re.search("fastcartoon[^!]*", line)[0], "fastcartoon @preset=mine")
+        effects = (re.search("fastcartoon[^!]*", line)[0], "fastcartoon preset=mine")
         for i, effect in enumerate(effects):
             self.launch(f"{STILL} ! {effect} ! filesink location={i}", XDG_DATA_HOME=self.home)
         self.assertEqual((self.folder / "0").read_bytes(), (self.folder / "1").read_bytes())

@@ -21,7 +21,8 @@ def settings(element):
     return {
         spec.name: element.get_property(spec.name)
         for spec in element.list_properties()
-        if spec.flags & GObject.ParamFlags.WRITABLE and spec.name not in ("name", "parent")
+        if spec.flags & GObject.ParamFlags.WRITABLE
+        and spec.name not in ("name", "parent", "preset")
     }
 
 
@@ -46,9 +47,10 @@ class Presets(unittest.TestCase):
             stored = entry(DATA / "presets-1" / file, "mine")
             del stored["name"], stored["parent"]
             expected = Gst.parse_launch(" ".join([kind, *map("=".join, stored.items())]))
-            element = Gst.parse_launch(f"{kind} name=own @preset=mine")
-            self.assertEqual(settings(element), settings(expected))
-            self.assertEqual(element.get_name(), "own")
+            for way in ("@preset", "preset"):
+                element = Gst.parse_launch(f"{kind} name=own {way}=mine")
+                self.assertEqual(settings(element), settings(expected))
+                self.assertEqual(element.get_name(), "own")
             chain = Gst.parse_launch(f"{kind} @preset=mine ! {kind} @preset=mine")
             self.assertEqual(len(chain.children), 2)
 
@@ -76,6 +78,19 @@ class Presets(unittest.TestCase):
             element = Gst.parse_launch(f"{kind} sigma-t=8 n-threads=5")
             self.assertTrue(element.load_preset("new"))
             self.assertEqual(settings(element), settings(saved))
+
+    def test_the_preset_property_is_not_saved(self):
+        saved = Gst.parse_launch("fastcartoon preset=pencil detail=0.25")
+        self.assertTrue(saved.save_preset("faint"))
+        self.assertNotIn("preset", entry(self.folder / ELEMENTS["fastcartoon"], "faint"))
+        self.assertEqual(settings(Gst.parse_launch("fastcartoon preset=faint")), settings(saved))
+
+    def test_an_unknown_name_stops_the_start_and_lists_saved_presets_too(self):
+        pipeline = Gst.parse_launch("videotestsrc ! fastcartoon preset=oil ! fakesink")
+        self.addCleanup(pipeline.set_state, Gst.State.NULL)
+        self.assertEqual(pipeline.set_state(Gst.State.PLAYING), Gst.StateChangeReturn.FAILURE)
+        error = pipeline.get_bus().pop_filtered(Gst.MessageType.ERROR).parse_error()[0]
+        self.assertRegex(error.message, 'no preset called "oil".*comic, watercolour.*mine')
 
     def test_metadata_leaves_a_built_in_look_whole(self):
         before = settings(Gst.parse_launch("fastcartoon @preset=comic"))

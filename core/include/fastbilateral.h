@@ -113,7 +113,9 @@ typedef struct fbl_options {
   double sigma_color;
 
   /* How many frames smoothing reaches back where the picture is still: up to 16. 4 suits a webcam.
-   * Above 0, fbl_filter_frame and fbl_filter_color take their calls for one stream's frames. */
+   * Above 0, fbl_filter_frame and fbl_filter_color take their calls for one stream's frames.
+   * The other calls ignore it, and filter each picture by itself: fbl_filter_guided,
+   * fbl_filter_joint, fbl_filter_plane and fbl_filter_prepared. */
   double sigma_temporal;
 
   /* Above 0, the filter measures the noise and smooths by that, times this: up to 4, and 1 is best
@@ -214,12 +216,14 @@ FBL_API fbl_status fbl_filter_color(fbl_filter* filter, const fbl_guide* picture
  * size, and may be the same memory as their own source or as the guide. A smaller source covers the
  * same view, and is enlarged through the guide with a sigma_spatial of at least one of its own
  * pixels. So does one that is larger along one side, such as a model's square mask: it is averaged
- * down along that side. The weights have the size of the guide or of the sources. */
+ * down along that side. The weights have the size of the guide or of the sources.
+ * sigma_temporal is ignored: each call stands alone. */
 FBL_API fbl_status fbl_filter_guided(fbl_filter* filter, const fbl_guide* guide,
                                      const fbl_plane* sources, const fbl_plane* outputs,
                                      size_t count);
 
-/* As fbl_filter_guided, for a guide of one channel without weights. */
+/* As fbl_filter_guided, for a guide of one channel without weights. It too ignores sigma_temporal.
+ */
 FBL_API fbl_status fbl_filter_joint(fbl_filter* filter, const fbl_plane* guide,
                                     const fbl_plane* sources, const fbl_plane* outputs,
                                     size_t count);

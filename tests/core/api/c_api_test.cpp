@@ -170,6 +170,33 @@ TEST_F(CApi, ColourGuidesAndEarlierFramesReachTheFilter) {
   EXPECT_EQ(fbl_filter_color(filter_.get(), nullptr, nullptr), FBL_ERROR_INVALID_ARGUMENT);
 }
 
+TEST_F(CApi, TheCallsThatIgnoreSigmaTemporalAreThoseThatTheHeaderNames) {
+  using Call = std::function<void(fastbilateral::Filter&, const fbl_plane&)>;
+  const auto remembers = [](const Call& call) {
+    fbl_options options = default_options();
+    options.sigma_temporal = 4;
+    fastbilateral::Filter used(options);
+    fastbilateral::Filter fresh(options);
+    const auto result = [&](fastbilateral::Filter& filter, unsigned seed) {
+      const Packed packed(with_noise(flat(64, 48, 90), 5, seed));
+      call(filter, view(packed));
+      return packed.picture();
+    };
+    result(used, 1);
+    return result(used, 2) != result(fresh, 2);
+  };
+  const auto alone = [](const fbl_plane& plane) { return fbl_guide{{plane}, {}, 1, nullptr}; };
+  EXPECT_TRUE(remembers([&](auto& filter, auto& plane) { filter.color(alone(plane), {plane}); }));
+  EXPECT_FALSE(
+      remembers([&](auto& filter, auto& plane) { filter.guided(alone(plane), {plane}, {plane}); }));
+  EXPECT_FALSE(remembers([](auto& filter, auto& plane) { filter.joint(plane, {plane}, {plane}); }));
+  EXPECT_FALSE(remembers([](auto& filter, auto& plane) { filter.plane(plane, plane); }));
+  EXPECT_FALSE(remembers([](auto& filter, auto& plane) {
+    filter.prepare(plane);
+    filter.prepared(plane);
+  }));
+}
+
 TEST_F(CApi, InvalidArgumentsAreErrorsAndChangeNothing) {
   const auto setting = [&](auto fbl_options::*member, auto value) {
     fbl_options options = default_options();

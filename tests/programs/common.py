@@ -25,6 +25,13 @@ NOISE = (
 TONE = "audiotestsrc num-buffers=10 samplesperbuffer={1} ! audio/x-raw,rate={0},channels=2"
 
 
+def needs(*programs):
+    """Skips a whole file unless these are built, which meson.build tells by setting them."""
+    for program in programs:
+        if program not in os.environ:
+            raise unittest.SkipTest(f"{program} is not built")
+
+
 def pipelines_in(*pages):
     text = "".join(page.read_text() for page in pages).replace("\\\n", " ")
     return re.findall(r"gst-launch-1\.0 .*", "".join(re.findall(r"```sh\n(.*?)```", text, re.S)))

@@ -10,7 +10,9 @@ import time
 from pathlib import Path
 
 import numpy as np
-from common import ProgramTest
+from common import ProgramTest, needs
+
+needs("CAMERA_APP")
 
 # The machine's own cameras and microphones would be found too.
 HARDWARE = any(Path("/dev").glob("video*")) or any(Path("/dev/snd").glob("pcm*c"))

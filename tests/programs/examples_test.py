@@ -6,7 +6,9 @@ import struct
 import sys
 import unittest
 
-from common import CAMERA, CAMERA_KINDS, RIGHT_MODE, DATA, ROOT, ProgramTest, roughness
+from common import CAMERA, CAMERA_KINDS, DATA, RIGHT_MODE, ROOT, ProgramTest, needs, roughness
+
+needs("ANIMATE")
 
 EXAMPLES = ROOT / "examples"
 

@@ -5,7 +5,9 @@ import shlex
 import struct
 import unittest
 
-from common import NOISE, ROOT, ProgramTest, pipelines_in, roughness
+from common import NOISE, ROOT, ProgramTest, needs, pipelines_in, roughness
+
+needs("PLUGIN")
 
 # Dark but for the top left quarter.
 CORNER = (

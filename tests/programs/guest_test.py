@@ -6,7 +6,9 @@ import sys
 import textwrap
 import unittest
 
-from common import ROOT, ProgramTest
+from common import ROOT, ProgramTest, needs
+
+needs("PLUGIN")
 
 LOAD = {
     # Brings libstdc++ in with libgcc's unwinder, as OpenCV, SciPy and Qt do.

@@ -4,7 +4,9 @@ import re
 import shlex
 import unittest
 
-from common import CAMERA, CAMERA_KINDS, PAGES, RIGHT_MODE, ROOT, ProgramTest, pipelines_in
+from common import CAMERA, CAMERA_KINDS, PAGES, RIGHT_MODE, ROOT, ProgramTest, needs, pipelines_in
+
+needs("PLUGIN")
 
 
 def plain(value):

@@ -9,10 +9,8 @@ small_frames = executable(
   override_options: test_options,
 )
 programs += {'SMALL_FRAMES': small_frames.full_path()}
-cases = {'library_test': ['Library'], 'host_test': ['Host']}
 if get_option('python')
   programs += {'PYTHONPATH': python_path, 'MODULE': '1'}
-  cases += {'python_test': ['Pixels', 'Calls']}
 endif
 if gst_video.found()
   shared_module(
@@ -22,24 +20,26 @@ if gst_video.found()
     override_options: test_options,
   )
   programs += {'GST_PLUGIN_PATH': plugin_dir + ':' + meson.current_build_dir(), 'PLUGIN': plugin.full_path()}
-  cases += {'guest_test': ['Guest'], 'presets_test': ['Presets']}
-  cases += {'manual_test': ['Properties', 'Pipelines', 'Links']}
-  cases += {'files_test': ['Readme', 'FileRecipe', 'DenoiseRecipe', 'Demo']}
   if get_option('examples')
     foreach name, program : examples
       programs += {name.to_upper(): program.full_path()}
     endforeach
-    cases += {'examples_test': ['SmoothPgm', 'ToneMap', 'Animate', 'Stylise', 'Recipes']}
   endif
   if is_variable('camera')
     programs += {'CAMERA_APP': camera.full_path()}
-    cases += {'camera_test': ['Controls', 'Sources', 'Outlets', 'Memory', 'CommandLine']}
-    cases += {'camera_pipewire_test': ['Call', 'Sound']}
   endif
 endif
 
-foreach file, names : cases
-  foreach name : names
-    test(name, python, args: [files(file + '.py'), name], env: programs, suite: 'programs', timeout: 300)
-  endforeach
+# A file skips its tests if the programs that they need are not built.
+runner = files('run.py')
+foreach file : run_command(python, runner, '--list', check: true).stdout().split()
+  test(
+    file.replace('_test.py', ''),
+    python,
+    args: [runner, file],
+    env: programs,
+    protocol: 'tap',
+    suite: 'programs',
+    timeout: 900,
+  )
 endforeach

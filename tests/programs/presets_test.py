@@ -9,7 +9,9 @@ from pathlib import Path
 
 import gi
 
-from common import DATA
+from common import DATA, needs
+
+needs("PLUGIN")
 
 gi.require_version("Gst", "1.0")
 from gi.repository import GObject, Gst  # noqa: E402

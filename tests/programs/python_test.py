@@ -16,9 +16,12 @@ from concurrent.futures import ThreadPoolExecutor
 import cv2
 import numpy as np
 
-import fastbilateral
-from common import DATA, ROOT
-from fastbilateral import Stream, bilateral, cartoon
+from common import DATA, ROOT, needs
+
+needs("MODULE")
+
+import fastbilateral  # noqa: E402
+from fastbilateral import Stream, bilateral, cartoon  # noqa: E402
 
 PHOTO = np.fromfile(DATA / "astronaut.ppm", np.uint8)[-256 * 256 * 3 :].reshape(256, 256, 3)
 FACE = PHOTO[80:120, 90:141]

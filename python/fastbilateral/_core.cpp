@@ -84,6 +84,9 @@ void draw_planes(fastbilateral::Filter& filter, const fbl_cartoon_options& optio
   filter.cartoon(options, frame);
 }
 
+// For a filter that a fork caught in the middle of a call, which is not safe even to destroy.
+void abandon(const py::object& filter) { filter.inc_ref(); }
+
 // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 sets the signature.
 void translate(std::exception_ptr thrown) {
   try {
@@ -137,6 +140,7 @@ PYBIND11_MODULE(_core, module) {
       .def(py::init<>())
       .def("set_options", &fastbilateral::Filter::set_options)
       .def("reset", &fastbilateral::Filter::reset)
+      .def("abandon", abandon)
       .def("noise_level", &fastbilateral::Filter::noise_level)
       .def("filter", filter_planes)
       .def("cartoon", draw_planes);

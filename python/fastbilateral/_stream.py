@@ -2,9 +2,11 @@
 
 import math
 import numbers
+import os
 import sys
 import threading
 import warnings
+import weakref
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -177,6 +179,13 @@ class Stream:
         self._filter = _core.Filter()
         self._lock = threading.Lock()
         self._set_options({})
+        _streams[id(self)] = self
+
+    def _recover_from_fork(self) -> None:
+        """Starts afresh if a thread was in a call. That thread does not exist in the child."""
+        if self._lock.locked():
+            self._filter.abandon()
+            self._start()
 
     def _with_sigma_t(self, values: Mapping[str, object]) -> dict[str, object]:
         if "sigma_t" in values:
@@ -187,3 +196,14 @@ class Stream:
         options = _core.Options()
         assign(options, self._with_sigma_t(values))
         self._filter.set_options(options)
+
+
+_streams: "weakref.WeakValueDictionary[int, Stream]" = weakref.WeakValueDictionary()
+
+
+def _recover_streams() -> None:
+    for stream in list(_streams.values()):
+        stream._recover_from_fork()
+
+
+os.register_at_fork(after_in_child=_recover_streams)

@@ -304,6 +304,31 @@ class Calls(unittest.TestCase):
         for result in results:
             np.testing.assert_array_equal(result, expected)
 
+    def test_a_child_can_use_a_stream_that_another_thread_was_using_at_the_fork(self):
+        stream, done = Stream(4), threading.Event()
+        expected = Stream(4).bilateral(FACE)
+        large = np.tile(PHOTO, (3, 3, 1))
+
+        def work():
+            while not done.is_set():
+                stream.bilateral(large)
+
+        def use_in_child():
+            np.testing.assert_array_equal(stream.bilateral(FACE), expected)
+            stream.reset()
+
+        worker = threading.Thread(target=work)
+        worker.start()
+        self.addCleanup(worker.join)
+        self.addCleanup(done.set)
+        # The worker is inside a call nearly all of the time.
+        for _ in range(10):
+            child = multiprocessing.get_context("fork").Process(target=use_in_child)
+            child.start()
+            self.addCleanup(child.kill)
+            child.join(30)
+            self.assertEqual(child.exitcode, 0)
+
     def test_a_stream_travels_with_its_settings_and_no_history(self):
         noise = np.random.default_rng(3).normal(0, 4, (2, *FACE.shape))
         frames = (FACE + noise).clip(0, 255).astype(np.uint8)

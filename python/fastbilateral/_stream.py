@@ -49,6 +49,23 @@ def warn_caller(message: str) -> None:
     warnings.warn(message, stacklevel=level)
 
 
+# The integer types for which this process has been warned of scikit-image's unit.
+_warned_types: set[str] = set()
+
+
+def warn_of_fraction(sigma: float, guide: Array) -> None:
+    """Between integers, a range sigma under 1 smooths next to nothing."""
+    name = guide.dtype.name
+    if guide.dtype.kind == "f" or not 0 < sigma < 1 or name in _warned_types:
+        return
+    warn_caller(
+        f"sigma_r={sigma:g} is less than one step of {name}, so little or nothing will be smoothed."
+        " sigma_r is in the array's own units, whereas scikit-image scales integers to 0..1: its"
+        f" sigma_color={sigma:g} is sigma_r={sigma * _arrays.white(guide):g} here"
+    )
+    _warned_types.add(name)
+
+
 def range_sigmas(sigma_r: object, guide: Array, count: int) -> list[float]:
     """One for each channel, in the library's units: 8-bit levels for its integers."""
     if sigma_r is None:
@@ -69,6 +86,7 @@ def range_sigmas(sigma_r: object, guide: Array, count: int) -> list[float]:
         raise ValueError(f"sigma_r has {len(given)} values for {count} channels")
     if not all(0 <= sigma < math.inf for sigma in given) or (0 in given and any(given)):
         raise ValueError(f"sigma_r is {sigma_r}, but must be finite and positive, or all 0")
+    warn_of_fraction(max(given), guide)
     _arrays.require_precision(guide, min(given))
     scale = 255 / _arrays.white(guide) if guide.dtype.kind == "u" else 1
     return [sigma * scale for sigma in given]

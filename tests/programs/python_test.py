@@ -280,6 +280,22 @@ class Calls(unittest.TestCase):
             bilateral(levels, sigma_r=20)
             bilateral(levels, guide=FACE)
 
+    def test_scikit_images_unit_warns_once_and_gives_the_equivalent(self):
+        words = FACE.astype(np.uint16)
+        with warnings.catch_warnings(record=True) as warned:
+            warnings.simplefilter("always")
+            for sigma_r in (0, 1, (0.5, 20, 20)):
+                bilateral(FACE, sigma_r=sigma_r)
+            bilateral(FACE / 255, sigma_r=0.1)
+            bilateral(FACE, sigma_r=0.1, guide=FACE / 255)
+            self.assertEqual(warned, [])
+            for _ in range(3):
+                bilateral(FACE, sigma_r=0.1)
+                Stream().bilateral(FACE / 255, sigma_r=0.2, guide=words)
+        self.assertEqual([warning.filename for warning in warned], [__file__] * 2)
+        self.assertRegex(str(warned[0].message), "uint8.*scikit-image.*sigma_r=25.5 here")
+        self.assertRegex(str(warned[1].message), "uint16.*sigma_r=13107 here")
+
     def test_numpys_scalars_are_numbers_like_any(self):
         image = FACE.astype(np.float64)
         expected = bilateral(image, 3, 20, iterations=2)

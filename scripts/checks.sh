@@ -6,7 +6,7 @@ SANITISER_FLAGS='-g1 -fno-sanitize-recover=all'
 
 need_test_packages() {
   need "${BUILD_PACKAGES[@]}" "${PLAY_PACKAGES[@]}" "${EXAMPLE_PACKAGES[@]}" \
-    "${PYTHON_PACKAGES[@]}" libgtest-dev musl valgrind "$@"
+    "${PYTHON_PACKAGES[@]}" libgtest-dev musl valgrind patchelf python3-wheel "$@"
 }
 
 command_test() {

@@ -88,6 +88,8 @@ Source Source::of(GstDevice* device) {
       g_regex_match_simple(R"(\b(IR|infrared)\b)", source.name.c_str(), G_REGEX_CASELESS,
                            GRegexMatchFlags{}))
     source.kind = Kind::kInfrared;
+  if (source.factory == "pipewiresrc" && fact(device, {"media.role"}) != "Camera")
+    source.kind = Kind::kNotACamera;
   return source;
 }
 
@@ -98,9 +100,11 @@ void Source::set_up(Pipeline& pipeline) const {
   pipeline.watch(element, [=](GstPadProbeInfo* info) { stamp(element, info); });
   keep_format(element);
   if (factory != "pipewiresrc") return;
-  // When the node goes, so does its memory, and another would take its place: perhaps our own.
+  // When the node goes, so does its memory, and another would take its place: perhaps our own,
+  // or a shared screen. WirePlumber 0.5 would also substitute one for a node that has just gone.
   if (has_property(element, "always-copy")) g_object_set(element, "always-copy", TRUE, nullptr);
-  gst_util_set_object_arg(G_OBJECT(element), "stream-properties", "p,node.dont-reconnect=true");
+  gst_util_set_object_arg(G_OBJECT(element), "stream-properties",
+                          "p,node.dont-reconnect=true,node.dont-fallback=true");
 }
 
 std::string camera_caps(const std::optional<Mode>& mode) {

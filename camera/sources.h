@@ -13,8 +13,9 @@ std::string fact(GstDevice* device, std::initializer_list<const char*> keys);
 
 // A camera, a microphone or a file.
 struct Source {
-  // From the most likely to show the user's face.
-  enum class Kind { kOrdinary, kLoopback, kInfrared };
+  // From the most likely to show the user's face. The last kind may be a shared screen, so it is
+  // opened only when the user picks it.
+  enum class Kind { kOrdinary, kLoopback, kInfrared, kNotACamera };
 
   std::string name;
   std::string factory;   // Its GStreamer element,

@@ -21,6 +21,15 @@ const Source* usual(const std::vector<Source>& sources, const std::string& name)
   return named != sources.end() ? &*named : sources.empty() ? nullptr : sources.data();
 }
 
+// The same among the sources that may be opened unasked. Having been picked once is not enough,
+// since every screen that a desktop shares has the same name.
+std::optional<Source> usual_camera(std::vector<Source> sources, const std::string& name) {
+  std::erase_if(sources,
+                [](const Source& source) { return source.kind == Source::Kind::kNotACamera; });
+  const Source* camera = usual(sources, name);
+  return camera != nullptr ? std::optional(*camera) : std::nullopt;
+}
+
 bool among(const std::vector<Source>& sources, const Source& source) {
   return std::ranges::find(sources, source) != sources.end();
 }
@@ -87,7 +96,7 @@ void Studio::start(const std::string& wanted) {
     });
     return open(named != cameras_.end() ? *named : Source::at(wanted));
   }
-  if (const Source* camera = usual(cameras_, preferences_.camera)) return play(*camera);
+  if (const auto camera = usual_camera(cameras_, preferences_.camera)) return play(*camera);
   tell("No camera was found. Plug one in, or open a file.", true);
 }
 
@@ -110,8 +119,8 @@ void Studio::follow_devices() {
   std::vector<Source> added = cameras_;
   std::erase_if(added, [&](const Source& camera) { return among(before, camera); });
   // A laptop's infrared camera may appear a moment before its ordinary one.
-  const Source* camera = usual(added, preferences_.camera);
-  if (camera != nullptr && (!source_ || (!chosen_ && camera->kind < source_->kind))) play(*camera);
+  const auto camera = usual_camera(added, preferences_.camera);
+  if (camera && (!source_ || (!chosen_ && camera->kind < source_->kind))) play(*camera);
   if (on_change) on_change();
 }
 

@@ -1,5 +1,6 @@
 """Drives fastbilateral-camera against a PipeWire of its own."""
 
+import re
 import shlex
 import signal
 import time
@@ -17,12 +18,12 @@ class PipeWireTest(DesktopTest):
         super().setUp()
         self.start_pipewire()
 
-    def plug_in_bars(self, name, levels, width=320, height=240, rate=30):
+    def plug_in_bars(self, name, levels, width=320, height=240, rate=30, role="Camera"):
         frame = np.full((height, width, 2), 128, "u1")
         frame[..., 0] = np.repeat(levels, width // len(levels))
         frame.tofile(self.folder / name)
         still = f"filesrc location={name} ! rawvideoparse format=yuy2 width={width} height={height}"
-        return self.plug_in(name, f"{still} ! {LIVE.format(rate)}")
+        return self.plug_in(name, f"{still} ! {LIVE.format(rate)}", role)
 
 
 @unittest.skipIf(HARDWARE, "this machine has a camera or a microphone of its own")
@@ -74,6 +75,26 @@ class Call(PipeWireTest):
         line = self.launch_line().replace("autovideosink", "fakesink num-buffers=5 sync=false")
         self.stop()
         self.run_here(*shlex.split(line))
+
+    def test_a_shared_screen_is_opened_only_when_the_user_picks_it(self):
+        self.plug_in_bars("Screen", (60, 200), role=None)
+        self.start("Screen")
+        self.expect("Playing Screen")
+        self.stop()
+        self.assertIn("camera=Screen", self.settings.read_text())
+
+        self.start("--virtual-camera")
+        self.assertIn("No camera was found", self.hear())
+        self.plug_in_bars("Slides", (60, 200), role="Screen")
+        camera = self.plug_in_bars("Desk", (60, 200))
+        self.expect("Playing Desk")
+        self.end(camera)
+        self.expect("Desk has stopped")
+        self.plug_in_bars("Window", (60, 200), role=None)
+        self.plug_in_bars("Desk", (60, 200))
+        self.expect("Playing Desk")
+        self.stop()
+        self.assertEqual(set(re.findall(r"Opening (\w+)", self.all_said())), {"Desk"})
 
     def test_only_the_preview_is_mirrored(self):
         def sides():

@@ -108,9 +108,10 @@ class DesktopTest(ProgramTest):
         # The session manager turns readers away until it too has seen the node.
         time.sleep(0.5)
 
-    def plug_in(self, name, video):
-        """Returns the process that is the camera."""
-        node = f"media.class=Video/Source,media.role=Camera,node.name={name.lower()}"
+    def plug_in(self, name, video, role="Camera"):
+        """Returns the process that is the camera. Without that role it is a shared screen."""
+        node = f"media.class=Video/Source,node.name={name.lower()}"
+        node += f",media.role={role}" if role else ""
         sink = f"pipewiresink mode=provide stream-properties=p,{node},node.description={name}"
         camera = self.spawn(
             sys.executable, "-c", PLAY, f"{video} ! identity drop-allocation=true ! {sink}"

@@ -8,8 +8,12 @@ namespace camera {
 
 // The cameras and microphones that are plugged in.
 //
-// Its monitor runs until the program ends, because PipeWire's provider cannot be stopped safely. In
-// 0.3.65 that frees what its own thread is still using, and keeps pointers to freed devices.
+// It asks GStreamer's device providers directly. Before 1.24.12, GstDeviceMonitor crashes when a
+// provider removes a device that it has already replaced, as PipeWire 1.4's does with a default
+// one.
+//
+// The providers run until the program ends, because PipeWire's cannot be stopped safely. In 0.3.65
+// that frees what its own thread is still using, and keeps pointers to freed devices.
 class Devices {
  public:
   explicit Devices(Action on_change);
@@ -23,12 +27,12 @@ class Devices {
 
  private:
   void notice(GstMessage* message);
+  [[nodiscard]] bool hidden(GstDeviceProvider* provider) const;
+  [[nodiscard]] std::vector<Owned<GstDevice>> all_devices() const;
   [[nodiscard]] std::vector<Source> list(const char* classes) const;
 
   Timer settler_;
-  GstDeviceMonitor* monitor_;
-  Owned<GstBus> bus_;
-  bool started_;
+  std::vector<GstDeviceProvider*> providers_;
   std::set<std::string> gone_;  // The provider of PipeWire 1.4 goes on listing a default device.
 };
 

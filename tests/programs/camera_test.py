@@ -145,6 +145,12 @@ class Sources(CameraTest):
         self.assertNotIn("cannot be opened", "".join(self.said))
         self.stop()
 
+    def test_the_default_camera_of_pipewire_1_4_can_be_unplugged(self):
+        self.play("Mock camera", FBL_MOCK_CAMERA="default", FBL_MOCK_UNPLUG="unplugged")
+        (self.folder / "unplugged").touch()
+        self.expect("Mock camera has stopped")
+        self.stop()
+
     def test_an_open_file_chooser_does_not_delay_quitting(self):
         self.start()
         self.expect("Playing")

@@ -4,6 +4,7 @@
 // FBL_MOCK_CAMERA may hold these words: "raw" for no MJPEG, "slow" for only 5 fps, "busy" for a
 // camera in use, "shy" for one that fails the first time, "absent", and "hasty" for the taste of
 // GStreamer 1.22.10 and later. It is unplugged once the file that FBL_MOCK_UNPLUG names exists.
+// With "default", its provider then removes it as PipeWire 1.4's removes a default device.
 
 #include <gst/base/gstpushsrc.h>
 #include <gst/video/video.h>
@@ -23,6 +24,11 @@ struct Camera {
 bool is(const char* condition) {
   const char* text = g_getenv("FBL_MOCK_CAMERA");
   return text != nullptr && std::string(text).find(condition) != std::string::npos;
+}
+
+bool unplugged() {
+  const char* file = g_getenv("FBL_MOCK_UNPLUG");
+  return file != nullptr && g_file_test(file, G_FILE_TEST_EXISTS);
 }
 
 // Only those of 320 x 240 are neither too large, too slow nor too small. From GStreamer 1.26, DMA
@@ -102,10 +108,8 @@ GstBuffer* as_jpeg(const Mode& mode, GstBuffer* raw) {
 }
 
 GstFlowReturn create(GstPushSrc* source, GstBuffer** buffer) {
-  const char* unplug = g_getenv("FBL_MOCK_UNPLUG");
   static bool tried = false;
-  if (is("busy") || (is("shy") && !std::exchange(tried, true)) ||
-      (unplug != nullptr && g_file_test(unplug, G_FILE_TEST_EXISTS))) {
+  if (is("busy") || (is("shy") && !std::exchange(tried, true)) || (unplugged() && !is("default"))) {
     const int code = is("busy") ? GST_RESOURCE_ERROR_BUSY : GST_RESOURCE_ERROR_READ;
     gst_element_message_full(GST_ELEMENT(source), GST_MESSAGE_ERROR, GST_RESOURCE_ERROR, code,
                              nullptr, nullptr, __FILE__, GST_FUNCTION, __LINE__);
@@ -142,24 +146,44 @@ void init_device_class(gpointer device_class, gpointer /*data*/) {
   };
 }
 
+GstDevice* new_device(const char* name, GstCaps* caps) {
+  g_autoptr(GstCaps) owned = caps;
+  g_autoptr(GstStructure) properties =
+      gst_structure_new("properties", "object.serial", G_TYPE_STRING, name, nullptr);
+  return GST_DEVICE(g_object_new(g_type_from_name("MockDevice"), "display-name", name,
+                                 "device-class", "Video/Source", "caps", caps, "properties",
+                                 properties, nullptr));
+}
+
+// PipeWire 1.4 replaces a device when it becomes the default, but later removes the original.
+void remove_original_when_unplugged(GstDeviceProvider* provider, GstDevice* original) {
+  constexpr guint kMilliseconds = 20;
+  static const std::pair kReplaced(provider, GST_DEVICE(gst_object_ref(original)));
+  gst_device_provider_device_changed(provider, new_device("Mock camera", modes()), original);
+  const GSourceFunc poll = [](gpointer /*data*/) -> gboolean {
+    if (!unplugged()) return G_SOURCE_CONTINUE;
+    gst_device_provider_device_remove(kReplaced.first, kReplaced.second);
+    return G_SOURCE_REMOVE;
+  };
+  g_timeout_add(kMilliseconds, poll, nullptr);
+}
+
+gboolean start_provider(GstDeviceProvider* provider) {
+  if (is("absent")) return TRUE;
+  GstCaps* grey =
+      gst_caps_from_string("video/x-raw,format=GRAY8,width=640,height=360,framerate=30/1");
+  gst_device_provider_device_add(provider, new_device("Mock camera: Integrated I", grey));
+  GstDevice* camera = new_device("Mock camera", modes());
+  gst_device_provider_device_add(provider, camera);
+  if (is("default")) remove_original_when_unplugged(provider, camera);
+  return TRUE;
+}
+
 void init_provider_class(gpointer provider_class, gpointer /*data*/) {
   GstDeviceProviderClass* provider = GST_DEVICE_PROVIDER_CLASS(provider_class);
   gst_device_provider_class_set_static_metadata(provider, "Mock cameras", "Source/Video",
                                                 "For tests", "-");
-  provider->probe = [](GstDeviceProvider*) -> GList* {
-    if (is("absent")) return nullptr;
-    const auto device = [](const char* name, GstCaps* caps) {
-      gpointer made = g_object_new(g_type_from_name("MockDevice"), "display-name", name,
-                                   "device-class", "Video/Source", "caps", caps, nullptr);
-      gst_caps_unref(caps);
-      return made;
-    };
-    GList* devices = g_list_append(
-        nullptr, device("Mock camera: Integrated I",
-                        gst_caps_from_string(
-                            "video/x-raw,format=GRAY8,width=640,height=360,framerate=30/1")));
-    return g_list_append(devices, device("Mock camera", modes()));
-  };
+  provider->start = start_provider;
 }
 
 gboolean register_camera(GstPlugin* plugin) {

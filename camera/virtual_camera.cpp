@@ -28,6 +28,14 @@ std::string pipewire_sink() {
          launch_quoted(properties);
 }
 
+// pipewiresink cannot declare a matrix, so readers go by the size: BT.601 up to 576 rows, and
+// BT.709 above.
+GstVideoColorimetry assumed_colorimetry(const GstVideoInfo& format) {
+  GstVideoInfo untagged;
+  gst_video_info_set_format(&untagged, GST_VIDEO_INFO_FORMAT(&format), format.width, format.height);
+  return untagged.colorimetry;
+}
+
 }  // namespace
 
 std::vector<std::string> loopback_devices(const std::string& last, const std::string& folder) {
@@ -55,11 +63,13 @@ VirtualCamera::VirtualCamera(GstSample* first,
   constexpr int kMostPixels = 1920 * 1080;
   constexpr GstClockTime kPatience = 50 * GST_MSECOND;  // A frame and a half.
   GstVideoInfo format = outlet_format(first, GST_VIDEO_FORMAT_YUY2, kMostPixels);
-  // Calls take every camera's colours for these.
-  gst_video_colorimetry_from_string(&format.colorimetry, GST_VIDEO_COLORIMETRY_BT601);
 
+  format.colorimetry = assumed_colorimetry(format);
   if (Owned<GstElementFactory>(gst_element_factory_find("pipewiresink")))
     open(pipewire_, pipewire_sink(), format, "The camera in PipeWire has stopped.");
+
+  // V4L2's readers take a webcam for BT.601 at every size.
+  gst_video_colorimetry_from_string(&format.colorimetry, GST_VIDEO_COLORIMETRY_BT601);
   const std::string stopped = "The loopback device has stopped.";
   if (const char* sink = g_getenv(kSinkVariable); loopbacks && sink != nullptr) {
     open(loopback_, sink, format, stopped);

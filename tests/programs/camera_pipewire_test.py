@@ -96,6 +96,24 @@ class Call(PipeWireTest):
         self.stop()
         self.assertEqual(set(re.findall(r"Opening (\w+)", self.all_said())), {"Desk"})
 
+    def test_a_caller_gets_the_sources_colour_at_every_size(self):
+        for width, height, matrix in ((640, 480, "bt709"), (1280, 720, "bt601"), (720, 960, "bt709")):
+            with self.subTest(f"{width} x {height}"):
+                caps = f"format=I420,width={width},height={height},colorimetry={matrix}"
+                self.launch(
+                    "videotestsrc num-buffers=1 pattern=solid-color foreground-color=0xffc81e1e"
+                    f" ! video/x-raw,{caps} ! matroskamux ! filesink location=in.mkv"
+                )
+                self.start("--no-window", "--look", "original", "in.mkv")
+                self.wait_for_node(OWN_NODE)
+                self.run_here(
+                    *f"gst-launch-1.0 pipewiresrc target-object={OWN_NODE} num-buffers=2".split(),
+                    *"! videoconvert ! video/x-raw,format=RGB ! filesink location=seen".split(),
+                )
+                self.stop()
+                seen = np.fromfile(self.folder / "seen", "u1", 3)
+                np.testing.assert_allclose(seen, (200, 30, 30), atol=4)
+
     def test_only_the_preview_is_mirrored(self):
         def sides():
             left, right = self.screen()[300, (250, 700)]

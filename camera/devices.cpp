@@ -103,4 +103,16 @@ std::vector<Source> Devices::cameras() const {
   return cameras;
 }
 
+// PipeWire 0.3 does not say which device is the default, but every sound server connects a stream
+// that names none to it.
+std::vector<Source> Devices::microphones() const {
+  std::vector<Source> microphones = list("Audio/Source");
+  const auto served = std::ranges::find_if(microphones, [](const Source& microphone) {
+    return microphone.factory == "pipewiresrc" || microphone.factory == "pulsesrc";
+  });
+  if (served != microphones.end())
+    microphones.insert(microphones.begin(), Source{"Default microphone", served->factory, "", ""});
+  return microphones;
+}
+
 }  // namespace camera

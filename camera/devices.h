@@ -23,7 +23,9 @@ class Devices {
 
   // Those that are likely to show the user come first.
   [[nodiscard]] std::vector<Source> cameras() const;
-  [[nodiscard]] std::vector<Source> microphones() const { return list("Audio/Source"); }
+
+  // With a sound server, the first stands for whichever is the desktop's default.
+  [[nodiscard]] std::vector<Source> microphones() const;
 
  private:
   void notice(GstMessage* message);

@@ -223,8 +223,8 @@ class Sound(PipeWireTest):
         self.assert_in_sync(clip)
         self.assertNotIn("audio", self.streams(self.plain_copy(silent)))
 
-    def test_a_camera_is_recorded_with_the_chosen_microphone(self):
-        for name in ("Unused", "Headset"):
+    def plug_in_microphones(self, default):
+        for name in ("First", "Headset", "Last"):
             # The group has a clock, as a real microphone does.
             self.spawn(
                 *"pw-loopback -g pipewire.dummy -m [FL,FR]".split(),
@@ -234,8 +234,12 @@ class Sound(PipeWireTest):
                 PIPEWIRE_LATENCY="256/48000",
             )
             self.wait_for_node(name)
-        self.settings.parent.mkdir()
-        self.settings.write_text("[application]\nversion=1\nmicrophone=Headset\n")
+        choice = ("default.configured.audio.source", f'{{"name":"{default}"}}', "Spa:String:JSON")
+        self.run_here("pw-metadata", "0", *choice)
+        current = ("pw-metadata", "0", "default.audio.source")
+        self.wait_for(lambda: default in self.run_here(*current))
+
+    def assert_records_the_headset(self):
         video, sound = self.make_claps(60)
         self.plug_in("Desk", f"{sound} ! pipewiresink target-object=to-Headset {video}")
         self.start("--look", "skin")
@@ -243,6 +247,16 @@ class Sound(PipeWireTest):
         clip = self.record(16)
         self.stop()
         self.assert_in_sync(clip)
+
+    def test_a_camera_is_recorded_with_the_chosen_microphone(self):
+        self.plug_in_microphones(default="First")
+        self.settings.parent.mkdir()
+        self.settings.write_text("[application]\nversion=1\nmicrophone=Headset\n")
+        self.assert_records_the_headset()
+
+    def test_without_a_choice_it_takes_the_desktops_default_microphone(self):
+        self.plug_in_microphones(default="Headset")
+        self.assert_records_the_headset()
 
 
 if __name__ == "__main__":

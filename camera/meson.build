@@ -25,6 +25,8 @@ studio_dep = declare_dependency(
       'sound.cpp',
       'sources.cpp',
       'studio.cpp',
+      'tone_map_element.cpp',
+      'tone_mapper.cpp',
       'virtual_camera.cpp',
     ),
     dependencies: studio_needs,

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "sound.h"
+#include "tone_map_element.h"
 
 namespace camera {
 namespace {
@@ -42,7 +43,8 @@ Player::Player(const Source& source, const std::optional<Mode>& mode, Effects& e
   pipeline_.set_state(GST_STATE_PLAYING);
 }
 
-// The first track of sound gets a branch. Other pads do not fit the converter, and stay unlinked.
+// The first track of sound gets a branch, and HDR video a tone mapper. Other pads do not fit the
+// converter, and stay unlinked.
 void Player::link(GstPad* decoded) {
   const Owned<GstCaps> caps(gst_pad_query_caps(decoded, nullptr));
   GstElement* next = pipeline_.element("decoded");
@@ -54,6 +56,12 @@ void Player::link(GstPad* decoded) {
     next = gst_parse_bin_from_description(branch.c_str(), TRUE, nullptr);
     gst_bin_add(GST_BIN(pipeline_.get()), next);
     pipeline_.receive(pipeline_.element("sound"), handlers_.on_sound);
+    gst_element_sync_state_with_parent(next);
+  } else if (is_hdr(Owned<GstCaps>(gst_pad_get_current_caps(decoded)).get()) &&
+             !gst_pad_is_linked(Owned<GstPad>(gst_element_get_static_pad(next, "sink")).get())) {
+    GstElement* converter = std::exchange(next, new_tone_map_bin());
+    gst_bin_add(GST_BIN(pipeline_.get()), next);
+    gst_element_link(next, converter);
     gst_element_sync_state_with_parent(next);
   }
   gst_pad_link(decoded, Owned<GstPad>(gst_element_get_static_pad(next, "sink")).get());

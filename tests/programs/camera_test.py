@@ -130,6 +130,41 @@ class Sources(CameraTest):
         self.assertEqual(self.size(self.snapshot()), (320, 240))
         self.stop()
 
+    def make_hdr_still(self, transfer, lights):
+        """Bars of those colours, given as BT.709's linear light with 1 for reference white."""
+        to_bt2020 = [[0.6274, 0.3293, 0.0433], [0.0691, 0.9195, 0.0114], [0.0164, 0.0880, 0.8956]]
+        shares = np.array([0.2627, 0.6780, 0.0593])
+        nits = 203 * np.array(lights) @ np.transpose(to_bt2020)
+        if transfer == "pq":
+            power = (nits / 10000) ** 0.1593018
+            rgb = ((0.8359375 + 18.8515625 * power) / (1 + 18.6875 * power)) ** 78.84375
+        else:
+            scene = nits / 1000 * (nits @ shares / 1000)[:, None] ** (1 / 1.2 - 1)
+            log = 0.17883277 * np.log(np.maximum(12 * scene, 1) - 0.28466892) + 0.55991073
+            rgb = np.where(scene <= 1 / 12, np.sqrt(3 * scene), log)
+        luma = rgb @ shares
+        u, v = (rgb[:, 2] - luma) / 1.8814, (rgb[:, 0] - luma) / 1.4746
+        planes = ((64 + 876 * luma, 320, 240), (512 + 896 * u, 160, 120), (512 + 896 * v, 160, 120))
+        rows = [np.tile(bars.repeat(width // len(bars)), height) for bars, width, height in planes]
+        np.concatenate(rows).round().astype("<u2").tofile(self.folder / "in.raw")
+        self.launch(
+            "filesrc location=in.raw ! rawvideoparse format=i420-10le width=320 height=240"
+            f" colorimetry=bt2100-{transfer} ! x264enc pass=quant quantizer=1 ! matroskamux"
+            " ! filesink location=in.mkv"
+        )
+
+    def test_an_hdr_clip_has_its_white_its_colours_and_its_highlights(self):
+        ordinary = np.array([[0.01] * 3, [0.18] * 3, [0.5, 0.25, 0.15], [0.05, 0.3, 0.6]])
+        for transfer in ("pq", "hlg"):
+            self.make_hdr_still(transfer, [*ordinary, *np.outer((1, 1.5, 2.5, 4.9), (1, 1, 1))])
+            self.play("--look", "original", "in.mkv")
+            picture = self.decode(self.plain_copy(self.snapshot()), "video/x-raw,format=RGB")
+            self.stop()
+            bars = np.frombuffer(picture, "u1").reshape(240, 320, 3)[120, 20::40].astype(int)
+            np.testing.assert_allclose(bars[:4], 255 * ordinary ** (1 / 2.4), atol=3)
+            self.assertGreater(bars[4].min(), 235)
+            self.assertTrue((np.diff(bars[4:], axis=0) > 0).all(), bars)
+
     def test_pixels_that_are_not_square_keep_the_pictures_shape(self):
         wide = f"{STILL},format=I420,pixel-aspect-ratio=3/2"
         self.launch(f"{wide} ! matroskamux ! filesink location=in.mkv")

@@ -36,17 +36,42 @@ GstVideoColorimetry assumed_colorimetry(const GstVideoInfo& format) {
   return untagged.colorimetry;
 }
 
+std::vector<std::filesystem::path> loopback_folders(const std::filesystem::path& sysfs) {
+  std::error_code none;
+  return {std::filesystem::directory_iterator(sysfs / "devices/virtual/video4linux", none), {}};
+}
+
+// Empty if the attribute is, or if this version of the module lacks it.
+std::string attribute(const std::filesystem::path& file) {
+  std::string word;
+  std::ifstream(file) >> word;
+  return word;
+}
+
+// Whether the first so many devices all have exclusive_caps, which reads as "Y,Y,N,...".
+bool have_exclusive_caps(const std::filesystem::path& sysfs, std::size_t devices) {
+  const std::string flags = attribute(sysfs / "module/v4l2loopback/parameters/exclusive_caps");
+  return flags.size() + 1 >= 2 * devices && flags.find('N') >= 2 * devices;
+}
+
 }  // namespace
 
-std::vector<std::string> loopback_devices(const std::string& last, const std::string& folder) {
+// A device has a format while a program feeds it, and after that while a call holds it. With
+// exclusive_caps, one that is fed refuses to open as an output. Without, it opens and takes both
+// programs' frames, so its state must tell. Before version 0.13 it has none, and only the device
+// that we left ourselves can be presumed free.
+std::vector<std::string> loopback_devices(const std::string& last,
+                                          const std::filesystem::path& sysfs) {
+  const std::vector<std::filesystem::path> folders = loopback_folders(sysfs);
+  const bool refuses_if_fed = have_exclusive_caps(sysfs, folders.size());
   std::vector<std::tuple<bool, bool, std::size_t, std::string>> found;
-  std::error_code none;
-  for (const auto& entry : std::filesystem::directory_iterator(folder, none)) {
-    // It has a format while a program feeds it, and after that while a call holds it.
-    std::string format;
-    std::ifstream(entry.path() / "format") >> format;
-    const std::string device = "/dev/" + entry.path().filename().string();
-    found.emplace_back(device != last, !format.empty(), device.size(), device);
+  for (const std::filesystem::path& folder : folders) {
+    const std::string device = "/dev/" + folder.filename().string();
+    const bool in_use = !attribute(folder / "format").empty();
+    const std::string state = attribute(folder / "state");
+    const bool only_held = state.empty() ? device == last : state == "output";
+    if (!in_use || only_held || refuses_if_fed)
+      found.emplace_back(device != last, in_use, device.size(), device);
   }
   std::ranges::sort(found);
   std::vector<std::string> devices(found.size());
@@ -54,7 +79,9 @@ std::vector<std::string> loopback_devices(const std::string& last, const std::st
   return devices;
 }
 
-bool has_loopback() { return g_getenv(kSinkVariable) != nullptr || !loopback_devices().empty(); }
+bool has_loopback() {
+  return g_getenv(kSinkVariable) != nullptr || !loopback_folders("/sys").empty();
+}
 
 VirtualCamera::VirtualCamera(GstSample* first,
                              const std::optional<std::vector<std::string>>& loopbacks,
@@ -73,17 +100,15 @@ VirtualCamera::VirtualCamera(GstSample* first,
   const std::string stopped = "The loopback device has stopped.";
   if (const char* sink = g_getenv(kSinkVariable); loopbacks && sink != nullptr) {
     open(loopback_, sink, format, stopped);
-    busy_ = !loopback_;
   } else if (loopbacks) {
-    // One that is fed does not open as an output.
     for (const std::string& device : *loopbacks) {
       open(loopback_, "v4l2sink sync=false device=" + launch_quoted(device), format, stopped);
-      busy_ = !loopback_;
-      if (busy_) continue;
+      if (!loopback_) continue;
       device_ = device;
       break;
     }
   }
+  busy_ = loopbacks && !loopback_ && has_loopback();
   if (!working()) {
     throw std::runtime_error(
         "The virtual camera needs PipeWire, with gstreamer1.0-pipewire, or a loopback device. " +

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <vector>
 
 #include "outlet.h"
@@ -10,11 +11,12 @@ namespace camera {
 inline constexpr const char* kOwnNode = "fastbilateral";
 inline constexpr const char* kOwnTitle = "Fastbilateral Camera";
 
-// Those of v4l2loopback, in the order in which to try them: `last`, the idle ones, and the rest.
-std::vector<std::string> loopback_devices(
-    const std::string& last = "", const std::string& folder = "/sys/devices/virtual/video4linux");
+// Those of v4l2loopback that are safe to try, in order:
+// `last`, which we fed before, then the idle ones, and then those that a call holds.
+std::vector<std::string> loopback_devices(const std::string& last,
+                                          const std::filesystem::path& sysfs = "/sys");
 
-// Whether there is such a device, or FASTBILATERAL_LOOPBACK describes a sink in its place.
+// Whether there is any loopback device, or FASTBILATERAL_LOOPBACK describes a sink in its place.
 bool has_loopback();
 
 // Offers frames to other programs, through PipeWire and through a loopback device.

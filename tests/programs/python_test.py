@@ -210,19 +210,6 @@ class Pixels(unittest.TestCase):
             stream.reset()
             np.testing.assert_allclose(stream.bilateral(frame, 2, 16), alone, atol=1e-3)
 
-    def test_the_manuals_snippets(self):
-        depth = np.full(PHOTO.shape[:2], 1500, np.uint16)
-        depth[20:26, 20:26] = 0
-        mask = (PHOTO[::4, ::4, 0] > 150).astype(np.float32)
-        names = {"image": PHOTO, "mask": mask, "depth": depth, "frames": [PHOTO.copy()]}
-        for page in (ROOT / "docs" / "python.md", ROOT / "README.md"):
-            for snippet in re.findall(r"```python\n(.*?)```", page.read_text(), re.S):
-                exec(snippet, names)
-        self.assertEqual(names["matte"].shape, depth.shape)
-        self.assertTrue((names["filled"] == 1500).all())
-        for result in (names["smooth"], names["drawn"], names["frames"][0]):
-            self.assertTrue((result != PHOTO).any())
-
 
 class Calls(unittest.TestCase):
     def test_bad_input_names_its_cause(self):

@@ -4,6 +4,8 @@ import re
 import shlex
 import unittest
 
+import numpy as np
+
 from common import CAMERA, CAMERA_KINDS, PAGES, RIGHT_MODE, ROOT, ProgramTest, needs, pipelines_in
 
 needs("PLUGIN")
@@ -63,6 +65,30 @@ class Pipelines(ProgramTest):
                 for kind in CAMERA_KINDS if CAMERA in pipeline else ("",):
                     said = self.run_program(*shlex.split(pipeline), FBL_MOCK_CAMERA=kind)
                     self.assertEqual(RIGHT_MODE in said, CAMERA in pipeline)
+
+    def recipe_applied_to(self, marker, luma):
+        """Runs the filter of the manual's pipeline that has `marker` on a 256 x 128 picture."""
+        (pipeline,) = [line for line in pipelines_in(*PAGES) if marker in line]
+        element = re.search(r"fast(bilateral|cartoon) [^!]*", pipeline)[0]
+        (self.folder / "in.raw").write_bytes(luma.round().astype(np.uint8).tobytes())
+        self.launch(
+            "filesrc location=in.raw ! rawvideoparse format=gray8 width=256 height=128"
+            f" ! {element} ! filesink location=out.raw"
+        )
+        return np.fromfile(self.folder / "out.raw", np.uint8).reshape(luma.shape).astype(float)
+
+    def test_each_recipe_scales_fine_detail_as_it_says_and_keeps_an_edge(self):
+        edge = np.tile(np.where(np.arange(256) < 128, 70.0, 180.0), (128, 1))
+        detail = np.random.default_rng(0).normal(0, 3, edge.shape)
+        for marker, least, most in (
+            ("amount=0.7 keep-texture=1", 0.25, 0.5),
+            ("amount=-1.5", 2.2, 2.6),
+            ("iterations=3", 0, 0.1),
+        ):
+            with self.subTest(marker):
+                error = self.recipe_applied_to(marker, edge + detail) - edge
+                self.assertTrue(least <= error.std() / detail.std() <= most, error.std())
+                self.assertLess(abs(error.mean(0)).max(), 2.5)
 
     def test_no_camera_is_left_to_pick_its_mode(self):
         for folder in ("README.md", "docs/*.md", "gst-plugin/*", "examples/*.*"):

@@ -147,14 +147,19 @@ TEST_P(DenoiseTargets, AnySizeGivesTheSameBytesOnAnyThreadsAndAllocatesOnlyAtFir
     Stream one(4, denoising(), 1);
     Stream many(4, denoising(), 5);
     for (int n = 0; n < 5; ++n) {
-      const Channels frame = through_camera(
-          yuv_of(cropped(scene, {n * n, n, n * n + width, n + height}), shift, shift), 4, 0.7, n);
+      const Channels clean =
+          yuv_of(cropped(scene, {n * n, n, n * n + width, n + height}), shift, shift);
+      const Channels frame = through_camera(clean, 4, 0.7, n);
       const PackedFrame packed(frame);
       const std::size_t before = allocation_count();
       many.filter.filter_frame(packed.frame);
       EXPECT_TRUE(n < 2 || allocation_count() == before) << width << ", frame " << n;
       ASSERT_EQ(channels_of(packed), one.next(frame)) << width;
       EXPECT_GT(compare(channels_of(packed), frame).psnr, 32) << width;
+      if (height < 64) continue;  // Too few samples to measure the noise by.
+      const double error = compare(channels_of(packed), clean).mean;
+      EXPECT_LT(error, 0.7 * compare(frame, clean).mean) << width << ", frame " << n;
+      EXPECT_LT(error, 0.9 * compare(frame_filtered(frame, denoising(0)), clean).mean) << width;
     }
   }
 }

@@ -253,6 +253,9 @@ TEST(Time, TheCartoonFlickersHalfAsMuchAndAllocatesNothing) {
   EXPECT_LE(flicker(4), flicker(0) / 2);
 }
 
+// Noise is measured on squares of 8 x 8 pixels, and a smaller frame is not averaged.
+constexpr int kSmallestMeasurableSide = 8;
+
 class TimeTargets : public OnEveryTarget {};
 
 TEST_P(TimeTargets, AnySizeAndDepthGivesTheSameBytesOnAnyThreads) {
@@ -265,13 +268,23 @@ TEST_P(TimeTargets, AnySizeAndDepthGivesTheSameBytesOnAnyThreads) {
     options.amount = 0.9;
     Stream one(4, options, 1);
     Stream many(4, options, 5);
-    for (int n = 0; n < 5; ++n) {
-      Channels frame = noisy(clean, 4, n);
+    const auto at_depth = [white = white](Channels frame) {
       for (Picture& plane : frame) plane = plane.at_depth(white);
-      const Channels result = one.next(frame);
+      return frame;
+    };
+    // The same filter on the clean frame is what averaging over time approaches.
+    const Channels ideal = frame_filtered(at_depth(clean), options);
+    Channels result;
+    Channels without_time;
+    for (int n = 0; n < 5; ++n) {
+      const Channels frame = at_depth(noisy(clean, 4, n));
+      result = one.next(frame);
+      without_time = frame_filtered(frame, options);
       ASSERT_EQ(many.next(frame), result) << width;
-      EXPECT_GT(compare(result, frame_filtered(frame, options)).psnr, 35) << width;
+      EXPECT_GT(compare(result, without_time).psnr, 35) << width;
     }
+    if (height < kSmallestMeasurableSide) continue;
+    EXPECT_GT(compare(result, ideal).psnr, compare(without_time, ideal).psnr + 0.5) << width;
   }
 }
 
@@ -286,7 +299,13 @@ TEST_P(TimeTargets, BytesAreAveragedAsDeepSamplesAre) {
       Picture frame = with_noise(picture.cropped({left, 30, left + 131, 132}), noise, n);
       frame.at(10 * n, 50) = n % 2 * 255;
       const Picture wanted = deep.next(frame.at_depth(65535)).as_floats(1.0 / 257);
-      EXPECT_TRUE(accurate(compare(bytes.next(frame), wanted), 52, 5)) << noise << ", " << n;
+      const Picture result = bytes.next(frame);
+      EXPECT_TRUE(accurate(compare(result, wanted), 52, 5)) << noise << ", " << n;
+      if (n < 6) continue;
+      const Picture clean = picture.cropped({left, 30, left + 131, 132});
+      EXPECT_LT(compare(result, clean).mean,
+                0.9 * compare(filtered(frame, sigmas(1.5, 20)), clean).mean)
+          << noise << ", " << n;
     }
   }
 }

@@ -10,7 +10,7 @@ need_test_packages() {
 }
 
 command_test() {
-  local name=release
+  local name=test
   need_test_packages
   if [[ ${1:-} == --clang ]]; then
     need clang libomp-dev
@@ -62,32 +62,35 @@ command_lint() {
   echo "Lint found nothing."
 }
 
-# build_element_tests NAME SANITISERS
-build_element_tests() {
-  # In a few units, since one would leave the other cores idle for minutes.
-  configure "$1" "${TEST_OPTIONS[@]}" -Dunity=on -Dunity_size=16 -Doptimization=1 -Db_sanitize="$2" \
-    -Dcpp_args="$SANITISER_FLAGS $ONE_TARGET"
-  build_targets "$1" gstfastbilateral plugin-tests
+# build_sanitised NAME SANITISERS TARGET...: with this machine's best SIMD target and the scalar one.
+build_sanitised() {
+  configure "$1" "${TEST_OPTIONS[@]}" -Dsimd=native -Doptimization=1 -Db_sanitize="$2" \
+    -Dcpp_args="$SANITISER_FLAGS"
+  build_targets "$1" gstfastbilateral plugin-tests "${@:3}"
+}
+
+sanitize_address() {
+  build_sanitised asan address,undefined core-tests
+  run_tests asan --suite core --suite plugin --timeout-multiplier 3
+}
+
+sanitize_thread() {
+  build_sanitised tsan thread
+  # GStreamer is not instrumented, so only what our own code does is watched.
+  TSAN_OPTIONS='halt_on_error=1 ignore_noninstrumented_modules=1' setarch -R \
+    "$BUILD/tsan/tests/plugin/plugin-tests" --gtest_filter='Live.Properties*:Live.Several*:Pictures.Bytes*'
 }
 
 command_sanitize() {
   need "${BUILD_PACKAGES[@]}" "${PLAY_PACKAGES[@]}" libgtest-dev
   case ${1:-} in
+    address) sanitize_address ;;
+    thread) sanitize_thread ;;
     '')
-      build asan "${TEST_OPTIONS[@]}" -Doptimization=1 -Db_sanitize=address,undefined -Dcpp_args="$SANITISER_FLAGS"
-      run_tests asan --suite core --suite plugin --timeout-multiplier 3
+      sanitize_address
+      sanitize_thread
       ;;
-    elements)
-      build_element_tests asan-elements address,undefined
-      run_tests asan-elements --suite plugin
-      ;;
-    thread)
-      build_element_tests tsan thread
-      # GStreamer is not instrumented, so only what our own code does is watched.
-      TSAN_OPTIONS='halt_on_error=1 ignore_noninstrumented_modules=1' setarch -R \
-        "$BUILD/tsan/tests/plugin/plugin-tests" --gtest_filter='Live.Properties*:Live.Several*:Pictures.Bytes*'
-      ;;
-    *) die "sanitize takes elements, thread or nothing" ;;
+    *) die "sanitize takes address, thread or nothing" ;;
   esac
 }
 

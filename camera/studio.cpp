@@ -102,11 +102,15 @@ void Studio::start(const std::string& wanted) {
 
 void Studio::list_devices() {
   cameras_ = devices_.cameras();
+  hide_own_outputs();
+  microphones_ = devices_.microphones();
+}
+
+void Studio::hide_own_outputs() {
   std::erase_if(cameras_, [&](const Source& camera) {
     return camera.value == kOwnNode || camera.name == kOwnTitle ||
            (!loopback_.empty() && camera.value == loopback_);
   });
-  microphones_ = devices_.microphones();
 }
 
 void Studio::follow_devices() {
@@ -299,7 +303,7 @@ void Studio::set_sending(bool on) {
                                                         tell(text, true);
                                                       }));
     if (!sender_->device().empty()) loopback_ = sender_->device();
-    list_devices();
+    hide_own_outputs();
     tell(sender_->directions());
   });
 }

@@ -70,6 +70,7 @@ class Studio {
   void play(const Source& source);
   void start_player(Source opened);
   void list_devices();
+  void hide_own_outputs();
   void follow_devices();
   void listen();
   Owned<GstSample> last_frame(GstClockTime* time = nullptr);

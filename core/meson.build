@@ -38,6 +38,10 @@ simd_targets = [
   '-DHWY_DISABLED_TARGETS=~(@0@)'.format('|'.join(vector_targets + ['HWY_EMU128', 'HWY_SCALAR'])),
 ]
 
+# GCC 12's AVX-512 header initialises a variable with itself. Highway silences the warning with a
+# pragma, which does not reach a header that was precompiled.
+intrinsics_args = cpp.get_id() == 'gcc' ? ['-Wno-init-self'] : []
+
 core = static_library(
   'fastbilateral-core',
   files(
@@ -119,7 +123,7 @@ core = static_library(
     'src/pass/scales.cpp',
   ),
   unwinder_source,
-  cpp_args: simd_targets,
+  cpp_args: simd_targets + intrinsics_args,
   cpp_pch: 'pch/precompiled.h',
   include_directories: core_headers,
   dependencies: core_needs,

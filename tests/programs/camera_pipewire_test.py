@@ -97,7 +97,8 @@ class Call(PipeWireTest):
         self.assertEqual(set(re.findall(r"Opening (\w+)", self.all_said())), {"Desk"})
 
     def test_a_caller_gets_the_sources_colour_at_every_size(self):
-        for width, height, matrix in ((640, 480, "bt709"), (1280, 720, "bt601"), (720, 960, "bt709")):
+        sources = ((640, 480, "bt709"), (1280, 720, "bt601"), (720, 960, "bt709"))
+        for width, height, matrix in sources:
             with self.subTest(f"{width} x {height}"):
                 caps = f"format=I420,width={width},height={height},colorimetry={matrix}"
                 self.launch(
@@ -112,7 +113,9 @@ class Call(PipeWireTest):
                 )
                 self.stop()
                 seen = np.fromfile(self.folder / "seen", "u1", 3)
-                np.testing.assert_allclose(seen, (200, 30, 30), atol=4)
+                # Each of videoconvert's 8-bit matrices loses two levels or so. The wrong matrix
+                # moves a channel by 12 or more.
+                np.testing.assert_allclose(seen, (200, 30, 30), atol=6)
 
     def test_only_the_preview_is_mirrored(self):
         def sides():

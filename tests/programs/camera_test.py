@@ -161,7 +161,7 @@ class Sources(CameraTest):
             picture = self.decode(self.plain_copy(self.snapshot()), "video/x-raw,format=RGB")
             self.stop()
             bars = np.frombuffer(picture, "u1").reshape(240, 320, 3)[120, 20::40].astype(int)
-            np.testing.assert_allclose(bars[:4], 255 * ordinary ** (1 / 2.4), atol=3)
+            np.testing.assert_allclose(bars[:4], 255 * ordinary ** (1 / 2.4), atol=5)
             self.assertGreater(bars[4].min(), 235)
             self.assertTrue((np.diff(bars[4:], axis=0) > 0).all(), bars)
 

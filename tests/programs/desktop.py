@@ -100,6 +100,11 @@ class DesktopTest(ProgramTest):
         self.wait_for((self.folder / "run" / "pipewire-0").exists)
         # Its policy alone, without the parts that look for hardware.
         profiles = "--profile" in self.run_here("wireplumber", "--help")
+        if not profiles:
+            # In 0.4, the default devices are chosen by modules outside the policy.
+            extra = self.home / "wireplumber" / "policy.lua.d" / "20-default-devices.lua"
+            extra.parent.mkdir(parents=True)
+            extra.write_text('load_module("metadata")\nload_module("default-nodes", {})\n')
         self.spawn("wireplumber", *(("--profile", "policy") if profiles else ("-c", "policy.conf")))
         self.wait_for(lambda: "WirePlumber" in self.run_here("pw-cli", "ls", "Client"))
 

@@ -139,9 +139,10 @@ void ToneMapper::map(const GstVideoFrame& input, const GstVideoFrame& output) co
       int sum = 0;
       for (int i = 0; i < 4; ++i) sum += code(lumas[i / 2][columns[i % 2]]);
       const int mean = (sum + 2) / 4;
+      const int u = chroma[0][x / 2];
+      const int v = chroma[1][x / 2];
       const Triple mapped =
-          map_colour({static_cast<float>(mean), static_cast<float>(chroma[0][x / 2]),
-                      static_cast<float>(chroma[1][x / 2])});
+          map_colour({static_cast<float>(mean), static_cast<float>(u), static_cast<float>(v)});
       for (int i = 0; i < 4; ++i) {
         const float detail = grey_luma_[code(lumas[i / 2][columns[i % 2]])] - grey_luma_[mean];
         results[i / 2][columns[i % 2]] = to_byte(mapped[0] + detail);

@@ -147,7 +147,7 @@ void init_device_class(gpointer device_class, gpointer /*data*/) {
 }
 
 GstDevice* new_device(const char* name, GstCaps* caps) {
-  g_autoptr(GstCaps) owned = caps;
+  [[maybe_unused]] g_autoptr(GstCaps) owned = caps;
   g_autoptr(GstStructure) properties =
       gst_structure_new("properties", "object.serial", G_TYPE_STRING, name, nullptr);
   return GST_DEVICE(g_object_new(g_type_from_name("MockDevice"), "display-name", name,

@@ -29,7 +29,7 @@ HWY_INLINE void for_each_block(std::byte* row, int width, const Block& block) {
   const int size = (width - x - 1) * kStep + kUsed;
   std::memcpy(copy, row + std::ptrdiff_t{x} * kStep, size);
   block(copy, x);
-  for (int i = 0; kWrites && x + i < width; ++i)
+  for (int i = 0; kWrites && i < kCount && x + i < width; ++i)
     std::memcpy(row + std::ptrdiff_t{x + i} * kStep, copy + i * kStep, kUsed);
 }
 

@@ -43,6 +43,12 @@ HWY_INLINE Unsigned look_up(Unsigned table, Unsigned entry) {
   return hn::IfThenZeroElse(entry > last, hn::TableLookupBytes(table, entry & last));
 }
 
+// Saturates to bytes. Each 128 bits get eight numbers of `first`, and then eight of `second`.
+HWY_INLINE Signed pack_blocks(Wide first, Wide second) {
+  const hn::Half<decltype(kSigned)> half;
+  return hn::Combine(kSigned, hn::DemoteTo(half, second), hn::DemoteTo(half, first));
+}
+
 // Stores a number for each of kPixels pixels, given in the order that interleaving bytes leaves.
 HWY_INLINE void store_in_order(Wide lower, Wide upper, std::int16_t* pixels) {
   hn::Store(lower, kWide, pixels);

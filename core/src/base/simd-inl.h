@@ -87,6 +87,41 @@ HWY_INLINE void store_row(T* row, int count, const Values& values) {
   std::memcpy(row + x, tail, (count - x) * sizeof(T));
 }
 
+// Gives the address back, but keeps GCC from splitting it into a base and an index again. It would
+// then hold an index in a register for every constant offset, and run out of registers.
+template <typename T>
+HWY_INLINE T* opaque(T* address) {
+  asm("" : "+r"(address));
+  return address;
+}
+
+// A factor from 0 to under 1, as MulFixedPoint15 takes it.
+constexpr std::int16_t to_fixed_point(float factor) {
+  return static_cast<std::int16_t>(factor * 32768);
+}
+
+// Gives values * factor + addend in unsigned 16-bit lanes. Only signed lanes have a multiplication
+// that rounds, so it takes 32768 from the values, and adds back what that makes.
+template <typename Vector>
+HWY_INLINE Vector scale_unsigned(Vector values, std::int16_t factor, int addend = 0) {
+  const hn::DFromV<Vector> tag;
+  const hn::RebindToSigned<decltype(tag)> words;
+  const auto centred = hn::BitCast(words, values ^ hn::Set(tag, 0x8000));
+  return hn::BitCast(tag, hn::MulFixedPoint15(centred, hn::Set(words, factor))) +
+         hn::Set(tag, static_cast<std::uint16_t>(factor + addend));
+}
+
+// Stores a vector, or only its first `count` lanes if it has more.
+template <typename Vector, typename T>
+HWY_INLINE void store_first(Vector values, std::ptrdiff_t count, T* row) {
+  const hn::DFromV<Vector> tag;
+  constexpr auto kCount = static_cast<std::ptrdiff_t>(hn::MaxLanes(tag));
+  if (HWY_LIKELY(count >= kCount)) return hn::StoreU(values, tag, row);
+  T lanes[kCount];
+  hn::StoreU(values, tag, lanes);
+  std::memcpy(row, lanes, count * sizeof(T));
+}
+
 // Calls `function` with whichever of the constants equals `value`. One must: skipping the work
 // would give a wrong picture, and kernels cannot throw, so any other value ends the process.
 template <int... kValues, typename Function>
@@ -94,6 +129,10 @@ HWY_INLINE void with_constant(int value, const Function& function) {
   if (HWY_UNLIKELY(((value != kValues) && ...))) HWY_ABORT("no kernel was compiled for %d", value);
   ((value == kValues ? function(std::integral_constant<int, kValues>()) : void()), ...);
 }
+
+// For the body of an unrolled loop, in place of HWY_ATTR. GCC would not inline a large one, and the
+// vectors that it captures would go through memory.
+#define FBL_UNROLLED HWY_ATTR __attribute__((always_inline))
 
 // Calls `function` with each constant below kCount.
 template <int kCount, typename Function>

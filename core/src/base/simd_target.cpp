@@ -1,5 +1,7 @@
 #include "base/simd_target.h"
 
+#include <cstdint>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "base/simd_target.cpp"
 #include <hwy/foreach_target.h>
@@ -7,16 +9,18 @@
 
 namespace fbl::HWY_NAMESPACE {
 
-const char* target_name() { return hwy::TargetName(HWY_TARGET); }
+std::int64_t running_target() { return HWY_TARGET; }
 
 }  // namespace fbl::HWY_NAMESPACE
 
 #if HWY_ONCE
 namespace fbl {
 
-HWY_EXPORT(target_name);
+HWY_EXPORT(running_target);
 
-const char* simd_target() { return HWY_DYNAMIC_DISPATCH(target_name)(); }
+const char* simd_target() { return hwy::TargetName(HWY_DYNAMIC_DISPATCH(running_target)()); }
+
+bool has_vectors() { return HWY_DYNAMIC_DISPATCH(running_target)() != HWY_SCALAR; }
 
 }  // namespace fbl
 #endif

@@ -32,6 +32,17 @@ HWY_INLINE AllBytes look_up(AllBytes table, AllBytes entry) {
   return hn::TableLookupBytesOr0(table, hn::SaturatedAdd(entry, hn::Set(kAllBytes, 0x70)));
 }
 
+HWY_INLINE hn::Vec<hn::ScalableTag<std::int8_t>> pack_blocks(SignedShorts first,
+                                                             SignedShorts second) {
+#if FBL_AVX512
+  return {_mm512_packs_epi16(first.raw, second.raw)};
+#elif FBL_AVX
+  return {_mm256_packs_epi16(first.raw, second.raw)};
+#else
+  return {_mm_packs_epi16(first.raw, second.raw)};
+#endif
+}
+
 #if FBL_AVX512
 template <int kEntries>
 HWY_INLINE AllBytes look_up_long(const std::uint8_t* table, AllBytes entry) {

@@ -13,6 +13,7 @@ core_tests = executable(
     'cartoon/stages_test.cpp',
     'engines/accuracy_test.cpp',
     'engines/mixture/properties_test.cpp',
+    'engines/sat/lookup/lookup_test.cpp',
     'engines/sat/wide/summed_area_table_test.cpp',
     'engines/sat_full/formula_test.cpp',
     'filter/colour_test.cpp',

@@ -39,7 +39,7 @@ void Filter::filter_image(const Image& image, const Plane& output, Planner* own_
 }
 
 Filter::PreparedPicture::PreparedPicture(const Plane& plane, std::size_t budget, Team& team)
-    : image(load_plane(plane, buffer, team)), cells(image, budget, team) {}
+    : image(load_plane(plane, buffer, team)), cells(image, budget) {}
 
 void Filter::prepare(const Plane& source, std::size_t budget) {
   validate(source, "the source");

@@ -46,6 +46,19 @@ void validate_source(const Guide& guide, const Plane& source, const Plane& outpu
     require_same_size(*guide.weights, "the plane of weights", source, "a source");
 }
 
+// Whether most neighbours are equal, judged by a sparse grid of them.
+bool is_mask(const Image& image) {
+  constexpr int kSamplesPerSide = 32;
+  constexpr double kLeastShare = 0.8;
+  int equal = 0;
+  for (int i = 0; i < kSamplesPerSide * kSamplesPerSide; ++i) {
+    const int x = (2 * (i % kSamplesPerSide) + 1) * image.width / (2 * kSamplesPerSide);
+    const int y = (2 * (i / kSamplesPerSide) + 1) * image.height / (2 * kSamplesPerSide);
+    equal += image.sample(x, y) == image.sample(std::max(x - 1, 0), std::max(y - 1, 0)) ? 1 : 0;
+  }
+  return equal >= kLeastShare * kSamplesPerSide * kSamplesPerSide;
+}
+
 // How many of the sources one pass takes. Floats go alone, so that a NaN in one hides no pixel of
 // another.
 int batch_size(std::span<const Plane> sources) {
@@ -140,7 +153,7 @@ void Filter::filter_batch(Options options, ChannelList channels, std::span<const
     if (smaller)
       target = fitted(target, guide, own_weights ? channels.weights : Image{}, enlarged_.images[i],
                       team);
-    channels.push_back({target, Role::kTarget});
+    channels.push_back({.image = target, .role = Role::kTarget, .mask = is_mask(target)});
     destination[guides + i] = writable_view(outputs[i]);
   }
   if (!options.neutral()) {

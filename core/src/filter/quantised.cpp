@@ -44,18 +44,17 @@ class QuantisedPlan final : public Plan {
     return "quantised, " + integers_->description();
   }
 
-  void execute(const Pass& pass, Team& team, Buffer& shared) const override {
+  void execute(const Pass& pass, Team& team, FrameMemory& memory) const override {
     const Image copy = allocate_like({.width = pass.guide().width,
                                       .height = pass.guide().height,
                                       .type = SampleType::kU16,
                                       .max_value = kCopyWhite},
-                                     shared);
+                                     memory.quantised);
     HWY_DYNAMIC_DISPATCH(quantise_floats)(pass.guide(), unit_, copy, team);
     Pass quantised = pass;
     quantised.channels[0].image = copy;
     quantised.outputs[0].unit = static_cast<float>(unit_);
-    Buffer unused;  // No plan in integer lanes shares memory.
-    integers_->run(quantised, team, unused);
+    integers_->run(quantised, team, memory);
   }
 
  private:

@@ -57,9 +57,9 @@ ChannelList Smoother::smooth(const Options& options, const Plans& plans,
     if (plans.chroma != nullptr && count_roles(before, is_chroma) > 0) {
       Image luma = subsample(before[0].image, before.chroma, small_luma_, team_, before.weights);
       luma.height = before[1].image.height;  // See Frame::field.
-      plans.chroma->run({chroma_pass_channels(before, luma), outputs_of(true)}, team_, shared_);
+      plans.chroma->run({chroma_pass_channels(before, luma), outputs_of(true)}, team_, memory_);
     }
-    plans.full->run({before.without_chroma(), outputs_of(false)}, team_, shared_);
+    plans.full->run({before.without_chroma(), outputs_of(false)}, team_, memory_);
   }
   return current;
 }

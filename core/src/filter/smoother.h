@@ -38,7 +38,7 @@ class Smoother {
   Team team_;
   Planner joint_planner_;
   Planner guided_planner_;
-  Buffer shared_;
+  FrameMemory memory_;
   ImageBuffer small_luma_;
   std::array<ChannelBuffers, 2> results_;
 };

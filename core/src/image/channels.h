@@ -48,6 +48,7 @@ struct Channel {
   Image image;
   Role role = Role::kJoint;
   std::optional<double> sigma{};  // Its own range sigma, in place of the options'.
+  bool mask = false;  // A target that is constant but for some steps, which need finer cells.
 };
 
 // What is filtered, and by what. Those that guide come first, and those that are filtered last.

@@ -61,7 +61,9 @@ PassSpec PassSpec::make(const Options& options, const ChannelList& channels) {
     spec.channels.push_back(
         is_guide(channel.role)
             ? guide_spec(channel, options.range_sigma_of(channel), spec.range_kernel)
-            : ChannelSpec{.role = channel.role, .bytes = channel.image.type == SampleType::kU8});
+            : ChannelSpec{.role = channel.role,
+                          .bytes = channel.image.type == SampleType::kU8,
+                          .mask = channel.mask});
   }
   return spec;
 }

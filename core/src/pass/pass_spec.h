@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "approximation/truncation.h"
 #include "image/channels.h"
 #include "pass/options.h"
@@ -9,12 +11,16 @@ namespace fbl {
 // A range kernel that is cut here is as good as whole.
 inline constexpr double kNegligibleRangeWeight = 1e-5;
 
+// The automatic choices are as accurate as this many range terms.
+inline constexpr int kDefaultRangeTerms = 4;
+
 // A channel without its samples. A target has no sigma and no span.
 struct ChannelSpec {
   Role role = Role::kJoint;
   double sigma = 0;
   double span = 0;     // From the lowest sample that it can hold to the highest.
   bool bytes = false;  // Whether a target lies in bytes. Words may hold eight bits too.
+  bool mask = false;   // See Channel.
 
   // As if the span were 255.
   [[nodiscard]] double sigma_in_levels() const { return 255 * (sigma / span); }
@@ -52,6 +58,8 @@ struct PassSpec {
   [[nodiscard]] int targets() const { return count_roles(channels, is_target); }
   [[nodiscard]] bool weighted() const { return weighting != Weighting::kNone; }
 
+  [[nodiscard]] bool has_mask() const { return std::ranges::any_of(channels, &ChannelSpec::mask); }
+
   // The role of the channels that are filtered.
   [[nodiscard]] Role filters() const { return channels[channels.size() - 1].role; }
 
@@ -66,14 +74,17 @@ struct PassSpec {
 
   [[nodiscard]] bool integer() const { return type != SampleType::kF32; }
 
-  // Whether the options leave this pass to that method. A term count makes auto mean sat. The paper
-  // has no guides or weights, so such passes of sat-full take the lattice too.
+  // Whether the options leave this pass to that method. The paper has no guides or weights, so such
+  // passes of sat-full take the lattice too.
   [[nodiscard]] bool allows(Method candidate) const {
-    if (method == Method::kAuto) {
-      return candidate == Method::kSat ||
-             (candidate == Method::kDirect && range_terms == 0 && spatial_terms == 0);
-    }
-    return candidate == (method == Method::kSatFull && !plain() ? Method::kSat : method);
+    if (method != Method::kAuto)
+      return candidate == (method == Method::kSatFull && !plain() ? Method::kSat : method);
+    if (spatial_terms > 0) return candidate == Method::kSat;
+    if (range_terms == 0) return candidate == Method::kSat || candidate == Method::kDirect;
+    // Here costs do not choose, or one more term could change the engine and lose accuracy.
+    constexpr double kLeastSigmaForSat = 2.5;
+    return candidate ==
+           (std::max(sigma_x, sigma_y) < kLeastSigmaForSat ? Method::kDirect : Method::kSat);
   }
 
   // The user's epsilon, or else the one that the caller finds right for its engine.

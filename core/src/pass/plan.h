@@ -15,6 +15,12 @@ struct Footprint {
   int alignment;  // Part of a frame is filtered as the whole is if its corner is on this grid.
 };
 
+// Memory for whole frames, which the caller keeps between passes.
+struct FrameMemory {
+  Buffer cells;
+  Buffer quantised;  // See quantised_plan.
+};
+
 // How one engine would do a pass. It does not change once it is made.
 class Plan {
  public:
@@ -30,14 +36,13 @@ class Plan {
   [[nodiscard]] virtual Footprint footprint() const = 0;
   [[nodiscard]] virtual std::string description() const = 0;
 
-  // `shared` is memory for the whole frame, which the caller keeps between passes.
-  void run(const Pass& pass, Team& team, Buffer& shared) const {
+  void run(const Pass& pass, Team& team, FrameMemory& memory) const {
     assert(pass.valid());
-    execute(pass, team, shared);
+    execute(pass, team, memory);
   }
 
  private:
-  virtual void execute(const Pass& pass, Team& team, Buffer& shared) const = 0;
+  virtual void execute(const Pass& pass, Team& team, FrameMemory& memory) const = 0;
 };
 
 }  // namespace fbl

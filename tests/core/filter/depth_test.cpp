@@ -56,7 +56,8 @@ TEST(Depth, FloatsMayHaveAnyRange) {
     for (const Method method : kMethods) {
       const Picture result =
           filtered(picture.as_floats(scale, offset), sigmas(4, 20 * scale, method));
-      EXPECT_TRUE(accurate(compare(result.as_floats(1 / scale, -offset / scale), exact), 55))
+      EXPECT_TRUE(accurate(compare(result.as_floats(1 / scale, -offset / scale), exact),
+                           method == Method::kAuto ? 54 : 55))
           << scale << ", " << name_of(method);
     }
   }

@@ -40,11 +40,7 @@ TEST_P(Joint, LonePixelsKeepTheirOwnBytes) {
     const std::vector<Picture> results = joint(guide, targets, options);
     for (std::size_t i = 0; i < targets.size(); ++i) {
       const Picture exact = exact_for(options).joint(guide, targets[i]);
-      // Sixteen bits go through 32-bit slices, and are then rounded as bytes are.
-      const Picture wide = joint(guide, {targets[i].at_depth(65535)}, options)[0].at_depth(255);
-      EXPECT_TRUE(
-          accurate(compare(results[i], exact), std::max(compare(wide, exact).psnr - 1, 50.0), 7))
-          << sigma_s << ", target " << i;
+      EXPECT_TRUE(accurate(compare(results[i], exact), 50, 7)) << sigma_s << ", target " << i;
     }
   }
 }

@@ -1,3 +1,4 @@
+#include "image/io/plane_io.h"
 #include "support/allocations.h"
 #include "support/checks.h"
 #include "support/filtering.h"
@@ -11,19 +12,31 @@ TEST(Prepared, StaysAccurateAsTheSigmasChange) {
     Filter filter;
     filter.prepare(Packed(picture).plane());
     const Packed output(picture);
-    int differences = 0;
-    for (const double sigma_s : {1.0, 4.0, 7.0, 20.0}) {
-      for (const double sigma_r : {3.0, 7.7, 12.6, 20.0, 25.0, 50.0, 150.0}) {
+    for (const double sigma_s : {1.0, 4.0, 20.0, 45.0}) {
+      for (const double sigma_r : {3.0, 7.7, 20.0, 50.0, 150.0}) {
         filter.set_options(sigmas(sigma_s, sigma_r));
         filter.filter_prepared(output.plane());
         const Exact exact =
             exact_for(sigmas(sigma_s, sigma_r), 3 + static_cast<int>(sigma_s * sigma_s / 4));
         EXPECT_GE(compare(output.picture(), exact(picture)).psnr, 50) << sigma_s << ", " << sigma_r;
-        differences += output.picture() == filtered(picture, sigmas(sigma_s, sigma_r)) ? 0 : 1;
       }
     }
-    EXPECT_GT(differences, 8) << "the prepared cells were not used";
   }
+}
+
+TEST(Prepared, LargeWindowsSplatTheHistogramsWithinTheBudget) {
+  const Packed packed(photograph("camera.pgm"));
+  Team team;
+  ImageBuffer buffer;
+  const Image image = load_plane(packed.plane(), buffer, team);
+  const auto description = [&](std::size_t budget, double sigma_s) {
+    const PreparedCells cells(image, budget);
+    return Planner(&cells).plan(PassSpec::make(sigmas(sigma_s, 20), {{image}})).description();
+  };
+  for (const double sigma_s : {16, 40, 256})
+    EXPECT_TRUE(mentions(description(Filter::kDefaultBudget, sigma_s), "prepared"));
+  EXPECT_TRUE(mentions(description(20000, 256), "prepared"));
+  EXPECT_FALSE(mentions(description(20000, 16), "prepared"));
 }
 
 TEST(Prepared, KeepsLoneDotsAtEveryRangeSigma) {

@@ -91,8 +91,8 @@ namespace fbl {
 
 HWY_EXPORT(filter_mixture);
 
-void MixturePlan::execute(const Pass& pass, Team& team, Buffer& shared) const {
-  HWY_DYNAMIC_DISPATCH(filter_mixture)(*this, pass, team, shared);
+void MixturePlan::execute(const Pass& pass, Team& team, FrameMemory& memory) const {
+  HWY_DYNAMIC_DISPATCH(filter_mixture)(*this, pass, team, memory.cells);
 }
 
 }  // namespace fbl

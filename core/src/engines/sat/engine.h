@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "engines/sat/prepared_cells.h"
+#include "engines/sat/lookup/cell_histograms.h"
 #include "engines/sat/range_fit.h"
 #include "pass/request.h"
 
@@ -11,7 +11,7 @@ namespace fbl {
 // The paper's method in real time: a summed-area table for each slice, on a lattice of cells.
 //
 // It serves one guide with every kernel, at a cost that does not grow with the window, and wins
-// from a spatial sigma of about 3. Its sums are `compact` where 16 bits will do, and else `wide`.
+// from a spatial sigma of about 2. LookupPlan is its fast path, and WideSatPlan its general one.
 class SatEngine {
  public:
   // With prepared cells, which must outlast the plans, every pass is of their picture.

@@ -92,10 +92,19 @@ double widest_cell(const PassSpec& spec, const TruncatedKernel& kernel, double s
          std::max<double>(sharpness * terms_to_resolve(kernel, kMostTerms), kFewestBins);
 }
 
-Axis make_axis(const PassSpec& spec, const TruncatedKernel& kernel, double pixel_sigma) {
+TruncatedKernel truncated_spatial_kernel(const PassSpec& spec) {
+  return truncate(spec.spatial_kernel,
+                  spec.epsilon(square_gaussian(spec) ? kGaussianEpsilon : kLongTailEpsilon));
+}
+
+int cell_size(const PassSpec& spec, const TruncatedKernel& kernel, double pixel_sigma) {
   const double sigma = kernel.kernel.continuous_sigma(pixel_sigma);
   const double widest = std::max(1.0, widest_cell(spec, kernel, sigma) * sigma);
-  const int cell = *(std::upper_bound(kCellSizes.begin(), kCellSizes.end(), widest) - 1);
+  return *(std::upper_bound(kCellSizes.begin(), kCellSizes.end(), widest) - 1);
+}
+
+Axis make_axis(const PassSpec& spec, const TruncatedKernel& kernel, double pixel_sigma, int cell) {
+  const double sigma = kernel.kernel.continuous_sigma(pixel_sigma);
   // A last cell that the kernel barely enters is not worth its boxes.
   constexpr double kBarely = 0.3;
   constexpr int kFewestForGaussian = 3;  // To have both its variance and its shape.
@@ -192,12 +201,22 @@ HaarApproximation separable_haar(Quadrant kernel, int terms) {
 
 }  // namespace
 
+std::optional<double> cell_for_haar_terms(const PassSpec& spec) {
+  if (spec.spatial_terms == 0 && square_gaussian(spec)) return std::nullopt;
+  return widest_cell(spec, truncated_spatial_kernel(spec), spec.sigma_x);
+}
+
 Lattice make_lattice(const PassSpec& spec) {
+  const TruncatedKernel kernel = truncated_spatial_kernel(spec);
+  return make_lattice(spec, cell_size(spec, kernel, spec.sigma_x),
+                      cell_size(spec, kernel, spec.sigma_y));
+}
+
+Lattice make_lattice(const PassSpec& spec, int cell_width, int cell_height) {
   const bool gaussian = square_gaussian(spec);
-  const TruncatedKernel kernel =
-      truncate(spec.spatial_kernel, spec.epsilon(gaussian ? kGaussianEpsilon : kLongTailEpsilon));
-  const Axis x = make_axis(spec, kernel, spec.sigma_x);
-  const Axis y = make_axis(spec, kernel, spec.sigma_y);
+  const TruncatedKernel kernel = truncated_spatial_kernel(spec);
+  const Axis x = make_axis(spec, kernel, spec.sigma_x, cell_width);
+  const Axis y = make_axis(spec, kernel, spec.sigma_y, cell_height);
 
   const Quadrant sampled = fit(kernel, gaussian, x, y);
   constexpr double kEnoughHaar = 0.06;  // The error left, which is under the lattice's own.

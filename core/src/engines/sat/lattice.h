@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "approximation/quadrant.h"
 #include "pass/pass_spec.h"
@@ -22,5 +23,10 @@ struct Lattice {
 
 // Cells are as large as the spatial terms allow.
 Lattice make_lattice(const PassSpec& spec);
+
+// The widest cell in sigmas, if the user's spatial terms or the kernel's own detail decide it.
+std::optional<double> cell_for_haar_terms(const PassSpec& spec);
+
+Lattice make_lattice(const PassSpec& spec, int cell_width, int cell_height);
 
 }  // namespace fbl

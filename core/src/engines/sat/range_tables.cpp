@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <utility>
 #include <vector>
 
@@ -17,7 +16,7 @@ constexpr int kMaxFloatSlices = 4096;
 
 // Where the Gaussian falls to the paper's epsilon of 0.01, and how many terms fit it there.
 constexpr double kGaussianRadius = 3.035;
-constexpr int kGaussianTerms = 4;
+constexpr int kGaussianTerms = kDefaultRangeTerms;
 
 struct Weights {
   double v;
@@ -113,37 +112,6 @@ RangeTables sampled_tables(const PassSpec& spec, double spacing, double radius,
   });
 }
 
-// Variances are in slices squared.
-GaussianPolynomial gaussian_polynomial(double u_variance, double v_variance) {
-  const auto own_centroid = [&](double phase) {
-    double moment = 0;
-    double mass = 0;
-    for (int k = 0; k < kSliceGroup; ++k) {
-      const double z = slice_distance(kSliceGroup, phase, k);
-      const double weight = std::exp(-z * z / 2 * (1 / u_variance + 1 / v_variance));
-      moment += k * weight;
-      mass += weight;
-    }
-    return moment / mass;
-  };
-  GaussianPolynomial polynomial{.log2_ratio = static_cast<float>(std::numbers::log2e / u_variance),
-                                .pull = static_cast<float>(1 + v_variance / u_variance)};
-  for (int k = 0; k < kSliceGroup; ++k) {
-    const double z = slice_distance(kSliceGroup, 0, k);
-    polynomial.coefficients[k] = static_cast<float>(std::exp(-z * z / (2 * u_variance)));
-  }
-  constexpr double kStep = 1.0 / GaussianPolynomial::kPieces;
-  double left = own_centroid(0);
-  for (int i = 0; i < GaussianPolynomial::kPieces; ++i) {
-    const double right = own_centroid((i + 1) * kStep);
-    const double slope = (right - left) / kStep;
-    polynomial.own_slopes[i] = static_cast<float>(slope);
-    polynomial.own_offsets[i] = static_cast<float>(left - slope * i * kStep);
-    left = right;
-  }
-  return polynomial;
-}
-
 // Slices this much closer than the terms need have a third of the aliasing. Closer still, the
 // window would lose the kernel's tail.
 constexpr double kClosest = 0.92;
@@ -157,21 +125,17 @@ double closed_form_spacing(const PassSpec& spec, int terms) {
 }
 
 // A Gaussian is the convolution of two narrower ones, so V and U need no fit and no truncation.
-RangeTables closed_form_tables(const PassSpec& spec, double slice_sigma, double spacing,
-                               int terms) {
-  const double variance = std::pow(spec.sigma_range() / spacing, 2);
-  const double v_variance = std::pow(slice_sigma / spacing, 2) / 2;
-  const double u_variance = variance - v_variance;
+RangeTables closed_form_tables(const PassSpec& spec, double spacing, int terms) {
+  const double half_variance = std::pow(spec.sigma_range() / spacing, 2) / 2;
   const int window = round_up(2 * terms, kSliceGroup);
-  RangeTables shape{.spacing = spacing,
-                    .window = window,
-                    .profile = window,
-                    .phase_bits = phase_bits(spec, spacing)};
-  if (window == kSliceGroup) shape.polynomial = gaussian_polynomial(u_variance, v_variance);
+  const RangeTables shape{.spacing = spacing,
+                          .window = window,
+                          .profile = window,
+                          .phase_bits = phase_bits(spec, spacing)};
   return tabulate(spec, shape, [&](double phase, int k) {
     const double z = slice_distance(window, phase, k);
-    const double u = std::exp(-z * z / (2 * u_variance));
-    return Weights{std::exp(-z * z / (2 * v_variance)), u, u * z * variance / u_variance};
+    const double weight = std::exp(-z * z / (2 * half_variance));
+    return Weights{weight, weight, 2 * weight * z};
   });
 }
 
@@ -233,8 +197,7 @@ RangeTables resolvable_sparse_tables(PassSpec spec, std::optional<RangeFit>& fit
     return sampled_tables(spec, 1, whole.radius, whole);
   }
   while (terms > 1 && slice_spacing(radius, terms) < least_spacing(spec)) --terms;
-  if (closed_form)
-    return closed_form_tables(spec, spec.sigma_range(), closed_form_spacing(spec, terms), terms);
+  if (closed_form) return closed_form_tables(spec, closed_form_spacing(spec, terms), terms);
   if (!fit || !fit->fits(kernel, terms)) fit.emplace(kernel, terms);
   return fitted_tables(spec, std::max(slice_spacing(radius, terms), least_spacing(spec)), *fit);
 }
@@ -253,11 +216,6 @@ RangeTables sparse_range_tables(PassSpec spec, std::optional<RangeFit>& fit) {
   RangeTables tables = resolvable_sparse_tables(spec, fit);
   tables.gain = gain;
   return tables;
-}
-
-RangeTables gaussian_range_tables(const PassSpec& spec, double slice_sigma) {
-  const double spacing = kClosest * slice_spacing(kGaussianRadius, kGaussianTerms) * slice_sigma;
-  return closed_form_tables(spec, slice_sigma, spacing, kGaussianTerms);
 }
 
 RangeTables dense_range_tables(PassSpec spec) {

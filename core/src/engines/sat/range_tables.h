@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <optional>
 #include <string>
 
@@ -12,18 +11,6 @@ namespace fbl {
 
 // Tables hold slices in groups of this many: one AVX2 vector.
 inline constexpr int kSliceGroup = 8;
-
-// A Gaussian's U and W again, for a read-out that computes them. See PolynomialReadOut.
-struct GaussianPolynomial {
-  std::array<float, kSliceGroup> coefficients{};
-  float log2_ratio = 0;  // Of the weights of two slices, for each unit of phase.
-  float pull = 0;        // W / U, for each slice from the pixel's own centroid.
-
-  // The centroid of U V, as a line for each piece of the phase.
-  static constexpr int kPieces = 16;
-  std::array<float, kPieces> own_offsets{};
-  std::array<float, kPieces> own_slopes{};
-};
 
 // The range axis. A pixel of level b adds the profile V[b] to the slices near it. A pixel of level
 // a reads a window H of slices and becomes a + (W[a].H) / (U[a].H).
@@ -47,8 +34,6 @@ struct RangeTables {
   // vector gathers parts of the divisor in its low half and of the dividend in its high.
   AlignedVector<float> uw{};
 
-  std::optional<GaussianPolynomial> polynomial{};
-
   [[nodiscard]] int phases() const { return 1 << phase_bits; }
   [[nodiscard]] int profile_offset() const { return (window - profile) / 2; }
 };
@@ -59,10 +44,6 @@ std::optional<std::string> why_no_slices(const PassSpec& spec);
 
 // For the `sat` engine: as few slices as the range terms need. `fit` is kept between calls.
 RangeTables sparse_range_tables(PassSpec spec, std::optional<RangeFit>& fit);
-
-// For a Gaussian, on slices that are spread for one of `slice_sigma`, which should be within a
-// tenth of the spec's. Then V, and so a lattice of cells, does not depend on the spec's sigma.
-RangeTables gaussian_range_tables(const PassSpec& spec, double slice_sigma);
 
 // For the `sat-full` engine: a slice per level at 8 bits, and the N-term cosine kernel as U.
 // A window has kDensePadding more slices at each end, so that it can be read in aligned vectors.

@@ -190,7 +190,7 @@ namespace fbl {
 
 HWY_EXPORT(filter_sat_full);
 
-void SatFullPlan::execute(const Pass& pass, Team& team, Buffer& /*shared*/) const {
+void SatFullPlan::execute(const Pass& pass, Team& team, FrameMemory& /*memory*/) const {
   HWY_DYNAMIC_DISPATCH(filter_sat_full)(*this, pass, team);
 }
 

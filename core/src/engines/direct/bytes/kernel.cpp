@@ -176,7 +176,7 @@ namespace fbl {
 
 HWY_EXPORT(filter_byte_direct);
 
-void ByteDirectPlan::execute(const Pass& pass, Team& team, Buffer& /*shared*/) const {
+void ByteDirectPlan::execute(const Pass& pass, Team& team, FrameMemory& /*memory*/) const {
   HWY_DYNAMIC_DISPATCH(filter_byte_direct)(*this, pass, team);
 }
 

@@ -152,7 +152,7 @@ namespace fbl {
 
 HWY_EXPORT(filter_float_direct);
 
-void FloatDirectPlan::execute(const Pass& pass, Team& team, Buffer& /*shared*/) const {
+void FloatDirectPlan::execute(const Pass& pass, Team& team, FrameMemory& /*memory*/) const {
   HWY_DYNAMIC_DISPATCH(filter_float_direct)(*this, pass, team);
 }
 

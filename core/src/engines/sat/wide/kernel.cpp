@@ -15,13 +15,11 @@
 #include "engines/sat/wide/cell_accumulator-inl.h"
 #include "engines/sat/wide/read_out-inl.h"
 #include "engines/sat/wide/summed_area_table-inl.h"
-#include "engines/sat/wide/x86/polynomial_read_out_avx512-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 namespace {
 
-template <typename Reader>
 class WideSatTile {
  public:
   // `frame_cells` may be null; then the tile accumulates its own, margin included.
@@ -51,7 +49,7 @@ class WideSatTile {
       if (j < 0 || j >= grid_.rows) {
         table_.append(cells_, 0, 0);
       } else {
-        table_.append(cell_row(j, first, end), first - margin, end - margin);
+        table_.append(cell_row(j, first), first - margin, end - margin);
       }
       const int node_row = j + 1 - plan_.reach_y();
       if (node_row < tile.top) continue;
@@ -70,17 +68,9 @@ class WideSatTile {
     }
   }
 
-  const float* cell_row(int j, int first, int end) {
-    if (frame_cells_ == nullptr) {
-      accumulator_.accumulate(j, cells_);
-    } else if (frame_cells_->in_16_bits) {
-      const std::uint16_t* sums = frame_cells_->at<std::uint16_t>(first, j);
-      const Floats scale = all(1 / frame_cells_->unit());
-      for (int i = 0; i < (end - first) * grid_.node_size; i += kLanes)
-        hn::Store(load_floats(sums + i) * scale, kFloat, cells_ + i);
-    } else {
-      return frame_cells_->at<float>(first, j);
-    }
+  const float* cell_row(int j, int first) {
+    if (frame_cells_ != nullptr) return frame_cells_->at(first, j);
+    accumulator_.accumulate(j, cells_);
     return cells_;
   }
 
@@ -89,59 +79,47 @@ class WideSatTile {
   const FrameCells* frame_cells_;
   CellAccumulator accumulator_;
   SummedAreaTable table_;
-  Reader read_out_;
+  ReadOut read_out_;
   float* cells_;
   std::array<float*, 2> nodes_;  // The even rows and the odd.
 };
 
-template <typename Reader>
 void filter_tiles(const WideSatPlan& plan, const Pass& pass, Team& team, const FrameCells* cells) {
   const CellGrid grid(pass.guide(), plan.lattice.cell_width, plan.lattice.cell_height,
                       plan.node_size);
   const Tiles tiles = plan.tiles(grid.columns, grid.rows, cells != nullptr, team.size());
   const auto make = [&](Arena& arena) HWY_ATTR {
-    return WideSatTile<Reader>(plan, grid, pass, cells, tiles.tile_width(), arena);
+    return WideSatTile(plan, grid, pass, cells, tiles.tile_width(), arena);
   };
   run_tiles(team, tiles, make,
-            [](WideSatTile<Reader>& worker, const Tile& tile) HWY_ATTR { worker.filter(tile); });
+            [](WideSatTile& worker, const Tile& tile) HWY_ATTR { worker.filter(tile); });
 }
 
-}  // namespace
-
-void accumulate_frame(const FrameCells& cells, const RangeTables& range,
-                      const LevelProfiles& levels, const Pass& pass, Team& team) {
+void accumulate_frame(const WideSatPlan& plan, const FrameCells& cells, const Pass& pass,
+                      Team& team) {
   // Wide enough to keep a cell's pixels apart in time, and narrow enough for the first cache.
   constexpr int kColumns = 64;
   constexpr int kPixelRows = 64;
   const CellGrid& grid = cells.grid;
   const Tiles tiles(grid.columns, grid.rows, kColumns, divide_up(kPixelRows, grid.cell_height));
-  struct Worker {
-    CellAccumulator accumulator;
-    float* row;
-  };
   const auto make = [&](Arena& arena) HWY_ATTR {
-    return Worker{CellAccumulator(grid, range, levels, pass, tiles.tile_width(), arena),
-                  arena.take<float>(cells.in_16_bits ? tiles.tile_width() * grid.node_size : 0)};
+    return CellAccumulator(grid, plan.range, plan.levels, pass, tiles.tile_width(), arena);
   };
-  run_tiles(team, tiles, make, [&](Worker& worker, const Rect& tile) HWY_ATTR {
-    worker.accumulator.start(tile.left, tile.right);
-    for (int j = tile.top; j < tile.bottom; ++j) {
-      worker.accumulator.accumulate(j,
-                                    cells.in_16_bits ? worker.row : cells.at<float>(tile.left, j));
-      if (!cells.in_16_bits) continue;
-      store_row(cells.at<std::uint16_t>(tile.left, j), tile.width() * grid.node_size,
-                [row = worker.row, unit = cells.unit()](int i)
-                    HWY_ATTR { return hn::Load(kFloat, row + i) * all(unit); });
-    }
+  run_tiles(team, tiles, make, [&](CellAccumulator& accumulator, const Rect& tile) HWY_ATTR {
+    accumulator.start(tile.left, tile.right);
+    for (int j = tile.top; j < tile.bottom; ++j) accumulator.accumulate(j, cells.at(tile.left, j));
   });
 }
 
-void filter_frame(const WideSatPlan& plan, const Pass& pass, Team& team, const FrameCells* cells) {
-#if FBL_AVX512
-  if (PolynomialReadOut::suits(plan, pass))
-    return filter_tiles<PolynomialReadOut>(plan, pass, team, cells);
-#endif
-  filter_tiles<ReadOut>(plan, pass, team, cells);
+}  // namespace
+
+void filter_wide_sat(const WideSatPlan& plan, const Pass& pass, Team& team, Buffer& memory) {
+  if (!plan.shares_cells()) return filter_tiles(plan, pass, team, nullptr);
+  FrameCells cells{
+      .grid = {pass.guide(), plan.lattice.cell_width, plan.lattice.cell_height, plan.node_size}};
+  cells.data = reinterpret_cast<float*>(memory.reserve(cells.bytes()));
+  accumulate_frame(plan, cells, pass, team);
+  filter_tiles(plan, pass, team, &cells);
 }
 
 }  // namespace fbl::HWY_NAMESPACE
@@ -150,21 +128,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fbl {
 
-HWY_EXPORT(accumulate_frame);
-HWY_EXPORT(filter_frame);
+HWY_EXPORT(filter_wide_sat);
 
-void accumulate_cells(const FrameCells& cells, const RangeTables& range,
-                      const LevelProfiles& levels, const Pass& pass, Team& team) {
-  HWY_DYNAMIC_DISPATCH(accumulate_frame)(cells, range, levels, pass, team);
-}
-
-void WideSatPlan::execute(const Pass& pass, Team& team, Buffer& shared) const {
-  if (prepared != nullptr || !shares_cells())
-    return HWY_DYNAMIC_DISPATCH(filter_frame)(*this, pass, team, prepared);
-  FrameCells cells{.grid = {pass.guide(), lattice.cell_width, lattice.cell_height, node_size}};
-  cells.data = shared.reserve(cells.bytes());
-  accumulate_cells(cells, range, levels, pass, team);
-  HWY_DYNAMIC_DISPATCH(filter_frame)(*this, pass, team, &cells);
+void WideSatPlan::execute(const Pass& pass, Team& team, FrameMemory& memory) const {
+  HWY_DYNAMIC_DISPATCH(filter_wide_sat)(*this, pass, team, memory.cells);
 }
 
 }  // namespace fbl

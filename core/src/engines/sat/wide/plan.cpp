@@ -20,10 +20,8 @@ constexpr double kLeastCellScale = 200;
 
 }  // namespace
 
-WideSatPlan::WideSatPlan(const PassSpec& spec, Lattice lattice_in, RangeTables range_in,
-                         const FrameCells* prepared)
-    : prepared(prepared),
-      lattice(std::move(lattice_in)),
+WideSatPlan::WideSatPlan(const PassSpec& spec, Lattice lattice_in, RangeTables range_in)
+    : lattice(std::move(lattice_in)),
       range(std::move(range_in)),
       levels(spec, range, lattice.cell_width),
       node_size(range.slices * (1 + spec.targets())) {

@@ -7,20 +7,20 @@
 
 #include "approximation/boxes.h"
 #include "base/tiles.h"
-#include "engines/sat/cells.h"
 #include "engines/sat/lattice.h"
 #include "engines/sat/range_tables.h"
+#include "engines/sat/wide/cells.h"
 #include "engines/sat/wide/level_profiles.h"
 #include "pass/plan.h"
 
 namespace fbl {
 
-// The `sat` engine in 32-bit lanes. It serves every sample type, with targets and weights.
+// The general path of the `sat` engine, in which each pixel weighs a window of slices and divides.
+// It serves what LookupPlan does not: floats, weights, every spatial kernel and the narrowest range
+// kernels.
 struct WideSatPlan final : Plan {
-  WideSatPlan(const PassSpec& spec, Lattice lattice, RangeTables range,
-              const FrameCells* prepared = nullptr);
+  WideSatPlan(const PassSpec& spec, Lattice lattice, RangeTables range);
 
-  const FrameCells* prepared;  // The picture's cells, if they were summed beforehand.
   Lattice lattice;
   RangeTables range;
   LevelProfiles levels;
@@ -55,11 +55,7 @@ struct WideSatPlan final : Plan {
   [[nodiscard]] double cost() const override;
   [[nodiscard]] Footprint footprint() const override;
   [[nodiscard]] std::string description() const override;
-  void execute(const Pass& pass, Team& team, Buffer& shared) const override;
+  void execute(const Pass& pass, Team& team, FrameMemory& memory) const override;
 };
-
-// Sums a frame's cells into `cells`, for callers that read them many times.
-void accumulate_cells(const FrameCells& cells, const RangeTables& range,
-                      const LevelProfiles& levels, const Pass& pass, Team& team);
 
 }  // namespace fbl

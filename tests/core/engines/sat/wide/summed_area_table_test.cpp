@@ -2,7 +2,6 @@
 
 #include <random>
 
-#include "engines/sat/compact/plan.h"
 #include "support/checks.h"
 #include "support/filtering.h"
 
@@ -91,11 +90,6 @@ TEST(WideSatPlan, SplitsFullHdFinelyEnoughForSixteenCores) {
         plan.tiles(divide_up(1920, plan.lattice.cell_width),
                    divide_up(1080, plan.lattice.cell_height), plan.shares_cells(), 16);
     EXPECT_GE(tiles.count(), 2 * 16) << sigma;
-    if (const auto compact =
-            CompactSatPlan::make(spec_for(sigmas(sigma, 20)), plan.lattice, plan.range)) {
-      EXPECT_GE(compact->tiles(1920 / compact->cell, 1080 / compact->cell, 16).count(), 2 * 16)
-          << sigma;
-    }
   }
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
 
 #include "image/image.h"
 
@@ -23,27 +22,17 @@ struct CellGrid {
   int node_size;
 };
 
-// A view of the sums of all of a frame's cells. They are floats, or else 16-bit integers, which
-// small cells need if fetching them is to be faster than summing their pixels again.
+// A view of the sums of all of a frame's cells.
 struct FrameCells {
   CellGrid grid;
-  bool in_16_bits = false;
-  std::byte* data = nullptr;
-
-  // What a pixel adds to an integer at the peak of its profile. There is room left for rounding.
-  [[nodiscard]] float unit() const {
-    return 64000.0F / static_cast<float>(grid.cell_width * grid.cell_height);
-  }
+  float* data = nullptr;
 
   // With a spare cache line, which a vector may run into.
   [[nodiscard]] std::size_t bytes() const {
-    return offset(0, grid.rows) * (in_16_bits ? sizeof(std::uint16_t) : sizeof(float)) + kCacheLine;
+    return offset(0, grid.rows) * sizeof(float) + kCacheLine;
   }
 
-  template <typename T>
-  [[nodiscard]] T* at(int column, int row) const {
-    return reinterpret_cast<T*>(data) + offset(column, row);
-  }
+  [[nodiscard]] float* at(int column, int row) const { return data + offset(column, row); }
 
  private:
   [[nodiscard]] std::ptrdiff_t offset(int column, int row) const {

@@ -111,7 +111,7 @@ void add_method(Properties<BilateralSettings>& table) {
   table.add_uint(
       {"range-terms", "Range terms",
        "Cosine terms for the range kernel, the constant among them. More is closer and "
-       "slower; 0 chooses. If set, method auto means sat"},
+       "slower; 0 chooses, and is like 4"},
       0, kMaxRangeTerms, [](auto& s) -> auto& { return s.options.range_terms; });
   table.add_uint(
       {"spatial-terms", "Spatial terms",

@@ -12,6 +12,13 @@ int reach(const TruncatedKernel& kernel, double sigma, int size) {
 
 }  // namespace
 
+double WindowCut::for_terms(double cut, const PassSpec& spec) {
+  if (spec.range_terms == 0) return cut;
+  constexpr double kTightest = 0.25;
+  const double ratio = 1.0 * kDefaultRangeTerms / spec.range_terms;
+  return std::clamp(cut * ratio * ratio, std::min(cut, kWideRange / 2), kTightest);
+}
+
 std::vector<TapPair> tap_pairs(const PassSpec& spec, const TruncatedKernel& kernel) {
   const int reach_x = reach(kernel, spec.sigma_x, spec.width);
   const int reach_y = reach(kernel, spec.sigma_y, spec.height);

@@ -17,8 +17,11 @@ struct WindowCut {
   // The rest are for gaussian_pairs, and are the tightest that keep photographs at about 55 dB.
   static constexpr double kWideRange = 0.04;  // In bytes, whose weights are coarse already.
   static constexpr double kFloats = 0.06;
-  static constexpr double kNarrowRange = 0.08;  // Neighbours that count differ little.
+  static constexpr double kNarrowRange = 0.16;  // Neighbours that count differ little.
   static constexpr double kChroma = 0.13;       // U and V vary less than luma.
+
+  // Moves a cut inwards for few range terms, and outwards for many.
+  static double for_terms(double cut, const PassSpec& spec);
 };
 
 // A pixel of the window, which stands for its mirror image through the centre as well.

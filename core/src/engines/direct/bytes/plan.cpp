@@ -78,6 +78,16 @@ double lay_out(std::vector<TapPair>& pairs, double sigma, ByteDirectPlan& plan) 
   return step;
 }
 
+// Where a Gaussian window ends. `sigma` is the range sigma in levels.
+double window_cut(const PassSpec& spec, double sigma) {
+  if (spec.method == Method::kDirect) return WindowCut::kWideRange;
+  // The narrower the range kernel, the less the pixels that count can differ, and the less the
+  // window's tail changes.
+  constexpr double kCutTimesSigma = 1.6;
+  return WindowCut::for_terms(
+      std::clamp(kCutTimesSigma / sigma, WindowCut::kWideRange, WindowCut::kNarrowRange), spec);
+}
+
 // An error in a weight moves a target by a share of its whole span, so nothing is spared.
 std::unique_ptr<Plan> for_target(const PassSpec& spec) {
   if (spec.channels.size() > 2 || spec.weighted() || spec.type != SampleType::kU8 ||
@@ -115,28 +125,24 @@ std::unique_ptr<Plan> ByteDirectPlan::make(const PassSpec& spec) {
       truncate(spec.spatial_kernel, gaussian ? WindowCut::kWideRange : WindowCut::kWhole);
   if (kernel.radius * std::max(spec.sigma_x, spec.sigma_y) >= kMaxReach) return nullptr;
 
-  constexpr double kLeastSigmaToCut = 1.5;  // A smaller window has too few taps to spare any.
-  const bool tight = spec.method != Method::kDirect && spec.sigma_x > kLeastSigmaToCut &&
-                     sigma <= kLargestSigmaForShortTable;
   std::vector<TapPair> pairs =
-      gaussian ? gaussian_pairs(spec, tight ? WindowCut::kNarrowRange : WindowCut::kWideRange)
-               : tap_pairs(spec, kernel);
+      gaussian ? gaussian_pairs(spec, window_cut(spec, sigma)) : tap_pairs(spec, kernel);
   ByteDirectPlan plan;
-  // The widest kernels change little from one entry to the next. Who asks for this method by name
-  // wants it for its accuracy.
+  constexpr int kManyTerms = 8;
+  const bool wants_accuracy = spec.method == Method::kDirect || spec.range_terms >= kManyTerms;
+  // The widest kernels change little from one entry to the next.
   constexpr std::size_t kManyPairs = 30;  // Their errors average out, so a short table does sooner.
   constexpr double kWidestForManyPairs = 72;
   constexpr double kWidestForLongTable = 96;
   const double widest = pairs.size() > kManyPairs ? kWidestForManyPairs : kWidestForLongTable;
   const bool middling = sigma > kLargestSigmaForShortTable && sigma < widest;
-  if (middling || spec.method == Method::kDirect) plan.entries = kLongTable;
+  if (middling || wants_accuracy) plan.entries = kLongTable;
   const double step = lay_out(pairs, sigma, plan);
   plan.spare_bits = spare_bits;
   // Each copy costs as much as two pairs, and few taps with fine steps need little dither.
   constexpr std::size_t kFewPairs = 14;
   constexpr double kFineStep = 3;
-  if (pairs.size() <= kFewPairs && step <= kFineStep && spec.method != Method::kDirect)
-    plan.copies = 2;
+  if (pairs.size() <= kFewPairs && step <= kFineStep && !wants_accuracy) plan.copies = 2;
 
   constexpr double kSlack = 0.98;  // For rounding, so that the next try fits.
   double unit = largest_unit(pairs);

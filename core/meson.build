@@ -94,6 +94,7 @@ core = static_library(
     'src/filter/filter_frames.cpp',
     'src/filter/filter_guided.cpp',
     'src/filter/holes.cpp',
+    'src/filter/known_pixels.cpp',
     'src/filter/planner.cpp',
     'src/filter/quantised.cpp',
     'src/filter/regions.cpp',

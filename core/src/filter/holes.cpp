@@ -4,10 +4,10 @@
 #include <cfloat>
 #include <cmath>
 #include <cstring>
-#include <optional>
 #include <span>
 
 #include "base/tiles.h"
+#include "filter/known_pixels.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "filter/holes.cpp"
@@ -20,237 +20,204 @@ HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 namespace {
 
-using Octave = HoleFiller::Octave;
-
-constexpr int kWindowSide = 8;  // In an octave's samples.
-constexpr int kWindowSize = kWindowSide * kWindowSide;
-constexpr float kWindowRadius = HoleFiller::kWindowRadius;
-constexpr float kWindowSigma = 1.3F;  // The widest Gaussian that the window holds.
-
-// A window is wide enough once this share of it is known. The rim of a large hole has about a
-// third, so steps run into it unbroken, and a lone speck inside it does not spread.
-constexpr float kEnoughKnown = 0.25F;
+using Level = HoleFiller::Level;
 
 // Breaks ties by position. Broken by level, they would give a hole its red from one side of a step
 // and its green from the other.
-constexpr float kTieBreak = 1e-3F;
+constexpr float kTieBreak = 1e-2F;
 
-// Weights of a run of samples, with 1 for the largest, and 0 where the sample is not finite.
-HWY_INLINE void load_weighed(const Octave& octave, int x, int y, int count, float* samples,
-                             float* weights) {
-  load_row(octave.samples, x, y, count, samples);
-  load_row(octave.weights, x, y, count, weights);
-  const Floats scale = all(1 / std::max(octave.weights.high, FLT_MIN));
-  const Floats inside = all(static_cast<float>(octave.samples.width - x));
-  for (int i = 0; i < count; i += kLanes) {
-    const auto known = hn::And(hn::IsFinite(hn::LoadU(kFloat, samples + i)),
-                               hn::Iota(kFloat, static_cast<float>(i)) < inside);
-    hn::StoreU(hn::IfThenElseZero(known, hn::LoadU(kFloat, weights + i) * scale), kFloat,
-               weights + i);
+// The weight of a filled sample, as a share of its parents'. Known samples outvote it.
+constexpr float kFilledWeight = 0.25F;
+
+// Rows are worked on in runs that fit the stack.
+constexpr int kRun = 256;
+
+// Four samples for each lane. Those of weight 0 must be 0.
+struct Candidates {
+  Floats samples[4];
+  Floats weights[4];
+
+  [[nodiscard]] HWY_INLINE Floats total() const {
+    return weights[0] + weights[1] + weights[2] + weights[3];
   }
-}
 
-HWY_INLINE Floats median_of_four(const Floats* samples, const Floats* weights) {
-  const Floats half = (weights[0] + weights[1] + weights[2] + weights[3]) * all(0.5F);
-  Floats median = all(FLT_MAX);
-  for (int i = 0; i < 4; ++i) {
-    Floats below = all(0);
-    for (int j = 0; j < 4; ++j) below += hn::IfThenElseZero(samples[j] <= samples[i], weights[j]);
-    median = hn::IfThenElse(hn::And(weights[i] > all(0), below >= half),
-                            hn::Min(median, samples[i]), median);
-  }
-  return median;
-}
-
-// `rows` has room for four, `pitch` apart.
-void halve_octave_row(const Octave& fine, const Octave& coarse, int y, float* rows,
-                      std::ptrdiff_t pitch) {
-  std::fill_n(rows, 4 * pitch, 0.0F);
-  for (int j = 0; j < 2 && 2 * y + j < fine.samples.height; ++j)
-    load_weighed(fine, 0, 2 * y + j, fine.samples.width, rows + j * pitch, rows + (2 + j) * pitch);
-  for (std::ptrdiff_t x = 0; x < coarse.samples.width; x += kLanes) {
-    Floats samples[4];
-    Floats weights[4];
-    for (std::ptrdiff_t j = 0; j < 2; ++j) {
-      hn::LoadInterleaved2(kFloat, rows + j * pitch + 2 * x, samples[2 * j], samples[2 * j + 1]);
-      hn::LoadInterleaved2(kFloat, rows + (2 + j) * pitch + 2 * x, weights[2 * j],
-                           weights[2 * j + 1]);
+  // The one that is nearest to their weighted mean, or 0 if none has weight.
+  [[nodiscard]] HWY_INLINE Floats nearest_to_mean() const {
+    const Floats scale = all(1) / hn::Max(total(), all(FLT_MIN));
+    Floats mean = all(0);
+    for (int i = 0; i < 4; ++i) mean = hn::MulAdd(weights[i] * scale, samples[i], mean);
+    Floats nearest = all(0);
+    Floats least = all(HUGE_VALF);
+    for (int i = 0; i < 4; ++i) {
+      const Floats distance = hn::Abs(samples[i] - mean);
+      const auto nearer = hn::And(weights[i] > all(0), distance <= least);
+      nearest = hn::IfThenElse(nearer, samples[i], nearest);
+      least = hn::IfThenElse(nearer, distance, least);
     }
-    const Floats mean = (weights[0] + weights[1] + weights[2] + weights[3]) * all(0.25F);
-    // Opposite corners win by turns, so that ramps do not shift.
-    const Ints odd = hn::Iota(kInt, static_cast<int>(x) + y) & hn::Set(kInt, 1);
-    const Floats favour =
-        hn::MulSub(hn::ConvertTo(kFloat, odd), all(2 * kTieBreak), all(kTieBreak));
-    for (int i = 1; i < 4; ++i)
-      weights[i] *= hn::MulAdd(favour, all(static_cast<float>(1 << (i - 1))), all(1));
-    hn::Store(median_of_four(samples, weights), kFloat, coarse.samples.row<float>(y) + x);
-    hn::Store(mean, kFloat, coarse.weights.row<float>(y) + x);
+    return nearest;
   }
-}
-
-// The samples of one octave around a hole.
-class HoleWindow {
- public:
-  explicit HoleWindow(float sigma) : sigma_(sigma) {}
-
-  // The first sample of the window around a pixel.
-  static int origin(int pixel, int halvings) {
-    return std::max(((2 * pixel + 1 + (1 << halvings)) >> (halvings + 1)) - kWindowSide / 2, 0);
-  }
-
-  // Returns whether any sample has weight.
-  bool load(const Octave& octave, int halvings, int x, int y) {
-    halvings_ = halvings;
-    area_.left = origin(x, halvings);
-    area_.top = origin(y, halvings);
-    area_.right = std::min(area_.left + kWindowSide, octave.samples.width);
-    area_.bottom = std::min(area_.top + kWindowSide, octave.samples.height);
-    for (std::ptrdiff_t j = 0; j < area_.height(); ++j) {
-      load_weighed(octave, area_.left, area_.top + static_cast<int>(j), kWindowSide,
-                   samples_ + j * kWindowSide, weights_ + j * kWindowSide);
-    }
-    std::fill(weights_ + area_.height() * kWindowSide, weights_ + kWindowSize, 0.0F);
-    Floats most = all(0);
-    for (int i = 0; i < kWindowSize; i += kLanes)
-      most = hn::Max(most, hn::Load(kFloat, weights_ + i));
-    return !hn::AllFalse(kFloat, most > all(0));
-  }
-
-  // Weighs the samples by their distance from the pixel, and returns the share that is known.
-  float centre_on(int x, int y) {
-    const float scale = 1 / static_cast<float>(1 << halvings_);
-    const auto offset = [=](int pixel, int first) {
-      return (static_cast<float>(pixel) + 0.5F) * scale - static_cast<float>(first) - 0.5F;
-    };
-    const float sigma = std::min(kWindowSigma, sigma_ * scale);
-    const float reach = std::min(kWindowRadius, HoleFiller::kReachInSigmas * sigma_ * scale);
-    const Floats to_border = all(0.5F - scale / 2);  // From a sample's middle to its outer pixels.
-    Floats inside = all(0);
-    Floats known = all(0);
-    for (int i = 0; i < kWindowSize; i += kLanes) {
-      const Ints index = hn::Iota(kInt, i);
-      const Floats column = hn::ConvertTo(kFloat, index & hn::Set(kInt, kWindowSide - 1));
-      const Floats row = (hn::ConvertTo(kFloat, index) - column) * all(1.0F / kWindowSide);
-      const Floats across = hn::Abs(column - all(offset(x, area_.left) + kTieBreak));
-      const Floats down = hn::Abs(row - all(offset(y, area_.top) + kTieBreak / 3));
-      const auto squared = [](Floats a, Floats b) HWY_ATTR { return hn::MulAdd(a, a, b * b); };
-      const auto within =
-          hn::And(squared(hn::ZeroIfNegative(across - to_border),
-                          hn::ZeroIfNegative(down - to_border)) <= all(reach * reach),
-                  hn::And(column < all(static_cast<float>(area_.width())),
-                          row < all(static_cast<float>(area_.height()))));
-      const Floats exponent = squared(across, down) * all(-0.72F / (sigma * sigma));  // log2(e) / 2
-      const Floats nearness = hn::IfThenElseZero(within, fast_exp2(hn::Max(exponent, all(-60))));
-      const Floats weight = hn::Load(kFloat, weights_ + i) * nearness;
-      hn::Store(weight, kFloat, weights_ + i);
-      inside += nearness;
-      known += hn::IfThenElseZero(weight > all(0), nearness);
-    }
-    return sum_of(known) / sum_of(inside);
-  }
-
-  // By bisection, with bounds that snap to the samples. Some sample must have weight.
-  [[nodiscard]] float median() const {
-    const Cut whole = cut_at(FLT_MAX);
-    float low = cut_at(-HUGE_VALF).least_above;
-    float high = whole.most_below;
-    while (low < high) {
-      const Cut cut = cut_at(std::clamp(low / 2 + high / 2, low, std::nextafter(high, low)));
-      if (2 * cut.weight_below >= whole.weight_below) {
-        high = cut.most_below;
-      } else {
-        low = cut.least_above;
-      }
-    }
-    return high;
-  }
-
- private:
-  struct Cut {
-    float weight_below;  // Of the samples up to the level,
-    float most_below;    // and the largest of them.
-    float least_above;
-  };
-
-  static HWY_INLINE float sum_of(Floats values) {
-    return hn::GetLane(hn::SumOfLanes(kFloat, values));
-  }
-
-  [[nodiscard]] HWY_INLINE Cut cut_at(float level) const {
-    Floats weight_below = all(0);
-    Floats most_below = all(-FLT_MAX);
-    Floats least_above = all(FLT_MAX);
-    for (int i = 0; i < kWindowSize; i += kLanes) {
-      const Floats weight = hn::Load(kFloat, weights_ + i);
-      const Floats sample = hn::Load(kFloat, samples_ + i);
-      const auto below = hn::And(weight > all(0), sample <= all(level));
-      const auto above = hn::AndNot(below, weight > all(0));
-      weight_below += hn::IfThenElseZero(below, weight);
-      most_below = hn::IfThenElse(below, hn::Max(most_below, sample), most_below);
-      least_above = hn::IfThenElse(above, hn::Min(least_above, sample), least_above);
-    }
-    return {sum_of(weight_below), hn::GetLane(hn::MaxOfLanes(kFloat, most_below)),
-            hn::GetLane(hn::MinOfLanes(kFloat, least_above))};
-  }
-
-  float sigma_;
-  int halvings_ = 0;
-  Rect area_;
-  alignas(kCacheLine) float samples_[kWindowSize + kLanes] = {};
-  alignas(kCacheLine) float weights_[kWindowSize + kLanes] = {};
 };
 
-std::optional<float> prevailing_level(std::span<const Octave> octaves, int x, int y,
-                                      HoleWindow& window) {
-  for (int halvings = 0; halvings < std::ssize(octaves); ++halvings) {
-    const float enough = halvings + 1 < std::ssize(octaves) ? kEnoughKnown : 0;
-    if (window.load(octaves[halvings], halvings, x, y) && window.centre_on(x, y) > enough)
-      return window.median();
+// Part of a row of a level, with 1 for the largest weight. Where a sample is not finite, or lies
+// past the end of the level, both are 0.
+struct Run {
+  Run(const Level& level, int x, int y, int count) {
+    const int inside = y < level.samples.height ? std::min(count, level.samples.width - x) : 0;
+    if (inside > 0) {
+      load_row(level.samples, x, y, inside, samples);
+      load_row(level.weights, x, y, inside, weights);
+    }
+    std::fill(samples + inside, samples + count, 0.0F);
+    std::fill(weights + inside, weights + count, 0.0F);
+    const Floats scale = all(1 / std::max(level.weights.high, FLT_MIN));
+    for (int i = 0; i < count; i += kLanes) {
+      const Floats sample = hn::Load(kFloat, samples + i);
+      const Floats weight =
+          hn::IfThenElseZero(hn::IsFinite(sample), hn::Load(kFloat, weights + i) * scale);
+      hn::Store(hn::IfThenElseZero(weight > all(0), sample), kFloat, samples + i);
+      hn::Store(weight, kFloat, weights + i);
+    }
   }
-  return std::nullopt;
+
+  alignas(kCacheLine) float samples[kRun];
+  alignas(kCacheLine) float weights[kRun];
+};
+
+// Makes a row of `coarse` from the 2 x 2 samples of `fine` that each of its own covers.
+void pull_row(const Level& fine, const Level& coarse, int y) {
+  for (int left = 0; left < coarse.samples.width; left += kRun / 2) {
+    const int count = std::min(kRun / 2, round_up(coarse.samples.width - left, kLanes));
+    const Run rows[2]{{fine, 2 * left, 2 * y, 2 * count}, {fine, 2 * left, 2 * y + 1, 2 * count}};
+    for (std::ptrdiff_t x = 0; x < count; x += kLanes) {
+      Candidates four;
+      for (std::ptrdiff_t j = 0; j < 2; ++j) {
+        hn::LoadInterleaved2(kFloat, rows[j].samples + 2 * x, four.samples[2 * j],
+                             four.samples[2 * j + 1]);
+        hn::LoadInterleaved2(kFloat, rows[j].weights + 2 * x, four.weights[2 * j],
+                             four.weights[2 * j + 1]);
+      }
+      hn::Store(four.total() * all(0.25F), kFloat, coarse.weights.row<float>(y) + left + x);
+      // Opposite corners win by turns, so that ramps do not shift.
+      const Ints odd = hn::Iota(kInt, static_cast<int>(x) + y) & hn::Set(kInt, 1);
+      const Floats favour =
+          hn::MulSub(hn::ConvertTo(kFloat, odd), all(2 * kTieBreak), all(kTieBreak));
+      for (int i = 1; i < 4; ++i)
+        four.weights[i] *= hn::MulAdd(favour, all(static_cast<float>(1 << (i - 1))), all(1));
+      hn::Store(four.nearest_to_mean(), kFloat, coarse.samples.row<float>(y) + left + x);
+    }
+  }
 }
 
-template <typename T>
-void fill_holes_in_row(std::span<const Octave> octaves, float sigma, HoleFiller::Which which, int y,
-                       T* row) {
-  const Image& image = octaves.front().samples;
-  const Image& weights = octaves.front().weights;
-  std::memcpy(row, image.row<T>(y), image.width * sizeof(T));
-  HoleWindow window(sigma);
-  // Deep in a large hole, one look at the widest window serves all the pixels that share it.
-  const int widest = static_cast<int>(octaves.size()) - 1;
-  int looked_at = -1;
-  bool has_neighbours = false;
-  for_sample_type(weights.type, [&]<typename Weight>(Weight) HWY_ATTR {
-    const Weight* row_weights = weights.row<Weight>(y);
-    for (int x = 0; x < image.width; ++x) {
-      if (row_weights[x] != 0 || (which == HoleFiller::Which::kNotFinite && std::isfinite(row[x])))
-        continue;
-      if (const int first = HoleWindow::origin(x, widest); first != looked_at) {
-        looked_at = first;
-        has_neighbours = window.load(octaves.back(), widest, x, y);
-      }
-      if (!has_neighbours) continue;
-      if (const auto level = prevailing_level(octaves, x, y, window))
-        row[x] = static_cast<T>(*level);
+// What the level above proposes for a run of a finer row: a choice among each sample's four nearest
+// parents, by their weights times those of bilinear interpolation.
+struct Proposal {
+  // `left` is even.
+  Proposal(const Level& coarse, int left, int y, int count) {
+    // Each row of parents has one more on either side. Outside the level they have no weight.
+    constexpr int kParents = kRun / 2 + kLanes + 2;
+    float parent_samples[2][kParents]{};
+    float parent_weights[2][kParents]{};
+    const int first = std::max(left / 2 - 1, 0);
+    const int end = std::min(left / 2 + divide_up(count, 2) + 1, coarse.samples.width);
+    for (int j = 0; j < 2; ++j) {
+      const int row = y / 2 + j * (y % 2 == 0 ? -1 : 1);
+      if (row < 0 || row >= coarse.samples.height) continue;
+      std::copy_n(coarse.samples.row<float>(row) + first, end - first,
+                  parent_samples[j] + first + 1 - left / 2);
+      std::copy_n(coarse.weights.row<float>(row) + first, end - first,
+                  parent_weights[j] + first + 1 - left / 2);
     }
-  });
+
+    // Own parent, the one beside it, the one above or below, and the diagonal one.
+    constexpr float kShares[4]{9.0F / 16, 3.0F / 16 + kTieBreak, 3.0F / 16,
+                               1.0F / 16 - kTieBreak / 3};
+    for (std::ptrdiff_t x = 0; 2 * x < count; x += kLanes) {
+      Floats chosen[2];
+      Floats totals[2];
+      for_constants<2>([&](auto odd) FBL_UNROLLED {
+        Candidates four;
+        for (int i = 0; i < 4; ++i) {
+          const std::ptrdiff_t parent = x + (i % 2 == 0 ? 1 : 2 * odd);
+          four.samples[i] = hn::LoadU(kFloat, parent_samples[i / 2] + parent);
+          four.weights[i] = hn::LoadU(kFloat, parent_weights[i / 2] + parent) * all(kShares[i]);
+        }
+        chosen[odd] = four.nearest_to_mean();
+        totals[odd] = four.total() * all(kFilledWeight);
+      });
+      hn::StoreInterleaved2(chosen[0], chosen[1], kFloat, samples + 2 * x);
+      hn::StoreInterleaved2(totals[0], totals[1], kFloat, weights + 2 * x);
+    }
+  }
+
+  alignas(kCacheLine) float samples[kRun];
+  alignas(kCacheLine) float weights[kRun];
+};
+
+// Fills the samples without weight in a row of a level above the picture.
+void push_row(const Level& coarse, const Level& fine, int y) {
+  for (int left = 0; left < fine.samples.width; left += kRun) {
+    const int count = std::min(kRun, fine.samples.width - left);
+    float* samples = fine.samples.row<float>(y) + left;
+    float* weights = fine.weights.row<float>(y) + left;
+    const Proposal proposal(coarse, left, y, count);
+    for (int x = 0; x < count; x += kLanes) {
+      const auto known = hn::Load(kFloat, weights + x) > all(0);
+      const auto keep_known = [&](float* row, const float* proposed) HWY_ATTR {
+        hn::Store(hn::IfThenElse(known, hn::Load(kFloat, row + x), hn::Load(kFloat, proposed + x)),
+                  kFloat, row + x);
+      };
+      keep_known(samples, proposal.samples);
+      keep_known(weights, proposal.weights);
+    }
+  }
+}
+
+// Copies a row of the picture, and fills those of its holes that are near a known pixel.
+template <typename T>
+void fill_row(const Level& picture, const Level& coarse, const KnownPixels& known,
+              HoleFiller::Which which, int y, T* row) {
+  for (int left = 0; left < picture.samples.width; left += kRun) {
+    const int count = std::min(kRun, picture.samples.width - left);
+    const T* samples = picture.samples.row<T>(y) + left;
+    alignas(kCacheLine) float weights[kRun];
+    load_row(picture.weights, left, y, count, weights);
+    if (std::find(weights, weights + count, 0.0F) == weights + count) {
+      std::copy_n(samples, count, row + left);
+      continue;
+    }
+    std::uint8_t near[kRun]{};
+    known.mark_near(left, y, std::span(near).first(count));
+    const Proposal proposal(coarse, left, y, count);
+    store_row(row + left, count, [&](int x) HWY_ATTR {
+      const Floats sample = load_floats(samples + x);
+      auto fills = hn::And(hn::Load(kFloat, weights + x) == all(0),
+                           load_floats(near + x) * hn::Load(kFloat, proposal.weights + x) > all(0));
+      if (which == HoleFiller::Which::kNotFinite) fills = hn::AndNot(hn::IsFinite(sample), fills);
+      return hn::IfThenElse(fills, hn::Load(kFloat, proposal.samples + x), sample);
+    });
+  }
 }
 
 }  // namespace
 
-void fill_from_octaves(std::span<const Octave> octaves, float sigma, HoleFiller::Which which,
-                       Image& filled, Team& team) {
-  for (std::size_t i = 1; i < octaves.size(); ++i) {
-    const std::ptrdiff_t pitch = 2 * round_up(octaves[i].samples.width, kLanes);
-    run_rows(
-        team, octaves[i].samples.height, [=](Arena& arena) { return arena.take<float>(4 * pitch); },
-        [&](float* rows, int y)
-            HWY_ATTR { halve_octave_row(octaves[i - 1], octaves[i], y, rows, pitch); });
+void pull_pyramid(std::span<const Level> levels, Team& team) {
+  for (std::size_t i = 1; i < levels.size(); ++i) {
+    team.run_bands(levels[i].samples.height, [&](int top, int bottom) HWY_ATTR {
+      for (int y = top; y < bottom; ++y) pull_row(levels[i - 1], levels[i], y);
+    });
+  }
+}
+
+void push_pyramid(std::span<const Level> levels, const KnownPixels& known, HoleFiller::Which which,
+                  Image& filled, Team& team) {
+  for (std::size_t i = levels.size() - 2; i > 0; --i) {
+    team.run_bands(levels[i].samples.height, [&](int top, int bottom) HWY_ATTR {
+      for (int y = top; y < bottom; ++y) push_row(levels[i + 1], levels[i], y);
+    });
   }
   for_sample_type(filled.type, [&]<typename T>(T) HWY_ATTR {
     fill_and_measure<T>(filled, team, [&](int y) HWY_ATTR {
-      fill_holes_in_row(octaves, sigma, which, y, filled.row<T>(y));
+      fill_row(levels[0], levels[1], known, which, y, filled.row<T>(y));
     });
   });
 }
@@ -261,7 +228,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fbl {
 
-HWY_EXPORT(fill_from_octaves);
+HWY_EXPORT(pull_pyramid);
+HWY_EXPORT(push_pyramid);
 
 Image HoleFiller::fill(const Image& image, const Image& weights, double sigma_spatial, Which which,
                        ImageBuffer& buffer, Team& team) {
@@ -269,22 +237,29 @@ Image HoleFiller::fill(const Image& image, const Image& weights, double sigma_sp
   if (!has_holes || sigma_spatial == 0 || (which == Which::kNotFinite && image.finite))
     return image;
 
-  constexpr float kLeastSigma = 0.5F;  // Reaches the eight pixels around.
-  const float sigma = std::max(static_cast<float>(sigma_spatial), kLeastSigma);
-  int count = 1;
-  while (std::ldexp(kWindowRadius, count - 1) < kReachInSigmas * sigma) ++count;
-  std::array<Octave, kMaxOctaves> octaves{{{image, weights}}};
+  constexpr double kRadiusInSigmas = 3;
+  constexpr double kLeastRadius = 1.5;  // Reaches the eight pixels around.
+  const double radius = std::max(kRadiusInSigmas * sigma_spatial, kLeastRadius);
+
+  // A level of n halvings carries a sample at least 2^n - 1 pixels.
+  const int count = 1 + static_cast<int>(std::ceil(std::log2(radius + 1)));
+  std::array<Level, kMaxLevels> pyramid{{{image, weights}}};
   for (int i = 1; i < count; ++i) {
     const Image shape{.width = divide_up(image.width, 1 << i),
                       .height = divide_up(image.height, 1 << i),
                       .type = SampleType::kF32,
                       .high = 1};
-    octaves.at(i) = {samples_[i].like(shape), weights_[i].like(shape)};
+    pyramid.at(i) = {samples_[i].like(shape), weights_[i].like(shape)};
   }
+  const auto levels = std::span(pyramid).first(count);
+  HWY_DYNAMIC_DISPATCH(pull_pyramid)(levels, team);
+
+  // How far the pyramid carries a sample depends on where it lies, so the radius is enforced apart.
+  const int halvings = KnownPixels::halvings_for(radius);
+  const KnownPixels known(levels[halvings].weights, halvings, radius, known_, team);
   Image filled = buffer.like(image);
   filled.finite = true;
-  HWY_DYNAMIC_DISPATCH(fill_from_octaves)
-  (std::span(octaves).first(count), sigma, which, filled, team);
+  HWY_DYNAMIC_DISPATCH(push_pyramid)(levels, known, which, filled, team);
   return filled;
 }
 

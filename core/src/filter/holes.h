@@ -8,10 +8,11 @@
 namespace fbl {
 
 // A hole is a pixel of weight 0. It has no level of its own for a range kernel to start from, so
-// this gives it the weighted median of its nearest neighbours: the side of a step that prevails.
+// this gives it that of a neighbour, from the side of a step that prevails.
 //
-// The window doubles until enough of it is known, up to three spatial sigmas. Each doubling reads a
-// picture of half the size, so the time does not grow with the window.
+// It is a pull-push pyramid (Gortler and others, 1996), whose time depends on neither the window
+// nor the pattern of the holes. Where that method takes a weighted mean, this takes the sample that
+// is nearest to the mean, so that no level arises between the two sides of a step.
 class HoleFiller {
  public:
   enum class Which {
@@ -20,24 +21,22 @@ class HoleFiller {
   };
 
   // A copy in `buffer`, or the image itself if it has nothing to fill. The weights have its size,
-  // or no data. A hole without neighbours stays as it is.
+  // or no data. A hole without neighbours within about three sigmas stays as it is.
   Image fill(const Image& image, const Image& weights, double sigma_spatial, Which which,
              ImageBuffer& buffer, Team& team);
 
-  static constexpr float kReachInSigmas = 3;
-  static constexpr float kWindowRadius = 3.5F;  // In an octave's samples.
-
-  // A picture, halved so often. Each sample is the median of those that it covers.
-  struct Octave {
+  // A level of the pyramid. Above the picture itself, both are floats.
+  struct Level {
     Image samples;
     Image weights;
   };
 
  private:
-  static constexpr int kMaxOctaves = 9;  // Enough for a spatial sigma of 256.
+  static constexpr int kMaxLevels = 12;  // Enough for a spatial sigma of 256.
 
-  std::array<ImageBuffer, kMaxOctaves> samples_;
-  std::array<ImageBuffer, kMaxOctaves> weights_;
+  std::array<ImageBuffer, kMaxLevels> samples_;
+  std::array<ImageBuffer, kMaxLevels> weights_;
+  Buffer known_;
 };
 
 }  // namespace fbl

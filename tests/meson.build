@@ -6,9 +6,10 @@ support_dep = declare_dependency(
   link_with: static_library(
     'support',
     files('support/exact_filter.cpp', 'support/picture.cpp', 'support/samples.cpp', 'support/threads.cpp'),
-    cpp_args: '-DFBL_TEST_DATA="@0@"'.format(test_data),
+    # The exact filter takes most of the tests' time, and is not what the sanitisers are for.
+    cpp_args: ['-DFBL_TEST_DATA="@0@"'.format(test_data), '-fno-sanitize=all'],
     dependencies: core_dep,
-    override_options: build_options,
+    override_options: ['cpp_std=c++20', 'optimization=3'],
   ),
   include_directories: include_directories('.'),
   dependencies: core_dep,
@@ -43,6 +44,7 @@ if get_option('tests')
     include_directories: include_directories('.'),
     dependencies: fastbilateral_dep,
   )
+  subdir('checkasm')
   subdir('core')
   if gst_video.found()
     subdir('plugin')

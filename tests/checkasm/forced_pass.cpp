@@ -1,0 +1,54 @@
+#include "checkasm/forced_pass.h"
+
+#include "image/io/plane_io.h"
+
+namespace fbl::test {
+namespace {
+
+constexpr std::ptrdiff_t kGuardBytes = 64;  // Before and after each row.
+constexpr std::byte kGuard{0xA5};
+
+}  // namespace
+
+ForcedPass::ForcedPass(const Case& test_case, const std::vector<Picture>& pictures, int threads) {
+  team_.resize(threads);
+  outputs_.reserve(pictures.size());
+  for (int i = 0; i < std::ssize(pictures); ++i) {
+    const Packed packed(pictures[i]);
+    const Image image = load_plane(packed.plane(), buffers_.images[i], team_);
+    const Role role = i >= test_case.guides   ? test_case.target_role
+                      : test_case.targets > 0 ? Role::kGuide
+                                              : Role::kJoint;
+    pass_.channels.push_back({image, role});
+    if (!is_filtered(role)) continue;
+
+    GuardedPlane& output = outputs_.emplace_back();
+    output.plane = packed.plane();
+    output.plane.stride += kGuardBytes;
+    output.bytes.assign(kGuardBytes + (image.height + 1) * output.plane.stride, kGuard);
+    output.plane.data = output.bytes.data() + kGuardBytes;
+    pass_.outputs.push_back({image, image.with_rows_of(writable_view(output.plane)), image,
+                             static_cast<float>(test_case.options.amount)});
+  }
+  spec_ = PassSpec::make(test_case.options, pass_.channels);
+  plan_ = test_case.engine.plan(spec_);
+}
+
+std::vector<Picture> ForcedPass::results() const {
+  std::vector<Picture> pictures;
+  pictures.reserve(outputs_.size());
+  for (const GuardedPlane& output : outputs_) pictures.push_back(read_plane(output.plane));
+  return pictures;
+}
+
+bool ForcedPass::guards_are_intact() const {
+  for (const auto& [bytes, plane] : outputs_) {
+    for (std::ptrdiff_t i = 0; i < std::ssize(bytes); ++i) {
+      const bool in_picture = i % plane.stride >= kGuardBytes && i / plane.stride < plane.height;
+      if (!in_picture && bytes[i] != kGuard) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace fbl::test

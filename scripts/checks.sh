@@ -70,8 +70,9 @@ build_sanitised() {
 }
 
 sanitize_address() {
-  build_sanitised asan address,undefined core-tests
-  run_tests asan --suite core --suite plugin --timeout-multiplier 3
+  build_sanitised asan address,undefined checkasm core-tests
+  # The portable code is slowest of all here. checkasm takes every engine through it.
+  GTEST_FILTER='-*/SCALAR:*/EMU128' run_tests asan --suite core --suite plugin --timeout-multiplier 3
 }
 
 sanitize_thread() {

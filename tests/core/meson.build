@@ -35,4 +35,16 @@ core_tests = executable(
   dependencies: [allocations_dep, support_dep, api_calls_dep, gtest],
   override_options: test_options,
 )
-test('core', core_tests, suite: 'core', protocol: 'gtest', timeout: 600)
+
+# In parts, so that Meson can run them side by side.
+shards = 3
+foreach shard : range(shards)
+  test(
+    'core-@0@'.format(shard + 1),
+    core_tests,
+    env: {'GTEST_TOTAL_SHARDS': shards.to_string(), 'GTEST_SHARD_INDEX': shard.to_string()},
+    suite: 'core',
+    protocol: 'gtest',
+    timeout: 600,
+  )
+endforeach

@@ -54,12 +54,15 @@ struct Batch {
     return std::ptrdiff_t{columns + 2 * plan.boxes_x.radius()} * plan.range.slices;
   }
 
+  // Whether results go from bytes to bytes, with nothing left to do after rounding.
+  [[nodiscard]] bool in_bytes() const {
+    return guide.type == SampleType::kU8 && std::ranges::all_of(outputs, [](const Output& output) {
+             return output.source.type == SampleType::kU8 && output.amount == 1;
+           });
+  }
+
   [[nodiscard]] const TableFormat& format() const {
-    const bool bytes_suffice =
-        guide.type == SampleType::kU8 && std::ranges::all_of(outputs, [](const Output& output) {
-          return output.source.type == SampleType::kU8 && output.amount == 1;
-        });
-    return bytes_suffice && !plan.prefers_fine_tables ? plan.byte_tables : plan.fine_tables;
+    return in_bytes() ? plan.tables_for_bytes : plan.fine_tables;
   }
 };
 
@@ -119,6 +122,7 @@ class TileFilter {
       : batch_(batch),
         plan_(batch.plan),
         format_(batch.format()),
+        in_bytes_(batch.in_bytes()),
         frame_cells_(frame_cells),
         set_size_(batch.set_size(frame_cells != nullptr ? batch.columns() : columns)),
         splatter_(plan_, batch.guide, batch.targets(), arena),
@@ -131,7 +135,7 @@ class TileFilter {
     weights_ = arena.take<Sum>(slices);
     second_row_ = arena.take<Sum>(slices + kShortLanes);
     entries_ = arena.take<std::int16_t>(slices);
-    const int width = format_.bytes == 2 ? columns * plan_.cell.width : 0;
+    const int width = in_bytes_ ? 0 : columns * plan_.cell.width;
     for (std::uint16_t*& row : results_) row = arena.take<std::uint16_t>(width);
     changes_ = arena.take<float>(width + kShortLanes);
   }
@@ -223,11 +227,12 @@ class TileFilter {
     const Output& output = batch_.outputs[i];
     const NodeTables& tables = *tables_[i];
     with_constant<0, 1, 2>(tables.pages() <= 2 ? tables.pages() : 0, [&](auto pages) HWY_ATTR {
+      if (!in_bytes_) return reconstruct_fine<pages>(plan_, tables, batch_.guide, rows, results_);
       if (format_.bytes == 1)
-        return reconstruct_bytes<pages>(plan_, tables, batch_.guide, output, rows);
-      reconstruct_fine<pages>(plan_, tables, batch_.guide, rows, results_);
+        return reconstruct_bytes<pages, false>(plan_, tables, batch_.guide, output, rows);
+      reconstruct_bytes<pages, true>(plan_, tables, batch_.guide, output, rows);
     });
-    for (int y = rows.y[0]; format_.bytes == 2 && y <= rows.y[1]; ++y) {
+    for (int y = rows.y[0]; !in_bytes_ && y <= rows.y[1]; ++y) {
       write_fine_results(plan_, batch_.channels[i], output, rows.x, y, rows.width,
                          results_[y - rows.y[0]], changes_);
     }
@@ -236,6 +241,7 @@ class TileFilter {
   const Batch& batch_;
   const LookupPlan& plan_;
   const TableFormat& format_;
+  bool in_bytes_;
   const Cell* frame_cells_;
   std::ptrdiff_t set_size_;
   Splatter<Cell> splatter_;

@@ -86,16 +86,26 @@ void scale_sums(const PassSpec& spec, LookupPlan& plan) {
   plan.boxes_y.fit(true, largest_row, kLargestNode);
 }
 
-TableFormat byte_format(const RangeAxis& range, double window_weight) {
+TableFormat format_for_bytes(const PassSpec& spec, const LookupPlan& plan) {
+  // With more terms than this, the rounding of one-byte entries would be the largest error.
+  constexpr int kMostTermsForOneByte = 6;
+  const RangeAxis& range = plan.range;
+  if (spec.range_terms > kMostTermsForOneByte) return TableFormat::of_results(range, 2);
+
   // A lone pixel changes most. It does so about 0.8 sigma short of where it balances a whole window
   // of the ground, and is read between entries up to one spacing from there.
   constexpr double kShortOfBalance = 0.8;
-  const double sigmas = std::max(1.0, std::sqrt(2 * std::log(window_weight)) - kShortOfBalance);
+  const double sigmas =
+      std::max(1.0, std::sqrt(2 * std::log(window_weight(plan))) - kShortOfBalance);
   const double unit = (sigmas * range.sigma + range.spacing()) / (127 * kLevel);
   constexpr double kLargestUnit = 0.5;  // A larger one could round a flat area to another level.
-  return range.formula == NodeFormula::kMeanShift && unit <= kLargestUnit
-             ? TableFormat::of_changes(range, unit)
-             : TableFormat::of_results(range, 1);
+  if (range.formula == NodeFormula::kMeanShift && unit <= kLargestUnit)
+    return TableFormat::of_changes(range, unit);
+
+  // Nodes of whole levels bend a sky's contours onto the grid, which shows once cells are this
+  // wide.
+  constexpr int kLeastVisibleCell = 12;
+  return TableFormat::of_results(range, plan.cell.width >= kLeastVisibleCell ? 2 : 1);
 }
 
 // The most that rounding moves a flat area in the fine tables, at full scale.
@@ -143,10 +153,7 @@ std::unique_ptr<LookupPlan> LookupPlan::make(const PassSpec& spec, const Prepare
     plan->histograms = prepared->find(*cell);
   }
 
-  // With more terms than this, the rounding of one-byte entries would be the largest error.
-  constexpr int kMostTermsForBytes = 6;
-  plan->prefers_fine_tables = spec.range_terms > kMostTermsForBytes;
-  plan->byte_tables = byte_format(*range, window_weight(*plan));
+  plan->tables_for_bytes = format_for_bytes(spec, *plan);
   plan->fine_tables = TableFormat::of_results(*range, 2);
   plan->dead_zone = largest_rounding_error(*range);
   plan->skips_constant_tiles = spec.has_mask();

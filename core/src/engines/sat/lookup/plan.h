@@ -62,9 +62,8 @@ struct LookupPlan final : Plan {
 
   const CellHistograms* histograms = nullptr;  // If not null, these are splatted for the pixels.
 
-  // The fine format is for deep samples, for an amount other than 1, and for many terms.
-  bool prefers_fine_tables = false;
-  TableFormat byte_tables;
+  // Deep samples, and an amount other than 1, always take the fine tables.
+  TableFormat tables_for_bytes;
   TableFormat fine_tables;
 
   // A result this close to its sample, at full scale, is within the rounding errors of the fine

@@ -114,11 +114,11 @@ struct RowPair {
 };
 
 // From a guide of bytes straight to an output of bytes.
-template <int kPages>
+template <int kPages, bool kFine>
 HWY_NOINLINE void reconstruct_bytes(const LookupPlan& plan, const NodeTables& tables,
                                     const Image& guide, const Output& output, const RowPair& rows) {
-  const Interpolator<kPages, false> interpolate(plan, tables, rows.y[0]);
-  const TableFormat& format = plan.byte_tables;
+  const Interpolator<kPages, kFine> interpolate(plan, tables, rows.y[0]);
+  const TableFormat& format = plan.tables_for_bytes;
   const Wide to_levels = hn::Set(kWide, static_cast<std::int16_t>(format.unit * 256));
   const Unsigned sign = hn::Set(kUnsigned, 0x80);
   const Unsigned base_mask = hn::Set(kUnsigned, format.holds_changes ? 0xFF : 0);

@@ -90,6 +90,16 @@ TEST_P(LookupTargets, AMaskComesOutTheSameWhicheverTilesAreSkipped) {
 
 INSTANTIATE_TEST_SUITE_P(Lookup, LookupTargets, every_target(), target_name);
 
+// If nodes held whole levels, the contours would run along the grid, and many pixels would round
+// the other way.
+TEST(Lookup, TheContoursOfASkyLieWhereTheExactFiltersDo) {
+  const Picture sky = with_noise(
+      Picture::make(200, 200, [](int x, int y) { return 150 - std::hypot(x - 60, y - 40) / 30; }),
+      1.5, 1);
+  for (const auto& [sigma_s, sigma_r] : {std::pair{16, 20}, {24, 45}})
+    EXPECT_GE(error_of(sky, sigmas(sigma_s, sigma_r), 13).psnr, 58.5) << sigma_s;
+}
+
 TEST(Lookup, HardMasksKeep48Decibels) {
   const Picture guide = photograph("astronaut.ppm");
   const Picture mask = Picture::make(256, 256, [](int x, int y) {

@@ -246,7 +246,7 @@ class TileFilter {
   std::ptrdiff_t set_size_;
   Splatter<Cell> splatter_;
   Cell* cells_;
-  std::array<std::optional<BoxBlur<Cell> >, 1 + LookupPlan::kTargetsAtOnce> blurs_;
+  std::array<std::optional<BoxBlur<Cell>>, 1 + LookupPlan::kTargetsAtOnce> blurs_;
   std::array<std::optional<NodeTables>, LookupPlan::kTargetsAtOnce> tables_;
   bool* holds_last_tile_;  // False if that was skipped. It lies with the tables, to outlast a tile.
   Sum* weights_;

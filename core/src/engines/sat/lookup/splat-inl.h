@@ -47,10 +47,11 @@ class Splatter {
       const Strip strip{cells, set_size, end - first, y > top};
       if (plan_.cell.width == 2) {
         sum_strip<2, 2, false>(strip);
-      } else if (!kInFloats && plan_.block_scale < 1) {
-        tall ? sum_strip<4, 4, !kInFloats>(strip) : sum_strip<4, 2, !kInFloats>(strip);
       } else {
-        tall ? sum_strip<4, 4, false>(strip) : sum_strip<4, 2, false>(strip);
+        with_constant<0, 1>(plan_.block_scale < 1 ? 1 : 0, [&](auto scaled) HWY_ATTR {
+          constexpr bool kScaled = !kInFloats && scaled == 1;
+          tall ? sum_strip<4, kStripHeight, kScaled>(strip) : sum_strip<4, 2, kScaled>(strip);
+        });
       }
       y += rows;
     }
@@ -187,65 +188,86 @@ class Splatter {
         });
   }
 
+  // What the pixels of a strip add. The sums are kVectors of the weights, then as many of each
+  // target.
+  template <int kStep, int kVectors, int kTargets>
+  struct Pixels {
+    static constexpr int kSums = (1 + kTargets) * kVectors;
+
+    const Cell* profiles;
+    const std::uint16_t* offsets;
+    const Factor* factors;
+
+    HWY_INLINE void add_pixel(std::ptrdiff_t pixel, Vector* sums) const {
+      const Cell* profile = profiles + std::ptrdiff_t{offsets[pixel]} * kOffsetUnit;
+      for_constants<kSums>([&](auto i) FBL_UNROLLED {
+        const Vector weights = hn::Load(kTag, profile + i % kVectors * kVectorSize);
+        constexpr int kTarget = i / kVectors - 1;
+        if constexpr (kTarget >= 0) {
+          sums[i] = add_product(weights, factors[kTarget * kPitch * kStripHeight + pixel], sums[i]);
+        } else {
+          sums[i] += weights;
+        }
+        if constexpr (!kInFloats) settle(sums[i]);
+      });
+    }
+
+    HWY_INLINE void add_row(std::ptrdiff_t first, Vector* sums) const {
+      if constexpr (kInFloats && kTargets == 0) {
+        // The row is summed apart, or every addition would wait for the one before.
+        Vector row[kSums];
+        const Cell* profile = profiles + std::ptrdiff_t{offsets[first]} * kOffsetUnit;
+        for_constants<kSums>(
+            [&](auto i) FBL_UNROLLED { row[i] = hn::Load(kTag, profile + i * kVectorSize); });
+        for_constants<kStep - 1>([&](auto x) FBL_UNROLLED { add_pixel(first + 1 + x, row); });
+        for_constants<kSums>([&](auto i) FBL_UNROLLED { sums[i] += row[i]; });
+      } else {
+        for_constants<kStep>([&](auto x) FBL_UNROLLED { add_pixel(first + x, sums); });
+      }
+    }
+
+    // Adds kStep x 2 pixels. See LookupPlan::block_scale.
+    template <bool kScaled>
+    HWY_INLINE void add_block(std::ptrdiff_t first, std::int16_t scale, Vector* sums) const {
+      if constexpr (kScaled) {
+        Vector block[kSums];
+        for_constants<kSums>([&](auto i) FBL_UNROLLED { block[i] = hn::Zero(kTag); });
+        add_block<false>(first, scale, block);
+        for_constants<kSums>([&](auto i)
+                                 FBL_UNROLLED { sums[i] += scale_unsigned(block[i], scale); });
+      } else {
+        add_row(first, sums);
+        add_row(first + kPitch, sums);
+      }
+    }
+  };
+
   template <int kStep, int kRows, bool kScalesBlocks, int kVectors, int kTargets>
-  HWY_NOINLINE void sweep(const Strip& strip, int first_slice) const {
-    constexpr int kSums = (1 + kTargets) * kVectors;
-    const Cell* profiles = first_slice + profile_table();
-    const std::uint16_t* offsets = offsets_;
-    const Factor* factors = factors_;
+  HWY_NOINLINE void sweep(const Strip strip, int first_slice) const {
+    const Pixels<kStep, kVectors, kTargets> pixels{profile_table() + first_slice, offsets_,
+                                                   factors_};
+    constexpr int kSums = decltype(pixels)::kSums;
     const std::ptrdiff_t cell_width = plan_.cell.width;
     const std::ptrdiff_t slices = plan_.range.slices;
-    const auto [cells, set_size, columns, accumulates] = strip;
+    const std::ptrdiff_t set_size = strip.set_size;
+    const std::ptrdiff_t width = strip.columns * cell_width;
+    const bool accumulates = strip.accumulates;
+    const std::int16_t scale = kScalesBlocks ? to_fixed_point(plan_.block_scale) : 0;
 
-    const std::int16_t block_scale = kScalesBlocks ? to_fixed_point(plan_.block_scale) : 0;
-
-    // Adds the kStep x 2 pixels from that place in the strip.
-    const auto add_block = [&](std::ptrdiff_t x, Vector* sums) FBL_UNROLLED {
-      for_constants<2>([&](auto row) FBL_UNROLLED {
-        // Floats sum each row apart, or every addition would wait for the one before.
-        Vector row_sums[kSums];
-        for_constants<kStep>([&](auto column) FBL_UNROLLED {
-          const std::ptrdiff_t pixel = x + row * kPitch + column;
-          const Cell* profile = profiles + std::ptrdiff_t{offsets[pixel]} * kOffsetUnit;
-          for_constants<kSums>([&](auto i) FBL_UNROLLED {
-            const Vector weights = hn::Load(kTag, profile + i % kVectors * kVectorSize);
-            constexpr int kTarget = i / kVectors - 1;
-            if constexpr (kTarget >= 0) {
-              sums[i] =
-                  add_product(weights, factors[kTarget * kStripHeight * kPitch + pixel], sums[i]);
-            } else if constexpr (kInFloats && kTargets == 0) {
-              row_sums[i] = column == 0 ? weights : row_sums[i] + weights;
-              if (column == kStep - 1) sums[i] += row_sums[i];
-            } else {
-              sums[i] += weights;
-            }
-            if constexpr (!kInFloats) settle(sums[i]);
-          });
-        });
-      });
-    };
-
-    Cell* cell = cells + first_slice;
-    for (std::ptrdiff_t x = 0; x < columns * cell_width; cell += slices) {
-      const auto place = [=](int sum) {
+    Cell* cell = strip.cells + first_slice;
+    for (std::ptrdiff_t x = 0; x < width; cell += slices) {
+      const auto place = [=](std::ptrdiff_t sum) {
         return cell + sum / kVectors * set_size + sum % kVectors * kVectorSize;
       };
       Vector sums[kSums];
       for_constants<kSums>([&](auto i) FBL_UNROLLED {
         sums[i] = accumulates ? hn::LoadU(kTag, place(i)) : hn::Zero(kTag);
       });
+      // A 16-bit cell whose blocks are not scaled is one step wide.
       const std::ptrdiff_t end = x + cell_width;
       do {
         for_constants<kRows / 2>([&](auto pair) FBL_UNROLLED {
-          if constexpr (kScalesBlocks) {
-            Vector block[kSums];
-            for_constants<kSums>([&](auto i) FBL_UNROLLED { block[i] = hn::Zero(kTag); });
-            add_block(x + 2 * pair * kPitch, block);
-            for_constants<kSums>(
-                [&](auto i) FBL_UNROLLED { sums[i] += scale_unsigned(block[i], block_scale); });
-          } else {
-            add_block(x + 2 * pair * kPitch, sums);
-          }
+          pixels.template add_block<kScalesBlocks>(x + 2 * pair * kPitch, scale, sums);
         });
         x += kStep;
       } while ((kInFloats || kScalesBlocks) && x < end);

@@ -100,7 +100,7 @@ template <typename Sum>
 HWY_NOINLINE void tabulate_ratio(const Sum* weights, const Sum* weighted_target, int count,
                                  int white, std::int16_t* entries) {
   constexpr float kMiddle = 128 << kEntryFractionBits;
-  const Floats scale = all(static_cast<float>(white * 2 * kMiddle / kFullScale));
+  const Floats scale = all(2 * kMiddle * static_cast<float>(white / kFullScale));
   const auto entry = [&](Floats dividend, Floats divisor) HWY_ATTR {
     return round_to_ints(hn::MulSub(dividend / divisor, scale, all(kMiddle)));
   };

@@ -26,7 +26,8 @@ using Level = HoleFiller::Level;
 // and its green from the other.
 constexpr float kTieBreak = 1e-2F;
 
-// The weight of a filled sample, as a share of its parents'. Known samples outvote it.
+// The weight of a filled sample, as a share of those that it was chosen from. Known samples outvote
+// it.
 constexpr float kFilledWeight = 0.25F;
 
 // Rows are worked on in runs that fit the stack.
@@ -58,29 +59,32 @@ struct Candidates {
   }
 };
 
-// Part of a row of a level, with 1 for the largest weight. Where a sample is not finite, or lies
-// past the end of the level, both are 0.
+// The known samples in part of a row of a level, with 1 for the largest weight. Where a sample is
+// filled, is not finite or lies outside the level, both are 0. `x` is -1 or more.
 struct Run {
   Run(const Level& level, int x, int y, int count) {
-    const int inside = y < level.samples.height ? std::min(count, level.samples.width - x) : 0;
-    if (inside > 0) {
-      load_row(level.samples, x, y, inside, samples);
-      load_row(level.weights, x, y, inside, weights);
+    const int first = x < 0 ? 1 : 0;
+    const bool has_row = y >= 0 && y < level.samples.height;
+    const int end = has_row ? std::min(count, level.samples.width - x) : 0;
+    samples[0] = weights[0] = 0;
+    if (end > first) {
+      load_row(level.samples, x + first, y, end - first, samples + first);
+      load_row(level.weights, x + first, y, end - first, weights + first);
     }
-    std::fill(samples + inside, samples + count, 0.0F);
-    std::fill(weights + inside, weights + count, 0.0F);
+    std::fill(samples + end, samples + round_up(count, kLanes), 0.0F);
+    std::fill(weights + end, weights + round_up(count, kLanes), 0.0F);
     const Floats scale = all(1 / std::max(level.weights.high, FLT_MIN));
     for (int i = 0; i < count; i += kLanes) {
       const Floats sample = hn::Load(kFloat, samples + i);
-      const Floats weight =
-          hn::IfThenElseZero(hn::IsFinite(sample), hn::Load(kFloat, weights + i) * scale);
-      hn::Store(hn::IfThenElseZero(weight > all(0), sample), kFloat, samples + i);
-      hn::Store(weight, kFloat, weights + i);
+      const Floats weight = hn::Load(kFloat, weights + i) * scale;
+      const auto known = hn::And(hn::IsFinite(sample), weight > all(0));
+      hn::Store(hn::IfThenElseZero(known, sample), kFloat, samples + i);
+      hn::Store(hn::IfThenElseZero(known, weight), kFloat, weights + i);
     }
   }
 
-  alignas(kCacheLine) float samples[kRun];
-  alignas(kCacheLine) float weights[kRun];
+  alignas(kCacheLine) float samples[kRun + kLanes];
+  alignas(kCacheLine) float weights[kRun + kLanes];
 };
 
 // Makes a row of `coarse` from the 2 x 2 samples of `fine` that each of its own covers.
@@ -108,11 +112,38 @@ void pull_row(const Level& fine, const Level& coarse, int y) {
   }
 }
 
-// What the level above proposes for a run of a finer row: a choice among each sample's four nearest
-// parents, by their weights times those of bilinear interpolation.
+// What a run of a level would be filled with.
 struct Proposal {
   // `left` is even.
-  Proposal(const Level& coarse, int left, int y, int count) {
+  Proposal(const Level& level, const Level& coarse, int left, int y, int count) {
+    choose_among_parents(coarse, left, y, count);
+    prefer_neighbours(level, left, y, count);
+  }
+
+  // A parent that straddles a step has forgotten where it lies, and the four neighbours have not.
+  void prefer_neighbours(const Level& level, int left, int y, int count) {
+    const Run runs[4]{{level, left - 1, y, count},
+                      {level, left + 1, y, count},
+                      {level, left, y - 1, count},
+                      {level, left, y + 1, count}};
+    for (int x = 0; x < count; x += kLanes) {
+      Candidates four;
+      for (int i = 0; i < 4; ++i) {
+        four.samples[i] = hn::Load(kFloat, runs[i].samples + x);
+        four.weights[i] =
+            hn::Load(kFloat, runs[i].weights + x) * all(1 + kTieBreak * static_cast<float>(1 << i));
+      }
+      const auto any = four.total() > all(0);
+      hn::Store(hn::IfThenElse(any, four.nearest_to_mean(), hn::Load(kFloat, samples + x)), kFloat,
+                samples + x);
+      hn::Store(
+          hn::IfThenElse(any, four.total() * all(kFilledWeight), hn::Load(kFloat, weights + x)),
+          kFloat, weights + x);
+    }
+  }
+
+  // The four nearest, by their weights times those of bilinear interpolation.
+  void choose_among_parents(const Level& coarse, int left, int y, int count) {
     // Each row of parents has one more on either side. Outside the level they have no weight.
     constexpr int kParents = kRun / 2 + kLanes + 2;
     float parent_samples[2][kParents]{};
@@ -139,7 +170,8 @@ struct Proposal {
         for (int i = 0; i < 4; ++i) {
           const std::ptrdiff_t parent = x + (i % 2 == 0 ? 1 : 2 * odd);
           four.samples[i] = hn::LoadU(kFloat, parent_samples[i / 2] + parent);
-          four.weights[i] = hn::LoadU(kFloat, parent_weights[i / 2] + parent) * all(kShares[i]);
+          four.weights[i] =
+              hn::Abs(hn::LoadU(kFloat, parent_weights[i / 2] + parent)) * all(kShares[i]);
         }
         chosen[odd] = four.nearest_to_mean();
         totals[odd] = four.total() * all(kFilledWeight);
@@ -153,21 +185,21 @@ struct Proposal {
   alignas(kCacheLine) float weights[kRun];
 };
 
-// Fills the samples without weight in a row of a level above the picture.
+// Fills the samples without weight in a row of a level above the picture. Their weights are stored
+// negated, so that their neighbours can tell them from known samples.
 void push_row(const Level& coarse, const Level& fine, int y) {
   for (int left = 0; left < fine.samples.width; left += kRun) {
     const int count = std::min(kRun, fine.samples.width - left);
     float* samples = fine.samples.row<float>(y) + left;
     float* weights = fine.weights.row<float>(y) + left;
-    const Proposal proposal(coarse, left, y, count);
+    const Proposal proposal(fine, coarse, left, y, count);
     for (int x = 0; x < count; x += kLanes) {
       const auto known = hn::Load(kFloat, weights + x) > all(0);
-      const auto keep_known = [&](float* row, const float* proposed) HWY_ATTR {
-        hn::Store(hn::IfThenElse(known, hn::Load(kFloat, row + x), hn::Load(kFloat, proposed + x)),
-                  kFloat, row + x);
+      const auto keep_known = [&](float* row, Floats proposed) HWY_ATTR {
+        hn::Store(hn::IfThenElse(known, hn::Load(kFloat, row + x), proposed), kFloat, row + x);
       };
-      keep_known(samples, proposal.samples);
-      keep_known(weights, proposal.weights);
+      keep_known(samples, hn::Load(kFloat, proposal.samples + x));
+      keep_known(weights, hn::Neg(hn::Load(kFloat, proposal.weights + x)));
     }
   }
 }
@@ -187,7 +219,7 @@ void fill_row(const Level& picture, const Level& coarse, const KnownPixels& know
     }
     std::uint8_t near[kRun]{};
     known.mark_near(left, y, std::span(near).first(count));
-    const Proposal proposal(coarse, left, y, count);
+    const Proposal proposal(picture, coarse, left, y, count);
     store_row(row + left, count, [&](int x) HWY_ATTR {
       const Floats sample = load_floats(samples + x);
       auto fills = hn::And(hn::Load(kFloat, weights + x) == all(0),
@@ -211,9 +243,13 @@ void pull_pyramid(std::span<const Level> levels, Team& team) {
 void push_pyramid(std::span<const Level> levels, const KnownPixels& known, HoleFiller::Which which,
                   Image& filled, Team& team) {
   for (std::size_t i = levels.size() - 2; i > 0; --i) {
-    team.run_bands(levels[i].samples.height, [&](int top, int bottom) HWY_ATTR {
-      for (int y = top; y < bottom; ++y) push_row(levels[i + 1], levels[i], y);
-    });
+    // Even rows and then odd, so that no row is written while its neighbours read it.
+    static_assert(Team::kBandHeight % 2 == 0);
+    for (const int parity : {0, 1}) {
+      team.run_bands(levels[i].samples.height, [&](int top, int bottom) HWY_ATTR {
+        for (int y = top + parity; y < bottom; y += 2) push_row(levels[i + 1], levels[i], y);
+      });
+    }
   }
   for_sample_type(filled.type, [&]<typename T>(T) HWY_ATTR {
     fill_and_measure<T>(filled, team, [&](int y) HWY_ATTR {

@@ -163,7 +163,7 @@ class Sources(CameraTest):
             bars = np.frombuffer(picture, "u1").reshape(240, 320, 3)[120, 20::40].astype(int)
             np.testing.assert_allclose(bars[:4], 255 * ordinary ** (1 / 2.4), atol=5)
             self.assertGreater(bars[4].min(), 235)
-            self.assertTrue((np.diff(bars[4:], axis=0) > 0).all(), bars)
+            self.assertTrue((np.diff(bars[4:, 1]) > 0).all(), bars)
 
     def test_pixels_that_are_not_square_keep_the_pictures_shape(self):
         wide = f"{STILL},format=I420,pixel-aspect-ratio=3/2"

@@ -44,7 +44,7 @@ constexpr std::array<Point, 3> kMaskCellBySigma{{{6, 0.6}, {7, 0.52}, {32, 0.38}
 // By the number of range terms. Finer slices alone would gain little, since the cells make most of
 // the error, and coarser ones alone would save little.
 constexpr std::array<Point, 6> kFactorByTerms{
-    {{1, 1.7}, {2, 1.55}, {3, 1.25}, {kDefaultRangeTerms, 1}, {6, 0.85}, {10, 0.6}}};
+    {{1, 1.85}, {2, 1.65}, {3, 1.3}, {kDefaultRangeTerms, 1}, {6, 0.85}, {10, 0.6}}};
 
 double default_cell(const PassSpec& spec) {
   const double sigma = std::min(spec.sigma_x, spec.sigma_y);
@@ -98,7 +98,7 @@ std::optional<CellSize> lookup_cell_size(const PassSpec& spec) {
   const std::optional<CellSize> size = default_size(spec, widest);
   if (!size || spec.range_terms == 0 || spec.range_terms == kDefaultRangeTerms) return size;
   constexpr double kFinest = 0.38;   // Finer cells gain nothing in 8 bits, and need too many boxes.
-  constexpr double kCoarsest = 1.6;  // Coarser cells blur more than the kernel does.
+  constexpr double kCoarsest = 1.9;  // Coarser cells blur far more than the kernel does.
   const double wanted = widest * interpolate(kFactorByTerms, spec.range_terms);
   const CellSize chosen = largest_within(spec, std::clamp(wanted, kFinest, kCoarsest))
                               .value_or(kLookupCellSizes.front());

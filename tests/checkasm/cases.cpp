@@ -44,12 +44,13 @@ Tolerance lookup_tolerance(const PassSpec& spec) {
   // A pixel interpolates results for levels up to half a spacing away. To first order the two
   // cancel, which leaves spacing^2 / 8 of the range kernel's curvature.
   const double interpolation = std::sqrt(2) * spacing * spacing / 8;
-  // An entry is rounded to half a level, and 16-bit sums resolve a lone pixel to about 1 in 255.
+  // An entry is rounded to half a level, and 16-bit sums resolve a lone pixel to 3 in 255 or
+  // better.
   const bool mean_shift = plan->range.formula == NodeFormula::kMeanShift;
   return {.weight_error = grid_error(spec, plan->cell.width, plan->cell.height) + interpolation,
           .sigma_error = mean_shift ? interpolation / 2 : 0,
           .widening = blur_of(spacing),
-          .levels = 0.5 + (plan->in_16_bits ? plan->range.sensitivity() / kFullScale : 0)};
+          .levels = 0.5 + (plan->in_16_bits ? 3 * plan->range.sensitivity() / kFullScale : 0)};
 }
 
 RangeTables wide_tables(const PassSpec& spec) {

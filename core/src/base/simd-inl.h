@@ -100,15 +100,15 @@ constexpr std::int16_t to_fixed_point(float factor) {
   return static_cast<std::int16_t>(factor * 32768);
 }
 
-// Gives values * factor + addend in unsigned 16-bit lanes. Only signed lanes have a multiplication
-// that rounds, so it takes 32768 from the values, and adds back what that makes.
+// Gives values * factor + addend in 16-bit lanes, rounded. Only signed lanes have a multiplication
+// that rounds, so it takes 32768 from unsigned values, and adds back what that makes.
 template <typename Vector>
-HWY_INLINE Vector scale_unsigned(Vector values, std::int16_t factor, int addend = 0) {
+HWY_INLINE Vector scale_words(Vector values, bool is_signed, std::int16_t factor, int addend = 0) {
   const hn::DFromV<Vector> tag;
   const hn::RebindToSigned<decltype(tag)> words;
-  const auto centred = hn::BitCast(words, values ^ hn::Set(tag, 0x8000));
+  const auto centred = hn::BitCast(words, values ^ hn::Set(tag, is_signed ? 0 : 0x8000));
   return hn::BitCast(tag, hn::MulFixedPoint15(centred, hn::Set(words, factor))) +
-         hn::Set(tag, static_cast<std::uint16_t>(factor + addend));
+         hn::Set(tag, static_cast<std::uint16_t>((is_signed ? 0 : factor) + addend));
 }
 
 // Stores a vector, or only its first `count` lanes if it has more.

@@ -35,9 +35,10 @@ class BoxBlur {
  public:
   using Sum = TableSum<Cell>;
 
-  // For tiles up to `columns` cells wide.
-  BoxBlur(const LookupPlan& plan, int columns, Arena& arena)
+  // For tiles up to `columns` cells wide. Signed cells need no bias.
+  BoxBlur(const LookupPlan& plan, bool is_signed, int columns, Arena& arena)
       : plan_(plan),
+        is_signed_(is_signed),
         ring_rows_(2 * plan.boxes_y.radius() + 1),
         pitch_(round_up((columns + 1) * plan.range.slices, kNodePadding)),
         across_(arena.take<Sum>(pitch_ + 2 * plan.boxes_x.radius() * plan.range.slices)),
@@ -50,7 +51,7 @@ class BoxBlur {
     const int count = (columns + 1) * slices;
     const Sum* above = down(row);
     Sum* below = down(row + 1);
-    const Sums bias = hn::Set(kSum, static_cast<Sum>(plan_.boxes_y.bias));
+    const Sums bias = hn::Set(kSum, static_cast<Sum>(bias_of(plan_.boxes_y)));
     if (cells == nullptr) {
       for (int i = 0; i < count; i += kSumLanes)
         hn::Store(hn::Load(kSum, above + i) - bias, kSum, below + i);
@@ -105,6 +106,8 @@ class BoxBlur {
     }
   }
 
+  [[nodiscard]] int bias_of(const NestedBoxes& boxes) const { return is_signed_ ? 0 : boxes.bias; }
+
   // The integral of the rows above `row`.
   [[nodiscard]] Sum* down(int row) const {
     return down_ + (row + ring_rows_) % ring_rows_ * pitch_;
@@ -115,7 +118,8 @@ class BoxBlur {
     const hn::Rebind<Sum, decltype(cell_tag)> tag;
     const std::ptrdiff_t slices = plan_.range.slices;
     const auto scale = as_factor(plan_.boxes_x.input_scale);
-    const int bias = plan_.boxes_x.bias;
+    const int bias = bias_of(plan_.boxes_x);
+    const bool is_signed = is_signed_;
     Sum* const across = across_;
     for (std::ptrdiff_t slice = 0; slice < slices; slice += hn::MaxLanes(tag)) {
       auto sum = hn::Zero(tag);
@@ -126,7 +130,7 @@ class BoxBlur {
         if constexpr (kInFloats) {
           sum += hn::BitCast(tag, round_to_ints(cell * hn::Set(cell_tag, scale)));
         } else {
-          auto scaled = scale_unsigned(cell, scale, -bias);
+          auto scaled = scale_words(cell, is_signed, scale, -bias);
           settle(scaled);
           sum += scaled;
         }
@@ -138,8 +142,8 @@ class BoxBlur {
   // Calls finish(i, blurred) for each vector of `count` slices, with the weighted sum of the boxes.
   // A box is integral(radius) - integral(-radius).
   template <typename Integral, typename Finish>
-  static HWY_INLINE void sum_boxes(const NestedBoxes& boxes, const Integral& integral, int count,
-                                   const Finish& finish) {
+  HWY_INLINE void sum_boxes(const NestedBoxes& boxes, const Integral& integral, int count,
+                            const Finish& finish) const {
     struct Reader {
       const Sum* ahead;
       const Sum* behind;
@@ -150,7 +154,7 @@ class BoxBlur {
     int lost_to_bias = 0;
     for (const auto& [radius, weight] : boxes.list) {
       *end++ = {integral(radius), integral(-radius), as_factor(weight)};
-      lost_to_bias += static_cast<int>(weight * static_cast<float>(2 * boxes.bias)) * radius;
+      lost_to_bias += static_cast<int>(weight * static_cast<float>(2 * bias_of(boxes))) * radius;
     }
     const Blurred start = hn::Set(hn::DFromV<Blurred>(), static_cast<Cell>(lost_to_bias));
 
@@ -179,6 +183,7 @@ class BoxBlur {
   }
 
   const LookupPlan& plan_;
+  bool is_signed_;
   int ring_rows_;
   std::ptrdiff_t pitch_;
   Sum* across_;  // The integral along the newest row.

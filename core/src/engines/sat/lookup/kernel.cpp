@@ -128,7 +128,8 @@ class TileFilter {
         splatter_(plan_, batch.guide, batch.targets(), arena),
         cells_(arena.take<Cell>(frame_cells != nullptr ? 0 : batch.sets() * set_size_)) {
     const int slices = round_up((columns + 1) * plan_.range.slices, kNodePadding);
-    for (int set = 0; set < batch.sets(); ++set) blurs_[set].emplace(plan_, columns, arena);
+    for (int set = 0; set < batch.sets(); ++set)
+      blurs_[set].emplace(plan_, set > 0 && plan_.signed_targets, columns, arena);
     for (std::size_t i = 0; i < batch.outputs.size(); ++i)
       tables_[i].emplace(plan_, format_, columns, arena);
     holds_last_tile_ = arena.take<bool>(1);
@@ -205,8 +206,7 @@ class TileFilter {
       } else {
         const Image& target = batch_.channels[i];
         blurs_[1 + i]->read(node_row, columns, second_row_);
-        tabulate_ratio(weights_, second_row_, count,
-                       target.max_value << full_scale_shift(target.max_value), entries_);
+        tabulate_ratio(plan_, weights_, second_row_, count, target.max_value, entries_);
       }
       tables_[i]->store(node_row, entries_, columns + 1);
     }

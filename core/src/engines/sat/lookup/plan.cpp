@@ -149,6 +149,7 @@ std::unique_ptr<LookupPlan> LookupPlan::make(const PassSpec& spec, const Prepare
   plan->haar_terms = lattice.terms;
   if (range->formula == NodeFormula::kRatio) {
     plan->targets = std::max(1, spec.targets());
+    plan->signed_targets = spec.filters() == Role::kChromaTarget;
   } else if (prepared != nullptr && spec.iterations == 1) {
     plan->histograms = prepared->find(*cell);
   }

@@ -50,6 +50,18 @@ struct LookupPlan final : Plan {
   // Targets for kRatio. A picture that guides itself is its own.
   int targets = 0;
 
+  // U and V are summed as signed distances from neutral. A grey area's sums are then exactly zero,
+  // and no rounding can tint it. Other targets are exact at black and at white.
+  bool signed_targets = false;
+
+  // What a target's sample is multiplied by for its share of white. Signed sums have a little less
+  // room.
+  [[nodiscard]] float target_scale(int white) const {
+    constexpr float kSignedRoom = 0.99F;
+    return (signed_targets ? kSignedRoom : 1) / static_cast<float>(white);
+  }
+  [[nodiscard]] int target_origin(int white) const { return signed_targets ? (white + 1) / 2 : 0; }
+
   // Sums have 16 bits while those resolve one pixel beside a whole window. Otherwise cells are
   // summed in floats, and the tables have 32 bits. Only the profiles of that type are filled.
   bool in_16_bits = false;

@@ -141,18 +141,19 @@ class Splatter {
     }
   }
 
-  static void load_factors(const Image& target, int x, int y, int count, Factor* factors) {
+  void load_factors(const Image& target, int x, int y, int count, Factor* factors) const {
     prefetch_row(target, x, y + kStripHeight, count);
-    const Floats scale = all((kInFloats ? 1.0F : 32767.0F) / static_cast<float>(target.max_value));
+    const Floats scale = all((kInFloats ? 1.0F : 32767.0F) * plan_.target_scale(target.max_value));
+    const Floats origin = all(static_cast<float>(plan_.target_origin(target.max_value)));
     for_sample_type(target.type, [&]<typename T>(T) HWY_ATTR {
       const T* samples = target.row<T>(y) + x;
       for (int i = 0; i < count; i += kLanes) {
-        const Floats share = load_floats(samples + i) * scale;
+        const Floats share = (load_floats(samples + i) - origin) * scale;
         if constexpr (kInFloats) {
           hn::Store(share, kFloat, factors + i);
         } else {
           const Ints word = round_to_ints(share);
-          hn::Store(word | hn::ShiftLeft<16>(word), kInt, factors + i);
+          hn::Store((word & hn::Set(kInt, 0xFFFF)) | hn::ShiftLeft<16>(word), kInt, factors + i);
         }
       }
     });
@@ -197,6 +198,7 @@ class Splatter {
     const Cell* profiles;
     const std::uint16_t* offsets;
     const Factor* factors;
+    bool signed_targets;
 
     HWY_INLINE void add_pixel(std::ptrdiff_t pixel, Vector* sums) const {
       const Cell* profile = profiles + std::ptrdiff_t{offsets[pixel]} * kOffsetUnit;
@@ -233,8 +235,9 @@ class Splatter {
         Vector block[kSums];
         for_constants<kSums>([&](auto i) FBL_UNROLLED { block[i] = hn::Zero(kTag); });
         add_block<false>(first, scale, block);
-        for_constants<kSums>([&](auto i)
-                                 FBL_UNROLLED { sums[i] += scale_unsigned(block[i], scale); });
+        for_constants<kSums>([&](auto i) FBL_UNROLLED {
+          sums[i] += scale_words(block[i], i >= kVectors && signed_targets, scale);
+        });
       } else {
         add_row(first, sums);
         add_row(first + kPitch, sums);
@@ -245,7 +248,7 @@ class Splatter {
   template <int kStep, int kRows, bool kScalesBlocks, int kVectors, int kTargets>
   HWY_NOINLINE void sweep(const Strip strip, int first_slice) const {
     const Pixels<kStep, kVectors, kTargets> pixels{profile_table() + first_slice, offsets_,
-                                                   factors_};
+                                                   factors_, plan_.signed_targets};
     constexpr int kSums = decltype(pixels)::kSums;
     const std::ptrdiff_t cell_width = plan_.cell.width;
     const std::ptrdiff_t slices = plan_.range.slices;

@@ -9,7 +9,7 @@
 #include <cmath>
 
 #include "base/simd-inl.h"
-#include "engines/sat/lookup/table_format.h"
+#include "engines/sat/lookup/plan.h"
 
 #if HWY_TARGET != HWY_SCALAR
 HWY_BEFORE_NAMESPACE();
@@ -22,18 +22,30 @@ struct FloatPair {
   Floats second;
 };
 
-// No value is under `least`.
-HWY_INLINE FloatPair load_pair(const std::uint16_t* sums, std::uint16_t least) {
-  const hn::RebindToUnsigned<IntTag> words;
-  const auto both = hn::BitCast(words, hn::Max(hn::Load(kShort, sums), hn::Set(kShort, least)));
-  return {hn::ConvertTo(kFloat, hn::BitCast(kInt, both & hn::Set(words, 0xFFFF))),
-          hn::ConvertTo(kFloat, hn::BitCast(kInt, hn::ShiftRight<16>(both)))};
+// Weights are at least 1 here, so that they can be divided by and have a logarithm.
+enum class SumKind { kWeights, kUnsigned, kSigned };
+
+template <SumKind kKind>
+HWY_INLINE FloatPair load_pair(const std::uint16_t* sums) {
+  Shorts values = hn::Load(kShort, sums);
+  if constexpr (kKind == SumKind::kWeights) values = hn::Max(values, hn::Set(kShort, 1));
+  const Ints both = hn::BitCast(kInt, values);
+  if constexpr (kKind == SumKind::kSigned) {
+    return {hn::ConvertTo(kFloat, hn::ShiftRight<16>(hn::ShiftLeft<16>(both))),
+            hn::ConvertTo(kFloat, hn::ShiftRight<16>(both))};
+  } else {
+    const auto odd = hn::ShiftRight<16>(hn::BitCast(hn::RebindToUnsigned<IntTag>(), both));
+    return {hn::ConvertTo(kFloat, both & hn::Set(kInt, 0xFFFF)),
+            hn::ConvertTo(kFloat, hn::BitCast(kInt, odd))};
+  }
 }
 
-HWY_INLINE FloatPair load_pair(const std::uint32_t* sums, std::uint16_t least) {
+template <SumKind kKind>
+HWY_INLINE FloatPair load_pair(const std::uint32_t* sums) {
   const auto load = [&](int first) HWY_ATTR {
     const Ints values = hn::BitCast(kInt, hn::Load(hn::RebindToUnsigned<IntTag>(), sums + first));
-    return hn::ConvertTo(kFloat, hn::Max(values, hn::Set(kInt, least)));
+    return hn::ConvertTo(kFloat,
+                         kKind == SumKind::kWeights ? hn::Max(values, hn::Set(kInt, 1)) : values);
   };
   return {load(0), load(kLanes)};
 }
@@ -54,7 +66,7 @@ template <typename Sum>
 HWY_INLINE SignedShorts log2_of(const Sum* sums) {
   // A float's bits are its logarithm, with a straight line between powers of two.
   constexpr int kShift = 23 - kLogFractionBits;
-  const FloatPair floats = load_pair(sums, 1);
+  const FloatPair floats = load_pair<SumKind::kWeights>(sums);
   const Shorts rough = merge_pair<Sum>(hn::ShiftRight<kShift>(hn::BitCast(kInt, floats.first)),
                                        hn::ShiftRight<kShift>(hn::BitCast(kInt, floats.second)));
 
@@ -95,18 +107,24 @@ HWY_NOINLINE void tabulate_mean_shift(const TableFormat& format, const Sum* weig
   }
 }
 
-// NodeFormula::kRatio for `count` slices. `white` is the target's, at full scale.
+// NodeFormula::kRatio for `count` slices. `white` is the target's.
 template <typename Sum>
-HWY_NOINLINE void tabulate_ratio(const Sum* weights, const Sum* weighted_target, int count,
-                                 int white, std::int16_t* entries) {
+HWY_NOINLINE void tabulate_ratio(const LookupPlan& plan, const Sum* weights,
+                                 const Sum* weighted_target, int count, int white,
+                                 std::int16_t* entries) {
   constexpr float kMiddle = 128 << kEntryFractionBits;
-  const Floats scale = all(2 * kMiddle * static_cast<float>(white / kFullScale));
+  const float per_sample =
+      2 * kMiddle * static_cast<float>((1 << full_scale_shift(white)) / kFullScale);
+  const Floats scale = all(per_sample / plan.target_scale(white));
+  const Floats offset = all(per_sample * static_cast<float>(plan.target_origin(white)) - kMiddle);
   const auto entry = [&](Floats dividend, Floats divisor) HWY_ATTR {
-    return round_to_ints(hn::MulSub(dividend / divisor, scale, all(kMiddle)));
+    return round_to_ints(hn::MulAdd(dividend / divisor, scale, offset));
   };
+  const bool is_signed = plan.signed_targets;
   for (int i = 0; i < count; i += kShortLanes) {
-    const FloatPair divisors = load_pair(weights + i, 1);
-    const FloatPair dividends = load_pair(weighted_target + i, 0);
+    const FloatPair divisors = load_pair<SumKind::kWeights>(weights + i);
+    const FloatPair dividends = is_signed ? load_pair<SumKind::kSigned>(weighted_target + i)
+                                          : load_pair<SumKind::kUnsigned>(weighted_target + i);
     const Shorts merged = merge_pair<Sum>(entry(dividends.first, divisors.first),
                                           entry(dividends.second, divisors.second));
     hn::Store(hn::BitCast(kSignedShort, merged), kSignedShort, entries + i);

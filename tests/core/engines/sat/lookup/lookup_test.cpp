@@ -88,6 +88,24 @@ TEST_P(LookupTargets, AMaskComesOutTheSameWhicheverTilesAreSkipped) {
   }
 }
 
+TEST_P(LookupTargets, NeutralChromaStaysNeutralUnderLonePixels) {
+  for (const int white : {255, 1023}) {
+    const double neutral = (white + 1) / 2.0;
+    // The corner widens the bounds, which would otherwise hide a tint.
+    Picture chroma = flat(160, 40, neutral, white);
+    chroma.at(159, 0) = 0;
+    chroma.at(159, 1) = white;
+    for (const double sigma_s : {2, 4, 7}) {
+      Options options = sigmas(sigma_s, 15);
+      options.chroma = true;
+      const Channels result =
+          frame_filtered({dots(160, 40, 11, 20).at_depth(white), chroma, chroma}, options);
+      EXPECT_EQ(result[1].cropped({0, 0, 110, 40}), flat(110, 40, neutral, white))
+          << white << ", " << sigma_s;
+    }
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Lookup, LookupTargets, every_target(), target_name);
 
 // If nodes held whole levels, the contours would run along the grid, and many pixels would round

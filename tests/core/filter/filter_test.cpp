@@ -130,6 +130,7 @@ class RandomPlanes : public OnEveryTarget {
 };
 
 TEST_P(RandomPlanes, StayInBoundsTouchNothingElseAndIgnoreLayoutAndThreads) {
+  int changed = 0;
   for (int trial = 0; trial < 150; ++trial) {
     SCOPED_TRACE(trial);
     const Options options = draw_options();
@@ -163,7 +164,9 @@ TEST_P(RandomPlanes, StayInBoundsTouchNothingElseAndIgnoreLayoutAndThreads) {
     filter.set_threads(draw(2, 16));
     filter.filter_plane(plane, plane);
     ASSERT_TRUE(bytes == expected_bytes) << filter.description();
+    changed += expected == picture ? 0 : 1;
   }
+  EXPECT_GT(changed, 75);
 }
 
 INSTANTIATE_TEST_SUITE_P(Filter, RandomPlanes, every_target(), target_name);

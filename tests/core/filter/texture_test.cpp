@@ -78,6 +78,7 @@ TEST_P(TextureTargets, AnySizeAndDepthGivesTheSameAndAllocatesOnlyAtFirst) {
     const Picture picture = photograph("camera.pgm").cropped({60, 40, 60 + width, 40 + height});
     const Picture expected = filtered(picture, keeping(1));
     EXPECT_LE(compare(filtered(picture.at_depth(65535), keeping(1)), expected).mean, 0.6) << width;
+    EXPECT_TRUE(width < 8 || expected != filtered(picture, keeping(0))) << "nothing was kept";
     Stream stream(0, keeping(1), 5);
     EXPECT_EQ(stream.next(picture), expected) << width;
     const PackedFrame packed({picture});

@@ -108,6 +108,7 @@ TEST(Mixtures, APanMovesTheResultAndHardlyChangesIt) {
     const int down = dice.below(3);
     const Rect inner{56, 56, 140, 120};
     const Channels moved = colour_filtered(cropped(scene, {right, down, 200, 180}), options);
+    EXPECT_NE(moved, cropped(scene, {right, down, 200, 180})) << "case " << n;
     EXPECT_LE(compare(cropped(moved, {inner.left - right, inner.top - down, inner.right - right,
                                       inner.bottom - down}),
                       cropped(colour_filtered(scene, options), inner))
@@ -170,10 +171,10 @@ TEST(Mixtures, APixelDependsOnlyOnThoseNearIt) {
       });
     }
     const Rect far{0, 0, 90, 256};
-    EXPECT_LE(compare(cropped(colour_filtered(recoloured, sigmas(sigma_s, 20)), far),
-                      cropped(colour_filtered(picture, sigmas(sigma_s, 20)), far))
-                  .worst,
-              1)
+    const Channels expected = cropped(colour_filtered(picture, sigmas(sigma_s, 20)), far);
+    EXPECT_GT(compare(expected, cropped(picture, far)).worst, 10) << sigma_s;
+    EXPECT_LE(
+        compare(cropped(colour_filtered(recoloured, sigmas(sigma_s, 20)), far), expected).worst, 1)
         << sigma_s;
   }
 }

@@ -79,7 +79,10 @@ TEST(Denoise, AnEdgeStaysSharpWhereverItLies) {
   for (int edge = 40; edge < 44; ++edge) {
     const Picture step =
         Picture::make(96, 96, [=](int x, int y) { return x < edge || y < edge ? 30 : 200; });
-    EXPECT_LE(compare(filtered(with_noise(step, 3, edge), denoising()), step).worst, 13) << edge;
+    const Picture noisy = with_noise(step, 3, edge);
+    const Difference error = compare(filtered(noisy, denoising()), step);
+    EXPECT_LE(error.worst, 13) << edge;
+    EXPECT_LT(error.mean, 0.7 * compare(noisy, step).mean) << edge;
   }
 }
 
@@ -128,6 +131,7 @@ TEST(Denoise, ANaNOrAnOutlierStaysAndSpoilsNothing) {
   EXPECT_NEAR(result.at(90, 61), -1e9, 1e7);
   result.at(90, 61) = NAN;
   EXPECT_TRUE(accurate(compare(filtered(noisy, denoising()), result), 45, 25));
+  EXPECT_GT(compare(noisy, result).mean, 1) << "nothing was removed";
 }
 
 TEST(Denoise, AGuideIsRefused) {

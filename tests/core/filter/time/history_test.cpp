@@ -85,6 +85,7 @@ TEST(Time, AMovingSquareLeavesNoTrail) {
                            400;
       }
       EXPECT_LE(std::ranges::max(trail), 2) << sigma << ", " << speed;
+      EXPECT_TRUE(sigma == 0 || trail != decltype(trail){}) << "nothing was averaged";
     }
   }
 }
@@ -102,8 +103,11 @@ TEST(Time, ASlowFadeIsFollowedAndEndsExactly) {
   }
   Stream stream(16);
   for (int n = 0; n < 60; ++n) {
-    const Picture result = stream.next(with_noise(flat(96, 64, 60 + n), 6, n));
+    const Picture frame = with_noise(flat(96, 64, 60 + n), 6, n);
+    const Picture result = stream.next(frame);
     ASSERT_NEAR(std::reduce(result.samples.begin(), result.samples.end()) / (96 * 64), 60 + n, 2);
+    if (n < 59) continue;
+    EXPECT_NE(result, filtered(frame, sigmas(2, 16))) << "nothing was averaged";
   }
 }
 
@@ -167,6 +171,11 @@ TEST(Time, ACleanPanKeepsItsFineTexture) {
       }
     }
   }
+  // The same settings do take away noise of that strength.
+  Stream stream(8, sigmas(0, 30));
+  for (int n = 0; n < 11; ++n) stream.next(with_noise(flat(160, 120, 128), 5, n));
+  const Picture noisy = with_noise(flat(160, 120, 128), 5, 11);
+  EXPECT_LT(deviation(stream.next(noisy)) / deviation(noisy), 0.6);
 }
 
 TEST(Time, HolesNeitherEnterTheMeanNorCountAsMotion) {
@@ -207,6 +216,7 @@ TEST(Time, RepeatedFramesChangeNeitherTheNoiseLevelNorTheResult) {
         EXPECT_GT(compare(result.cropped(below), expected.cropped(below)).psnr,
                   with_clock ? 44 : 99);
         EXPECT_NEAR(repeating.filter.noise_level(), plain.filter.noise_level(), 0.2);
+        EXPECT_LT(compare(result, scene()).mean, 0.8 * compare(frame, scene()).mean);
       }
     }
   }

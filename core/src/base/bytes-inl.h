@@ -28,10 +28,10 @@ HWY_BEFORE_NAMESPACE();
 #if !FBL_X86
 // Multiplies lane by lane, and adds each two neighbouring products. The sum must fit 16 bits.
 HWY_INLINE Wide multiply_pairs(Unsigned weights, Signed levels) {
-  const Wide a = hn::BitCast(kWide, weights);
+  const Shorts a = hn::BitCast(kShort, weights);
   const Wide b = hn::BitCast(kWide, levels);
-  return (a & hn::Set(kWide, 0xFF)) * hn::ShiftRight<8>(hn::ShiftLeft<8>(b)) +
-         hn::ShiftRight<8>(a) * hn::ShiftRight<8>(b);
+  return hn::BitCast(kWide, a & hn::Set(kShort, 0xFF)) * hn::ShiftRight<8>(hn::ShiftLeft<8>(b)) +
+         hn::BitCast(kWide, hn::ShiftRight<8>(a)) * hn::ShiftRight<8>(b);
 }
 
 // In a table of 16 entries, with zero for an entry past it.

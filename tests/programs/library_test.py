@@ -35,8 +35,9 @@ class Library(ProgramTest):
         (musl,) = Path("/usr/lib").glob("*-linux-musl*/libc.so")
         offered = set(self.run_program("nm", "-Dj", "--defined-only", musl).split())
         listing = self.run_program("nm", "-Dj", "--undefined-only", os.environ["LIBRARY"])
-        # Names with two underscores come from glibc's own headers, and not from our source.
-        needed = set(re.findall(r"^(?!__)(\w+)@GLIBC_", listing, re.M))
+        # Names with two underscores, and the 64 of large-file functions such as readdir64, come
+        # from glibc's own headers and not from our source.
+        needed = set(re.findall(r"^(?!__)(\w+?)(?:64)?@GLIBC_", listing, re.M))
         self.assertIn("pthread_create", needed)
         self.assertEqual(needed - offered, set())
 

@@ -27,6 +27,19 @@ TEST(Colour, PhotographsMatchTheExactColourFilter) {
   EXPECT_GE(mean, 53);
 }
 
+TEST(Colour, NarrowRangeSigmasStillSmoothAndStayCloseToTheExactFilter) {
+  Channels rgb = portrait();
+  for (Picture& channel : rgb) channel = channel.at_depth(65535);
+  for (const double sigma_s : {5, 24}) {
+    for (const double sigma_r : {2, 4, 8}) {
+      const Channels exact = ExactColour{sigma_s, {sigma_r, sigma_r, sigma_r}, 1, 37}(rgb);
+      const Difference error = compare(colour_filtered(rgb, sigmas(sigma_s, sigma_r)), exact);
+      EXPECT_TRUE(accurate(error, 51, sigma_r)) << sigma_s << ", " << sigma_r;
+      EXPECT_GT(error.psnr, compare(rgb, exact).psnr + 3) << sigma_s << ", " << sigma_r;
+    }
+  }
+}
+
 TEST(Colour, ChromaMatchesItsExactFilterAndLumaIsAsWithoutIt) {
   for (const auto& [shift_x, shift_y] : {std::pair(0, 0), {1, 0}, {1, 1}}) {
     const Channels yuv = yuv_of(color_photograph("astronaut.ppm"), shift_x, shift_y);

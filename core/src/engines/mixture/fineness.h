@@ -20,8 +20,9 @@ struct Fineness {
 
   Limit deviation;  // The root of `flat`.
   Limit radius;
-  int pixels_per_part;  // At the least, on average.
-  int least_parts;      // That any cell may have.
+  double least_deviation;  // In levels, for a colour guide with narrow range sigmas.
+  int pixels_per_part;     // At the least, on average.
+  int least_parts;         // That any cell may have.
   int most_parts;
   int busy_parts;
   double grain_gain;
@@ -45,6 +46,7 @@ inline constexpr Fineness kForColour{.small_cell = 1.1,
                                      .widening = 1.05,
                                      .deviation = {.sigmas = 1.2, .levels = 17},
                                      .radius = {.sigmas = 2.6, .levels = 38},
+                                     .least_deviation = 12,
                                      .pixels_per_part = 4,
                                      .least_parts = 12,
                                      .most_parts = 96,
@@ -65,6 +67,7 @@ inline constexpr Fineness kForGrey{.small_cell = 1.1,
                                    .widening = 1.05,
                                    .deviation = {.sigmas = 0.5, .levels = 12},
                                    .radius = {.sigmas = 1.8, .levels = 30},
+                                   .least_deviation = 0,
                                    .pixels_per_part = 4,
                                    .least_parts = 12,
                                    .most_parts = 48,
@@ -85,6 +88,7 @@ inline constexpr Fineness kForChroma{.small_cell = 1.25,
                                      .widening = 1.06,
                                      .deviation = {.sigmas = 0.85, .levels = 22},
                                      .radius = {.sigmas = 2.6, .levels = 60},
+                                     .least_deviation = 7,
                                      .pixels_per_part = 8,
                                      .least_parts = 4,
                                      .most_parts = 12,
@@ -106,6 +110,7 @@ inline constexpr Fineness kForMasks{.small_cell = 1.1,
                                     .widening = 1,
                                     .deviation = {.sigmas = 0.72, .levels = 17},
                                     .radius = {.sigmas = 1.7, .levels = 38},
+                                    .least_deviation = 5,
                                     .pixels_per_part = 1,
                                     .least_parts = 9,
                                     .most_parts = 256,

@@ -69,9 +69,29 @@ double limit_parts(const Fineness& fineness, MixturePlan& plan) {
     plan.flat[c] = static_cast<float>(deviation * deviation);
     widest = std::max(widest, levels);
   }
-  plan.radius = static_cast<float>(
-      std::clamp(fineness.radius.levels / widest, kLeastRadius, fineness.radius.sigmas));
+  plan.radius.fill(static_cast<float>(
+      std::clamp(fineness.radius.levels / widest, kLeastRadius, fineness.radius.sigmas)));
   return widest;
+}
+
+// Under a narrow range kernel a colour picture would need very many parts. Yet the filter then
+// changes it by only a few levels, so parts may be wider than the kernel. Returns by how much the
+// parts of the filtered channels were widened.
+double widen_narrow_parts(const Fineness& fineness, MixturePlan& plan) {
+  constexpr double kRadiusPerDeviation = 2.4;
+  constexpr double kMostWidening = 2.2;  // Parts that are wider still would hardly smooth.
+  if (plan.spec.guides() == 1) return 1;
+  double most = 1;
+  for (int c = 0; c < plan.spec.guides(); ++c) {
+    const double deviation = std::sqrt(plan.flat[c]);
+    const double least = fineness.least_deviation / plan.spec.channels[c].sigma_in_levels();
+    const double widening = std::clamp(least / deviation, 1.0, kMostWidening);
+    plan.flat[c] *= static_cast<float>(widening * widening);
+    const double radius = kRadiusPerDeviation * std::min(least, kMostWidening * deviation);
+    plan.radius[c] = std::max(plan.radius[c], static_cast<float>(radius));
+    most = std::max(most, widening);
+  }
+  return most;
 }
 
 }  // namespace
@@ -103,11 +123,12 @@ void MixturePlan::bid(Request& request) {
 
   // What a missed part does to a pixel grows with the range sigma.
   const double width = std::clamp(limit_parts(fineness, *plan) / kUsualLevels, 1.0, kMostWidth);
+  const double coarseness = std::pow(widen_narrow_parts(fineness, *plan), 2);
   const double window = 2 * std::numbers::pi * spec.sigma_x * spec.sigma_y;
   plan->faint = static_cast<float>(fineness.faint * window);
-  plan->lonely =
-      static_cast<float>(fineness.lonely * width * window * std::max(room, kLeastLonely));
-  plan->negligible = static_cast<float>(fineness.negligible / width);
+  plan->lonely = static_cast<float>(fineness.lonely * width / coarseness * window *
+                                    std::max(room, kLeastLonely));
+  plan->negligible = static_cast<float>(fineness.negligible * coarseness / width);
   plan->own_weight = static_cast<float>(fineness.own_weight);
   plan->cycles = fineness.cycles + kCyclesPerCell / pixels;
   request.offer(std::move(plan));

@@ -49,7 +49,7 @@ struct MixturePlan final : Plan {
   // target's is more than its own, or if a pixel may lie further than `radius` from its mean.
   // These are in sigmas for guides, and in the span of its samples for a target.
   std::array<float, kMaxChannels> flat{};
-  float radius = 0;
+  std::array<float, kMaxGuides> radius{};
   int most_parts = 0;  // Of a cell.
 
   // Texture and noise smooth a cell's distribution of colours, so that coarser parts do as well.

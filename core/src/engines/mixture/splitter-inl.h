@@ -129,7 +129,6 @@ class Splitter {
   // middle of its range, which sets outliers apart sooner.
   HWY_INLINE auto choose_cut(const Moments<Layout>& part, Floats& channel, Floats& level,
                              Floats& mean) const {
-    const Floats per_radius = all(Moments<Layout>::kPerSquare / (plan_.radius * plan_.radius));
     const Floats tolerance = hn::LoadU(kFloat, tolerances_.data());
     Floats variances = all(0);
     Floats reaches = all(0);
@@ -139,6 +138,8 @@ class Splitter {
       Floats excess = part.variance[c] * all(flatness_[c]);
       Floats cut = part.mean[c];
       if constexpr (c < kGuides) {
+        const Floats per_radius =
+            all(Moments<Layout>::kPerSquare / (plan_.radius[c] * plan_.radius[c]));
         const Floats reach = hn::Max(part.high[c] - cut, cut - part.low[c]);
         variances += excess;
         reaches = hn::MulAdd(reach, reach * per_radius, reaches);

@@ -12,6 +12,13 @@ int reach(const TruncatedKernel& kernel, double sigma, int size) {
 
 }  // namespace
 
+double WindowCut::for_range(double sigma) {
+  // The narrower the range kernel, the less the pixels that count can differ, and the less the
+  // window's tail changes.
+  constexpr double kCutTimesSigma = 1.6;
+  return std::clamp(kCutTimesSigma / sigma, kWideRange, kNarrowRange);
+}
+
 double WindowCut::for_terms(double cut, const PassSpec& spec) {
   if (spec.range_terms == 0) return cut;
   constexpr double kTightest = 0.25;

@@ -20,6 +20,9 @@ struct WindowCut {
   static constexpr double kNarrowRange = 0.16;  // Neighbours that count differ little.
   static constexpr double kChroma = 0.13;       // U and V vary less than luma.
 
+  // From kWideRange to kNarrowRange, by the range sigma in 8-bit levels.
+  static double for_range(double sigma);
+
   // Moves a cut inwards for few range terms, and outwards for many.
   static double for_terms(double cut, const PassSpec& spec);
 };

@@ -81,11 +81,7 @@ double lay_out(std::vector<TapPair>& pairs, double sigma, ByteDirectPlan& plan) 
 // Where a Gaussian window ends. `sigma` is the range sigma in levels.
 double window_cut(const PassSpec& spec, double sigma) {
   if (spec.method == Method::kDirect) return WindowCut::kWideRange;
-  // The narrower the range kernel, the less the pixels that count can differ, and the less the
-  // window's tail changes.
-  constexpr double kCutTimesSigma = 1.6;
-  return WindowCut::for_terms(
-      std::clamp(kCutTimesSigma / sigma, WindowCut::kWideRange, WindowCut::kNarrowRange), spec);
+  return WindowCut::for_terms(WindowCut::for_range(sigma), spec);
 }
 
 // An error in a weight moves a target by a share of its whole span, so nothing is spared.

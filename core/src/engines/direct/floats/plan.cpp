@@ -36,10 +36,19 @@ double cost_of_taps(const PassSpec& spec, Range range, double taps) {
 
 // The cut of a window that is taken as it is, or 0 if gaussian_pairs will do.
 double plain_cut(const PassSpec& spec, Range range) {
-  if (range != Range::kRough || spec.weighted()) return spec.epsilon(WindowCut::kWhole);
+  if (range != Range::kRough || spec.weighted())
+    return spec.epsilon(WindowCut::for_terms(WindowCut::kWhole, spec));
   return spec.filters() == Role::kTarget || spec.method == Method::kDirect
              ? WindowCut::kUnseenInMasks
              : 0;
+}
+
+// The cut for gaussian_pairs. Deeper samples would show a tighter one, however narrow the kernel.
+double gaussian_cut(const PassSpec& spec) {
+  if (spec.filters() == Role::kChroma) return WindowCut::kChroma;
+  if (spec.type != SampleType::kU8) return WindowCut::kFloats;
+  const ChannelSpec widest = std::ranges::max(spec.channels, {}, &ChannelSpec::sigma_in_levels);
+  return std::max(WindowCut::kFloats, WindowCut::for_range(widest.sigma_in_levels()));
 }
 
 void tabulate_range(FloatDirectPlan& plan) {
@@ -65,9 +74,7 @@ std::unique_ptr<Plan> FloatDirectPlan::make(const PassSpec& spec, double budget)
   if (cost_of_taps(spec, range, tap_count(spec, kernel)) >= kMostOverestimate * budget)
     return nullptr;
   const std::vector<TapPair> taps =
-      cut > 0 ? tap_pairs(spec, kernel)
-              : gaussian_pairs(spec, spec.filters() == Role::kChroma ? WindowCut::kChroma
-                                                                     : WindowCut::kFloats);
+      cut > 0 ? tap_pairs(spec, kernel) : gaussian_pairs(spec, gaussian_cut(spec));
 
   auto plan = std::make_unique<FloatDirectPlan>();
   plan->spec = spec;

@@ -14,8 +14,8 @@ struct FloatDirectPlan final : Plan {
   // Null if it would cost far more than `budget`: the window may be too large to list.
   static std::unique_ptr<Plan> make(const PassSpec& spec, double budget);
 
-  static constexpr int kTileWidth = 128;
-  static constexpr int kTileHeight = 48;
+  static constexpr int kTileWidth = 256;
+  static constexpr int kTileHeight = 32;
   static constexpr int kTableEntries = 4096;
 
   // How the range weight is found.

@@ -214,9 +214,10 @@ FBL_API fbl_status fbl_filter_color(fbl_filter* filter, const fbl_guide* picture
 
 /* Filters `count` sources, of any types, with the edges of `guide`. The outputs have the guide's
  * size, and may be the same memory as their own source or as the guide. A smaller source covers the
- * same view, and is enlarged through the guide with a sigma_spatial of at least one of its own
- * pixels. So does one that is larger along one side, such as a model's square mask: it is averaged
- * down along that side. The weights have the size of the guide or of the sources.
+ * same view. It is filtered at its own size and then upsampled through the guide; sigma_spatial
+ * still counts the guide's pixels. A source may be larger along one side, as a model's square mask
+ * can be, and is averaged down along that side. The weights have the size of the guide or of the
+ * sources.
  * sigma_temporal is ignored: each call stands alone. */
 FBL_API fbl_status fbl_filter_guided(fbl_filter* filter, const fbl_guide* guide,
                                      const fbl_plane* sources, const fbl_plane* outputs,

@@ -39,7 +39,7 @@ def bilateral(
     sigma_r: differences well above this are edges. It is in the units of the image, or of the
         guide, and may be one for each channel. By default it is 20/255 of the type's maximum, or
         of 1 for floats, with a warning if they go well past that.
-    guide: a picture whose edges count instead. The image covers the same view, and is enlarged
+    guide: a picture whose edges count instead. The image covers the same view, and is upsampled
         through it; it may be larger along one side.
     weights: H x W, how much each pixel counts as a neighbour. Those of weight 0 are filled in.
     out: where the result goes. It may be the image.

@@ -27,6 +27,7 @@ core_tests = executable(
     'filter/prepared_test.cpp',
     'filter/texture_test.cpp',
     'filter/time/history_test.cpp',
+    'filter/upsampling_test.cpp',
     'image/alignment_test.cpp',
     'image/noise/differences_test.cpp',
     'image/noise/meter_test.cpp',

@@ -25,7 +25,7 @@ class Filter {
   // Filters the picture's channels by their joint distance.
   void filter_colour(const Guide& picture, std::span<const Plane> outputs);
 
-  // Filters each source with range weights from the guide. A smaller source is enlarged through it.
+  // Filters each source with range weights from the guide. A smaller source is upsampled.
   void filter_guided(const Guide& guide, std::span<const Plane> sources,
                      std::span<const Plane> outputs);
   void filter_joint(const Plane& guide, std::span<const Plane> sources,
@@ -64,8 +64,11 @@ class Filter {
 
   ChannelList load_guide(const Guide& guide, Role role);
   void fill_holes(ChannelList& channels, double sigma_spatial, HoleFiller::Which which);
-  void filter_batch(Options options, ChannelList channels, std::span<const Plane> sources,
-                    std::span<const Plane> outputs);
+  ChannelList downsample(ChannelList channels, int width, int height);
+  void filter_batch(const Options& options, const ChannelList& guides,
+                    std::span<const Plane> sources, std::span<const Plane> outputs);
+  void filter_and_upsample(const Options& options, const ChannelList& guides, ChannelList small,
+                           std::span<const Plane> outputs);
   void filter_image(const Image& image, const Plane& output, Planner* own_planner);
 
   Options options_;
@@ -74,7 +77,8 @@ class Filter {
   Sequence still_;  // For the calls that are no part of a stream.
   double noise_level_ = 0;
   ChannelBuffers loaded_;
-  ChannelBuffers enlarged_;
+  ChannelBuffers resized_;
+  ImageBuffer upsampled_;
   ChannelBuffers filled_;
   HoleFiller holes_;
   std::unique_ptr<PreparedPicture> prepared_;

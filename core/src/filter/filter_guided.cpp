@@ -4,9 +4,10 @@
 #include <limits>
 
 #include "base/error.h"
-#include "filter/enlargement.h"
 #include "filter/filter.h"
+#include "filter/upsampling.h"
 #include "image/io/plane_io.h"
+#include "image/resample.h"
 
 namespace fbl {
 namespace {
@@ -61,23 +62,35 @@ bool is_mask(const Image& image) {
 
 // How many of the sources one pass takes. Floats go alone, so that a NaN in one hides no pixel of
 // another.
-int batch_size(std::span<const Plane> sources) {
+int batch_size(std::span<const Plane> sources, const ChannelList& guides) {
+  // Upsampling filters the weights too.
+  const bool upsamples =
+      sources[0].width < guides[0].image.width || sources[0].height < guides[0].image.height;
+  const int most = kMaxTargets - (upsamples && guides.has_holes() ? 1 : 0);
   const auto apart = [&](const Plane& plane) {
     return plane.type == SampleType::kF32 || !same_size(plane, sources[0]);
   };
-  return static_cast<int>(std::clamp<std::ptrdiff_t>(
-      std::ranges::find_if(sources, apart) - sources.begin(), 1, kMaxTargets));
+  return static_cast<int>(
+      std::clamp<std::ptrdiff_t>(std::ranges::find_if(sources, apart) - sources.begin(), 1, most));
+}
+
+// Stores the last channels, one in each output.
+void store_last(const ChannelList& channels, std::span<const Plane> outputs, Team& team) {
+  ChannelImages images;
+  std::ranges::transform(std::span(channels).last(outputs.size()), images.begin(), &Channel::image);
+  store_planes(images, outputs, team);
 }
 
 }  // namespace
 
 ChannelList Filter::load_guide(const Guide& guide, Role role) {
   Team& team = smoother_.team();
+  ChannelImages images;
+  load_planes(std::span(guide.channels).first(guide.count), loaded_.images, images, team);
   ChannelList channels;
-  for (int i = 0; i < guide.count; ++i) {
-    channels.push_back({load_plane(guide.channels[i], loaded_.images[i], team), role,
-                        guide.sigmas[i] > 0 ? guide.sigmas[i] : options_.sigma_range});
-  }
+  for (int i = 0; i < guide.count; ++i)
+    channels.push_back(
+        {images[i], role, guide.sigmas[i] > 0 ? guide.sigmas[i] : options_.sigma_range});
   if (!guide.weights) return channels;
   const Image weights = load_plane(*guide.weights, loaded_.weights, team);
   require(weights.finite, "a weight is NaN or infinite");
@@ -114,8 +127,7 @@ void Filter::filter_colour(const Guide& picture, std::span<const Plane> outputs)
                                 destination, 0, &loaded_);
     noise_level_ = sequence_.noise_level();
   }
-  for (int i = 0; i < picture.count; ++i)
-    store_plane(channels[i].image, outputs[i], smoother_.team());
+  store_last(channels, outputs, smoother_.team());
 }
 
 void Filter::filter_guided(const Guide& guide, std::span<const Plane> sources,
@@ -131,47 +143,92 @@ void Filter::filter_guided(const Guide& guide, std::span<const Plane> sources,
 
   const ChannelList channels = load_guide(guide, Role::kGuide);
   while (!sources.empty()) {
-    const int count = batch_size(sources);
-    filter_batch(options, channels, sources.first(count), outputs);
+    const int count = batch_size(sources, channels);
+    filter_batch(options, channels, sources.first(count), outputs.first(count));
     sources = sources.subspan(count);
     outputs = outputs.subspan(count);
   }
 }
 
-void Filter::filter_batch(Options options, ChannelList channels, std::span<const Plane> sources,
-                          std::span<const Plane> outputs) {
+// Averages every channel, and the weights, down to one size.
+ChannelList Filter::downsample(ChannelList channels, int width, int height) {
   Team& team = smoother_.team();
-  const Image guide = channels[0].image;
-  const Image small = shape_of(sources[0]);
-  const bool smaller = !same_size(sources[0], outputs[0]);
-  const int guides = channels.size();
-  const bool own_weights =
-      channels.weights.width == small.width && channels.weights.height == small.height;
+  const Image weights = channels.weights;
+  for (int i = 0; i < channels.size(); ++i) {
+    Image& image = channels[i].image;
+    const bool has_weights = weights.width == image.width && weights.height == image.height;
+    image = resize(image, width, height, resized_.images[i], team, has_weights ? weights : Image{});
+  }
+  if (channels.weighted() && (weights.width != width || weights.height != height)) {
+    // In floats, because the mean of weights of 0 and 1 would be rounded.
+    const Image means = resized_.weights.like({.width = width,
+                                               .height = height,
+                                               .type = SampleType::kF32,
+                                               .low = weights.low,
+                                               .high = weights.high});
+    channels.weights = resample(weights, {.fit = true}, means, team);
+  }
+  return channels;
+}
+
+// The sources have one size. They are filtered at that size or the guide's, whichever is smaller
+// along each axis, and then upsampled.
+void Filter::filter_batch(const Options& options, const ChannelList& guides,
+                          std::span<const Plane> sources, std::span<const Plane> outputs) {
+  Team& team = smoother_.team();
+  const Image& guide = guides[0].image;
+  const int first = guides.size();
+  ChannelList channels = guides;
+  for (const Plane& source : sources)
+    channels.push_back({load_plane(source, loaded_.images[channels.size()], team), Role::kTarget});
+  if (options.neutral()) {
+    for (int i = first; i < channels.size(); ++i)
+      channels[i].image =
+          resize(channels[i].image, guide.width, guide.height, resized_.images[i], team);
+    return store_last(channels, outputs, team);
+  }
+
+  const int width = std::min(sources[0].width, guide.width);
+  const int height = std::min(sources[0].height, guide.height);
+  channels = downsample(channels, width, height);
+  for (int i = first; i < channels.size(); ++i) channels[i].mask = is_mask(channels[i].image);
+  if (width < guide.width || height < guide.height)
+    return filter_and_upsample(options, guides, channels, outputs);
+
   ChannelImages destination{};
-  for (int i = 0; i < std::ssize(sources); ++i) {
-    Image target = load_plane(sources[i], loaded_.images[guides + i], team);
-    if (smaller)
-      target = fitted(target, guide, own_weights ? channels.weights : Image{}, enlarged_.images[i],
-                      team);
-    channels.push_back({.image = target, .role = Role::kTarget, .mask = is_mask(target)});
-    destination[guides + i] = writable_view(outputs[i]);
+  std::ranges::transform(outputs, destination.begin() + first, writable_view);
+  fill_holes(channels, options.sigma_spatial, HoleFiller::Which::kNotFinite);
+  channels = smoother_.smooth(options, smoother_.plan(options, channels), channels, destination);
+  store_last(channels, outputs, team);
+}
+
+void Filter::filter_and_upsample(const Options& options, const ChannelList& guides,
+                                 ChannelList small, std::span<const Plane> outputs) {
+  Team& team = smoother_.team();
+  const Options for_samples = Upsampling::options_for_samples(options, small, guides[0].image);
+  fill_holes(small, for_samples.sigma_spatial * std::max(for_samples.sigma_aspect, 1.0),
+             HoleFiller::Which::kNotFinite);
+  // Filtered like the sources, the weights stay 0 exactly in the holes that were not filled.
+  if (small.has_holes()) small.push_back({small.weights, Role::kTarget});
+  const ChannelList filtered =
+      smoother_.smooth(for_samples, smoother_.plan(for_samples, small), small);
+
+  const int first = guides.size();
+  Upsampling images{.guides = guides, .filtered = {}, .source = {}, .output = {}};
+  images.guides.weighting = Weighting::kNone;
+  for (int i = 0; i <= first; ++i) images.filtered.push_back(filtered[i]);
+  if (small.has_holes()) {
+    images.filtered.weighting = Weighting::kConfidence;
+    images.filtered.weights = filtered[filtered.size() - 1].image;
   }
-  if (!options.neutral()) {
-    if (smaller) {
-      // A window that does not reach the next sample would leave blocks.
-      const double scale =
-          std::max(1.0 * guide.width / small.width, 1.0 * guide.height / small.height);
-      options.sigma_spatial =
-          std::max(options.sigma_spatial, std::min(scale, Options::kMaxSigmaSpatial));
-      channels.weights =
-          enlargement_weights(small, guide, channels.weights, enlarged_.weights, team);
-      channels.weighting = Weighting::kConfidence;
-    }
-    fill_holes(channels, options.sigma_spatial, HoleFiller::Which::kNotFinite);
-    channels = smoother_.smooth(options, smoother_.plan(options, channels), channels, destination);
+  for (int i = 0; i < std::ssize(outputs); ++i) {
+    images.filtered[first] = filtered[first + i];
+    images.source = small[first + i].image;
+    images.output = writable_view(outputs[i]);
+    if (images.output.data == nullptr) images.output = upsampled_.like(shape_of(outputs[i]));
+    upsample(images, options, team);
+    store_plane(images.output, outputs[i], team);
   }
-  for (int i = guides; i < channels.size(); ++i)
-    store_plane(channels[i].image, outputs[i - guides], team);
 }
 
 }  // namespace fbl

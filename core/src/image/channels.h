@@ -62,6 +62,7 @@ struct ChannelList : ShortList<Channel, kMaxChannels> {
   Image chroma_weights{};
 
   [[nodiscard]] bool weighted() const { return weighting != Weighting::kNone; }
+  [[nodiscard]] bool has_holes() const { return weighted() && weights.low == 0; }
   [[nodiscard]] const Image& weights_of(const Channel& channel) const {
     return is_chroma(channel.role) ? chroma_weights : weights;
   }

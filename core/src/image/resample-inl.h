@@ -132,8 +132,10 @@ class ResampledRows {
     for (int x = 0; x < width_; ++x) {
       const int count = fit.count(x);
       const float* covered = from + fit.first(x);
-      to[x] = count == 1 ? *covered : 0;
-      for (int i = 0; count > 1 && i < count; ++i) to[x] += covered[i] / static_cast<float>(count);
+      const float share = 1 / static_cast<float>(count);
+      float mean = *covered * share;
+      for (int i = 1; i < count; ++i) mean += covered[i] * share;
+      to[x] = mean;
     }
     return width_;
   }

@@ -82,6 +82,15 @@ Image resample(const Image& image, Zoom zoom, const Image& output, Team& team,
   return output;
 }
 
+Image resize(const Image& image, int width, int height, ImageBuffer& buffer, Team& team,
+             const Image& weights) {
+  if (width == image.width && height == image.height) return image;
+  Image shape = image;
+  shape.width = width;
+  shape.height = height;
+  return resample(image, {.fit = true}, buffer.like(shape), team, weights);
+}
+
 Image subsample(const Image& image, const Subsampling& chroma, ImageBuffer& buffer, Team& team,
                 const Image& weights) {
   if (!chroma.any()) return image;

@@ -40,11 +40,6 @@ class Fit {
   }
   [[nodiscard]] int count(int i) const { return enlarges_ ? 1 : first(i + 1) - first(i); }
 
-  // Where its middle lies in the first of them, from -1 to 1.
-  [[nodiscard]] float offset(int i) const {
-    return enlarges_ ? static_cast<float>(middle(i) >> (kBits - 16) & 0xFFFF) / 0x8000 - 1 : 0;
-  }
-
  private:
   static constexpr int kBits = 40;
   [[nodiscard]] std::int64_t middle(int i) const { return i * step_ + step_ / 2; }
@@ -58,6 +53,10 @@ class Fit {
 // alike.
 Image resample(const Image& image, Zoom zoom, const Image& output, Team& team,
                const Image& weights = {});
+
+// The same for Zoom::fit. At its own size this is the image.
+Image resize(const Image& image, int width, int height, ImageBuffer& buffer, Team& team,
+             const Image& weights = {});
 
 // The same for the means over each chroma sample. Without subsampling this is the image.
 Image subsample(const Image& image, const Subsampling& chroma, ImageBuffer& buffer, Team& team,

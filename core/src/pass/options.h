@@ -26,6 +26,7 @@ struct Options {
   double sigma_temporal = 0;
   double denoise = 0;
   double keep_texture = 0;
+  double sigma_aspect = 1;  // The vertical spatial sigma over sigma_spatial. It is not public.
 
   static constexpr double kMaxSigmaSpatial = 256;
   static constexpr double kMaxSigmaTemporal = 16;

@@ -41,7 +41,7 @@ PassSpec PassSpec::make(const Options& options, const ChannelList& channels) {
   PassSpec spec{.spatial_kernel = {},
                 .range_kernel = {},
                 .sigma_x = sigma_spatial / (1 << channels.chroma.x.shift),
-                .sigma_y = sigma_spatial / (1 << channels.chroma.y.shift),
+                .sigma_y = options.sigma_aspect * sigma_spatial / (1 << channels.chroma.y.shift),
                 .method = options.method == Method::kDirect ? Method::kDirect : Method::kAuto,
                 .iterations = options.iterations,
                 .width = first.width,

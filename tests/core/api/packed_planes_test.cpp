@@ -92,6 +92,36 @@ TEST_P(PackedPlanes, FilteringRgbLeavesTheFourthByteToItsOwnThread) {
   EXPECT_EQ(picture.lost_writes_during([&] { filter_.frame(frame); }), 0);
 }
 
+TEST_P(PackedPlanes, InterleavedColourComesOutAsSeparatePlanesDo) {
+  for (const int width : {3, 15, 16, 17, 64, 77}) {
+    for (const bool reversed : {false, true}) {
+      constexpr int kHeight = 5;
+      const Picture random = noise(3 * width, kHeight, width);
+      std::vector<std::uint8_t> interleaved(random.samples.begin(), random.samples.end());
+      std::array<std::vector<std::uint8_t>, 3> separate;
+      fbl_guide packed{.channels = {}, .sigmas = {90, 60, 30}, .count = 3, .weights = nullptr};
+      fbl_guide planar = packed;
+      const auto byte_of = [=](int channel) { return reversed ? 2 - channel : channel; };
+      const auto channel_of = [&](int channel) {
+        std::vector<std::uint8_t> samples;
+        for (std::size_t i = byte_of(channel); i < interleaved.size(); i += 3)
+          samples.push_back(interleaved[i]);
+        return samples;
+      };
+      for (int c = 0; c < 3; ++c) {
+        separate[c] = channel_of(c);
+        packed.channels[c] = {
+            &interleaved[byte_of(c)], 3 * width, width, kHeight, FBL_SAMPLE_U8, 3, 0, 0};
+        planar.channels[c] = {separate[c].data(), width, width, kHeight, FBL_SAMPLE_U8, 0, 0, 0};
+      }
+      filter_.color(planar, {planar.channels, planar.channels + 3});
+      ASSERT_NE(channel_of(0), separate[0]);
+      filter_.color(packed, {packed.channels, packed.channels + 3});
+      for (int c = 0; c < 3; ++c) EXPECT_EQ(channel_of(c), separate[c]) << width << ", " << c;
+    }
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Simd, PackedPlanes, every_target(), target_name);
 
 }  // namespace

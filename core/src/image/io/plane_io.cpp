@@ -1,8 +1,10 @@
 #include "image/io/plane_io.h"
 
+#include <array>
 #include <atomic>
 #include <cassert>
 #include <cstdint>
+#include <cstdlib>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "image/io/plane_io.cpp"
@@ -23,6 +25,40 @@ void unpack(const Plane& plane, Image& image, Team& team) {
 void measure(Image& image, Team& team) {
   for_sample_type(image.type, [&]<typename T>(T)
                                   HWY_ATTR { fill_and_measure<T>(image, team, [](int /*y*/) {}); });
+}
+
+// These two take the images in the order of the bytes, of which `first` is the lowest.
+void unpack_rgb(const Plane& first, const std::array<Image*, 3>& images, Team& team) {
+  const TripleTag tag;
+  fill_and_measure<std::uint8_t>(*images[0], team, [&](int y) HWY_ATTR {
+    const std::array rows{images[0]->row<std::uint8_t>(y), images[1]->row<std::uint8_t>(y),
+                          images[2]->row<std::uint8_t>(y)};
+    for_each_block<hn::MaxLanes(TripleTag()), 3, 3, false>(
+        first.row(y), first.width, [&](const std::byte* bytes, int x) HWY_ATTR {
+          hn::Vec<TripleTag> parts[3];
+          hn::LoadInterleaved3(tag, reinterpret_cast<const std::uint8_t*>(bytes), parts[0],
+                               parts[1], parts[2]);
+          for (int c = 0; c < 3; ++c) hn::StoreU(parts[c], tag, rows[c] + x);
+        });
+  });
+  measure(*images[1], team);
+  measure(*images[2], team);
+}
+
+void pack_rgb(const std::array<const Image*, 3>& images, const Plane& first, Team& team) {
+  const TripleTag tag;
+  team.run_bands(first.height, [&](int top, int bottom) HWY_ATTR {
+    for (int y = top; y < bottom; ++y) {
+      const std::array rows{images[0]->row<std::uint8_t>(y), images[1]->row<std::uint8_t>(y),
+                            images[2]->row<std::uint8_t>(y)};
+      for_each_block<hn::MaxLanes(TripleTag()), 3, 3, true>(
+          first.row(y), first.width, [&](std::byte* bytes, int x) HWY_ATTR {
+            hn::StoreInterleaved3(hn::LoadU(tag, rows[0] + x), hn::LoadU(tag, rows[1] + x),
+                                  hn::LoadU(tag, rows[2] + x), tag,
+                                  reinterpret_cast<std::uint8_t*>(bytes));
+          });
+    }
+  });
 }
 
 bool scan_uniform(const Plane& plane, Team& team) {
@@ -72,7 +108,29 @@ namespace fbl {
 HWY_EXPORT(unpack);
 HWY_EXPORT(measure);
 HWY_EXPORT(pack);
+HWY_EXPORT(unpack_rgb);
+HWY_EXPORT(pack_rgb);
 HWY_EXPORT(scan_uniform);
+
+namespace {
+
+bool is_packed_rgb(std::span<const Plane> planes) {
+  return are_interleaved_bytes(planes) && planes[0].step == 3;
+}
+
+}  // namespace
+
+bool are_interleaved_bytes(std::span<const Plane> planes) {
+  if (planes.size() != 3) return false;
+  const auto like_first = [&](const Plane& plane) {
+    return plane.type == SampleType::kU8 && plane.step == planes[0].step &&
+           plane.stride == planes[0].stride;
+  };
+  const auto address = [&](int c) { return reinterpret_cast<std::intptr_t>(planes[c].data); };
+  return std::ranges::all_of(planes, like_first) && (planes[0].step == 3 || planes[0].step == 4) &&
+         std::abs(address(1) - address(0)) == 1 &&
+         address(2) - address(1) == address(1) - address(0);
+}
 
 bool is_uniform(const Plane& plane, Team& team) {
   return HWY_DYNAMIC_DISPATCH(scan_uniform)(plane, team);
@@ -82,6 +140,28 @@ Image load_plane(const Plane& plane, ImageBuffer& buffer, Team& team) {
   Image image = buffer.like(shape_of(plane));
   HWY_DYNAMIC_DISPATCH(unpack)(plane, image, team);
   return image;
+}
+
+void load_planes(std::span<const Plane> planes, std::span<ImageBuffer> buffers,
+                 std::span<Image> images, Team& team) {
+  const bool packed = is_packed_rgb(planes);
+  for (std::size_t c = 0; c < planes.size(); ++c)
+    images[c] =
+        packed ? buffers[c].like(shape_of(planes[c])) : load_plane(planes[c], buffers[c], team);
+  if (!packed) return;
+  const int first = planes[0].data < planes[2].data ? 0 : 2;
+  HWY_DYNAMIC_DISPATCH(unpack_rgb)
+  (planes[first], {&images[first], &images[1], &images[2 - first]}, team);
+}
+
+void store_planes(std::span<const Image> images, std::span<const Plane> planes, Team& team) {
+  if (!is_packed_rgb(planes)) {
+    for (std::size_t c = 0; c < planes.size(); ++c) store_plane(images[c], planes[c], team);
+    return;
+  }
+  const int first = planes[0].data < planes[2].data ? 0 : 2;
+  HWY_DYNAMIC_DISPATCH(pack_rgb)
+  ({&images[first], &images[1], &images[2 - first]}, planes[first], team);
 }
 
 Image borrow_plane(const Plane& plane, ImageBuffer& buffer, Team& team) {

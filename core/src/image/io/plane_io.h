@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "base/team.h"
 #include "image/image.h"
 
@@ -8,6 +10,14 @@ namespace fbl {
 // Unpacks a plane and finds its bounds. Samples above the plane's bit depth become white.
 // Such a copy is what lets a filter work in place.
 Image load_plane(const Plane& plane, ImageBuffer& buffer, Team& team);
+
+// Whether the planes are three adjacent bytes of pixels of 3 or 4, in the order RGB or BGR.
+bool are_interleaved_bytes(std::span<const Plane> planes);
+
+// As load_plane and store_plane, for the channels of one picture. Packed RGB takes a single sweep.
+void load_planes(std::span<const Plane> planes, std::span<ImageBuffer> buffers,
+                 std::span<Image> images, Team& team);
+void store_planes(std::span<const Image> images, std::span<const Plane> planes, Team& team);
 
 // As load_plane, but without a copy if the engines can read the plane where it lies. It must not
 // change meanwhile, and must be readable for a row's padding past its end.

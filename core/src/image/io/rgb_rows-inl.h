@@ -7,11 +7,11 @@
 #endif
 
 #include <array>
-#include <cstdlib>
 #include <cstring>
 #include <utility>
 
 #include "image/frame.h"
+#include "image/io/plane_io.h"
 #include "image/io/plane_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -40,18 +40,6 @@ HWY_INLINE void store_three_of_four_bytes(Ints pixels, std::byte* bytes) {
   std::int32_t lanes[kLanes];
   hn::StoreU(pixels, kInt, lanes);
   for (int i = 0; i < kLanes; ++i) std::memcpy(bytes + 4 * i, &lanes[i], 3);
-}
-
-// Whether the channels are adjacent bytes of pixels of 3 or 4, in the order RGB or BGR.
-inline bool interleaves_bytes(const Frame& frame) {
-  const auto& [red, green, blue] = frame.planes;
-  const auto address = [](const Plane& plane) {
-    return reinterpret_cast<std::intptr_t>(plane.data);
-  };
-  return red.type == SampleType::kU8 && (red.step == 3 || red.step == 4) &&
-         green.step == red.step && blue.step == red.step && green.stride == red.stride &&
-         blue.stride == red.stride && std::abs(address(green) - address(red)) == 1 &&
-         address(blue) - address(green) == address(green) - address(red);
 }
 
 template <int kStep, bool kWrites, typename Visit>
@@ -120,7 +108,7 @@ HWY_INLINE void visit_planes(const Frame& frame, int y, const Visit& visit) {
 template <typename T, bool kWrites, typename Visit>
 HWY_INLINE void visit_rgb_row(const Frame& frame, int y, const Visit& visit) {
   if constexpr (sizeof(T) == 1) {
-    if (interleaves_bytes(frame)) {
+    if (are_interleaved_bytes(frame.planes)) {
       if (frame.planes[0].step == 3) return visit_interleaved<3, kWrites>(frame, y, visit);
       return visit_interleaved<4, kWrites>(frame, y, visit);
     }

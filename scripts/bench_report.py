@@ -4,21 +4,11 @@ import sys
 from pathlib import Path
 from statistics import geometric_mean
 
+from bench_calls import guides, holes, release
 from bench_plots import ffmpeg_ms, plot_accuracy, plot_map
-from bench_results import DEFAULT, MIDDLE, Case, Results, Sigmas, read
+from bench_results import DEFAULT, MIDDLE, Case, Results, Sigmas, figures, name, read
 from bench_uses import memory, uses
 from report import publish, table
-
-
-def name(at: Sigmas) -> str:
-    return f"{at[0]:g}, {at[1]:g}"
-
-
-def figures(case: Case | None) -> str:
-    if case is None:
-        return "too slow to run"
-    time = f"{case['ms']:.1f}" if case["ms"] < 100 else f"{case['ms']:.0f}"
-    return f"{time} ms, {case['psnr']:.1f} dB, {case['worst']:.0f}"
 
 
 def megabytes(case: Case) -> str:
@@ -171,27 +161,33 @@ def sweep(results: Results) -> str:
 
 
 def colour(results: Results) -> str:
-    gray = results["feature/GRAY8"][DEFAULT]["ms"]
-    narrow, wide = (results[f"colour/{key}"][DEFAULT] for key in ("opencv", "opencv-wide"))
+    gray = results["guide/none"][DEFAULT]["ms"]
     rows = []
     for at, rgb in results["colour/rgb"].items():
         video = results["colour/video"][at]
         cells = [f"{at[0]:g}", figures(video), f"{video['ms'] / gray:.1f}", figures(rgb)]
-        rows.append([*cells, f"{narrow['ms'] / rgb['ms']:.1f}", f"{rgb['megabytes']:.0f}"])
-    header = ["sigma-s", "I420, `sigma-c=10`", "times grey's time", "RGB in the library"]
-    return (
-        table([*header, "times OpenCV's speed", "MB"], rows)
-        + f"\n\nOpenCV with a 9-pixel window, at a sigma-s of 2: {figures(narrow)}."
-        + f"\nWith a 25-pixel window, at 4: {figures(wide)}."
-    )
+        rows.append([*cells, f"{rgb['megabytes']:.0f}"])
+    return table(["sigma-s", "I420, `sigma-c=10`", "times grey's time", "RGB", "MB"], rows)
+
+
+def windows(results: Results) -> str:
+    rows = []
+    for at, ours in results["window/ours"].items():
+        opencv = results["window/opencv"][at]
+        gain = f"{opencv['ms'] / ours['ms']:.1f}"
+        rows.append([f"{4 * at[0]:g}", f"{at[0]:g}", figures(ours), figures(opencv), gain])
+    return table(["OpenCV's d", "sigma-s", "RGB", "OpenCV", "times its speed"], rows)
 
 
 def main() -> None:
     folder = Path(sys.argv[1])
     machine, results = read(folder / "results.json")
     sections = {"machine": machine, "peers": peers(results)}
+    if "now/grey" in results:
+        sections["release"] = release(results)
     if "map/ours" in results:
-        makers = (sweep, uses, memory, colour, scaling, features, conditions, terms, prepared)
+        makers = [sweep, uses, memory, colour, windows, guides, holes, scaling, features]
+        makers += [conditions, terms, prepared]
         sections |= {make.__name__: make(results) for make in makers}
         plot_map(results, folder)
     plot_accuracy(results, folder)

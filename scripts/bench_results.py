@@ -13,6 +13,18 @@ DEFAULT: Sigmas = (4, 20)
 MIDDLE: Sigmas = (6, 30)
 
 
+def name(at: Sigmas) -> str:
+    return f"{at[0]:g}, {at[1]:g}"
+
+
+def figures(case: Case | None) -> str:
+    """The time and, if they were measured, the PSNR and the worst pixel."""
+    if case is None:
+        return "too slow to run"
+    time = f"{case['ms']:.1f} ms" if case["ms"] < 100 else f"{case['ms']:.0f} ms"
+    return f"{time}, {case['psnr']:.1f} dB, {case['worst']:.0f}" if "psnr" in case else time
+
+
 def read(path: Path) -> tuple[str, Results]:
     data = json.loads(path.read_text())
     results: Results = {}

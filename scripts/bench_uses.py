@@ -22,7 +22,10 @@ def slowest_sigmas(results: Results, use: str) -> str:
             _, sigma_c, scene = group.split(":")
             for at, case in cases.items():
                 sigmas = ", ".join(f"{sigma:g}" for sigma in (*at, float(sigma_c)) if sigma)
-                points.append((case["ms"], f"{passes(results, case)} at ({sigmas}), {scene}"))
+                # Beside the default sigmas on the same scene.
+                usual = results[f"{'clean' if scene == 'clean' else 'use'}/{use}"][DEFAULT]
+                ratio = case["ms"] / usual["ms"]
+                points.append((ratio, f"{ratio:.1f} at ({sigmas}), {scene}"))
     return max(points, default=(0, ""))[1]
 
 

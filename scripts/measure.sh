@@ -1,9 +1,27 @@
 # shellcheck shell=bash
 # ./dev bench, call and paper
 
+RELEASE=6b7601b
+
 build_benchmarks() {
   need "${BUILD_PACKAGES[@]}" "${BENCH_PACKAGES[@]}" python3-matplotlib
-  build release -Dgstreamer=enabled -Dbenchmarks=true
+  build release -Dgstreamer=enabled -Dbenchmarks=true -Dpeers="${PEERS:-}"
+}
+
+# Builds the last release's library for the benchmark to load, unless the history lacks it.
+build_released_library() {
+  local folder=$BUILD/$RELEASE
+  if ! git -C "$ROOT" cat-file -e "$RELEASE" 2>/dev/null; then
+    echo "There is no commit $RELEASE here, so nothing is compared with the release."
+    return
+  fi
+  if [[ ! -f $folder/build/build.ninja ]]; then
+    mkdir -p "$folder"
+    git -C "$ROOT" archive "$RELEASE" | tar -x -C "$folder"
+    meson setup "$folder/build" "$folder" -Dgstreamer=disabled >/dev/null
+  fi
+  build_targets "$RELEASE/build"
+  export RELEASED_LIBRARY=$folder/build/core/libfastbilateral.so
 }
 
 command_bench() {
@@ -14,6 +32,7 @@ command_bench() {
     *) die "bench takes --peers or --update-docs" ;;
   esac
   build_benchmarks
+  [[ $cases != . ]] || build_released_library
   photograph=$(media libjxl-testdata flower.pnm)
   mkdir -p "$out/noise" "$out/python"
   echo "Measuring, which takes up to half an hour. Leave the machine idle."

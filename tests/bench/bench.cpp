@@ -11,6 +11,8 @@
 
 #include "base/error.h"
 #include "base/simd_target.h"
+#include "bench/calls.h"
+#include "bench/library.h"
 #include "bench/suite.h"
 #include "bench/uses.h"
 #include "support/harness.h"
@@ -21,7 +23,6 @@ namespace {
 
 constexpr std::array<Sigmas, 8> kGrid{
     {{1, 10}, {2, 20}, {3, 12}, {4, 20}, {6, 30}, {10, 50}, {16, 8}, {64, 25}}};
-constexpr Sigmas kMiddle{6, 30};
 constexpr Effort kMeasured{.accuracy = true};
 constexpr Effort kSlow{.frames = 1, .repetitions = 5, .accuracy = true};
 constexpr GstVideoFormat kGray = GST_VIDEO_FORMAT_GRAY8;
@@ -63,8 +64,9 @@ void add_map(Suite& suite) {
 }
 
 void add_settings(Suite& suite) {
-  for (const char* terms : {"range-terms=3", "spatial-terms=9", "spatial-terms=49",
-                            "spatial-terms=225", "method=sat-full", "method=direct"}) {
+  for (const char* terms :
+       {"range-terms=2", "range-terms=3", "range-terms=6", "range-terms=8", "spatial-terms=9",
+        "spatial-terms=49", "spatial-terms=225", "method=sat-full", "method=direct"}) {
     suite.add_element(join("terms/", terms), kMiddle, terms, kSlow);
   }
   for (const GstVideoFormat format :
@@ -74,10 +76,8 @@ void add_settings(Suite& suite) {
     suite.add_element(join("feature/", gst_video_format_to_string(format)), kDefault, "", {},
                       format);
   }
-  for (const char* setting :
-       {"range-terms=2", "range-terms=3", "range-terms=4", "range-terms=8", "spatial-terms=9",
-        "range-kernel=tukey", "range-kernel=box", "spatial-kernel=tukey", "spatial-kernel=box",
-        "spatial-kernel=laplace", "truncation=0.01"}) {
+  for (const char* setting : {"spatial-kernel=tukey", "spatial-kernel=box",
+                              "spatial-kernel=laplace", "truncation=0.01"}) {
     suite.add_element(join("feature/", setting), kDefault, setting, kBrief);
   }
   suite.add_element("feature/one face", kDefault, "roi-type=face", {}, kGray, {.face = true});
@@ -86,17 +86,27 @@ void add_settings(Suite& suite) {
 }
 
 void add_colour(Suite& suite) {
+  const auto rgb = [&](Sigmas at) {
+    return library(this_library(), {suite.clip(GST_VIDEO_FORMAT_RGB)[0], at.s, at.r});
+  };
   for (const double s : {1, 2, 3, 4, 5, 8, 12, 16, 32, 64, 256}) {
     const Sigmas at{s, 20};
-    suite.add("colour/video", at, kBrief,
-              [=, &suite] { return chroma(suite.clip(kI420), s, at.r, 10); });
-    suite.add("colour/rgb", at, kBrief,
-              [=, &suite] { return colour(suite.clip(GST_VIDEO_FORMAT_RGB), s, at.r); });
+    suite.add("colour/video", at, kBrief, [=, &suite] {
+      LibraryCall call(suite.clip(kI420)[0], at.s, at.r);
+      call.options.sigma_color = 10;
+      return library(this_library(), call);
+    });
+    suite.add("colour/rgb", at, kBrief, [=] { return rgb(at); });
   }
-  suite.add("colour/opencv", kDefault, kBrief,
-            [&] { return opencv_colour(suite.clip(GST_VIDEO_FORMAT_RGB), 9, 2, 20); });
-  suite.add("colour/opencv-wide", kDefault, {.frames = 1, .repetitions = 3},
-            [&] { return opencv_colour(suite.clip(GST_VIDEO_FORMAT_RGB), 25, 4, 20); });
+  // OpenCV's window ends at twice this sigma.
+  for (const int diameter : {3, 5, 9, 25}) {
+    const Sigmas at{diameter / 4.0, 20};
+    const Effort effort = diameter < 25 ? Effort{} : Effort{.frames = 1, .repetitions = 3};
+    suite.add("window/ours", at, effort, [=] { return rgb(at); });
+    suite.add("window/opencv", at, effort, [=, &suite] {
+      return opencv_colour(suite.clip(GST_VIDEO_FORMAT_RGB), diameter, at.s, at.r);
+    });
+  }
 }
 
 void add_library(Suite& suite) {
@@ -144,8 +154,8 @@ int main(int argc, char** argv) try {
   if (argc != 2) throw std::invalid_argument("usage: bench [flags] PHOTOGRAPH.ppm");
   load_plugin();
   Suite suite(read_pnm(argv[1]));
-  for (const auto add :
-       {add_grid, add_map, add_settings, add_uses, add_colour, add_library, add_conditions})
+  for (const auto add : {add_grid, add_map, add_settings, add_uses, add_colour, add_calls,
+                         add_library, add_conditions})
     add(suite);
   benchmark::AddCustomContext("simd", fbl::simd_target());
   benchmark::AddCustomContext("peers", peer_versions());

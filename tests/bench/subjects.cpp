@@ -12,7 +12,6 @@
 #include <stdexcept>
 #include <thread>
 
-#include "base/error.h"
 #include "support/colour.h"
 #include "support/harness.h"
 
@@ -42,24 +41,14 @@ Guide guide_of(const Video& video) {
   return {{video.plane(0), video.plane(1), video.plane(2)}, {}, 3};
 }
 
-// Runs it once, and counts what that takes.
+}  // namespace
+
 Subject with_memory(Subject subject) {
   const double before = megabytes_in_use();
   subject.run();
   subject.counters["megabytes"] = megabytes_in_use() - before;
   return subject;
 }
-
-Subject channels_into(const std::shared_ptr<Video>& output, const Clip& clip, double sigma_s,
-                      double sigma_r) {
-  return with_memory(
-      {[output, &clip, filter = filter_with(sigma_s, sigma_r), frame = std::size_t{0}]() mutable {
-        const Guide picture = guide_of(clip[frame++ % clip.size()]);
-        return seconds_for([&] { filter->filter_colour(picture, guide_of(*output).channels); });
-      }});
-}
-
-}  // namespace
 
 Clip make_clip(const std::vector<Picture>& photograph, GstVideoFormat format, Size size, Pan pan) {
   const GstVideoFormatInfo* layout = gst_video_format_get_info(format);
@@ -133,34 +122,11 @@ Subject still(const Clip& clip, double sigma_s, double sigma_r, bool prepared) {
   return subject;
 }
 
-Subject chroma(const Clip& clip, double sigma_s, double sigma_r, double sigma_c) {
-  const std::string launch =
-      join("fastbilateral sigma-s=", sigma_s, " sigma-r=", sigma_r, " sigma-c=", sigma_c);
-  Subject subject = element(launch, clip);
-  const Video result = through(launch, clip[0]);
-  const Channels uv{clip[0].get(1), clip[0].get(2)};
-  const ExactColour exact{
-      sigma_s / 2, {sigma_r, sigma_c, sigma_c}, 1, std::min(sparseness(sigma_s, 41), 500)};
-  const Difference error =
-      compare(Channels{result.get(1), result.get(2)},
-              exact.guided({subsampled(clip[0].get(), 1, 1), uv[0], uv[1]}, uv));
-  subject.counters.insert({{"psnr", error.psnr}, {"worst", error.worst}});
-  return subject;
-}
-
 void count_colour_accuracy(Subject& subject, const Video& input, const Video& output,
                            double sigma_s, double sigma_r) {
   const ExactColour exact{sigma_s, {sigma_r, sigma_r, sigma_r}, 1, sparseness(2 * sigma_s, 41)};
-  const Difference error = compare(Channels{output.get(0), output.get(1), output.get(2)},
-                                   exact({input.get(0), input.get(1), input.get(2)}));
-  subject.counters.insert({{"psnr", error.psnr}, {"worst", error.worst}});
-}
-
-Subject colour(const Clip& clip, double sigma_s, double sigma_r) {
-  const auto output = std::make_shared<Video>(clip[0]);
-  Subject subject = channels_into(output, clip, sigma_s, sigma_r);
-  count_colour_accuracy(subject, clip[0], *output, sigma_s, sigma_r);
-  return subject;
+  subject.count_accuracy(compare(Channels{output.get(0), output.get(1), output.get(2)},
+                                 exact({input.get(0), input.get(1), input.get(2)})));
 }
 
 Subject plane(const Picture& picture, double sigma_s, double sigma_r) {
@@ -171,7 +137,11 @@ Subject plane(const Picture& picture, double sigma_s, double sigma_r) {
 }
 
 Subject channels(const Clip& clip, double sigma_s, double sigma_r) {
-  return channels_into(std::make_shared<Video>(clip[0]), clip, sigma_s, sigma_r);
+  return with_memory({[output = std::make_shared<Video>(clip[0]), &clip,
+                       filter = filter_with(sigma_s, sigma_r), frame = std::size_t{0}]() mutable {
+    const Guide picture = guide_of(clip[frame++ % clip.size()]);
+    return seconds_for([&] { filter->filter_colour(picture, guide_of(*output).channels); });
+  }});
 }
 
 Subject guided(const Clip& clip, double sigma_s, double sigma_r) {

@@ -20,7 +20,14 @@ struct Subject {
   std::function<Picture()> output{};
   // Figures to report beside the time.
   std::map<std::string, double> counters{};
+
+  void count_accuracy(const Difference& error) {
+    counters.insert({{"psnr", error.psnr}, {"worst", error.worst}});
+  }
 };
+
+// Runs a subject once, and counts the memory that it then holds.
+Subject with_memory(Subject subject);
 
 using Clip = std::vector<Video>;
 
@@ -60,9 +67,7 @@ Subject element(const std::string& launch, const Clip& clip, Drive drive = {});
 // The core on the first frame, afresh or prepared, with both sigmas moving as sliders would.
 Subject still(const Clip& clip, double sigma_s, double sigma_r, bool prepared);
 
-// These count their own accuracy: of U and V with sigma-c, and of the library on packed RGB.
-Subject chroma(const Clip& clip, double sigma_s, double sigma_r, double sigma_c);
-Subject colour(const Clip& clip, double sigma_s, double sigma_r);
+// Of packed RGB, against the exact colour filter.
 void count_colour_accuracy(Subject& subject, const Video& input, const Video& output,
                            double sigma_s, double sigma_r);
 

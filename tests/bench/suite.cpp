@@ -40,11 +40,9 @@ void Suite::add(const std::string& name, Sigmas at, Effort effort,
                 const std::function<Subject()>& make) {
   add_case(join(name, "/", at.s, "/", at.r), effort, [=, this] {
     Subject subject = make();
-    if (effort.accuracy) {
-      const Difference error =
-          compare(subject.output(), exact(at, effort.repetitions < 10 ? 41 : 1));
-      subject.counters.insert({{"psnr", error.psnr}, {"worst", error.worst}});
-    }
+    if (effort.accuracy)
+      subject.count_accuracy(
+          compare(subject.output(), exact(at, effort.repetitions < 10 ? 41 : 1)));
     return subject;
   });
 }

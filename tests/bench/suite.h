@@ -67,6 +67,7 @@ std::string launch(Sigmas at);
 
 inline constexpr GstVideoFormat kI420 = GST_VIDEO_FORMAT_I420;
 inline constexpr Sigmas kDefault{4, 20};
+inline constexpr Sigmas kMiddle{6, 30};
 inline constexpr Effort kBrief{.frames = 2, .repetitions = 15};
 
 }  // namespace fbl::test

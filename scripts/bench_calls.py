@@ -1,0 +1,43 @@
+"""The benchmark's tables of the library's calls."""
+
+from bench_results import DEFAULT, Case, Results, figures, name
+from report import table
+
+
+def subjects(results: Results, group: str) -> list[str]:
+    return [key.split("/")[1] for key in results if key.startswith(f"{group}/")]
+
+
+def release(results: Results) -> str:
+    rows = []
+    for subject in subjects(results, "now"):
+        for at, now in results[f"now/{subject}"].items():
+            then = results[f"release/{subject}"][at]
+            gain = f"{then['ms'] / now['ms']:.1f}"
+            memory = f"{now['megabytes']:.1f}, {then['megabytes']:.1f}"
+            rows.append([subject, name(at), figures(now), figures(then), gain, memory])
+    return table(["call", "sigmas", "now", "release", "times as fast", "MB now, and then"], rows)
+
+
+def guides(results: Results) -> str:
+    grey = results["guide/none"][DEFAULT]["ms"]
+
+    def cell(case: Case) -> str:
+        return f"{case['ms'] / grey:.1f}, {case['psnr']:.1f} dB"
+
+    columns = [results[f"guide/{subject}"] for subject in ("chroma", "photograph", "mask")]
+    return table(
+        ["sigma-s", "I420, `chroma=true`", "a photograph with a grey guide", "a hard mask"],
+        ([f"{at[0]:g}", *(cell(column[at]) for column in columns)] for at in columns[0]),
+    )
+
+
+def holes(results: Results) -> str:
+    def cell(kind: str, pattern: str) -> str:
+        ms, none = (results[f"{kind} holes/{key}"][DEFAULT]["ms"] for key in (pattern, "none"))
+        return f"{ms:.1f} ms, {ms / none:.1f}"
+
+    return table(
+        ["holes", "grey", "RGB"],
+        ([key, cell("grey", key), cell("RGB", key)] for key in subjects(results, "RGB holes")),
+    )

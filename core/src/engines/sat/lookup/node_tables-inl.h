@@ -32,6 +32,9 @@ class NodeTables {
         fine_(format.bytes == 2),
         page_size_(round_up((columns + 2) * plan.cell.width + kPixels, kPixels) /
                    LookupPlan::kBlockWidth * kGroupSize),
+        right_of_first_cell_(cells_per_block_ == 1 ? std::ptrdiff_t{blocks_per_cell_} * kGroupSize
+                                                   : groups_ * page_size_),
+        right_of_last_cell_(kGroupSize - groups_ * page_size_),
         row_size_(format.bytes * low_bytes()),
         rows_(arena.take<std::int8_t>(2 * row_size_)) {}
 
@@ -44,8 +47,7 @@ class NodeTables {
 
   // Where the entries of the node at the right of a cell lie from those of the node at its left.
   [[nodiscard]] std::ptrdiff_t to_right(int page) const {
-    if (cells_per_block_ == 1) return std::ptrdiff_t{blocks_per_cell_} * kGroupSize;
-    return page < groups_ ? groups_ * page_size_ : kGroupSize - groups_ * page_size_;
+    return page == 0 || page < groups_ ? right_of_first_cell_ : right_of_last_cell_;
   }
 
   // What to add to an entry's number, for the pixel that is `x` into its block.
@@ -122,6 +124,8 @@ class NodeTables {
   int blocks_per_cell_;
   bool fine_;
   std::ptrdiff_t page_size_;
+  std::ptrdiff_t right_of_first_cell_;  // Of a block. See to_right().
+  std::ptrdiff_t right_of_last_cell_;
   std::ptrdiff_t row_size_;
   std::int8_t* rows_;  // The even row of nodes and the odd.
 };

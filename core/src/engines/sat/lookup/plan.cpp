@@ -14,6 +14,7 @@ namespace {
 
 constexpr int kBlockPixels = LookupPlan::kBlockWidth * LookupPlan::kBlockHeight;
 constexpr int kLargestWord = 65535;
+constexpr int kDitherGain = 2;  // See LookupPlan::odd_row_profiles.
 
 // A mask or a depth map of more than 8 bits is wanted to its last bit, which the tables do not
 // have.
@@ -28,8 +29,18 @@ double window_weight(const LookupPlan& plan) {
   return plan.cell.pixels() * plan.boxes_x.gain() * plan.boxes_y.gain();
 }
 
+double box_count(const LookupPlan& plan) {
+  return static_cast<double>(plan.boxes_x.list.size() + plan.boxes_y.list.size());
+}
+
+// The bytes of one cell or node, with the slices of the targets that are filtered together.
+int node_bytes(const LookupPlan& plan) {
+  const int sets = 1 + std::min(plan.targets, LookupPlan::kTargetsAtOnce);
+  return sets * plan.range.slices * (plan.in_16_bits ? 2 : 4);
+}
+
 // Fewer terms than the default ask for speed, and accept larger errors.
-double leniency(const PassSpec& spec) {
+double error_allowance(const PassSpec& spec) {
   constexpr int kDefaultSpatialTerms = 49;
   const auto shortfall = [](int terms, double usual) {
     return terms > 0 ? std::max(1.0, usual / terms) : 1;
@@ -45,23 +56,28 @@ double leniency(const PassSpec& spec) {
 bool resolves_tails(const PassSpec& spec, const LookupPlan& plan, int peak) {
   constexpr double kLimit = 2 * kLevel;
   return plan.range.formula == NodeFormula::kRatio ||
-         window_weight(plan) * plan.range.sigma / peak <= kLimit * leniency(spec);
+         window_weight(plan) * plan.range.sigma / peak <= kLimit * error_allowance(spec);
 }
 
 // The other is that of the pixel's own weight, which is least after the blur along the rows.
 bool resolves_one_pixel(const PassSpec& spec, const LookupPlan& plan) {
-  // In a mask, such a pixel would be a speck on plain black or white.
-  const double limit = (spec.has_mask() ? 1.9 : 2.95) * kLevel;
+  constexpr double kForRatio = 2.95 * kLevel;
+  constexpr double kForMask = 1.9 * kLevel;     // Such a pixel would be a speck on black or white.
+  constexpr double kForAllBoxes = 15 * kLevel;  // Mean shift feels the rounding of each box.
+  const double limit = plan.range.formula == NodeFormula::kMeanShift
+                           ? kForAllBoxes / box_count(plan)
+                       : spec.has_mask() ? kForMask
+                                         : kForRatio;
   const double units =
       kLargestWord / (2 * plan.boxes_y.radius() * plan.cell.pixels() * plan.boxes_x.gain());
-  return plan.range.sensitivity() / units <= limit * leniency(spec);
+  return plan.range.sensitivity() / units <= limit * error_allowance(spec);
 }
 
 // Chooses the type of the sums, and scales each step to fill it.
 void scale_sums(const PassSpec& spec, LookupPlan& plan) {
   const int pixels = plan.cell.pixels();
   plan.in_16_bits = plan.histograms == nullptr &&
-                    resolves_tails(spec, plan, kLargestWord / kBlockPixels) &&
+                    resolves_tails(spec, plan, kDitherGain * (kLargestWord / kBlockPixels)) &&
                     resolves_one_pixel(spec, plan);
   if (!plan.in_16_bits) {
     constexpr double kLargestResult = 2e9;
@@ -71,13 +87,16 @@ void scale_sums(const PassSpec& spec, LookupPlan& plan) {
   }
 
   int peak = kLargestWord / pixels;
-  if (plan.cell.width > LookupPlan::kBlockWidth || !resolves_tails(spec, plan, peak)) {
+  if (plan.cell.width > LookupPlan::kBlockWidth ||
+      !resolves_tails(spec, plan, kDitherGain * peak)) {
     constexpr double kShareFilled = 0.97;  // Each block's rounding may add half a unit.
     peak = kLargestWord / kBlockPixels;
     plan.block_scale =
         static_cast<float>(std::floor(kShareFilled * 32768 * kBlockPixels / pixels) / 32768);
   }
-  plan.integer_profiles = plan.range.profiles<std::uint16_t>(spec, peak);
+  const bool dithers = !resolves_tails(spec, plan, peak);
+  plan.integer_profiles = plan.range.profiles<std::uint16_t>(spec, peak, dithers ? kDitherGain : 1);
+  plan.odd_row_profiles = dithers ? plan.range.profile_table_size() : 0;
   // The rows are multiplied as signed numbers, and the nodes are not.
   constexpr double kLargestRow = 32700;
   constexpr double kLargestNode = 65400;
@@ -168,23 +187,20 @@ bool LookupPlan::splats_whole_frame() const {
   // would take too much memory.
   constexpr int kWidestMargin = 32;
   constexpr int kLeastPixelsPerByte = 2;
-  const int cell_bytes =
-      (1 + std::min(targets, kTargetsAtOnce)) * range.slices * (in_16_bits ? 2 : 4);
   const int margin = boxes_x.radius() * cell.width;
   return 2 * margin > kMaxSplatWidth - kMaxTileWidth ||
-         (margin > kWidestMargin && cell.pixels() >= kLeastPixelsPerByte * cell_bytes);
+         (margin > kWidestMargin && cell.pixels() >= kLeastPixelsPerByte * node_bytes(*this));
 }
 
 Tiles LookupPlan::tiles(int columns, int rows, int threads) const {
   // The rows of the grid that are alive should stay well within the second cache.
   constexpr int kGridBytes = 96 * 1024;
   constexpr int kColumnsPerMargin = 16;  // Then the margins add an eighth.
-  constexpr int kWidthToSkip = 256;      // Fewer wide tiles would lie clear of a mask's edges.
-  const int sets = 1 + std::min(targets, kTargetsAtOnce);
-  const int column_bytes = sets * (2 * boxes_y.radius() + 3) * range.slices * (in_16_bits ? 2 : 4);
+  constexpr int kMaskTileWidth = 256;    // A narrow tile is more likely to be constant, and copied.
+  const int column_bytes = (2 * boxes_y.radius() + 3) * node_bytes(*this);
   const int tile_columns =
       std::min(std::max(kGridBytes / column_bytes, kColumnsPerMargin * boxes_x.radius()),
-               (skips_constant_tiles ? kWidthToSkip : kMaxTileWidth) / cell.width);
+               (skips_constant_tiles ? kMaskTileWidth : kMaxTileWidth) / cell.width);
   const int least_rows = splats_whole_frame() ? 2 : boxes_y.radius();
   return Tiles::stacked(columns, rows, tile_columns, least_rows, threads);
 }
@@ -198,14 +214,13 @@ double LookupPlan::cost() const {
   constexpr double kToTabulate = 36;
   constexpr double kToReconstruct = 24;
   constexpr double kPerPage = 12;
-  constexpr double kOperationsPerCycle = 3.6;
+  constexpr double kOperationsPerCycle = 2.2;
   constexpr double kIn32Bits = 1.8;
 
   const double width = in_16_bits ? 1 : kIn32Bits;
   const int outputs = std::max(1, targets);
-  const auto boxes = static_cast<double>(boxes_x.list.size() + boxes_y.list.size());
   const double per_node =
-      width * (1 + targets) * (kToIntegrate + kPerBox * boxes) + outputs * kToTabulate;
+      width * (1 + targets) * (kToIntegrate + kPerBox * box_count(*this)) + outputs * kToTabulate;
   const double per_group = width * (kToSplat + targets * kToSplatTarget) +
                            per_node * 16 / cell.pixels() +
                            outputs * kPerPage * (cell.width < kBlockWidth ? 2 : 1);

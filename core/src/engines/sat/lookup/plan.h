@@ -68,6 +68,10 @@ struct LookupPlan final : Plan {
   AlignedVector<std::uint16_t> integer_profiles;
   AlignedVector<float> float_profiles;
 
+  // If this is not 0, odd rows of pixels take their profiles from a second table, so far beyond the
+  // first. The two are rounded differently, which halves the error in their tails.
+  int odd_row_profiles = 0;
+
   // If this is under 1, a 16-bit cell is summed a block at a time, and each block's sum is
   // multiplied by it. That leaves the profiles 13 bits, however large the cell.
   float block_scale = 1;

@@ -108,25 +108,28 @@ std::optional<RangeAxis> RangeAxis::make(const PassSpec& spec) {
 }
 
 template <typename T>
-AlignedVector<T> RangeAxis::profiles(const PassSpec& spec, double peak) const {
+AlignedVector<T> RangeAxis::profiles(const PassSpec& spec, double peak, int copies) const {
   // Further out, even the largest window holds too few pixels to outweigh one.
   constexpr double kNegligible = 1e-8;
   const TruncatedKernel kernel = truncate(spec.range_kernel, spec.epsilon(kNegligible));
   const double first_slice = formula == NodeFormula::kMeanShift ? -spacing() / 2 : 0;
   const double step = kFullScale / profile_count();
-  constexpr double kRounding = std::is_integral_v<T> ? 0.5 : 0;
 
-  AlignedVector<T> rows(std::size_t{1} * (profile_count() + 1) * slices);
+  AlignedVector<T> rows(std::size_t{1} * copies * profile_table_size());
   for (int row = 0; row < profile_count(); ++row) {
     for (int k = 0; k < slices; ++k) {
       const double distance = first_slice + k * spacing() - (row * step + rounding_error());
-      rows[row * slices + k] = static_cast<T>(peak * kernel(distance / sigma) + kRounding);
+      const double weight = peak * kernel(distance / sigma);
+      for (int copy = 0; copy < copies; ++copy) {
+        const double rounding = std::is_integral_v<T> ? (copy + 0.5) / copies : 0;
+        rows[copy * profile_table_size() + row * slices + k] = static_cast<T>(weight + rounding);
+      }
     }
   }
   return rows;
 }
 
-template AlignedVector<std::uint16_t> RangeAxis::profiles(const PassSpec&, double) const;
-template AlignedVector<float> RangeAxis::profiles(const PassSpec&, double) const;
+template AlignedVector<std::uint16_t> RangeAxis::profiles(const PassSpec&, double, int) const;
+template AlignedVector<float> RangeAxis::profiles(const PassSpec&, double, int) const;
 
 }  // namespace fbl

@@ -59,9 +59,12 @@ struct RangeAxis {
   }
 
   // What a pixel adds to each slice: the range kernel around its level, with the given peak. There
-  // is a row for each level, and then a row of zeros for pixels outside the frame.
+  // is a row for each level, and then a row of zeros for pixels outside the frame. Further tables
+  // follow if `copies` is over 1. Each is rounded at its own threshold, so that their mean has less
+  // error than any one.
   template <typename T>
-  [[nodiscard]] AlignedVector<T> profiles(const PassSpec& spec, double peak) const;
+  [[nodiscard]] AlignedVector<T> profiles(const PassSpec& spec, double peak, int copies = 1) const;
+  [[nodiscard]] int profile_table_size() const { return (profile_count() + 1) * slices; }
 };
 
 }  // namespace fbl

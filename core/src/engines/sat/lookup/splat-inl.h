@@ -195,13 +195,13 @@ class Splatter {
   struct Pixels {
     static constexpr int kSums = (1 + kTargets) * kVectors;
 
-    const Cell* profiles;
+    std::array<const Cell*, 2> profiles;  // For even rows and for odd.
     const std::uint16_t* offsets;
     const Factor* factors;
     bool signed_targets;
 
-    HWY_INLINE void add_pixel(std::ptrdiff_t pixel, Vector* sums) const {
-      const Cell* profile = profiles + std::ptrdiff_t{offsets[pixel]} * kOffsetUnit;
+    HWY_INLINE void add_pixel(const Cell* table, std::ptrdiff_t pixel, Vector* sums) const {
+      const Cell* profile = table + std::ptrdiff_t{offsets[pixel]} * kOffsetUnit;
       for_constants<kSums>([&](auto i) FBL_UNROLLED {
         const Vector weights = hn::Load(kTag, profile + i % kVectors * kVectorSize);
         constexpr int kTarget = i / kVectors - 1;
@@ -214,17 +214,18 @@ class Splatter {
       });
     }
 
-    HWY_INLINE void add_row(std::ptrdiff_t first, Vector* sums) const {
+    HWY_INLINE void add_row(const Cell* table, std::ptrdiff_t first, Vector* sums) const {
       if constexpr (kInFloats && kTargets == 0) {
         // The row is summed apart, or every addition would wait for the one before.
         Vector row[kSums];
-        const Cell* profile = profiles + std::ptrdiff_t{offsets[first]} * kOffsetUnit;
+        const Cell* profile = table + std::ptrdiff_t{offsets[first]} * kOffsetUnit;
         for_constants<kSums>(
             [&](auto i) FBL_UNROLLED { row[i] = hn::Load(kTag, profile + i * kVectorSize); });
-        for_constants<kStep - 1>([&](auto x) FBL_UNROLLED { add_pixel(first + 1 + x, row); });
+        for_constants<kStep - 1>([&](auto x)
+                                     FBL_UNROLLED { add_pixel(table, first + 1 + x, row); });
         for_constants<kSums>([&](auto i) FBL_UNROLLED { sums[i] += row[i]; });
       } else {
-        for_constants<kStep>([&](auto x) FBL_UNROLLED { add_pixel(first + x, sums); });
+        for_constants<kStep>([&](auto x) FBL_UNROLLED { add_pixel(table, first + x, sums); });
       }
     }
 
@@ -239,16 +240,17 @@ class Splatter {
           sums[i] += scale_words(block[i], i >= kVectors && signed_targets, scale);
         });
       } else {
-        add_row(first, sums);
-        add_row(first + kPitch, sums);
+        add_row(profiles[0], first, sums);
+        add_row(profiles[1], first + kPitch, sums);
       }
     }
   };
 
   template <int kStep, int kRows, bool kScalesBlocks, int kVectors, int kTargets>
   HWY_NOINLINE void sweep(const Strip strip, int first_slice) const {
-    const Pixels<kStep, kVectors, kTargets> pixels{profile_table() + first_slice, offsets_,
-                                                   factors_, plan_.signed_targets};
+    const Cell* table = profile_table() + first_slice;
+    const Pixels<kStep, kVectors, kTargets> pixels{
+        {table, table + plan_.odd_row_profiles}, offsets_, factors_, plan_.signed_targets};
     constexpr int kSums = decltype(pixels)::kSums;
     const std::ptrdiff_t cell_width = plan_.cell.width;
     const std::ptrdiff_t slices = plan_.range.slices;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <numbers>
 
 #include "base/tiles.h"
 
@@ -158,8 +157,9 @@ class TileUpsampler {
         const Floats mean = mean_at(guide, row) * all(sample_loader_.unit(0));
         const auto valid =
             hn::And(is_present(hn::Load(kFloat, guide)), hn::IsFinite(source + mean));
+        const Floats bounded = hn::Clamp(mean, all(images_.source.low), all(images_.source.high));
         const Floats blended =
-            amount_ == 1 ? mean : hn::MulAdd(all(amount_), mean - source, source);
+            amount_ == 1 ? bounded : hn::MulAdd(all(amount_), bounded - source, source);
         hn::Store(hn::IfThenElse(valid, blended, source), kFloat, results_ + row * kPitch + x);
       }
     };
@@ -193,10 +193,10 @@ class TileUpsampler {
       Floats row_weights = all(0);
       Floats row_sum = all(0);
       for (const auto& tap : taps[j]) {
-        Floats inverse = all(1);  // Of the Lorentzian.
+        Floats inverse = all(1);  // Of the Lorentzian, which is then squared.
         for (int c = 0; c < kGuides; ++c)
           inverse = hn::MulAdd(levels[c] - tap[c], levels[c] - tap[c], inverse);
-        const Floats weight = hn::ApproximateReciprocal(inverse) * tap[kWeight];
+        const Floats weight = hn::ApproximateReciprocal(inverse * inverse) * tap[kWeight];
         row_weights += weight;
         row_sum = hn::MulAdd(weight, tap[kValue], row_sum);
       }
@@ -235,8 +235,8 @@ class TileUpsampler {
 void upsample_tiles(const Upsampling& images, const Options& options, Team& team) {
   const Pass small{images.filtered, {}};
   const Pass large{images.guides, {}};
-  Scales scales =
-      scales_by_sigma(PassSpec::make(options, small.channels), small, 1 / std::numbers::sqrt2);
+  // 1 / (1 + (u / 2)^2)^2 begins as a Gaussian of u does.
+  Scales scales = scales_by_sigma(PassSpec::make(options, small.channels), small, 0.5);
   // Scaling by a power of two is exact, which keeps constant areas of floats as they are.
   float& factor = scales[large.guides()].factor;
   factor = std::exp2(std::floor(std::log2(factor)));

@@ -11,10 +11,11 @@ namespace fbl {
 //
 //   1. The caller filters the plane at its own size, with a guide that is averaged down to that.
 //   2. Each pixel of the guide takes a weighted mean of the 4 x 4 samples around it. A weight is a
-//      cubic B-spline in space, times a Lorentzian of the difference between the two guides.
+//      cubic B-spline in space, times a squared Lorentzian of the difference between the guides.
 //
 // With a Gaussian in step 2, a pixel that is unlike all its samples would copy the least unlike,
-// which speckles an outline. The Lorentzian's long tail makes such a pixel interpolate them.
+// which speckles an outline. A long tail makes such a pixel interpolate them. That of a plain
+// Lorentzian is so long that it leaves a halo along a clean edge.
 struct Upsampling {
   // The options for step 1. Its spatial sigmas are in samples, less the B-spline's own blur.
   static Options options_for_samples(Options options, const ChannelList& small, const Image& guide);

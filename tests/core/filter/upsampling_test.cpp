@@ -27,7 +27,7 @@ double mean_under(const Picture& guide, const Picture& source, int i, int j) {
   return std::accumulate(block.samples.begin(), block.samples.end(), 0.0) / (width * height);
 }
 
-// Kopf's sum, with a cubic B-spline in space and a Lorentzian in range.
+// Kopf's sum, with a cubic B-spline in space and a squared Lorentzian in range.
 Picture exactly_upsampled(const Channels& guide, const Picture& source, double sigma_range) {
   const auto upsample_pixel = [&](int x, int y) {
     const double column = (x + 0.5) * source.width / guide[0].width - 0.5;
@@ -41,7 +41,7 @@ Picture exactly_upsampled(const Channels& guide, const Picture& source, double s
         double squares = 0;
         for (const Picture& channel : guide)
           squares += std::pow(channel.at(x, y) - mean_under(channel, source, i, j), 2);
-        const double weight = spatial / (1 + squares / (2 * sigma_range * sigma_range));
+        const double weight = spatial / std::pow(1 + squares / (4 * sigma_range * sigma_range), 2);
         sum += weight * source.at(i, j);
         weights += weight;
       }

@@ -50,7 +50,7 @@ double error_allowance(const PassSpec& spec) {
 }
 
 // Two roundings move a lone pixel, which is unlike all its neighbours, and photographs hardly show
-// either. The limits keep such a pixel on a flat ground within 12 levels.
+// either. The limits keep such a pixel on a flat ground within 13 levels.
 //
 // One is that of the tail of a profile with this peak, times all the pixels of the window.
 bool resolves_tails(const PassSpec& spec, const LookupPlan& plan, int peak) {

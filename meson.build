@@ -20,6 +20,9 @@ if meson.is_subproject()
   build_options += 'optimization=3'
 endif
 
+# A build for this machine alone is one that somebody is waiting for.
+quick_build_options = get_option('simd') == 'native' ? ['unity=on', 'unity_size=30'] : []
+
 # Unloading a library that has used libgomp can crash, so ours stay loaded. They call their own
 # copies of the standard library's templates, since another's may be bound to the wrong unwinder.
 guest_link_args = cpp.get_supported_link_arguments('-Wl,-z,nodelete', '-Wl,-Bsymbolic')

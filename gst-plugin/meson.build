@@ -14,7 +14,7 @@ plugin = shared_module(
   dependencies: [core_dep, gst_video, dl],
   link_args: guest_link_args,
   gnu_symbol_visibility: 'inlineshidden',
-  override_options: build_options,
+  override_options: build_options + quick_build_options,
   install: true,
   install_dir: get_option('libdir') / 'gstreamer-1.0',
 )

@@ -55,6 +55,7 @@ class CartoonTargets : public OnEveryTarget {};
 
 TEST_P(CartoonTargets, DrawAlikeOnAnyThreads) {
   const Channels result = drawn(face(), {}, false, 1);
+  ASSERT_GT(compare(result, face()).mean, 1);
   EXPECT_EQ(drawn(face(), {}, false, 3), result);
   hwy::SetSupportedTargetsForTest(0);
   EXPECT_LE(compare(result, drawn(face(), {})).mean, 0.5);
@@ -92,6 +93,7 @@ TEST(Cartoon, ALampThatGrowsDoesNotMakeThePictureJump) {
   for (double& sample : picture.samples) sample = std::round(sample / 3);
   const Rect rest{0, 60, picture.width, picture.height};
   Picture last = drawn({picture}, {})[0].cropped(rest);
+  ASSERT_GT(compare(last, picture.cropped(rest)).mean, 20) << "the dim frame is brightened";
   for (int x = 0; x < 100; ++x) {
     for (int y = 0; y < 30; ++y) picture.at(x, y) = 255;
     const Picture next = drawn({picture}, {})[0].cropped(rest);
@@ -137,6 +139,7 @@ TEST(Cartoon, WithoutSmoothingOrBandsOnlyTheLinesChangeThePicture) {
             drawn(deep, {.smoothing = 0, .bands = 0, .line_strength = 0}));
   EXPECT_EQ(drawn(deep, {.smoothing = 0, .bands = 0, .line_strength = 1e-5, .saturation = 1}),
             deep);
+  EXPECT_NE(drawn(deep, {.smoothing = 0, .bands = 0, .saturation = 1}), deep);
 }
 
 TEST(Cartoon, HoldsStillOnCameraNoise) {

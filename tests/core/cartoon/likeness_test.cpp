@@ -22,6 +22,7 @@ TEST(Likeness, SkinAndHairKeepTheirTonesAndColoursAtEveryComplexion) {
     for (const double lightness : {0.25, 0.4, 0.55, 0.7, 0.85, 1.0}) {
       const Channels frame = yuv_of(portrait(lightness, zoom), 0, 0);
       const Channels result = drawn(frame, {.saturation = 1});
+      ASSERT_GT(compare(result[0], frame[0]).mean, 1) << lightness;
       const auto move = [&](int c, const Rect& area) {
         return median_of(part(result[c], area, zoom)) - median_of(part(frame[c], area, zoom));
       };
@@ -36,21 +37,37 @@ TEST(Likeness, SkinAndHairKeepTheirTonesAndColoursAtEveryComplexion) {
   }
 }
 
+struct Bands {
+  double count = 0;
+  double pixels = 0;
+};
+
+// A band is a level that a thirtieth of the face has, give or take one.
+Bands bands_of_face(const Picture& luma) {
+  const Picture face = part(luma, kFace, 4);
+  Bands bands;
+  for (int level = 0; level < 256; ++level) {
+    const auto near =
+        std::ranges::count_if(face.samples, [=](double s) { return std::abs(s - level) <= 1; });
+    if (30 * near < std::ssize(face.samples)) continue;
+    ++bands.count;
+    bands.pixels += static_cast<double>(near);
+    level += 6;
+  }
+  return bands;
+}
+
 TEST(Likeness, ADarkFaceBeforeABrightWallHasItsBandsAndItsLines) {
   const auto count = [](double lightness) {
     const Channels frame = yuv_of(portrait(lightness, 4), 1, 1);
-    const Picture face =
-        part(drawn(frame, {.style = CartoonStyle::kPainting, .band_sharpness = 1})[0], kFace, 4);
-    // A band is a level that a thirtieth of the face has, give or take one.
-    double bands = 0;
-    for (int level = 0; level < 256; ++level) {
-      const auto near =
-          std::ranges::count_if(face.samples, [=](double s) { return std::abs(s - level) <= 1; });
-      if (30 * near < std::ssize(face.samples)) continue;
-      ++bands;
-      level += 6;
-    }
-    return std::pair(bands, 255 - mean_of(part(drawn(frame, kSketch)[0], kFace, 4)));
+    const Bands bands =
+        bands_of_face(drawn(frame, {.style = CartoonStyle::kPainting, .band_sharpness = 1})[0]);
+    const Bands smooth =
+        bands_of_face(drawn(frame, {.style = CartoonStyle::kPainting, .bands = 0})[0]);
+    EXPECT_GT(bands.pixels, smooth.pixels) << lightness;
+    const double ink = 255 - mean_of(part(drawn(frame, kSketch)[0], kFace, 4));
+    EXPECT_LT(ink, 80) << "the face is mostly paper, at " << lightness;
+    return std::pair(bands.count, ink);
   };
   const auto [bands, ink] = count(1);
   EXPECT_GE(bands, 3);
@@ -109,6 +126,7 @@ TEST(Likeness, SubtitlesAndBarsLeaveTheRestAsItWas) {
       }
     }
     const Picture expected = drawn({scene}, {})[0].cropped(rest);
+    ASSERT_GT(compare(expected, scene.cropped(rest)).mean, 1) << gain;
     for (const Picture& frame : overlaid)
       EXPECT_LE(compare(drawn({frame}, {})[0].cropped(rest), expected).mean, 5)
           << gain << ", " << &frame - overlaid.data();
@@ -124,6 +142,7 @@ TEST(Likeness, ASaturationOfOneKeepsTheSkyOverADarkLand) {
   const Channels result = drawn(frame, {.saturation = 1});
   for (const int c : {0, 1, 2})
     EXPECT_NEAR(result[c].at(40, 5), frame[c].at(40, 5), c == 0 ? 8 : 1);
+  EXPECT_GT(drawn(frame, {.saturation = 1.5})[1].at(40, 5), frame[1].at(40, 5) + 10);
 }
 
 TEST(Likeness, TextStaysText) {
@@ -131,7 +150,9 @@ TEST(Likeness, TextStaysText) {
     Picture page = flat(1920, 1080, paper);
     const Rect words{200, 200, 1100, 700};
     write_words(page, words, height, ink);
-    EXPECT_GE(correlation(drawn({page}, {})[0].cropped(words), page.cropped(words)), 0.9) << height;
+    const Picture cartoon = drawn({page}, {})[0];
+    ASSERT_NE(cartoon, page) << height;
+    EXPECT_GE(correlation(cartoon.cropped(words), page.cropped(words)), 0.9) << height;
     if (ink > paper) continue;
     EXPECT_GE(correlation(drawn({page}, kSketch)[0].cropped(words), page.cropped(words)), 0.85)
         << height;
@@ -147,6 +168,7 @@ TEST(Likeness, APanOfOnePixelHardlyChangesTheInkOnASmallerCanvas) {
         drawn({scene.cropped({0, 0, width, 720})}, kSketch)[0].cropped({1, 0, width, 720});
     const Picture b =
         drawn({scene.cropped({1, 0, width + 1, 720})}, kSketch)[0].cropped({0, 0, width - 1, 720});
+    ASSERT_GT(median_of(a), 240) << "a sketch is mostly paper";
     double inked = 0;
     double flipped = 0;
     for (std::size_t i = 0; i < a.samples.size(); ++i) {

@@ -73,7 +73,7 @@ class LoadedFilter {
 
   template <typename Function, typename... Arguments>
   double timed(const char* name, Arguments... arguments) const {
-    Function* const function = find<Function>(name);
+    auto* const function = find<Function>(name);
     return seconds_for([&] { check(function(filter_, arguments...)); });
   }
 
@@ -90,6 +90,12 @@ class LoadedFilter {
   fbl_filter* filter_ = nullptr;
 };
 
+std::vector<Picture> components(const Video& video, int first, std::size_t count) {
+  std::vector<Picture> pictures(count);
+  for (Picture& picture : pictures) picture = video.get(first++);
+  return pictures;
+}
+
 // What the exact filter makes of the call, and which of the output's components that is from.
 // Nothing for a call that has no exact filter here.
 std::pair<std::vector<Picture>, int> exact_result(const LibraryCall& call) {
@@ -99,9 +105,7 @@ std::pair<std::vector<Picture>, int> exact_result(const LibraryCall& call) {
   const double sigma_s = options.sigma_spatial;
   const double sigma_r = options.sigma_range;
   const int every = sparseness(2 * sigma_s, 41);
-  std::vector<Picture> channels;
-  for (int c = 0; c < static_cast<int>(GST_VIDEO_INFO_N_COMPONENTS(&info)); ++c)
-    channels.push_back(call.picture.get(c));
+  std::vector<Picture> channels = components(call.picture, 0, GST_VIDEO_INFO_N_COMPONENTS(&info));
 
   if (GST_VIDEO_INFO_IS_GRAY(&info)) {
     constexpr std::array kKernels{"gaussian", "box", "laplace", "tukey", "lorentz"};
@@ -137,11 +141,8 @@ LibraryCall::LibraryCall(Video input, double sigma_s, double sigma_r) : picture(
 Subject library(const std::string& path, const LibraryCall& call) {
   const auto filter = std::make_shared<LoadedFilter>(path, call);
   Subject subject = with_memory({[filter] { return filter->run(); }});
-  if (const auto [exact, first] = exact_result(call); !exact.empty()) {
-    std::vector<Picture> results;
-    for (int c = 0; c < std::ssize(exact); ++c) results.push_back(filter->output().get(first + c));
-    subject.count_accuracy(compare(results, exact));
-  }
+  if (const auto [exact, first] = exact_result(call); !exact.empty())
+    subject.count_accuracy(compare(components(filter->output(), first, exact.size()), exact));
   return subject;
 }
 

@@ -85,7 +85,7 @@ TEST_P(JointUpsampling, WithAFlatGuideAnyRatioIsAPlainSpline) {
 TEST_P(JointUpsampling, AConstantSourceStaysExactAtEveryDepth) {
   const Channels guide = float_portrait(100, 50, 3);
   for (const int white : {255, 1023, 65535, 0}) {
-    const double level = white == 0 ? 0.3F : white - 1;
+    const double level = white == 0 ? double{0.3F} : white - 1.0;
     EXPECT_EQ(guided_as({6, {15, 15, 15}}, guide, {flat(23, 11, level, white)})[0],
               flat(100, 50, level, white));
   }

@@ -35,6 +35,9 @@ constexpr int kRun = 256;
 
 // Four samples for each lane. Those of weight 0 must be 0.
 struct Candidates {
+  // An implicit constructor is not compiled for the SIMD target, as NEON's vectors need.
+  HWY_INLINE Candidates() {}  // NOLINT(modernize-use-equals-default)
+
   Floats samples[4];
   Floats weights[4];
 

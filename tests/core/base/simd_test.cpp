@@ -3,17 +3,24 @@
 #include "support/filtering.h"
 #include "support/simd_targets.h"
 
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+
+int sum_of_chosen_constants(int value) {
+  int sum = 0;
+  with_constant<2, 3, 8>(value, [&](auto constant) HWY_ATTR { sum += constant; });
+  return sum;
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
 namespace fbl::test {
 namespace {
 
 TEST(SimdDeathTest, WithConstantCallsTheOneThatMatchesAndStopsAtAValueThatItLacks) {
-  const auto chosen = [](int value) {
-    int sum = 0;
-    HWY_NAMESPACE::with_constant<2, 3, 8>(value, [&](auto constant) { sum += constant; });
-    return sum;
-  };
-  EXPECT_EQ(chosen(3), 3);
-  EXPECT_DEATH(chosen(4), "no kernel was compiled for 4");
+  EXPECT_EQ(HWY_NAMESPACE::sum_of_chosen_constants(3), 3);
+  EXPECT_DEATH(HWY_NAMESPACE::sum_of_chosen_constants(4), "no kernel was compiled for 4");
 }
 
 #if HWY_ARCH_ARM_A64

@@ -39,20 +39,20 @@ TEST(Likeness, SkinAndHairKeepTheirTonesAndColoursAtEveryComplexion) {
 
 struct Bands {
   double count = 0;
-  double pixels = 0;
+  double fullest = 0;  // The pixels of the commonest level, give or take one.
 };
 
 // A band is a level that a thirtieth of the face has, give or take one.
 Bands bands_of_face(const Picture& luma) {
   const Picture face = part(luma, kFace, 4);
   Bands bands;
-  for (int level = 0; level < 256; ++level) {
+  for (int level = 0, next_band = 0; level < 256; ++level) {
     const auto near =
         std::ranges::count_if(face.samples, [=](double s) { return std::abs(s - level) <= 1; });
-    if (30 * near < std::ssize(face.samples)) continue;
+    bands.fullest = std::max(bands.fullest, static_cast<double>(near));
+    if (level < next_band || 30 * near < std::ssize(face.samples)) continue;
     ++bands.count;
-    bands.pixels += static_cast<double>(near);
-    level += 6;
+    next_band = level + 7;
   }
   return bands;
 }
@@ -64,7 +64,7 @@ TEST(Likeness, ADarkFaceBeforeABrightWallHasItsBandsAndItsLines) {
         bands_of_face(drawn(frame, {.style = CartoonStyle::kPainting, .band_sharpness = 1})[0]);
     const Bands smooth =
         bands_of_face(drawn(frame, {.style = CartoonStyle::kPainting, .bands = 0})[0]);
-    EXPECT_GT(bands.pixels, smooth.pixels) << lightness;
+    EXPECT_GT(bands.fullest, 1.5 * smooth.fullest) << lightness;
     const double ink = 255 - mean_of(part(drawn(frame, kSketch)[0], kFace, 4));
     EXPECT_LT(ink, 80) << "the face is mostly paper, at " << lightness;
     return std::pair(bands.count, ink);

@@ -31,6 +31,15 @@ def narrower_targets(results: Results) -> str:
     return lines
 
 
+def last_release(results: Results) -> str:
+    means = [
+        f"{geometric_mean(gains_on_ffmpeg(results, key).values()):.1f}"
+        for key in ("released/ours", "released/AVX2", "released/SSE4")
+        if key in results
+    ]
+    return f"\nIn that order, the last release has {', '.join(means)}." if means else ""
+
+
 def peers(results: Results) -> str:
     ours, ffmpeg = results["grid/ours"], results["grid/ffmpeg"]
     gains = gains_on_ffmpeg(results, "grid/ours")
@@ -57,7 +66,7 @@ def peers(results: Results) -> str:
         "Each cell is the time, the PSNR and the worst pixel in levels.\n\n"
         f"{table(header, rows)}\n\n"
         f"Geometric mean: **{geometric_mean(gains.values()):.1f} times** FFmpeg's speed."
-        f"{narrower_targets(results)}\n"
+        f"{narrower_targets(results)}{last_release(results)}\n"
         f"A plain copy of the frame takes {results['grid/copy'][0, 0]['ms']:.2f} ms."
     )
 

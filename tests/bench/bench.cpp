@@ -29,12 +29,24 @@ constexpr GstVideoFormat kGray = GST_VIDEO_FORMAT_GRAY8;
 
 bool has(std::int64_t target) { return (hwy::SupportedTargets() & target) != 0; }
 
+// Highway is a shared library, so holding it to a target holds the release too.
+void add_released(Suite& suite, Sigmas at) {
+  if (released_library().empty()) return;
+  const auto make = [=, &suite] {
+    return library(released_library(), {suite.clip()[0], at.s, at.r});
+  };
+  suite.add("released/ours", at, {}, make);
+  if (has(HWY_AVX3_DL)) suite.add("released/AVX2", at, {.target = HWY_AVX2}, make);
+  if (has(HWY_AVX2)) suite.add("released/SSE4", at, {.target = HWY_SSE4}, make);
+}
+
 void add_grid(Suite& suite) {
   static const Clip kNoise = make_clip({noise(1920, 1080, 1)}, kGray);
   for (const Sigmas at : kGrid) {
     suite.add_element("grid/ours", at, "", kMeasured);
     if (has(HWY_AVX3_DL)) suite.add_element("grid/AVX2", at, "", {.target = HWY_AVX2});
     if (has(HWY_AVX2)) suite.add_element("grid/SSE4", at, "", {.target = HWY_SSE4});
+    add_released(suite, at);
     suite.add("grid/ffmpeg", at, kMeasured,
               [=, &suite] { return best_ffmpeg(suite.clip(), at.s, at.r, suite.exact(at, 11)); });
     if (at.s <= 16) {

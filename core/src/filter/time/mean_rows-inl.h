@@ -52,8 +52,9 @@ HWY_INLINE void copy_mean_row(const Image& frame, const Image& mean, const Image
     return hn::IfThenElse(hn::IsFinite(value - sample), hn::Clamp(value, all(low), all(high)),
                           sample);
   };
-  if (output.type == SampleType::kF32) return store_row(output.row<float>(y), frame.width, known);
-  store_row(output.row<T>(y), frame.width, known);
+  if (output.type != SampleType::kF32) return store_row(output.row<T>(y), frame.width, known);
+  store_row(output.row<float>(y), frame.width, known);
+  if (output.is_sheet) pad_row(output.row<float>(y), frame.width);
 }
 
 // Both of those in 16-bit lanes, for bytes whose mean has eight bits more.

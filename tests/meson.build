@@ -46,6 +46,7 @@ if get_option('tests')
   )
   subdir('checkasm')
   subdir('core')
+  subdir('hashes')
   if gst_video.found()
     subdir('plugin')
   endif

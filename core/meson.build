@@ -85,7 +85,7 @@ plain_sources = files(
   'src/approximation/truncation.cpp',
   'src/base/host.cpp',
   'src/base/memory.cpp',
-  'src/base/team.cpp',
+  'src/base/thread_pool.cpp',
   'src/base/thread_permit.cpp',
   'src/cartoon/cartoon.cpp',
   'src/cartoon/plan.cpp',

@@ -11,11 +11,11 @@ constexpr std::byte kGuard{0xA5};
 }  // namespace
 
 ForcedPass::ForcedPass(const Case& test_case, const std::vector<Picture>& pictures, int threads) {
-  team_.resize(threads);
+  thread_pool_.resize(threads);
   outputs_.reserve(pictures.size());
   for (int i = 0; i < std::ssize(pictures); ++i) {
     const Packed packed(pictures[i]);
-    const Image image = load_plane(packed.plane(), buffers_.images[i], team_);
+    const Image image = load_plane(packed.plane(), buffers_.images[i], thread_pool_);
     const Role role = i >= test_case.guides   ? test_case.target_role
                       : test_case.targets > 0 ? Role::kGuide
                                               : Role::kJoint;

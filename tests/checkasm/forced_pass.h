@@ -18,7 +18,7 @@ class ForcedPass {
   [[nodiscard]] const PassSpec& spec() const { return spec_; }
   [[nodiscard]] const Plan* plan() const { return plan_.get(); }
 
-  void run() { plan_->run(pass_, team_, memory_); }
+  void run() { plan_->run(pass_, thread_pool_, memory_); }
 
   [[nodiscard]] std::vector<Picture> results() const;
   [[nodiscard]] bool guards_are_intact() const;
@@ -29,7 +29,7 @@ class ForcedPass {
     Plane plane;
   };
 
-  Team team_;
+  ThreadPool thread_pool_;
   FrameMemory memory_;
   ChannelBuffers buffers_;
   std::vector<GuardedPlane> outputs_;

@@ -29,14 +29,14 @@ inline Picture picture_of(const Image& image) {
 // Keeps the memory of the images that it makes.
 class Sheets {
  public:
-  Team team;
+  ThreadPool thread_pool;
 
   Image blank(int width, int height) { return sheets_.emplace_back().sheet(width, height); }
   Image blank(const Picture& like) { return blank(like.width, like.height); }
 
   Image bytes(const Picture& picture) { return filled(picture, SampleType::kU8); }
   Image sheet(const Picture& picture) {
-    return resample(filled(picture, SampleType::kF32), {}, blank(picture), team);
+    return resample(filled(picture, SampleType::kF32), {}, blank(picture), thread_pool);
   }
 
  private:

@@ -17,8 +17,8 @@ std::optional<int> cgroup_cpu_quota(const std::filesystem::path& root);
 // the same user in another PID namespace cannot be seen, so fewer may start.
 int spare_threads(int enough, const std::filesystem::path& root = "/");
 
-// Under OMP_PROC_BIND every team is pinned from the first place onwards, where its caller already
-// runs. This lets the calling thread, which must be our own, run on any of the places.
+// Under OMP_PROC_BIND every OpenMP team is pinned from the first place onwards, where its caller
+// already runs. This lets the calling thread, which must be our own, run on any of the places.
 void unpin_this_thread();
 
 }  // namespace fbl

@@ -15,7 +15,7 @@
 #include <thread>
 
 #include "base/host.h"
-#include "base/team.h"
+#include "base/thread_pool.h"
 
 namespace fbl {
 namespace {
@@ -29,7 +29,7 @@ constexpr std::chrono::microseconds kPause{50};
 // let a small pipeline finish starting, and the share grows with what a larger host may need.
 constexpr int kKeptForHost = 4;
 constexpr int kShare = 2;
-constexpr int kMostTried = kShare * Team::kMaxThreads;
+constexpr int kMostTried = kShare * ThreadPool::kMaxThreads;
 
 // The stack that OpenMP's threads ask for, or 0 for the default. The unit is B, K, M or G.
 std::size_t openmp_stack_size() {

@@ -2,9 +2,9 @@
 
 namespace fbl {
 
-// How many threads a team may start, and still leave the host room for its own. libgomp ends the
-// process if it cannot start one, so they are tried first. While a permit exists no other team
-// takes their places.
+// How many threads a thread pool may start, and still leave the host room for its own. libgomp ends
+// the process if it cannot start one, so they are tried first. While a permit exists no other
+// thread pool takes their places.
 class ThreadPermit {
  public:
   explicit ThreadPermit(int wanted);

@@ -4,7 +4,7 @@
 #include <cassert>
 
 #include "base/geometry.h"
-#include "base/team.h"
+#include "base/thread_pool.h"
 
 namespace fbl {
 
@@ -68,21 +68,21 @@ class Tiles {
 // Calls work(worker, tile) for every tile. make(arena) builds a worker on a thread's scratch
 // memory.
 template <typename Make, typename Work>
-void run_tiles(Team& team, const Tiles& tiles, const Make& make, const Work& work) {
+void run_tiles(ThreadPool& thread_pool, const Tiles& tiles, const Make& make, const Work& work) {
   Arena measure;
   make(measure);
-  team.run(tiles.count(), measure.used(), [&](const Team::Turn& turn) {
-    Arena arena(turn.scratch);
+  thread_pool.run(tiles.count(), measure.used(), [&](const ThreadPool::Task& task) {
+    Arena arena(task.scratch);
     auto worker = make(arena);
     assert(arena.used() == measure.used());
-    work(worker, tiles.at(turn.index, turn.follows));
+    work(worker, tiles.at(task.index, task.follows));
   });
 }
 
 // The same with work(worker, y) for each row.
 template <typename Make, typename Work>
-void run_rows(Team& team, int height, const Make& make, const Work& work) {
-  run_tiles(team, Tiles(1, height, 1, Team::kBandHeight), make,
+void run_rows(ThreadPool& thread_pool, int height, const Make& make, const Work& work) {
+  run_tiles(thread_pool, Tiles(1, height, 1, ThreadPool::kStripHeight), make,
             [&](auto& worker, const Rect& band) {
               for (int y = band.top; y < band.bottom; ++y) work(worker, y);
             });

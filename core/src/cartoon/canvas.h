@@ -11,7 +11,8 @@ class Canvas {
  public:
   // Hidden pixels take the colours of the visible ones around them. Returns the frame's tone.
   // With a temporal sigma, both are steadied by the earlier frames of that field.
-  Tone shrink(const CartoonPlan& plan, const ChannelList& frame, int parity, Team& team);
+  Tone shrink(const CartoonPlan& plan, const ChannelList& frame, int parity,
+              ThreadPool& thread_pool);
 
   void forget() {
     for (Past& past : pasts_) past.history.forget();
@@ -21,13 +22,13 @@ class Canvas {
 
   // What was shrunk, as 8-bit Y, U and V of one size.
   ChannelList expose(const CartoonPlan& plan, const ChannelList& frame, const Tone& tone,
-                     Team& team);
+                     ThreadPool& thread_pool);
 
  private:
   Image shrink_visible(const CartoonPlan& plan, const Image& image, const Image& alpha, int plane,
-                       Team& team);
+                       ThreadPool& thread_pool);
 
-  float noise_of(const Image& image, const Image& weights, Team& team);
+  float noise_of(const Image& image, const Image& weights, ThreadPool& thread_pool);
 
   struct Past {
     History history;

@@ -15,7 +15,7 @@ namespace fbl {
 class Cartoon {
  public:
   void set_options(const CartoonOptions& options);
-  void set_threads(int threads) { smoother_.team().resize(threads); }
+  void set_threads(int threads) { smoother_.thread_pool().resize(threads); }
 
   void draw(const Frame& given);
   void forget() { canvas_.forget(); }

@@ -19,9 +19,9 @@ constexpr hn::Rebind<std::uint8_t, FloatTag> kBytes;
 
 // At half the planes' size: the structure tensor's two directed parts, and the roughness.
 void find_tensor(const Image& canvas, const Planes& planes, const std::array<Image, 3>& tensor,
-                 Team& team) {
+                 ThreadPool& thread_pool) {
   constexpr float kOfChroma = 1.5F;  // Its edges are that much fainter than they look.
-  fill_sheets(tensor, team, [&](int y) HWY_ATTR {
+  fill_sheets(tensor, thread_pool, [&](int y) HWY_ATTR {
     return [&canvas, &planes, y](int x, Floats* out) HWY_ATTR {
       Floats xx = all(0);
       Floats yy = all(0);
@@ -58,9 +58,9 @@ void find_tensor(const Image& canvas, const Planes& planes, const std::array<Ima
   });
 }
 
-void normalise_flow(const Image& cosine, const Image& sine, Team& team) {
+void normalise_flow(const Image& cosine, const Image& sine, ThreadPool& thread_pool) {
   constexpr float kAimless = 0.01F;  // The square of a tensor that rounding alone gives.
-  fill_sheets<2>({cosine, sine}, team, [&](int y) HWY_ATTR {
+  fill_sheets<2>({cosine, sine}, thread_pool, [&](int y) HWY_ATTR {
     return [a = cosine.row<float>(y), b = sine.row<float>(y)](int x, Floats* out) HWY_ATTR {
       const Floats scale =
           all(1) /
@@ -73,8 +73,8 @@ void normalise_flow(const Image& cosine, const Image& sine, Team& team) {
 
 // The second difference along the flow takes the diagonal that is nearer to it.
 void diffuse_along(const Flow& flow, float time, const Image& sheet, const Image& output,
-                   Team& team) {
-  fill_sheets<1>({output}, team, [&](int y) HWY_ATTR {
+                   ThreadPool& thread_pool) {
+  fill_sheets<1>({output}, thread_pool, [&](int y) HWY_ATTR {
     return [above = clamped_row(sheet, y - 1), row = clamped_row(sheet, y),
             below = clamped_row(sheet, y + 1), cosines = flow.cosine.row<float>(y),
             sines = flow.sine.row<float>(y), time](int x, Floats* out) HWY_ATTR {
@@ -104,7 +104,7 @@ HWY_EXPORT(normalise_flow);
 HWY_EXPORT(diffuse_along);
 
 Flow FlowFinder::find(const CartoonPlan& plan, const Image& canvas, const Planes& planes,
-                      Team& team) {
+                      ThreadPool& thread_pool) {
   // In units at half the size. The second is about an eye, which must not count as texture.
   constexpr double kDirectionSigma = 1.3;
   constexpr double kRoughnessSigma = 7;
@@ -112,22 +112,22 @@ Flow FlowFinder::find(const CartoonPlan& plan, const Image& canvas, const Planes
   std::array<Image, 3> parts;
   for (int i = 0; i < 3; ++i)
     parts[i] = tensor_[i].sheet(divide_up(luma.width, 2), divide_up(luma.height, 2));
-  HWY_DYNAMIC_DISPATCH(find_tensor)(canvas, planes, parts, team);
+  HWY_DYNAMIC_DISPATCH(find_tensor)(canvas, planes, parts, thread_pool);
   for (int i = 0; i < 3; ++i) {
     const Blur kernel((i < 2 ? kDirectionSigma : kRoughnessSigma) * plan.unit);
-    parts[i] = resample(blur(parts[i], kernel, blurred_.like(parts[i]), team), {1, 1},
-                        flow_[i].like(luma), team);
+    parts[i] = resample(blur(parts[i], kernel, blurred_.like(parts[i]), thread_pool), {1, 1},
+                        flow_[i].like(luma), thread_pool);
   }
-  HWY_DYNAMIC_DISPATCH(normalise_flow)(parts[0], parts[1], team);
+  HWY_DYNAMIC_DISPATCH(normalise_flow)(parts[0], parts[1], thread_pool);
   return {parts[0], parts[1], parts[2]};
 }
 
-Image smooth_along(const Flow& flow, int steps, Image sheet, Image spare, Team& team) {
+Image smooth_along(const Flow& flow, int steps, Image sheet, Image spare, ThreadPool& thread_pool) {
   // The long steps go first, so that the short ones damp what they stir up where the flow turns.
   for (int i = steps - 1; i >= 0; --i) {
     const double cosine = std::cos(std::numbers::pi * (2 * i + 1) / (4 * steps + 2));
     HWY_DYNAMIC_DISPATCH(diffuse_along)
-    (flow, static_cast<float>(0.25 / (cosine * cosine)), sheet, spare, team);
+    (flow, static_cast<float>(0.25 / (cosine * cosine)), sheet, spare, thread_pool);
     std::swap(sheet, spare);
   }
   return sheet;

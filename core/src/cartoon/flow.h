@@ -17,7 +17,8 @@ class FlowFinder {
  public:
   // The planes are sheets, smoothed from the canvas's 8-bit luma and its chroma. The result lasts
   // until the next call.
-  Flow find(const CartoonPlan& plan, const Image& canvas, const Planes& planes, Team& team);
+  Flow find(const CartoonPlan& plan, const Image& canvas, const Planes& planes,
+            ThreadPool& thread_pool);
 
  private:
   std::array<SheetBuffer, 3> tensor_;
@@ -28,6 +29,6 @@ class FlowFinder {
 // Averages a sheet over `steps` pixels each way along the flow, by as many steps of fast explicit
 // diffusion (Grewenig, Weickert and Bruhn, 2010). Returns whichever of the two sheets has the
 // result.
-Image smooth_along(const Flow& flow, int steps, Image sheet, Image spare, Team& team);
+Image smooth_along(const Flow& flow, int steps, Image sheet, Image spare, ThreadPool& thread_pool);
 
 }  // namespace fbl

@@ -46,7 +46,7 @@ class Stencil {
 }  // namespace
 
 void weigh_lines(const CartoonPlan& plan, const Tone& tone, const Planes& planes, const Flow& flow,
-                 const Image& evidence, Team& team) {
+                 const Image& evidence, ThreadPool& thread_pool) {
   constexpr float kOfNoise = 0.28F;  // What the flattening and the blur leave of it, with a margin.
   constexpr float kTexture =
       1;  // So much is read as noise in a clean picture, and varies as it pans.
@@ -69,7 +69,7 @@ void weigh_lines(const CartoonPlan& plan, const Tone& tone, const Planes& planes
   const float crowding = plan.crowding;
   const float colour_gain = kOfColour * tone.contrast() * tone.gain / tone.chroma_gain();
   const bool coloured = planes.count > 1;
-  fill_sheets<1>({evidence}, team, [&](int y) HWY_ATTR {
+  fill_sheets<1>({evidence}, thread_pool, [&](int y) HWY_ATTR {
     return [=, luma = Stencil(planes.images[0], y), u = Stencil(planes.images[coloured ? 1 : 0], y),
             v = Stencil(planes.images[coloured ? 2 : 0], y), cosines = flow.cosine.row<float>(y),
             sines = flow.sine.row<float>(y), levels = planes.images[0].row<float>(y),
@@ -114,8 +114,8 @@ namespace fbl {
 HWY_EXPORT(weigh_lines);
 
 void find_lines(const CartoonPlan& plan, const Tone& tone, const Planes& planes, const Flow& flow,
-                const Image& evidence, Team& team) {
-  HWY_DYNAMIC_DISPATCH(weigh_lines)(plan, tone, planes, flow, evidence, team);
+                const Image& evidence, ThreadPool& thread_pool) {
+  HWY_DYNAMIC_DISPATCH(weigh_lines)(plan, tone, planes, flow, evidence, thread_pool);
 }
 
 }  // namespace fbl

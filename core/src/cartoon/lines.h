@@ -9,6 +9,6 @@ namespace fbl {
 // edge in luma, or in the middle of an edge in colour alone. A bold edge has more than a crease.
 // The planes are blurred as the plan says.
 void find_lines(const CartoonPlan& plan, const Tone& tone, const Planes& planes, const Flow& flow,
-                const Image& evidence, Team& team);
+                const Image& evidence, ThreadPool& thread_pool);
 
 }  // namespace fbl

@@ -69,8 +69,9 @@ struct CoatRow {
 // detail, x), and stores paint(row, detail, tint, x). One loop for it all would wait on its
 // divisions.
 template <typename Curve, typename Tint, typename Paint>
-void paint_rows(const CartoonPlan& plan, const Coat& coat, Zoom zoom, float grain, Team& team,
-                const Curve& shared_curve, const Tint& shared_tint, const Paint& shared_paint) {
+void paint_rows(const CartoonPlan& plan, const Coat& coat, Zoom zoom, float grain,
+                ThreadPool& thread_pool, const Curve& shared_curve, const Tint& shared_tint,
+                const Paint& shared_paint) {
   const bool inked = coat.ink.data != nullptr;
   const int width = coat.output.width;
   const Pen full = plan.paper ? kOnPaper : kOnPaint;
@@ -81,7 +82,7 @@ void paint_rows(const CartoonPlan& plan, const Coat& coat, Zoom zoom, float grai
                    ResampledRows(coat.ink, zoom, arena)},
         std::array{arena.take<float>(width), arena.take<float>(width), arena.take<float>(width)});
   };
-  run_rows(team, coat.output.height, make, [&](auto& worker, int y) HWY_ATTR {
+  run_rows(thread_pool, coat.output.height, make, [&](auto& worker, int y) HWY_ATTR {
     auto& rows = worker.first;
     float* levels = worker.second[0];
     float* details = worker.second[1];
@@ -115,7 +116,8 @@ float exposure(const CartoonPlan& plan, const Tone& tone) {
   return std::lerp(1.0F, tone.brightness, plan.brighten);
 }
 
-void draw_on_paper(const CartoonPlan& plan, const Tone& tone, const Coat& coat, Team& team) {
+void draw_on_paper(const CartoonPlan& plan, const Tone& tone, const Coat& coat,
+                   ThreadPool& thread_pool) {
   // Strokes that are too close for lines are drawn as they are, if they are so many levels darker
   // than their surroundings. Text is, and freckles are not.
   constexpr float kStroke = 45;
@@ -124,7 +126,8 @@ void draw_on_paper(const CartoonPlan& plan, const Tone& tone, const Coat& coat, 
   const float from = (kStroke + kSigmas * tone.noise) * tone.contrast();
   const float to = from + (kFullStroke - kStroke) * tone.contrast();
   paint_rows(
-      plan, coat, plan.from_canvas(0), plan.grain * tone.contrast(), team, LumaCurve(plan, tone),
+      plan, coat, plan.from_canvas(0), plan.grain * tone.contrast(), thread_pool,
+      LumaCurve(plan, tone),
       [=, strength = plan.line_strength](const CoatRow& row, Floats level, Floats, int x)
           HWY_ATTR { return ramp(at(row.flat, x) - level, from, to) * all(strength); },
       [white = plan.white, black = plan.black](const CoatRow& row, Floats detail, Floats strokes,
@@ -136,12 +139,13 @@ void draw_on_paper(const CartoonPlan& plan, const Tone& tone, const Coat& coat, 
 
 }  // namespace
 
-void paint_luma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& coat, Team& team) {
-  if (plan.paper) return draw_on_paper(plan, tone, coat, team);
+void paint_luma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& coat,
+                     ThreadPool& thread_pool) {
+  if (plan.paper) return draw_on_paper(plan, tone, coat, thread_pool);
   const LumaCurve curve(plan, tone);
   const float black = plan.black;
   paint_rows(
-      plan, coat, plan.from_canvas(0), plan.grain * tone.contrast(), team, curve,
+      plan, coat, plan.from_canvas(0), plan.grain * tone.contrast(), thread_pool, curve,
       [=](const CoatRow& row, Floats, Floats detail, int x)
           HWY_ATTR { return curve.sample(at(row.flat, x) + detail) - all(black); },
       [=, steps = Steps(plan, tone), banded = plan.bands > 0, gain = exposure(plan, tone),
@@ -152,7 +156,8 @@ void paint_luma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& coat
       });
 }
 
-void paint_chroma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& coat, Team& team) {
+void paint_chroma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& coat,
+                       ThreadPool& thread_pool) {
   constexpr float kOfGrain = 0.25F;  // As the colour's range sigma is to the luma's.
   constexpr float kOfInk = 0.8F;     // Under 1, a shade is richer than its paint.
   const ChromaCurve curve(coat.frame, tone);
@@ -161,7 +166,7 @@ void paint_chroma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& co
                               static_cast<float>(coat.frame.max_value));
   const float gain = plan.saturation * exposure(plan, tone) / curve.gain;
   paint_rows(
-      plan, coat, plan.from_canvas(1), kOfGrain * plan.grain, team, curve,
+      plan, coat, plan.from_canvas(1), kOfGrain * plan.grain, thread_pool, curve,
       [](const CoatRow& row, Floats, Floats detail, int x)
           HWY_ATTR { return at(row.flat, x) + detail - all(128); },
       [=](const CoatRow& row, Floats, Floats colour, int x) HWY_ATTR {
@@ -179,12 +184,14 @@ namespace fbl {
 HWY_EXPORT(paint_luma_rows);
 HWY_EXPORT(paint_chroma_rows);
 
-void paint_luma(const CartoonPlan& plan, const Tone& tone, const Coat& coat, Team& team) {
-  HWY_DYNAMIC_DISPATCH(paint_luma_rows)(plan, tone, coat, team);
+void paint_luma(const CartoonPlan& plan, const Tone& tone, const Coat& coat,
+                ThreadPool& thread_pool) {
+  HWY_DYNAMIC_DISPATCH(paint_luma_rows)(plan, tone, coat, thread_pool);
 }
 
-void paint_chroma(const CartoonPlan& plan, const Tone& tone, const Coat& coat, Team& team) {
-  HWY_DYNAMIC_DISPATCH(paint_chroma_rows)(plan, tone, coat, team);
+void paint_chroma(const CartoonPlan& plan, const Tone& tone, const Coat& coat,
+                  ThreadPool& thread_pool) {
+  HWY_DYNAMIC_DISPATCH(paint_chroma_rows)(plan, tone, coat, thread_pool);
 }
 
 }  // namespace fbl

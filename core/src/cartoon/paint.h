@@ -14,9 +14,11 @@ struct Coat {
 };
 
 // Steps the flat luma into bands, and lays ink over them.
-void paint_luma(const CartoonPlan& plan, const Tone& tone, const Coat& coat, Team& team);
+void paint_luma(const CartoonPlan& plan, const Tone& tone, const Coat& coat,
+                ThreadPool& thread_pool);
 
 // Scales the flat chroma about grey, by the saturation and the ink.
-void paint_chroma(const CartoonPlan& plan, const Tone& tone, const Coat& coat, Team& team);
+void paint_chroma(const CartoonPlan& plan, const Tone& tone, const Coat& coat,
+                  ThreadPool& thread_pool);
 
 }  // namespace fbl

@@ -36,8 +36,8 @@ const std::uint8_t* inks_of(const Image& image) { return image.row<std::uint8_t>
 
 }  // namespace
 
-void to_inks(const Image& evidence, const Image& marks, Team& team) {
-  team.run_bands(marks.height, [&](int top, int bottom) HWY_ATTR {
+void to_inks(const Image& evidence, const Image& marks, ThreadPool& thread_pool) {
+  thread_pool.run_strips(marks.height, [&](int top, int bottom) HWY_ATTR {
     for (int y = top; y < bottom; ++y) {
       auto* row = marks.row<std::uint8_t>(y);
       store_row(row, marks.width, [sure = evidence.row<float>(y)](int x) HWY_ATTR {
@@ -50,8 +50,8 @@ void to_inks(const Image& evidence, const Image& marks, Team& team) {
 
 // From the paths that begin at each pixel, downwards and rightwards, to those a pixel longer.
 void lengthen_paths(const Image& marks, const std::array<Image, 2>& paths,
-                    const std::array<Image, 2>& longer, Team& team) {
-  team.run_bands(marks.height, [&](int top, int bottom) HWY_ATTR {
+                    const std::array<Image, 2>& longer, ThreadPool& thread_pool) {
+  thread_pool.run_strips(marks.height, [&](int top, int bottom) HWY_ATTR {
     for (int i = 0; i < 2; ++i) {
       const std::ptrdiff_t ahead = i == 0 ? marks.stride : 1;
       const std::ptrdiff_t aside = i == 0 ? 1 : marks.stride;
@@ -67,8 +67,8 @@ void lengthen_paths(const Image& marks, const std::array<Image, 2>& paths,
 
 // Lets the ink of both seeds run a pixel further within the marks.
 void spread_ink(const Image& marks, const std::array<Image, 2>& seeds, const Image& output,
-                Team& team) {
-  team.run_bands(marks.height, [&](int top, int bottom) HWY_ATTR {
+                ThreadPool& thread_pool) {
+  thread_pool.run_strips(marks.height, [&](int top, int bottom) HWY_ATTR {
     fill_inks(output, top, bottom,
               [own = inks_of(marks), first = inks_of(seeds[0]), second = inks_of(seeds[1]),
                stride = marks.stride](std::ptrdiff_t offset) HWY_ATTR {
@@ -94,7 +94,7 @@ HWY_EXPORT(to_inks);
 HWY_EXPORT(lengthen_paths);
 HWY_EXPORT(spread_ink);
 
-Image StrokeSieve::sift(const Image& evidence, Team& team) {
+Image StrokeSieve::sift(const Image& evidence, ThreadPool& thread_pool) {
   const std::ptrdiff_t stride = round_up(evidence.width, kRowPadding) + 2 * kRowPadding;
   const auto image = [&](int index) {
     std::byte* above = buffers_[index].reserve(stride * (evidence.height + 2));
@@ -103,16 +103,16 @@ Image StrokeSieve::sift(const Image& evidence, Team& team) {
     return Image{above + stride + kRowPadding, evidence.width, evidence.height, stride};
   };
   const Image marks = image(0);
-  HWY_DYNAMIC_DISPATCH(to_inks)(evidence, marks, team);
+  HWY_DYNAMIC_DISPATCH(to_inks)(evidence, marks, thread_pool);
   std::array spares{std::array{image(1), image(2)}, std::array{image(3), image(4)}};
   std::array paths{marks, marks};
   for (int i = 1; i < kLength; ++i) {
-    HWY_DYNAMIC_DISPATCH(lengthen_paths)(marks, paths, spares[0], team);
+    HWY_DYNAMIC_DISPATCH(lengthen_paths)(marks, paths, spares[0], thread_pool);
     paths = spares[0];
     std::swap(spares[0], spares[1]);
   }
   for (int i = 1; i < kLength; ++i) {
-    HWY_DYNAMIC_DISPATCH(spread_ink)(marks, paths, spares[0][0], team);
+    HWY_DYNAMIC_DISPATCH(spread_ink)(marks, paths, spares[0][0], thread_pool);
     paths.fill(spares[0][0]);
     std::swap(spares[0], spares[1]);
   }

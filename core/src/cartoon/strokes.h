@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "image/image.h"
 
 namespace fbl {
@@ -16,7 +16,7 @@ class StrokeSieve {
 
   // From a sheet of evidence for lines, to 8-bit ink with 128 for a line's border. It lasts until
   // the next call.
-  Image sift(const Image& evidence, Team& team);
+  Image sift(const Image& evidence, ThreadPool& thread_pool);
 
  private:
   std::array<Buffer, 5> buffers_;

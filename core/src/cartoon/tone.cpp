@@ -18,7 +18,7 @@ namespace fbl::HWY_NAMESPACE {
 // How surely each pixel shows the scene alone, by the least and the most luma around it. Words have
 // hard edges, and bars are flat and black.
 void trust_pixels(const CartoonPlan& plan, const Image& luma, int reach, const Image& trust,
-                  Team& team) {
+                  ThreadPool& thread_pool) {
   constexpr float kSoft = 0.2F;  // Contrasts, as shares of white.
   constexpr float kHard = 0.33F;
   constexpr float kFlat = 4 / 255.0F;
@@ -28,7 +28,7 @@ void trust_pixels(const CartoonPlan& plan, const Image& luma, int reach, const I
   const std::ptrdiff_t pitch = round_up(width, kLanes) + 2 * kSheetPadding;
   const float scale = 1 / (plan.white - plan.black);
   const auto make = [&](Arena& arena) { return arena.take<float>(2 * pitch); };
-  run_rows(team, luma.height, make, [&](float* columns, int y) HWY_ATTR {
+  run_rows(thread_pool, luma.height, make, [&](float* columns, int y) HWY_ATTR {
     float* lows = columns + kSheetPadding;
     float* highs = lows + pitch;
     for (int x = 0; x < width; x += kLanes) {
@@ -131,7 +131,7 @@ Tone tone_for(const Metering& scene, float noise) {
 }  // namespace
 
 Tone ToneMeter::measure(const CartoonPlan& plan, const Planes& canvas, const Image& visibility,
-                        float sigma, Team& team) {
+                        float sigma, ThreadPool& thread_pool) {
   constexpr int kSamples = 12000;
   constexpr int kReach =
       6;  // Pixels of the canvas. A subtitle's strokes are narrower than twice this.
@@ -148,9 +148,9 @@ Tone ToneMeter::measure(const CartoonPlan& plan, const Planes& canvas, const Ima
       halvings == 0
           ? full
           : resample(full, {-1, -1},
-                     luma_.sheet(divide_up(full.width, 2), divide_up(full.height, 2)), team);
+                     luma_.sheet(divide_up(full.width, 2), divide_up(full.height, 2)), thread_pool);
   const Image trust = trust_.like(luma);
-  HWY_DYNAMIC_DISPATCH(trust_pixels)(plan, luma, kReach >> halvings, trust, team);
+  HWY_DYNAMIC_DISPATCH(trust_pixels)(plan, luma, kReach >> halvings, trust, thread_pool);
 
   const float scale = 1 / (plan.white - plan.black);
   const auto range = static_cast<float>(canvas.images[canvas.count - 1].max_value + 1);

@@ -45,7 +45,7 @@ class ToneMeter {
   // From the canvas's planes and its luma's noise, in sample units. `visibility` may have no data;
   // else it is 0 where hidden.
   Tone measure(const CartoonPlan& plan, const Planes& canvas, const Image& visibility, float sigma,
-               Team& team);
+               ThreadPool& thread_pool);
 
  private:
   SheetBuffer luma_;

@@ -17,7 +17,7 @@ void Filter::filter_plane(const Plane& source, const Plane& output) {
   validate(output, "the output");
   require_same_size(source, "the source", output, "the output");
   require_same_samples(source, "the source", output, "the output");
-  filter_image(load_plane(source, loaded_.images[0], smoother_.team()), output, nullptr);
+  filter_image(load_plane(source, loaded_.images[0], smoother_.thread_pool()), output, nullptr);
 }
 
 void Filter::filter_image(const Image& image, const Plane& output, Planner* own_planner) {
@@ -35,16 +35,17 @@ void Filter::filter_image(const Image& image, const Plane& output, Planner* own_
                             : Plans{&own_planner->plan(PassSpec::make(options_, channels))};
     channels = smoother_.smooth(options_, plans, channels, {writable_view(output)});
   }
-  store_plane(channels[0].image, output, smoother_.team());
+  store_plane(channels[0].image, output, smoother_.thread_pool());
 }
 
-Filter::PreparedPicture::PreparedPicture(const Plane& plane, std::size_t budget, Team& team)
-    : image(load_plane(plane, buffer, team)), cells(image, budget) {}
+Filter::PreparedPicture::PreparedPicture(const Plane& plane, std::size_t budget,
+                                         ThreadPool& thread_pool)
+    : image(load_plane(plane, buffer, thread_pool)), cells(image, budget) {}
 
 void Filter::prepare(const Plane& source, std::size_t budget) {
   validate(source, "the source");
   prepared_.reset();
-  prepared_ = std::make_unique<PreparedPicture>(source, budget, smoother_.team());
+  prepared_ = std::make_unique<PreparedPicture>(source, budget, smoother_.thread_pool());
 }
 
 void Filter::filter_prepared(const Plane& output) {

@@ -18,7 +18,7 @@ namespace fbl {
 class Filter {
  public:
   void set_options(const Options& options);
-  void set_threads(int threads) { smoother_.team().resize(threads); }
+  void set_threads(int threads) { smoother_.thread_pool().resize(threads); }
 
   void filter_plane(const Plane& source, const Plane& output);
 
@@ -54,7 +54,7 @@ class Filter {
 
  private:
   struct PreparedPicture {
-    PreparedPicture(const Plane& plane, std::size_t budget, Team& team);
+    PreparedPicture(const Plane& plane, std::size_t budget, ThreadPool& thread_pool);
 
     ImageBuffer buffer;
     Image image;

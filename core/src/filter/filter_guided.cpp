@@ -75,24 +75,25 @@ int batch_size(std::span<const Plane> sources, const ChannelList& guides) {
 }
 
 // Stores the last channels, one in each output.
-void store_last(const ChannelList& channels, std::span<const Plane> outputs, Team& team) {
+void store_last(const ChannelList& channels, std::span<const Plane> outputs,
+                ThreadPool& thread_pool) {
   ChannelImages images;
   std::ranges::transform(std::span(channels).last(outputs.size()), images.begin(), &Channel::image);
-  store_planes(images, outputs, team);
+  store_planes(images, outputs, thread_pool);
 }
 
 }  // namespace
 
 ChannelList Filter::load_guide(const Guide& guide, Role role) {
-  Team& team = smoother_.team();
+  ThreadPool& thread_pool = smoother_.thread_pool();
   ChannelImages images;
-  load_planes(std::span(guide.channels).first(guide.count), loaded_.images, images, team);
+  load_planes(std::span(guide.channels).first(guide.count), loaded_.images, images, thread_pool);
   ChannelList channels;
   for (int i = 0; i < guide.count; ++i)
     channels.push_back(
         {images[i], role, guide.sigmas[i] > 0 ? guide.sigmas[i] : options_.sigma_range});
   if (!guide.weights) return channels;
-  const Image weights = load_plane(*guide.weights, loaded_.weights, team);
+  const Image weights = load_plane(*guide.weights, loaded_.weights, thread_pool);
   require(weights.finite, "a weight is NaN or infinite");
   require(weights.low >= 0, "a weight is ", weights.low, " but none may be negative");
   if (weights.low < weights.high || weights.high == 0) {
@@ -105,7 +106,7 @@ ChannelList Filter::load_guide(const Guide& guide, Role role) {
 void Filter::fill_holes(ChannelList& channels, double sigma_spatial, HoleFiller::Which which) {
   for (int i = 0; i < channels.size(); ++i) {
     channels[i].image = holes_.fill(channels[i].image, channels.weights, sigma_spatial, which,
-                                    filled_.images[i], smoother_.team());
+                                    filled_.images[i], smoother_.thread_pool());
   }
 }
 
@@ -127,7 +128,7 @@ void Filter::filter_colour(const Guide& picture, std::span<const Plane> outputs)
                                 destination, 0, &loaded_);
     noise_level_ = sequence_.noise_level();
   }
-  store_last(channels, outputs, smoother_.team());
+  store_last(channels, outputs, smoother_.thread_pool());
 }
 
 void Filter::filter_guided(const Guide& guide, std::span<const Plane> sources,
@@ -152,12 +153,13 @@ void Filter::filter_guided(const Guide& guide, std::span<const Plane> sources,
 
 // Averages every channel, and the weights, down to one size.
 ChannelList Filter::downsample(ChannelList channels, int width, int height) {
-  Team& team = smoother_.team();
+  ThreadPool& thread_pool = smoother_.thread_pool();
   const Image weights = channels.weights;
   for (int i = 0; i < channels.size(); ++i) {
     Image& image = channels[i].image;
     const bool has_weights = weights.width == image.width && weights.height == image.height;
-    image = resize(image, width, height, resized_.images[i], team, has_weights ? weights : Image{});
+    image = resize(image, width, height, resized_.images[i], thread_pool,
+                   has_weights ? weights : Image{});
   }
   if (channels.weighted() && (weights.width != width || weights.height != height)) {
     // In floats, because the mean of weights of 0 and 1 would be rounded.
@@ -166,7 +168,7 @@ ChannelList Filter::downsample(ChannelList channels, int width, int height) {
                                                .type = SampleType::kF32,
                                                .low = weights.low,
                                                .high = weights.high});
-    channels.weights = resample(weights, {.fit = true}, means, team);
+    channels.weights = resample(weights, {.fit = true}, means, thread_pool);
   }
   return channels;
 }
@@ -175,17 +177,18 @@ ChannelList Filter::downsample(ChannelList channels, int width, int height) {
 // along each axis, and then upsampled.
 void Filter::filter_batch(const Options& options, const ChannelList& guides,
                           std::span<const Plane> sources, std::span<const Plane> outputs) {
-  Team& team = smoother_.team();
+  ThreadPool& thread_pool = smoother_.thread_pool();
   const Image& guide = guides[0].image;
   const int first = guides.size();
   ChannelList channels = guides;
   for (const Plane& source : sources)
-    channels.push_back({load_plane(source, loaded_.images[channels.size()], team), Role::kTarget});
+    channels.push_back(
+        {load_plane(source, loaded_.images[channels.size()], thread_pool), Role::kTarget});
   if (options.neutral()) {
     for (int i = first; i < channels.size(); ++i)
       channels[i].image =
-          resize(channels[i].image, guide.width, guide.height, resized_.images[i], team);
-    return store_last(channels, outputs, team);
+          resize(channels[i].image, guide.width, guide.height, resized_.images[i], thread_pool);
+    return store_last(channels, outputs, thread_pool);
   }
 
   const int width = std::min(sources[0].width, guide.width);
@@ -199,12 +202,12 @@ void Filter::filter_batch(const Options& options, const ChannelList& guides,
   std::ranges::transform(outputs, destination.begin() + first, writable_view);
   fill_holes(channels, options.sigma_spatial, HoleFiller::Which::kNotFinite);
   channels = smoother_.smooth(options, smoother_.plan(options, channels), channels, destination);
-  store_last(channels, outputs, team);
+  store_last(channels, outputs, thread_pool);
 }
 
 void Filter::filter_and_upsample(const Options& options, const ChannelList& guides,
                                  ChannelList small, std::span<const Plane> outputs) {
-  Team& team = smoother_.team();
+  ThreadPool& thread_pool = smoother_.thread_pool();
   const Options for_samples = Upsampling::options_for_samples(options, small, guides[0].image);
   fill_holes(small, for_samples.sigma_spatial * std::max(for_samples.sigma_aspect, 1.0),
              HoleFiller::Which::kNotFinite);
@@ -226,8 +229,8 @@ void Filter::filter_and_upsample(const Options& options, const ChannelList& guid
     images.source = small[first + i].image;
     images.output = writable_view(outputs[i]);
     if (images.output.data == nullptr) images.output = upsampled_.like(shape_of(outputs[i]));
-    upsample(images, options, team);
-    store_plane(images.output, outputs[i], team);
+    upsample(images, options, thread_pool);
+    store_plane(images.output, outputs[i], thread_pool);
   }
 }
 

@@ -235,27 +235,27 @@ void fill_row(const Level& picture, const Level& coarse, const KnownPixels& know
 
 }  // namespace
 
-void pull_pyramid(std::span<const Level> levels, Team& team) {
+void pull_pyramid(std::span<const Level> levels, ThreadPool& thread_pool) {
   for (std::size_t i = 1; i < levels.size(); ++i) {
-    team.run_bands(levels[i].samples.height, [&](int top, int bottom) HWY_ATTR {
+    thread_pool.run_strips(levels[i].samples.height, [&](int top, int bottom) HWY_ATTR {
       for (int y = top; y < bottom; ++y) pull_row(levels[i - 1], levels[i], y);
     });
   }
 }
 
 void push_pyramid(std::span<const Level> levels, const KnownPixels& known, HoleFiller::Which which,
-                  Image& filled, Team& team) {
+                  Image& filled, ThreadPool& thread_pool) {
   for (std::size_t i = levels.size() - 2; i > 0; --i) {
     // Even rows and then odd, so that no row is written while its neighbours read it.
-    static_assert(Team::kBandHeight % 2 == 0);
+    static_assert(ThreadPool::kStripHeight % 2 == 0);
     for (const int parity : {0, 1}) {
-      team.run_bands(levels[i].samples.height, [&](int top, int bottom) HWY_ATTR {
+      thread_pool.run_strips(levels[i].samples.height, [&](int top, int bottom) HWY_ATTR {
         for (int y = top + parity; y < bottom; y += 2) push_row(levels[i + 1], levels[i], y);
       });
     }
   }
   for_sample_type(filled.type, [&]<typename T>(T) HWY_ATTR {
-    fill_and_measure<T>(filled, team, [&](int y) HWY_ATTR {
+    fill_and_measure<T>(filled, thread_pool, [&](int y) HWY_ATTR {
       fill_row(levels[0], levels[1], known, which, y, filled.row<T>(y));
     });
   });
@@ -271,7 +271,7 @@ HWY_EXPORT(pull_pyramid);
 HWY_EXPORT(push_pyramid);
 
 Image HoleFiller::fill(const Image& image, const Image& weights, double sigma_spatial, Which which,
-                       ImageBuffer& buffer, Team& team) {
+                       ImageBuffer& buffer, ThreadPool& thread_pool) {
   const bool has_holes = weights.data != nullptr && weights.low == 0;
   if (!has_holes || sigma_spatial == 0 || (which == Which::kNotFinite && image.finite))
     return image;
@@ -291,14 +291,14 @@ Image HoleFiller::fill(const Image& image, const Image& weights, double sigma_sp
     pyramid.at(i) = {samples_[i].like(shape), weights_[i].like(shape)};
   }
   const auto levels = std::span(pyramid).first(count);
-  HWY_DYNAMIC_DISPATCH(pull_pyramid)(levels, team);
+  HWY_DYNAMIC_DISPATCH(pull_pyramid)(levels, thread_pool);
 
   // How far the pyramid carries a sample depends on where it lies, so the radius is enforced apart.
   const int halvings = KnownPixels::halvings_for(radius);
-  const KnownPixels known(levels[halvings].weights, halvings, radius, known_, team);
+  const KnownPixels known(levels[halvings].weights, halvings, radius, known_, thread_pool);
   Image filled = buffer.like(image);
   filled.finite = true;
-  HWY_DYNAMIC_DISPATCH(push_pyramid)(levels, known, which, filled, team);
+  HWY_DYNAMIC_DISPATCH(push_pyramid)(levels, known, which, filled, thread_pool);
   return filled;
 }
 

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "image/image.h"
 
 namespace fbl {
@@ -23,7 +23,7 @@ class HoleFiller {
   // A copy in `buffer`, or the image itself if it has nothing to fill. The weights have its size,
   // or no data. A hole without neighbours within about three sigmas stays as it is.
   Image fill(const Image& image, const Image& weights, double sigma_spatial, Which which,
-             ImageBuffer& buffer, Team& team);
+             ImageBuffer& buffer, ThreadPool& thread_pool);
 
   // A level of the pyramid. Above the picture itself, both are floats.
   struct Level {

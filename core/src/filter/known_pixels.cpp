@@ -11,7 +11,7 @@ int KnownPixels::halvings_for(double radius) {
 }
 
 KnownPixels::KnownPixels(const Image& weights, int halvings, double radius, Buffer& memory,
-                         Team& team)
+                         ThreadPool& thread_pool)
     : halvings_(halvings),
       height_(weights.height),
       // Two samples can be up to one further apart than pixels within them.
@@ -19,7 +19,7 @@ KnownPixels::KnownPixels(const Image& weights, int halvings, double radius, Buff
       margin_(static_cast<int>(radius_)),
       pitch_(weights.width + 2 * margin_),
       known_(reinterpret_cast<std::uint8_t*>(memory.reserve(pitch_ * height_))) {
-  team.run_bands(height_, [&](int top, int bottom) {
+  thread_pool.run_strips(height_, [&](int top, int bottom) {
     for (int y = top; y < bottom; ++y) {
       std::fill_n(row(y) - margin_, pitch_, 0);
       const auto mark = [&](const auto* samples) {

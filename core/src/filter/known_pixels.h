@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <span>
 
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "image/image.h"
 
 namespace fbl {
@@ -16,7 +16,8 @@ class KnownPixels {
   static int halvings_for(double radius);
 
   // `weights` are those of the picture after so many halvings.
-  KnownPixels(const Image& weights, int halvings, double radius, Buffer& memory, Team& team);
+  KnownPixels(const Image& weights, int halvings, double radius, Buffer& memory,
+              ThreadPool& thread_pool);
 
   // Sets near[i] to 1 or 0 for pixel (left + i, y).
   void mark_near(int left, int y, std::span<std::uint8_t> near) const;

@@ -9,8 +9,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-void quantise_floats(const Image& floats, double unit, const Image& copy, Team& team) {
-  team.run_bands(floats.height, [&](int top, int bottom) HWY_ATTR {
+void quantise_floats(const Image& floats, double unit, const Image& copy, ThreadPool& thread_pool) {
+  thread_pool.run_strips(floats.height, [&](int top, int bottom) HWY_ATTR {
     const Floats low = all(floats.low);
     const Floats scale = all(static_cast<float>(1 / unit));
     for (int y = top; y < bottom; ++y) {
@@ -44,17 +44,17 @@ class QuantisedPlan final : public Plan {
     return "quantised, " + integers_->description();
   }
 
-  void execute(const Pass& pass, Team& team, FrameMemory& memory) const override {
+  void execute(const Pass& pass, ThreadPool& thread_pool, FrameMemory& memory) const override {
     const Image copy = allocate_like({.width = pass.guide().width,
                                       .height = pass.guide().height,
                                       .type = SampleType::kU16,
                                       .max_value = kCopyWhite},
                                      memory.quantised);
-    HWY_DYNAMIC_DISPATCH(quantise_floats)(pass.guide(), unit_, copy, team);
+    HWY_DYNAMIC_DISPATCH(quantise_floats)(pass.guide(), unit_, copy, thread_pool);
     Pass quantised = pass;
     quantised.channels[0].image = copy;
     quantised.outputs[0].unit = static_cast<float>(unit_);
-    integers_->run(quantised, team, memory);
+    integers_->run(quantised, thread_pool, memory);
   }
 
  private:

@@ -61,9 +61,10 @@ class RegionMask {
   Subsampling chroma_;
 };
 
-void fade(const RegionMask& mask, const Image& original, const Image& filtered, Team& team) {
+void fade(const RegionMask& mask, const Image& original, const Image& filtered,
+          ThreadPool& thread_pool) {
   const auto make = [&](Arena& arena) { return arena.take<float>(original.width); };
-  run_rows(team, original.height, make, [&](float* shares, int y) HWY_ATTR {
+  run_rows(thread_pool, original.height, make, [&](float* shares, int y) HWY_ATTR {
     mask.fill(y, original.width, shares);
     for_sample_type(original.type, [&]<typename T>(T) HWY_ATTR {
       const T* before = original.row<T>(y);
@@ -79,10 +80,12 @@ void fade(const RegionMask& mask, const Image& original, const Image& filtered, 
 }  // namespace
 
 void fade_channels(std::span<const Region> regions, int feather, const Rect& area,
-                   const ChannelList& original, const ChannelList& filtered, Team& team) {
+                   const ChannelList& original, const ChannelList& filtered,
+                   ThreadPool& thread_pool) {
   for (int i = 0; i < original.size(); ++i) {
     const Subsampling chroma = is_chroma(original[i].role) ? original.chroma : Subsampling{};
-    fade(RegionMask(regions, feather, area, chroma), original[i].image, filtered[i].image, team);
+    fade(RegionMask(regions, feather, area, chroma), original[i].image, filtered[i].image,
+         thread_pool);
   }
 }
 
@@ -95,8 +98,9 @@ namespace fbl {
 HWY_EXPORT(fade_channels);
 
 void fade_outside_regions(std::span<const Region> regions, int feather, const Rect& area,
-                          const ChannelList& original, const ChannelList& filtered, Team& team) {
-  HWY_DYNAMIC_DISPATCH(fade_channels)(regions, feather, area, original, filtered, team);
+                          const ChannelList& original, const ChannelList& filtered,
+                          ThreadPool& thread_pool) {
+  HWY_DYNAMIC_DISPATCH(fade_channels)(regions, feather, area, original, filtered, thread_pool);
 }
 
 void find_work_areas(std::span<const Region> regions, const Rect& frame, int margin, int alignment,

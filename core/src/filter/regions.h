@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "image/channels.h"
 #include "image/region.h"
 
@@ -19,6 +19,7 @@ void find_work_areas(std::span<const Region> regions, const Rect& frame, int mar
 // Keeps `filtered` inside the regions, and fades it to `original` over `feather` pixels outside
 // them. The channels hold `area` of the frame.
 void fade_outside_regions(std::span<const Region> regions, int feather, const Rect& area,
-                          const ChannelList& original, const ChannelList& filtered, Team& team);
+                          const ChannelList& original, const ChannelList& filtered,
+                          ThreadPool& thread_pool);
 
 }  // namespace fbl

@@ -29,7 +29,7 @@ Options in_full(Options options) {
 }  // namespace
 
 void Sequence::observe(const Options& options, const ChannelList& original, int parity,
-                       Team& team) {
+                       ThreadPool& thread_pool) {
   const bool timed = options.sigma_temporal > 0;
   const bool denoises = options.denoise > 0;
   if (!timed) forget();
@@ -38,11 +38,11 @@ void Sequence::observe(const Options& options, const ChannelList& original, int 
   History& history = histories_[parity];
   if (timed) {
     const ChannelImages means = history.means_with(original, most_noise(options, original),
-                                                   options.sigma_temporal, denoises, team);
+                                                   options.sigma_temporal, denoises, thread_pool);
     for (int i = 0; i < original.size(); ++i) means_[i].image = means[i];
   } else {
     const ChannelList measured = denoises ? original : original.without_chroma();
-    history.measure_alone(measured, most_noise(options, measured), team);
+    history.measure_alone(measured, most_noise(options, measured), thread_pool);
   }
 
   const int full = original.size() - count_roles(original, is_chroma);
@@ -55,7 +55,7 @@ void Sequence::observe(const Options& options, const ChannelList& original, int 
   // Of red, green and blue, the middle one is most like luma.
   NoisyImage luma = history.frame(full / 2);
   luma.noise = history.measured(full / 2);
-  texture_.measure(luma, team);
+  texture_.measure(luma, thread_pool);
 }
 
 void Sequence::smooth_means(Smoother& smoother, const Options& options, const Plans& plans,
@@ -76,7 +76,7 @@ void Sequence::smooth_means(Smoother& smoother, const Options& options, const Pl
     write_weakened(frame.with(smoothed[i].image),
                    history().mean(i).variance().cropped(blocks_in(own)),
                    std::min(suited * suited, 1.0F), outputs[i], histories_[parity_].scratch(),
-                   smoother.team());
+                   smoother.thread_pool());
   }
 }
 
@@ -87,8 +87,8 @@ void Sequence::denoise(Smoother& smoother, const Options& options, const Outputs
     NoisyImage frame = history().frame(i);
     if (options.denoise != 1) {
       frame.noise = frame.noise.scaled(static_cast<float>(options.denoise), 1e-30F, most[i]);
-      frame.sigmas =
-          map_noise(frame.noise, frame.levels, sigmas_[i].like(frame.levels), smoother.team());
+      frame.sigmas = map_noise(frame.noise, frame.levels, sigmas_[i].like(frame.levels),
+                               smoother.thread_pool());
     }
     inputs[i] = {frame, means_[i].image,
                  options.sigma_temporal > 0 ? history().mean(i).variance() : Image{},
@@ -99,13 +99,13 @@ void Sequence::denoise(Smoother& smoother, const Options& options, const Outputs
 
 // What time has averaged away is noise, and stays away.
 void Sequence::keep_texture(const Options& options, const Rect& area, const Outputs& smoothed,
-                            const Outputs& outputs, Team& team) const {
+                            const Outputs& outputs, ThreadPool& thread_pool) const {
   for (int i = 0; i < frame_.size(); ++i) {
     const Rect own = frame_.samples_in(area, frame_[i]);
     const Zoom shifts =
         is_chroma(frame_[i].role) ? Zoom{frame_.chroma.x.shift, frame_.chroma.y.shift} : Zoom{};
     texture_.withhold(means_[i].image.cropped(own), smoothed[i].image, shifts, own,
-                      options.keep_texture, outputs[i], team);
+                      options.keep_texture, outputs[i], thread_pool);
   }
 }
 
@@ -136,7 +136,7 @@ ChannelList Sequence::smooth_area(Smoother& smoother, const Options& options, co
   } else {
     smoother.smooth(in_full(options), plans, original, images);
   }
-  if (textured) keep_texture(options, area, smoothed, outputs, smoother.team());
+  if (textured) keep_texture(options, area, smoothed, outputs, smoother.thread_pool());
   return result;
 }
 
@@ -148,7 +148,7 @@ ChannelList Sequence::smooth(Smoother& smoother, const Options& options, const P
     noise_level_ = 0;
     return smoother.smooth(options, plans, original, destination);
   }
-  observe(options, original, parity, smoother.team());
+  observe(options, original, parity, smoother.thread_pool());
   const Image& first = original[0].image;
   return smooth_area(smoother, options, plans, {0, 0, first.width, first.height}, destination,
                      spent);

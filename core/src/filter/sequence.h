@@ -25,7 +25,8 @@ class Sequence {
 
   // The same in two steps, for options that measure noise. The first takes the whole frame in. The
   // second smooths an area of it, as often as is wanted; with `denoise`, only all of it.
-  void observe(const Options& options, const ChannelList& original, int parity, Team& team);
+  void observe(const Options& options, const ChannelList& original, int parity,
+               ThreadPool& thread_pool);
   ChannelList smooth_area(Smoother& smoother, const Options& options, const Plans& plans,
                           const Rect& area, const ChannelImages& destination = {},
                           ChannelBuffers* spent = nullptr);
@@ -47,7 +48,7 @@ class Sequence {
                     const Rect& area, ChannelBuffers& results, Outputs outputs);
   void denoise(Smoother& smoother, const Options& options, const Outputs& outputs);
   void keep_texture(const Options& options, const Rect& area, const Outputs& smoothed,
-                    const Outputs& outputs, Team& team) const;
+                    const Outputs& outputs, ThreadPool& thread_pool) const;
 
   std::array<History, 2> histories_;
   Denoiser denoiser_;

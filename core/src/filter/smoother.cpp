@@ -55,11 +55,13 @@ ChannelList Smoother::smooth(const Options& options, const Plans& plans,
       return outputs;
     };
     if (plans.chroma != nullptr && count_roles(before, is_chroma) > 0) {
-      Image luma = subsample(before[0].image, before.chroma, small_luma_, team_, before.weights);
+      Image luma =
+          subsample(before[0].image, before.chroma, small_luma_, thread_pool_, before.weights);
       luma.height = before[1].image.height;  // See Frame::field.
-      plans.chroma->run({chroma_pass_channels(before, luma), outputs_of(true)}, team_, memory_);
+      plans.chroma->run({chroma_pass_channels(before, luma), outputs_of(true)}, thread_pool_,
+                        memory_);
     }
-    plans.full->run({before.without_chroma(), outputs_of(false)}, team_, memory_);
+    plans.full->run({before.without_chroma(), outputs_of(false)}, thread_pool_, memory_);
   }
   return current;
 }
@@ -67,7 +69,7 @@ ChannelList Smoother::smooth(const Options& options, const Plans& plans,
 std::string Smoother::description() const {
   std::string text = joint_planner_.description();
   if (!guided_planner_.description().empty()) text += "; guided: " + guided_planner_.description();
-  return join(text, "; SIMD target ", simd_target(), ", threads ", team_.size());
+  return join(text, "; SIMD target ", simd_target(), ", threads ", thread_pool_.size());
 }
 
 }  // namespace fbl

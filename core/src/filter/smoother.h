@@ -3,7 +3,7 @@
 #include <array>
 #include <string>
 
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "filter/planner.h"
 #include "image/channels.h"
 
@@ -18,7 +18,7 @@ struct Plans {
 // Runs the filter's passes over a list of channels, and keeps the threads, plans and memory for it.
 class Smoother {
  public:
-  Team& team() { return team_; }
+  ThreadPool& thread_pool() { return thread_pool_; }
 
   // Only the channels' shapes and bounds are used. The plans last until the next call. There
   // are none for `denoise`, whose passes are the Denoiser's own.
@@ -35,7 +35,7 @@ class Smoother {
  private:
   const Plan* plan_pass(const Options& options, const ChannelList& channels);
 
-  Team team_;
+  ThreadPool thread_pool_;
   Planner joint_planner_;
   Planner guided_planner_;
   FrameMemory memory_;

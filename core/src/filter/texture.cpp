@@ -17,8 +17,8 @@ HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
 // Turns a sheet into the size of the detail that its blur lacks.
-void find_detail(const Image& sheet, const Image& blurred, Team& team) {
-  fill_sheets<1>({sheet}, team, [&](int y) HWY_ATTR {
+void find_detail(const Image& sheet, const Image& blurred, ThreadPool& thread_pool) {
+  fill_sheets<1>({sheet}, thread_pool, [&](int y) HWY_ATTR {
     return [row = sheet.row<float>(y), around = blurred.row<float>(y)](int x, Floats* out)
                HWY_ATTR { out[0] = finite_or_zero(hn::Abs(at(row, x) - at(around, x))); };
   });
@@ -26,7 +26,7 @@ void find_detail(const Image& sheet, const Image& blurred, Team& team) {
 
 // Turns the detail's mean size into how busy the frame is, given the levels and the noise's size.
 void judge_detail(const Image& frame, const Image& detail, const Image& levels, const Image& noise,
-                  Team& team) {
+                  ThreadPool& thread_pool) {
   // Shares of the level. Skin is mostly under the first, and hair over the second.
   constexpr float kSmooth = 0.026F;
   constexpr float kBusy = 0.046F;
@@ -34,7 +34,7 @@ void judge_detail(const Image& frame, const Image& detail, const Image& levels, 
   const float black = std::min(frame.low, 0.0F) + static_cast<float>(frame.footroom);
   const float white = frame.max_value > 0 ? static_cast<float>(frame.max_value) : frame.high;
   const float toe = std::max(kToe * (white - black), 1e-30F);
-  fill_sheets<1>({detail}, team, [&](int y) HWY_ATTR {
+  fill_sheets<1>({detail}, thread_pool, [&](int y) HWY_ATTR {
     return [=, sizes = detail.row<float>(y), around = levels.row<float>(y),
             noises = noise.row<float>(y)](int x, Floats* out) HWY_ATTR {
       const Floats scale =
@@ -48,12 +48,12 @@ void judge_detail(const Image& frame, const Image& detail, const Image& levels, 
 }
 
 void restore_busy(const Image& source, const Image& smoothed, const Image& busy, Zoom zoom,
-                  const Rect& area, float share, const Output& output, Team& team) {
+                  const Rect& area, float share, const Output& output, ThreadPool& thread_pool) {
   const int width = smoothed.width;
   const auto make = [&](Arena& arena) HWY_ATTR {
     return std::pair(ResampledRows(busy, zoom, arena), arena.take<float>(width));
   };
-  run_rows(team, smoothed.height, make, [&](auto& worker, int y) HWY_ATTR {
+  run_rows(thread_pool, smoothed.height, make, [&](auto& worker, int y) HWY_ATTR {
     float* changes = worker.second;
     load_row(source, 0, y, width, changes);
     for_sample_type(smoothed.type, [&]<typename T>(T) HWY_ATTR {
@@ -79,7 +79,7 @@ HWY_EXPORT(find_detail);
 HWY_EXPORT(judge_detail);
 HWY_EXPORT(restore_busy);
 
-void TextureKeeper::measure(const NoisyImage& frame, Team& team) {
+void TextureKeeper::measure(const NoisyImage& frame, ThreadPool& thread_pool) {
   // In pixels of a frame that is 480 high, where a face is about 250 wide: the size of the detail,
   // and of the area over which it is averaged.
   constexpr double kDetail = 2;
@@ -97,23 +97,23 @@ void TextureKeeper::measure(const NoisyImage& frame, Team& team) {
   unit /= side;
   const Image small =
       resample(image, {-halvings_, -halvings_},
-               sheets_[0].sheet(divide_up(image.width, side), divide_up(image.height, side)), team,
-               frame.weights);
-  const Image levels = blur(small, Blur(kDetail * unit), sheets_[1].like(small), team);
-  HWY_DYNAMIC_DISPATCH(find_detail)(small, levels, team);
-  busy_ = blur(small, Blur(kArea * unit), sheets_[2].like(small), team);
+               sheets_[0].sheet(divide_up(image.width, side), divide_up(image.height, side)),
+               thread_pool, frame.weights);
+  const Image levels = blur(small, Blur(kDetail * unit), sheets_[1].like(small), thread_pool);
+  HWY_DYNAMIC_DISPATCH(find_detail)(small, levels, thread_pool);
+  busy_ = blur(small, Blur(kArea * unit), sheets_[2].like(small), thread_pool);
   const float left = std::sqrt(frame.noise.coarseness(side)) / static_cast<float>(side);
   const Image noise =
-      map_noise(frame.noise.scaled(kOfNoise * left, 0, HUGE_VALF), levels, small, team);
-  HWY_DYNAMIC_DISPATCH(judge_detail)(image, busy_, levels, noise, team);
+      map_noise(frame.noise.scaled(kOfNoise * left, 0, HUGE_VALF), levels, small, thread_pool);
+  HWY_DYNAMIC_DISPATCH(judge_detail)(image, busy_, levels, noise, thread_pool);
 }
 
 void TextureKeeper::withhold(const Image& source, const Image& smoothed, Zoom shifts,
                              const Rect& area, double share, const Output& output,
-                             Team& team) const {
+                             ThreadPool& thread_pool) const {
   HWY_DYNAMIC_DISPATCH(restore_busy)
   (source, smoothed, busy_, {halvings_ - shifts.x, halvings_ - shifts.y}, area,
-   static_cast<float>(share), output, team);
+   static_cast<float>(share), output, thread_pool);
 }
 
 }  // namespace fbl

@@ -13,13 +13,13 @@ namespace fbl {
 class TextureKeeper {
  public:
   // Finds how busy each part of a frame is, beyond its noise. Lengths follow its size.
-  void measure(const NoisyImage& frame, Team& team);
+  void measure(const NoisyImage& frame, ThreadPool& thread_pool);
 
   // Writes `smoothed`, moved back towards `source` by up to that share. `shifts` is by how many
   // halvings the channel is smaller than what was measured. The images are the `area` of it, and
   // the output's may be the smoothed one.
   void withhold(const Image& source, const Image& smoothed, Zoom shifts, const Rect& area,
-                double share, const Output& output, Team& team) const;
+                double share, const Output& output, ThreadPool& thread_pool) const;
 
  private:
   int halvings_ = 0;

@@ -232,7 +232,7 @@ class TileUpsampler {
 
 }  // namespace
 
-void upsample_tiles(const Upsampling& images, const Options& options, Team& team) {
+void upsample_tiles(const Upsampling& images, const Options& options, ThreadPool& thread_pool) {
   const Pass small{images.filtered, {}};
   const Pass large{images.guides, {}};
   // 1 / (1 + (u / 2)^2)^2 begins as a Gaussian of u does.
@@ -247,11 +247,11 @@ void upsample_tiles(const Upsampling& images, const Options& options, Team& team
   with_constant<1, kMaxGuides>(guide_planes(large.guides()), [&](auto planes) HWY_ATTR {
     using Worker = TileUpsampler<planes>;
     const Tiles tiles(divide_up(width, kLanes), images.output.height, Worker::kTileWidth / kLanes,
-                      Team::kBandHeight);
+                      ThreadPool::kStripHeight);
     const auto make = [&](Arena& arena) HWY_ATTR {
       return Worker(images, guides, samples, static_cast<float>(options.amount), arena);
     };
-    run_tiles(team, tiles, make, [&](Worker& worker, const Rect& tile) HWY_ATTR {
+    run_tiles(thread_pool, tiles, make, [&](Worker& worker, const Rect& tile) HWY_ATTR {
       worker.upsample_tile(
           {tile.left * kLanes, tile.top, std::min(tile.right * kLanes, width), tile.bottom});
     });
@@ -282,8 +282,8 @@ Options Upsampling::options_for_samples(Options options, const ChannelList& smal
   return options;
 }
 
-void upsample(const Upsampling& images, const Options& options, Team& team) {
-  HWY_DYNAMIC_DISPATCH(upsample_tiles)(images, options, team);
+void upsample(const Upsampling& images, const Options& options, ThreadPool& thread_pool) {
+  HWY_DYNAMIC_DISPATCH(upsample_tiles)(images, options, thread_pool);
 }
 
 }  // namespace fbl

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "image/channels.h"
 #include "pass/options.h"
 
@@ -27,6 +27,6 @@ struct Upsampling {
 };
 
 // Step 2, and the options' amount.
-void upsample(const Upsampling& images, const Options& options, Team& team);
+void upsample(const Upsampling& images, const Options& options, ThreadPool& thread_pool);
 
 }  // namespace fbl

@@ -13,10 +13,10 @@ HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
 void align_rows(const Image& earlier, const Alignment& alignment, const Image& output, int top,
-                int bottom, Team& team) {
+                int bottom, ThreadPool& thread_pool) {
   constexpr int kRows = 16;  // Fewer than a band, so that a part of the image still shares out.
   const auto make = [&](Arena& arena) HWY_ATTR { return AlignedRows(earlier, alignment, arena); };
-  run_tiles(team, Tiles(1, bottom - top, 1, kRows), make,
+  run_tiles(thread_pool, Tiles(1, bottom - top, 1, kRows), make,
             [&](const AlignedRows& rows, const Rect& band) HWY_ATTR {
               for (int y = top + band.top; y < top + band.bottom; ++y) {
                 for_type_with_gaps(earlier, [&]<typename T>(T) HWY_ATTR {
@@ -43,8 +43,9 @@ namespace fbl {
 HWY_EXPORT(align_rows);
 HWY_EXPORT(fill_with_gaps);
 
-void align(const Image& earlier, const Alignment& alignment, const Image& output, Team& team) {
-  HWY_DYNAMIC_DISPATCH(align_rows)(earlier, alignment, output, 0, earlier.height, team);
+void align(const Image& earlier, const Alignment& alignment, const Image& output,
+           ThreadPool& thread_pool) {
+  HWY_DYNAMIC_DISPATCH(align_rows)(earlier, alignment, output, 0, earlier.height, thread_pool);
 }
 
 void MovingImage::reset(Image model) {
@@ -60,7 +61,7 @@ void MovingImage::reset(Image model) {
 
 // It slides to the other end of its memory in steps, each of which overwrites only rows that no
 // later step reads.
-void MovingImage::align(const Alignment& alignment, Team& team) {
+void MovingImage::align(const Alignment& alignment, ThreadPool& thread_pool) {
   constexpr int kAround = 4;  // Rows that interpolation reads beside the nearest.
   const Image earlier = image_;
   const int height = image_.height;
@@ -72,7 +73,7 @@ void MovingImage::align(const Alignment& alignment, Team& team) {
   for (int done = 0; done < height; done += step) {
     const int rows = std::min(step, height - done);
     const int top = at_top_ ? done : height - done - rows;
-    HWY_DYNAMIC_DISPATCH(align_rows)(earlier, alignment, image_, top, top + rows, team);
+    HWY_DYNAMIC_DISPATCH(align_rows)(earlier, alignment, image_, top, top + rows, thread_pool);
   }
 }
 

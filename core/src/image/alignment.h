@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "image/image.h"
 
 namespace fbl {
@@ -18,14 +18,15 @@ struct Alignment {
 
 // Fills `output` with an image of its size as the later frame would show it. What comes into view
 // is a gap, which both must be able to hold.
-void align(const Image& earlier, const Alignment& alignment, const Image& output, Team& team);
+void align(const Image& earlier, const Alignment& alignment, const Image& output,
+           ThreadPool& thread_pool);
 
 // An image that is aligned where it lies, with only some spare rows in place of a second one.
 class MovingImage {
  public:
   // Takes the model's size and type, and is then all gaps.
   void reset(Image model);
-  void align(const Alignment& alignment, Team& team);
+  void align(const Alignment& alignment, ThreadPool& thread_pool);
 
   [[nodiscard]] const Image& image() const { return image_; }
 

@@ -31,11 +31,12 @@ HWY_INLINE void convolve(const Blur& kernel, int width, const Tap& tap, float* H
   }
 }
 
-void blur_rows(const Image& image, const Blur& kernel, const Image& output, Team& team) {
+void blur_rows(const Image& image, const Blur& kernel, const Image& output,
+               ThreadPool& thread_pool) {
   constexpr int kSide = 32;
   static_assert(kSide >= Blur::kMaxRadius);
   const auto make = [&](Arena& arena) { return arena.take<float>(image.width + 4 * kSide); };
-  run_rows(team, image.height, make, [&](float* scratch, int y) HWY_ATTR {
+  run_rows(thread_pool, image.height, make, [&](float* scratch, int y) HWY_ATTR {
     float* columns = scratch + kSide;
     for_sample_type(image.type, [&]<typename T>(T) HWY_ATTR {
       std::array<const T*, 2 * kSide + 1> rows;
@@ -67,8 +68,8 @@ Blur::Blur(double sigma)
   for (int i = 0; i <= radius; ++i) weights[i] = static_cast<float>(weight(i) / sum);
 }
 
-Image blur(const Image& image, const Blur& kernel, const Image& output, Team& team) {
-  HWY_DYNAMIC_DISPATCH(blur_rows)(image, kernel, output, team);
+Image blur(const Image& image, const Blur& kernel, const Image& output, ThreadPool& thread_pool) {
+  HWY_DYNAMIC_DISPATCH(blur_rows)(image, kernel, output, thread_pool);
   return output;
 }
 

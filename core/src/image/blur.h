@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "image/sheet.h"
 
 namespace fbl {
@@ -18,6 +18,6 @@ struct Blur {
 };
 
 // Fills the sheet `output` from an image of any type, whose borders it repeats.
-Image blur(const Image& image, const Blur& kernel, const Image& output, Team& team);
+Image blur(const Image& image, const Blur& kernel, const Image& output, ThreadPool& thread_pool);
 
 }  // namespace fbl

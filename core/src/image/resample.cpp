@@ -42,12 +42,12 @@ HWY_INLINE void write_resampled(const Image& output, int y, const Values& values
 
 }  // namespace
 
-void resample_rows(const Image& image, Zoom zoom, const Image& output, Team& team,
+void resample_rows(const Image& image, Zoom zoom, const Image& output, ThreadPool& thread_pool,
                    const Image& weights) {
   const auto plain = [&](Arena& arena)
                          HWY_ATTR { return ResampledRows(image, zoom, arena, output); };
   if (weights.data == nullptr && image.finite) {
-    return run_rows(team, output.height, plain, [&](auto& rows, int y) HWY_ATTR {
+    return run_rows(thread_pool, output.height, plain, [&](auto& rows, int y) HWY_ATTR {
       write_resampled(output, y, [row = rows.row(y)](int x) HWY_ATTR { return at(row, x); });
     });
   }
@@ -58,7 +58,7 @@ void resample_rows(const Image& image, Zoom zoom, const Image& output, Team& tea
         ResampledRows(image, zoom, arena, output, WeighedSamples{&weights, true, scratch}),
         ResampledRows(image, zoom, arena, output, WeighedSamples{&weights, false, scratch})};
   };
-  run_rows(team, output.height, make, [&](auto& rows, int y) HWY_ATTR {
+  run_rows(thread_pool, output.height, make, [&](auto& rows, int y) HWY_ATTR {
     write_resampled(output, y,
                     [means = std::get<0>(rows).row(y), sums = std::get<1>(rows).row(y),
                      totals = std::get<2>(rows).row(y)](int x) HWY_ATTR {
@@ -76,26 +76,26 @@ namespace fbl {
 
 HWY_EXPORT(resample_rows);
 
-Image resample(const Image& image, Zoom zoom, const Image& output, Team& team,
+Image resample(const Image& image, Zoom zoom, const Image& output, ThreadPool& thread_pool,
                const Image& weights) {
-  HWY_DYNAMIC_DISPATCH(resample_rows)(image, zoom, output, team, weights);
+  HWY_DYNAMIC_DISPATCH(resample_rows)(image, zoom, output, thread_pool, weights);
   return output;
 }
 
-Image resize(const Image& image, int width, int height, ImageBuffer& buffer, Team& team,
-             const Image& weights) {
+Image resize(const Image& image, int width, int height, ImageBuffer& buffer,
+             ThreadPool& thread_pool, const Image& weights) {
   if (width == image.width && height == image.height) return image;
   Image shape = image;
   shape.width = width;
   shape.height = height;
-  return resample(image, {.fit = true}, buffer.like(shape), team, weights);
+  return resample(image, {.fit = true}, buffer.like(shape), thread_pool, weights);
 }
 
-Image subsample(const Image& image, const Subsampling& chroma, ImageBuffer& buffer, Team& team,
-                const Image& weights) {
+Image subsample(const Image& image, const Subsampling& chroma, ImageBuffer& buffer,
+                ThreadPool& thread_pool, const Image& weights) {
   if (!chroma.any()) return image;
   return resample(image, {-chroma.x.shift, -chroma.y.shift, chroma.x.lead, chroma.y.lead},
-                  buffer.like(subsampled_shape(image, chroma)), team, weights);
+                  buffer.like(subsampled_shape(image, chroma)), thread_pool, weights);
 }
 
 Image subsampled_shape(Image image, const Subsampling& chroma) {

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "image/image.h"
 #include "image/subsampling.h"
 
@@ -51,16 +51,16 @@ class Fit {
 // Fills and returns `output`. Images may have any types, and their borders repeat. A sample counts
 // by its weight, if they are given, and not at all unless it is finite; where none counts, all do
 // alike.
-Image resample(const Image& image, Zoom zoom, const Image& output, Team& team,
+Image resample(const Image& image, Zoom zoom, const Image& output, ThreadPool& thread_pool,
                const Image& weights = {});
 
 // The same for Zoom::fit. At its own size this is the image.
-Image resize(const Image& image, int width, int height, ImageBuffer& buffer, Team& team,
-             const Image& weights = {});
+Image resize(const Image& image, int width, int height, ImageBuffer& buffer,
+             ThreadPool& thread_pool, const Image& weights = {});
 
 // The same for the means over each chroma sample. Without subsampling this is the image.
-Image subsample(const Image& image, const Subsampling& chroma, ImageBuffer& buffer, Team& team,
-                const Image& weights = {});
+Image subsample(const Image& image, const Subsampling& chroma, ImageBuffer& buffer,
+                ThreadPool& thread_pool, const Image& weights = {});
 
 // That without the samples.
 Image subsampled_shape(Image image, const Subsampling& chroma);

@@ -50,11 +50,11 @@ HWY_INLINE void pad_row(float* row, int width, int left = 1, int right = kSheetP
 
 // Fills sheets of one size. row(y) returns a function that takes x and each sheet's vector there.
 template <std::size_t kCount, typename Row>
-void fill_sheets(const std::array<Image, kCount>& sheets, Team& team, const Row& row) {
+void fill_sheets(const std::array<Image, kCount>& sheets, ThreadPool& thread_pool, const Row& row) {
   assert(std::ranges::all_of(sheets, [&](const Image& sheet) {
     return sheet.is_sheet && sheet.width == sheets[0].width && sheet.height == sheets[0].height;
   }));
-  team.run_bands(sheets[0].height, [&](int top, int bottom) HWY_ATTR {
+  thread_pool.run_strips(sheets[0].height, [&](int top, int bottom) HWY_ATTR {
     const int width = sheets[0].width;
     for (int y = top; y < bottom; ++y) {
       const auto compute = row(y);

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "base/memory.h"
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "pass/pass.h"
 
 namespace fbl {
@@ -36,13 +36,13 @@ class Plan {
   [[nodiscard]] virtual Footprint footprint() const = 0;
   [[nodiscard]] virtual std::string description() const = 0;
 
-  void run(const Pass& pass, Team& team, FrameMemory& memory) const {
+  void run(const Pass& pass, ThreadPool& thread_pool, FrameMemory& memory) const {
     assert(pass.valid());
-    execute(pass, team, memory);
+    execute(pass, thread_pool, memory);
   }
 
  private:
-  virtual void execute(const Pass& pass, Team& team, FrameMemory& memory) const = 0;
+  virtual void execute(const Pass& pass, ThreadPool& thread_pool, FrameMemory& memory) const = 0;
 };
 
 }  // namespace fbl

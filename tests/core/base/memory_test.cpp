@@ -30,16 +30,18 @@ TEST(Poisoning, ABufferEndsWhereItsLastUserAskedItTo) {
 }
 
 TEST(Poisoning, EachArrayOfATaskEndsAfterItsSpareCacheLine) {
-  Team team;
-  team.resize(3);
+  ThreadPool thread_pool;
+  thread_pool.resize(3);
   for (const std::size_t size : {1000, 24, 5000}) {
     const auto make = [&](Arena& arena) {
       return std::array{arena.take<char>(size), arena.take<char>(size)};
     };
-    run_rows(team, 200, make, [&](const std::array<char*, 2>& arrays, int /*y*/) {
+    run_rows(thread_pool, 200, make, [&](const std::array<char*, 2>& arrays, int /*y*/) {
       for (const char* array : arrays) EXPECT_TRUE(ends_after(array, size + kCacheLine));
     });
-    team.run(6, size, [&](const Team::Turn& turn) { EXPECT_TRUE(ends_after(turn.scratch, size)); });
+    thread_pool.run(6, size, [&](const ThreadPool::Task& task) {
+      EXPECT_TRUE(ends_after(task.scratch, size));
+    });
   }
 }
 #endif

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "base/host.h"
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "base/tiles.h"
 #include "support/checks.h"
 #include "support/threads.h"
@@ -19,53 +19,53 @@ namespace {
 
 namespace fs = std::filesystem;
 
-TEST(Team, RunsEachTaskOnce) {
-  Team team;
+TEST(ThreadPool, RunsEachTaskOnce) {
+  ThreadPool thread_pool;
   for (const int threads : {1, 2, 7}) {
-    team.resize(threads);
+    thread_pool.resize(threads);
     for (int count = 0; count < 200; ++count) {
       std::vector<int> runs(count);
-      team.run(count, 0, [&](const Team::Turn& turn) { ++runs[turn.index]; });
+      thread_pool.run(count, 0, [&](const ThreadPool::Task& task) { ++runs[task.index]; });
       ASSERT_EQ(runs, std::vector<int>(count, 1));
     }
   }
 }
 
-TEST(Team, RunsTasksAtOnceOnSeparateScratchMemory) {
-  Team team;
-  team.resize(4);
+TEST(ThreadPool, RunsTasksAtOnceOnSeparateScratchMemory) {
+  ThreadPool thread_pool;
+  thread_pool.resize(4);
   std::latch all_running(4);
   std::vector<std::byte*> blocks(4);
-  team.run(4, 128, [&](const Team::Turn& turn) {
-    blocks[turn.index] = turn.scratch;
+  thread_pool.run(4, 128, [&](const ThreadPool::Task& task) {
+    blocks[task.index] = task.scratch;
     all_running.arrive_and_wait();
   });
   std::ranges::sort(blocks);
   for (int i = 1; i < 4; ++i) EXPECT_GE(blocks[i] - blocks[i - 1], 128);
 }
 
-TEST(Team, SaysWhenATaskFollowsOnTheSameScratchMemory) {
-  Team team;
+TEST(ThreadPool, SaysWhenATaskFollowsOnTheSameScratchMemory) {
+  ThreadPool thread_pool;
   for (const int threads : {1, 2, 7}) {
-    team.resize(threads);
+    thread_pool.resize(threads);
     std::atomic<int> followers = 0;
     for (int job = 0; job < 200; ++job) {
-      team.run(job, kCacheLine, [&](const Team::Turn& turn) {
-        int& last = *reinterpret_cast<int*>(turn.scratch);
-        EXPECT_TRUE(!turn.follows || last == 1000 * job + turn.index - 1);
-        followers += turn.follows ? 1 : 0;
-        last = 1000 * job + turn.index;
+      thread_pool.run(job, kCacheLine, [&](const ThreadPool::Task& task) {
+        int& last = *reinterpret_cast<int*>(task.scratch);
+        EXPECT_TRUE(!task.follows || last == 1000 * job + task.index - 1);
+        followers += task.follows ? 1 : 0;
+        last = 1000 * job + task.index;
       });
     }
     EXPECT_GT(followers, 0);
   }
 }
 
-TEST(Team, LeavesNoThreadBehind) {
+TEST(ThreadPool, LeavesNoThreadBehind) {
   const auto use_a_team = [] {
-    Team team;
-    team.resize(5);
-    team.run(50, 0, [](const Team::Turn&) {});
+    ThreadPool thread_pool;
+    thread_pool.resize(5);
+    thread_pool.run(50, 0, [](const ThreadPool::Task&) {});
   };
   use_a_team();  // LLVM's OpenMP keeps a pool for the process.
   const int before = thread_count();
@@ -73,16 +73,16 @@ TEST(Team, LeavesNoThreadBehind) {
   EXPECT_TRUE(thread_count_falls_to(before));
 }
 
-TEST(Team, WorksInAForkedChild) {
-  auto team = std::make_unique<Team>();
-  team->resize(3);
+TEST(ThreadPool, WorksInAForkedChild) {
+  auto thread_pool = std::make_unique<ThreadPool>();
+  thread_pool->resize(3);
   std::atomic<int> runs = 0;
-  const auto task = [&](const Team::Turn&) { ++runs; };
-  team->run(10, 0, task);
+  const auto task = [&](const ThreadPool::Task&) { ++runs; };
+  thread_pool->run(10, 0, task);
   const pid_t child = fork();
   if (child == 0) {
-    team->run(10, 0, task);
-    team.reset();
+    thread_pool->run(10, 0, task);
+    thread_pool.reset();
     _exit(runs);
   }
   int status = 0;
@@ -97,10 +97,10 @@ TEST(CpuCount, FollowsTheAffinityMask) {
   CPU_ZERO(&one);
   CPU_SET(sched_getcpu(), &one);
   ASSERT_EQ(sched_setaffinity(0, sizeof one, &one), 0);
-  Team team;
-  team.resize(0);
+  ThreadPool thread_pool;
+  thread_pool.resize(0);
   sched_setaffinity(0, sizeof before, &before);
-  EXPECT_EQ(team.size(), 1);
+  EXPECT_EQ(thread_pool.size(), 1);
 }
 
 class Cgroup : public testing::Test {

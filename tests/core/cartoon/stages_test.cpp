@@ -18,12 +18,13 @@ namespace {
 class CartoonStages : public OnEveryTarget {
  protected:
   Picture blurred(const Picture& picture, double sigma) {
-    return picture_of(blur(sheets.sheet(picture), Blur(sigma), sheets.blank(picture), sheets.team));
+    return picture_of(
+        blur(sheets.sheet(picture), Blur(sigma), sheets.blank(picture), sheets.thread_pool));
   }
   Planes planes() {
     return {{sheets.sheet(smooth[0]), sheets.sheet(smooth[1]), sheets.sheet(smooth[2])}, 3};
   }
-  Flow flow() { return finder.find(plan, sheets.bytes(yuv[0]), planes(), sheets.team); }
+  Flow flow() { return finder.find(plan, sheets.bytes(yuv[0]), planes(), sheets.thread_pool); }
 
   [[nodiscard]] double level(double sample) const {
     const double t = (sample / 255 - tone.low) * tone.gain;
@@ -52,8 +53,8 @@ TEST_P(CartoonStages, Canvas) {
   const ChannelList frame{{sheets.bytes(yuv[0])},
                           {sheets.bytes(yuv[1]), Role::kChroma},
                           {sheets.bytes(yuv[2]), Role::kChroma}};
-  canvas.shrink(plan, frame, 0, sheets.team);
-  const ChannelList exposed = canvas.expose(plan, frame, tone, sheets.team);
+  canvas.shrink(plan, frame, 0, sheets.thread_pool);
+  const ChannelList exposed = canvas.expose(plan, frame, tone, sheets.thread_pool);
   EXPECT_LE(
       compare(picture_of(exposed[0].image),
               mapped(yuv[0],
@@ -72,7 +73,7 @@ TEST_P(CartoonStages, Flow) {
     const Picture half = Picture::make(
         42, 31, [&](int x, int y) { return sample(2 * x, 2 * y); }, 0);
     return picture_of(resample(sheets.sheet(blurred(half, sigma * plan.unit)), {1, 1},
-                               sheets.blank(yuv[0]), sheets.team));
+                               sheets.blank(yuv[0]), sheets.thread_pool));
   };
   const auto tensor = [&](bool sine) {
     return wide(1.3, [&](int x, int y) {
@@ -122,7 +123,7 @@ TEST_P(CartoonStages, SmoothingAlongTheFlow) {
     });
   }
   EXPECT_LE(compare(picture_of(smooth_along(found, 4, sheets.sheet(smooth[0]),
-                                            sheets.blank(expected), sheets.team)),
+                                            sheets.blank(expected), sheets.thread_pool)),
                     expected)
                 .worst,
             1e-2);
@@ -160,7 +161,7 @@ TEST_P(CartoonStages, Lines) {
             0.6 * line * slope[0]);
   });
   const Image evidence = sheets.blank(expected);
-  find_lines(plan, tone, planes(), found, evidence, sheets.team);
+  find_lines(plan, tone, planes(), found, evidence, sheets.thread_pool);
   EXPECT_LE(compare(picture_of(evidence), expected).worst, 1e-3);
 }
 
@@ -188,9 +189,9 @@ TEST_P(CartoonStages, Sieve) {
     });
   }
   StrokeSieve sieve;
-  EXPECT_EQ(
-      picture_of(sieve.sift(sheets.sheet(marks.as_floats(1 / 127.0, -128 / 127.0)), sheets.team)),
-      expected);
+  EXPECT_EQ(picture_of(sieve.sift(sheets.sheet(marks.as_floats(1 / 127.0, -128 / 127.0)),
+                                  sheets.thread_pool)),
+            expected);
 }
 
 TEST_P(CartoonStages, Paint) {
@@ -231,7 +232,7 @@ TEST_P(CartoonStages, Paint) {
   for (const int c : {0, 2}) {
     const Coat coat{sheets.bytes(yuv[c]), sheets.bytes(yuv[1]), sheets.sheet(smooth[c]),
                     sheets.bytes(ink), sheets.bytes(ink)};
-    (c == 0 ? paint_luma : paint_chroma)(plan, tone, coat, sheets.team);
+    (c == 0 ? paint_luma : paint_chroma)(plan, tone, coat, sheets.thread_pool);
     EXPECT_LE(compare(picture_of(coat.output), c == 0 ? luma : chroma).worst, 0.51) << c;
   }
 }

@@ -26,9 +26,9 @@ TEST(Prepared, StaysAccurateAsTheSigmasChange) {
 
 TEST(Prepared, LargeWindowsSplatTheHistogramsWithinTheBudget) {
   const Packed packed(photograph("camera.pgm"));
-  Team team;
+  ThreadPool thread_pool;
   ImageBuffer buffer;
-  const Image image = load_plane(packed.plane(), buffer, team);
+  const Image image = load_plane(packed.plane(), buffer, thread_pool);
   const auto description = [&](std::size_t budget, double sigma_s) {
     const PreparedCells cells(image, budget);
     return Planner(&cells).plan(PassSpec::make(sigmas(sigma_s, 20), {{image}})).description();

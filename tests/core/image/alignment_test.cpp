@@ -12,8 +12,8 @@ namespace {
 // Small and large shifts, from each end of its memory, for images shorter and taller than its
 // spare.
 TEST(MovingImage, MovesAsIntoASecondImage) {
-  Team team;
-  team.resize(3);
+  ThreadPool thread_pool;
+  thread_pool.resize(3);
   std::minstd_rand random(1);
   for (const int height : {9, 160, 161, 500}) {
     MovingImage moving;
@@ -25,8 +25,8 @@ TEST(MovingImage, MovesAsIntoASecondImage) {
       for (int i = 0; i < 21 * height; ++i)
         moving.image().row<float>(i / 21)[i % 21] = static_cast<float>(random() % 256);
       const Alignment alignment{.right = down / 40, .down = down, .gain = 1.1F};
-      align(moving.image(), alignment, expected, team);
-      moving.align(alignment, team);
+      align(moving.image(), alignment, expected, thread_pool);
+      moving.align(alignment, thread_pool);
       for (int i = 0; i < 21 * height; ++i) {
         const float wanted = expected.sample(i % 21, i / 21);
         const float got = moving.image().sample(i % 21, i / 21);
@@ -38,7 +38,7 @@ TEST(MovingImage, MovesAsIntoASecondImage) {
 }
 
 TEST(MovingImage, MovesIntegersAsItDoesFloats) {
-  Team team;
+  ThreadPool thread_pool;
   std::minstd_rand random(2);
   MovingImage floats;
   MovingImage integers;
@@ -51,7 +51,7 @@ TEST(MovingImage, MovesIntegersAsItDoesFloats) {
     integers.image().row<std::uint16_t>(i / 37)[i % 37] = level;
   }
   for (MovingImage* moving : {&floats, &integers})
-    moving->align({.right = 2.4F, .down = -1.7F}, team);
+    moving->align({.right = 2.4F, .down = -1.7F}, thread_pool);
   for (int i = 0; i < 37 * 30; ++i) {
     const float wanted = floats.image().sample(i % 37, i / 37);
     ASSERT_NEAR(integers.image().sample(i % 37, i / 37),
@@ -61,11 +61,11 @@ TEST(MovingImage, MovesIntegersAsItDoesFloats) {
 }
 
 TEST(MovingImage, ForgetsWhatMovesFurtherThanItsSpareRows) {
-  Team team;
+  ThreadPool thread_pool;
   MovingImage moving;
   moving.reset({.width = 1, .height = 900, .type = SampleType::kF32});
   for (int y = 0; y < 900; ++y) *moving.image().row<float>(y) = 1;
-  moving.align({.down = -300}, team);
+  moving.align({.down = -300}, thread_pool);
   for (int y = 0; y < 900; ++y) ASSERT_TRUE(std::isnan(moving.image().sample(0, y)));
 }
 

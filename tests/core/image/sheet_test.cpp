@@ -38,7 +38,7 @@ TEST_P(SheetTargets, ResamplingMatchesThePlainReference) {
           zoomed_across(transposed(zoomed_across(picture, zoom.x, zoom.tent)), zoom.y, zoom.tent));
       Sheets sheets;
       EXPECT_LE(compare(picture_of(resample(sheets.bytes(picture), zoom, sheets.blank(expected),
-                                            sheets.team)),
+                                            sheets.thread_pool)),
                         expected)
                     .worst,
                 1e-3)
@@ -60,7 +60,7 @@ TEST_P(SheetTargets, StepsOfAThirdLeaveASlopeInItsPlace) {
       Sheets sheets;
       const Picture result =
           picture_of(resample(sheets.bytes(picture), {.x = zoom, .y = zoom, .thirds = thirds},
-                              sheets.blank(expected), sheets.team));
+                              sheets.blank(expected), sheets.thread_pool));
       const Rect inside{3, 3, expected.width - 3, expected.height - 3};
       EXPECT_LE(compare(result.cropped(inside), expected.cropped(inside)).worst, 0.4)
           << thirds << ", " << zoom;
@@ -88,7 +88,7 @@ TEST_P(SheetTargets, AFitTakesWeightedMeansOrTheSampleThatItLiesIn) {
   Image given = sheets.bytes(weights);
   given.high = 255;
   EXPECT_LE(compare(picture_of(resample(sheets.bytes(picture), {.fit = true},
-                                        sheets.blank(expected), sheets.team, given)),
+                                        sheets.blank(expected), sheets.thread_pool, given)),
                     expected)
                 .worst,
             1e-3);
@@ -113,7 +113,7 @@ TEST_P(SheetTargets, BlurMatchesThePlainReference) {
       });
       Sheets sheets;
       EXPECT_LE(compare(picture_of(blur(sheets.bytes(picture), Blur(sigma), sheets.blank(picture),
-                                        sheets.team)),
+                                        sheets.thread_pool)),
                         expected)
                     .worst,
                 1e-3);

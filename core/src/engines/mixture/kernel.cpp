@@ -32,7 +32,8 @@ std::array<float, kMaxChannels> find_flatness(const MixturePlan& plan, const Pas
 
 // Goes down the frame in strips, so that only the parts of one strip and its margins are kept.
 template <typename Layout>
-void filter_strips(const MixturePlan& plan, const Pass& pass, Team& team, Buffer& shared) {
+void filter_strips(const MixturePlan& plan, const Pass& pass, ThreadPool& thread_pool,
+                   Buffer& shared) {
   // Enough to share out, and few enough for the parts to stay in the last cache.
   constexpr int kStripRowsPerThread = 16;
   constexpr int kMostStripRows = 64;
@@ -41,7 +42,7 @@ void filter_strips(const MixturePlan& plan, const Pass& pass, Team& team, Buffer
   const auto flatness = find_flatness(plan, pass, scales);
   const int height = pass.guide().height;
   const int rows = divide_up(height, plan.y.cell);
-  const int strip = std::min(kStripRowsPerThread * team.size(), kMostStripRows);
+  const int strip = std::min(kStripRowsPerThread * thread_pool.size(), kMostStripRows);
   const auto lay_out = [&](Arena& arena) {
     return PartRows(divide_up(pass.guide().width, plan.x.cell), rows,
                     std::min(rows, strip + 2 * plan.y.margin), plan.most_parts, Layout::kSize,
@@ -56,14 +57,14 @@ void filter_strips(const MixturePlan& plan, const Pass& pass, Team& team, Buffer
     const int to_split = std::min(end + plan.y.margin, rows) - split;
     if (to_split > 0) {
       run_tiles(
-          team, Tiles(1, to_split, 1, 1),
+          thread_pool, Tiles(1, to_split, 1, 1),
           [&](Arena& arena) HWY_ATTR { return Splitter<Layout>(plan, loader, flatness, arena); },
           [&](auto& splitter, const Rect& row)
               HWY_ATTR { splitter.split_row(split + row.top, parts); });
     }
     const int to_read = divide_up(std::min(end * plan.y.cell, height), kBlock) - blocks;
     run_tiles(
-        team, Tiles(1, to_read, 1, 1),
+        thread_pool, Tiles(1, to_read, 1, 1),
         [&](Arena& arena) HWY_ATTR { return MixtureReadOut<Layout>(plan, loader, parts, arena); },
         [&](auto& read_out, const Rect& row)
             HWY_ATTR { read_out.filter_row((blocks + row.top) * kBlock); });
@@ -74,12 +75,13 @@ void filter_strips(const MixturePlan& plan, const Pass& pass, Team& team, Buffer
 
 }  // namespace
 
-void filter_mixture(const MixturePlan& plan, const Pass& pass, Team& team, Buffer& shared) {
+void filter_mixture(const MixturePlan& plan, const Pass& pass, ThreadPool& thread_pool,
+                    Buffer& shared) {
   // Red, green and blue vary together. Y, U and V do so too little to be worth the time.
   if (plan.spec.filters() == Role::kChroma)
-    return filter_strips<PartLayout<kMaxGuides, 0, false>>(plan, pass, team, shared);
+    return filter_strips<PartLayout<kMaxGuides, 0, false>>(plan, pass, thread_pool, shared);
   with_plane_counts(pass, [&](auto guides, auto targets) HWY_ATTR {
-    filter_strips<PartLayout<guides, targets, (guides > 1)>>(plan, pass, team, shared);
+    filter_strips<PartLayout<guides, targets, (guides > 1)>>(plan, pass, thread_pool, shared);
   });
 }
 
@@ -91,8 +93,8 @@ namespace fbl {
 
 HWY_EXPORT(filter_mixture);
 
-void MixturePlan::execute(const Pass& pass, Team& team, FrameMemory& memory) const {
-  HWY_DYNAMIC_DISPATCH(filter_mixture)(*this, pass, team, memory.cells);
+void MixturePlan::execute(const Pass& pass, ThreadPool& thread_pool, FrameMemory& memory) const {
+  HWY_DYNAMIC_DISPATCH(filter_mixture)(*this, pass, thread_pool, memory.cells);
 }
 
 }  // namespace fbl

@@ -75,7 +75,7 @@ struct MixturePlan final : Plan {
   [[nodiscard]] double cost() const override { return cycles; }
   [[nodiscard]] Footprint footprint() const override;
   [[nodiscard]] std::string description() const override;
-  void execute(const Pass& pass, Team& team, FrameMemory& memory) const override;
+  void execute(const Pass& pass, ThreadPool& thread_pool, FrameMemory& memory) const override;
 };
 
 }  // namespace fbl

@@ -171,14 +171,14 @@ class SatFullTile {
 
 }  // namespace
 
-void filter_sat_full(const SatFullPlan& plan, const Pass& pass, Team& team) {
+void filter_sat_full(const SatFullPlan& plan, const Pass& pass, ThreadPool& thread_pool) {
   constexpr int kTileWidth = 128;  // A row of all its slices still fits the second cache.
-  const Tiles tiles =
-      Tiles::stacked(pass.guide().width, pass.guide().height,
-                     std::max(kTileWidth, 2 * plan.reach_x), plan.tiers.back().reach, team.size());
+  const Tiles tiles = Tiles::stacked(pass.guide().width, pass.guide().height,
+                                     std::max(kTileWidth, 2 * plan.reach_x),
+                                     plan.tiers.back().reach, thread_pool.size());
   const auto make = [&](Arena& arena)
                         HWY_ATTR { return SatFullTile(plan, pass, tiles.tile_width(), arena); };
-  run_tiles(team, tiles, make,
+  run_tiles(thread_pool, tiles, make,
             [](SatFullTile& worker, const Tile& tile) HWY_ATTR { worker.filter(tile); });
 }
 
@@ -190,8 +190,9 @@ namespace fbl {
 
 HWY_EXPORT(filter_sat_full);
 
-void SatFullPlan::execute(const Pass& pass, Team& team, FrameMemory& /*memory*/) const {
-  HWY_DYNAMIC_DISPATCH(filter_sat_full)(*this, pass, team);
+void SatFullPlan::execute(const Pass& pass, ThreadPool& thread_pool,
+                          FrameMemory& /*memory*/) const {
+  HWY_DYNAMIC_DISPATCH(filter_sat_full)(*this, pass, thread_pool);
 }
 
 }  // namespace fbl

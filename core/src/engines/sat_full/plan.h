@@ -41,7 +41,7 @@ struct SatFullPlan final : Plan {
   [[nodiscard]] double cost() const override;
   [[nodiscard]] Footprint footprint() const override;
   [[nodiscard]] std::string description() const override;
-  void execute(const Pass& pass, Team& team, FrameMemory& memory) const override;
+  void execute(const Pass& pass, ThreadPool& thread_pool, FrameMemory& memory) const override;
 };
 
 // The spatial kernel on the pixels of its window, as its best Haar approximation.

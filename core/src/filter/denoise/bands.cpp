@@ -39,12 +39,13 @@ HWY_INLINE Floats evened(Floats levels, const Noise& noise, float scale) {
 }  // namespace
 
 // The outputs are the coarse band and its evened copy.
-void split_pairs(const Bands::Input& input, const std::array<Image, 2>& outputs, Team& team) {
+void split_pairs(const Bands::Input& input, const std::array<Image, 2>& outputs,
+                 ThreadPool& thread_pool) {
   const std::ptrdiff_t pitch = visible_pitch(input.source.width);
   const float per_sigma = 1 / input.frame.noise.overall;
   const float scale = 1 / std::sqrt(coarse_share(input.frame.noise));
   const auto make = [&](Arena& arena) { return arena.take<float>(4 * pitch); };
-  run_rows(team, outputs[0].height, make, [&](float* rows, int y) HWY_ATTR {
+  run_rows(thread_pool, outputs[0].height, make, [&](float* rows, int y) HWY_ATTR {
     // Down each column: the count and a quarter of the sum.
     for_sample_type(input.source.type, [&]<typename T>(T) HWY_ATTR {
       const VisibleRow<T> upper(input.source, input.frame.weights, 2 * y, rows + 2 * pitch);
@@ -71,10 +72,12 @@ void split_pairs(const Bands::Input& input, const std::array<Image, 2>& outputs,
 }
 
 // Fills a sheet with each block's mean square of the filter's change.
-void sum_coarse_changes(const Image& even, const Image& filtered, const Image& powers, Team& team) {
+void sum_coarse_changes(const Image& even, const Image& filtered, const Image& powers,
+                        ThreadPool& thread_pool) {
   const int width = even.width;
   run_rows(
-      team, powers.height, [&](Arena& arena) { return arena.take<float>(width + 4 * kLanes); },
+      thread_pool, powers.height,
+      [&](Arena& arena) { return arena.take<float>(width + 4 * kLanes); },
       [&](float* columns, int j) HWY_ATTR {
         const std::array before{clamped_row(even, 2 * j), clamped_row(even, 2 * j + 1)};
         const std::array after{clamped_row(filtered, 2 * j), clamped_row(filtered, 2 * j + 1)};
@@ -93,7 +96,7 @@ void sum_coarse_changes(const Image& even, const Image& filtered, const Image& p
 // Turns each block's powers into the gain of the fine band's change, and that of the coarse one's
 // in samples.
 void weigh_bands(const Bands::Input& input, float fine_share, float caution, const Image& fine,
-                 const Image& coarse, Team& team) {
+                 const Image& coarse, ThreadPool& thread_pool) {
   // A band's detail is `gain` times the power that it has beyond `allowed` times its noise's.
   struct Rule {
     float allowed;
@@ -106,7 +109,7 @@ void weigh_bands(const Bands::Input& input, float fine_share, float caution, con
   const float share = coarse_share(input.frame.noise);
   constexpr float kInterpolated = 1.1F;  // Interpolation leaves a little more to the fine band.
   const float fine_noise = (1 - share) * kInterpolated;
-  fill_sheets<2>({fine, coarse}, team, [&](int y) HWY_ATTR {
+  fill_sheets<2>({fine, coarse}, thread_pool, [&](int y) HWY_ATTR {
     return [=, &input, fines = fine.row<float>(y), coarses = coarse.row<float>(y),
             sigmas = input.frame.sigmas.row<float>(y)](int x, Floats* out) HWY_ATTR {
       const Floats left =
@@ -205,9 +208,9 @@ class Merger {
 };
 
 void write_merged(const Image& source, const Bands::Terms& terms, const Output& output,
-                  Team& team) {
+                  ThreadPool& thread_pool) {
   run_rows(
-      team, source.height, [&](Arena& arena) HWY_ATTR { return Merger(terms, arena); },
+      thread_pool, source.height, [&](Arena& arena) HWY_ATTR { return Merger(terms, arena); },
       [&](Merger& merger, int y) HWY_ATTR { merger.write(source, output, y); });
 }
 
@@ -222,13 +225,13 @@ HWY_EXPORT(sum_coarse_changes);
 HWY_EXPORT(weigh_bands);
 HWY_EXPORT(write_merged);
 
-Image Bands::split(const Input& input, Team& team) {
+Image Bands::split(const Input& input, ThreadPool& thread_pool) {
   // Bounds that never change, so that the plans do not either.
   constexpr float kBound = 1e30F;
   input_ = input;
   coarse_ = halves_[0].sheet(divide_up(input.source.width, 2), divide_up(input.source.height, 2));
   even_ = halves_[1].like(coarse_);
-  HWY_DYNAMIC_DISPATCH(split_pairs)(input, {coarse_, even_}, team);
+  HWY_DYNAMIC_DISPATCH(split_pairs)(input, {coarse_, even_}, thread_pool);
   Image result = even_;
   result.low = -kBound;
   result.high = kBound;
@@ -237,16 +240,17 @@ Image Bands::split(const Input& input, Team& team) {
 }
 
 void Bands::merge(const Image& filtered, float fine_share, float caution, const Output& output,
-                  Team& team) {
+                  ThreadPool& thread_pool) {
   const Blur around(0.5);  // In blocks: just enough to hide them.
   const auto blocks = [&](int i) { return block_sheet(input_.source, blocks_[i]); };
-  sum_differences(input_.frame.with(input_.source), coarse_, {1, 1}, blocks(1), blocks(0), team);
-  const Image fine = blur(blocks(0), around, blocks(1), team);
-  HWY_DYNAMIC_DISPATCH(sum_coarse_changes)(even_, filtered, blocks(0), team);
-  const Image coarse = blur(blocks(0), around, blocks(2), team);
-  HWY_DYNAMIC_DISPATCH(weigh_bands)(input_, fine_share, caution, fine, coarse, team);
+  sum_differences(input_.frame.with(input_.source), coarse_, {1, 1}, blocks(1), blocks(0),
+                  thread_pool);
+  const Image fine = blur(blocks(0), around, blocks(1), thread_pool);
+  HWY_DYNAMIC_DISPATCH(sum_coarse_changes)(even_, filtered, blocks(0), thread_pool);
+  const Image coarse = blur(blocks(0), around, blocks(2), thread_pool);
+  HWY_DYNAMIC_DISPATCH(weigh_bands)(input_, fine_share, caution, fine, coarse, thread_pool);
   HWY_DYNAMIC_DISPATCH(write_merged)
-  (input_.source, {coarse_, even_, filtered, fine, coarse}, output, team);
+  (input_.source, {coarse_, even_, filtered, fine, coarse}, output, thread_pool);
 }
 
 }  // namespace fbl

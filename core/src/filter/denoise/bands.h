@@ -27,12 +27,12 @@ class Bands {
 
   // Returns the coarse band, on a scale on which its noise is 1 at every level. It is NaN where no
   // pixel is visible.
-  Image split(const Input& input, Team& team);
+  Image split(const Input& input, ThreadPool& thread_pool);
 
   // From that band after the bilateral filter, writes the output, whose source is the frame.
   // `fine_share` and `caution` scale the fine band's change, and what counts as detail.
   void merge(const Image& filtered, float fine_share, float caution, const Output& output,
-             Team& team);
+             ThreadPool& thread_pool);
 
  private:
   Input input_{};

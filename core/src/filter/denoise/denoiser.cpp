@@ -23,7 +23,7 @@ void Denoiser::denoise(Smoother& smoother, const Options& options, const Channel
   constexpr double kLumaForChroma =
       3.5;  // Its range sigma there. Chroma seldom changes where luma does not.
 
-  Team& team = smoother.team();
+  ThreadPool& thread_pool = smoother.thread_pool();
   const auto filtered = [&](const ChannelList& bands, const Treatment& treatment) {
     Options own;
     own.sigma_spatial = options.sigma_spatial / 2 * treatment.reach;
@@ -38,24 +38,24 @@ void Denoiser::denoise(Smoother& smoother, const Options& options, const Channel
   const int full = channels.size() - count_roles(channels, is_chroma);
   const Treatment& treatment = full > 1 ? kColour : kLuma;
   ChannelList bands;
-  for (int i = 0; i < full; ++i) bands.push_back({bands_[i].split(inputs[i], team)});
+  for (int i = 0; i < full; ++i) bands.push_back({bands_[i].split(inputs[i], thread_pool)});
   const ChannelList result = filtered(bands, treatment);
   for (int i = 0; i < full; ++i)
-    bands_[i].merge(result[i].image, fine_share, treatment.caution, outputs[i], team);
+    bands_[i].merge(result[i].image, fine_share, treatment.caution, outputs[i], thread_pool);
   if (full == channels.size()) return;
 
   ChannelList chroma{{result[0].image, Role::kGuide, kLumaForChroma}};
   for (int i = 1; i < channels.size(); ++i)
-    chroma.push_back({bands_[i].split(inputs[i], team),
+    chroma.push_back({bands_[i].split(inputs[i], thread_pool),
                       is_guide(channels[i].role) ? Role::kJoint : Role::kTarget});
   Image small = result[0].image;
   small.width = chroma[1].image.width;
   small.height = chroma[1].image.height;
   chroma[0].image = resample(result[0].image, {-channels.chroma.x.shift, -channels.chroma.y.shift},
-                             luma_for_chroma_.like(small), team);
+                             luma_for_chroma_.like(small), thread_pool);
   const ChannelList colours = filtered(chroma, kChroma);
   for (int i = 1; i < channels.size(); ++i)
-    bands_[i].merge(colours[i].image, fine_share, kChroma.caution, outputs[i], team);
+    bands_[i].merge(colours[i].image, fine_share, kChroma.caution, outputs[i], thread_pool);
 }
 
 }  // namespace fbl

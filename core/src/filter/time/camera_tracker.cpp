@@ -21,8 +21,8 @@ float median(std::span<float> values) {
 
 }  // namespace
 
-void CameraTracker::begin(const Image& frame, const Image& weights, Team& team) {
-  profiles_.advance(frame, weights, false, team);
+void CameraTracker::begin(const Image& frame, const Image& weights, ThreadPool& thread_pool) {
+  profiles_.advance(frame, weights, false, thread_pool);
   patches_.cut(frame, weights, 1, 1);  // So that the second frame allocates nothing.
   last_ = {};
 }
@@ -95,14 +95,14 @@ float CameraTracker::find_gain(float black) {
 }
 
 Alignment CameraTracker::follow(const Image& frame, const Image& weights, const Image& mean,
-                                float noise, Team& team) {
+                                float noise, ThreadPool& thread_pool) {
   // By how much the cost must fall, times the root of the patches' number. Noise alone seldom does
   // that.
   constexpr float kToLeap = 0.7F;  // Far, which costs the history a wide border.
   constexpr float kToStep = 0.15F;
   constexpr float kToInterpolate = 0.04F;
   constexpr int kNear = 8;  // Pixels.
-  const Shift guess = profiles_.advance(frame, weights, true, team);
+  const Shift guess = profiles_.advance(frame, weights, true, thread_pool);
   const auto margin = [&](int axis) {
     return std::max(std::abs(guess[axis]), std::abs(last_[axis])) + kMostSteps + 1;
   };

@@ -12,11 +12,11 @@ namespace fbl {
 class CameraTracker {
  public:
   // For the first frame of a history.
-  void begin(const Image& frame, const Image& weights, Team& team);
+  void begin(const Image& frame, const Image& weights, ThreadPool& thread_pool);
 
   // `noise` is the frame's sigma, as far as it is known.
   Alignment follow(const Image& frame, const Image& weights, const Image& mean, float noise,
-                   Team& team);
+                   ThreadPool& thread_pool);
 
  private:
   using Shift = std::array<int, 2>;

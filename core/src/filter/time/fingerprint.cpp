@@ -34,9 +34,9 @@ std::uint64_t hash_rows(const Image& image, int top, int bottom, std::uint64_t s
 
 }  // namespace
 
-std::uint64_t fingerprint(const ChannelList& channels, Team& team) {
+std::uint64_t fingerprint(const ChannelList& channels, ThreadPool& thread_pool) {
   std::atomic<std::uint64_t> sum = 0;
-  team.run_bands(channels[0].image.height, [&](int top, int bottom) {
+  thread_pool.run_strips(channels[0].image.height, [&](int top, int bottom) {
     std::uint64_t hash = top;
     const auto add = [&](const Image& image) {
       hash = hash_rows(image, top, std::min(bottom, image.height), hash);

@@ -2,12 +2,12 @@
 
 #include <cstdint>
 
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "image/channels.h"
 
 namespace fbl {
 
 // A hash of every sample and weight, by which a repeated frame is known.
-std::uint64_t fingerprint(const ChannelList& channels, Team& team);
+std::uint64_t fingerprint(const ChannelList& channels, ThreadPool& thread_pool);
 
 }  // namespace fbl

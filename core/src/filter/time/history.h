@@ -23,16 +23,16 @@ class History {
   void forget() { shapes_ = {}; }
 
   // Measures the frame's noise by itself, and keeps nothing.
-  void measure_alone(const ChannelList& frame, const MostNoise& most, Team& team);
+  void measure_alone(const ChannelList& frame, const MostNoise& most, ThreadPool& thread_pool);
 
   // Takes the frame in, and writes each mean to its output, if that has data. Returns false if it
   // began afresh.
   bool average(const ChannelList& frame, const MostNoise& most, double reach,
-               const ChannelImages& outputs, Team& team);
+               const ChannelImages& outputs, ThreadPool& thread_pool);
 
   // The same, but returns the means. They are of the frame's types, or else `unrounded`.
   ChannelImages means_with(const ChannelList& frame, const MostNoise& most, double reach,
-                           bool unrounded, Team& team);
+                           bool unrounded, ThreadPool& thread_pool);
 
   // Sheets of blocks that others may use between frames.
   RunningMean::Scratch& scratch() { return scratch_; }
@@ -65,10 +65,12 @@ class History {
 
   using Shapes = ShortList<Shape, kMostChannels>;
 
-  void look_at(const ChannelList& frame, Team& team);
-  void limit_noise(int channel, float most, Team& team);
-  void begin(const ChannelList& frame, const Shapes& shapes, const MostNoise& most, Team& team);
-  bool go_on(const ChannelList& frame, const MostNoise& most, double reach, Team& team);
+  void look_at(const ChannelList& frame, ThreadPool& thread_pool);
+  void limit_noise(int channel, float most, ThreadPool& thread_pool);
+  void begin(const ChannelList& frame, const Shapes& shapes, const MostNoise& most,
+             ThreadPool& thread_pool);
+  bool go_on(const ChannelList& frame, const MostNoise& most, double reach,
+             ThreadPool& thread_pool);
 
   std::array<Track, kMostChannels> tracks_;
   Shapes shapes_;

@@ -15,34 +15,35 @@ namespace fbl::HWY_NAMESPACE {
 
 // Each band of rows has its own sums of the columns, so that no sum depends on the threads.
 void sum_slopes(const Image& image, const Image& weights, std::vector<float>& band_sums,
-                std::vector<float>& across, std::vector<float>& down, Team& team) {
+                std::vector<float>& across, std::vector<float>& down, ThreadPool& thread_pool) {
   constexpr int kApart = 2;
   constexpr int kBandHeight = 128;
   const std::ptrdiff_t pitch = visible_pitch(image.width);
   const int bands = divide_up(image.height, kBandHeight);
   band_sums.assign(pitch * bands, 0);
-  team.run(bands, (kApart + 1) * pitch * sizeof(float), [&](const Team::Turn& turn) HWY_ATTR {
-    const auto row = [&](int y) {
-      return reinterpret_cast<float*>(turn.scratch) + y % (kApart + 1) * pitch;
-    };
-    const auto sign = [](Floats a, Floats b) HWY_ATTR {
-      return hn::IfThenElse(a < b, all(1), hn::IfThenElseZero(a > b, all(-1)));
-    };
-    float* columns = band_sums.data() + turn.index * pitch;
-    const int top = turn.index * kBandHeight;
-    for (int y = top - kApart; y < std::min(top + kBandHeight, image.height); ++y) {
-      load_visible_row(image, weights, y + kApart, row(y + kApart));
-      if (y < top) continue;
-      const float* own = row(y);
-      const float* below = row(y + kApart);
-      Floats sum = all(0);
-      for (int x = 0, width = image.width; x < width; x += kLanes) {
-        sum += sign(at(own, x), at(below, x));
-        hn::StoreU(at(columns, x) + sign(at(own, x), at(own, x + kApart)), kFloat, columns + x);
-      }
-      down[y] = hn::GetLane(hn::SumOfLanes(kFloat, sum));
-    }
-  });
+  thread_pool.run(
+      bands, (kApart + 1) * pitch * sizeof(float), [&](const ThreadPool::Task& task) HWY_ATTR {
+        const auto row = [&](int y) {
+          return reinterpret_cast<float*>(task.scratch) + y % (kApart + 1) * pitch;
+        };
+        const auto sign = [](Floats a, Floats b) HWY_ATTR {
+          return hn::IfThenElse(a < b, all(1), hn::IfThenElseZero(a > b, all(-1)));
+        };
+        float* columns = band_sums.data() + task.index * pitch;
+        const int top = task.index * kBandHeight;
+        for (int y = top - kApart; y < std::min(top + kBandHeight, image.height); ++y) {
+          load_visible_row(image, weights, y + kApart, row(y + kApart));
+          if (y < top) continue;
+          const float* own = row(y);
+          const float* below = row(y + kApart);
+          Floats sum = all(0);
+          for (int x = 0, width = image.width; x < width; x += kLanes) {
+            sum += sign(at(own, x), at(below, x));
+            hn::StoreU(at(columns, x) + sign(at(own, x), at(own, x + kApart)), kFloat, columns + x);
+          }
+          down[y] = hn::GetLane(hn::SumOfLanes(kFloat, sum));
+        }
+      });
   std::ranges::fill(across, 0);
   for (std::ptrdiff_t band = 0; band < bands; ++band) {
     for (int x = 0; x < image.width; ++x) across[x] += band_sums[band * pitch + x];
@@ -79,13 +80,13 @@ HWY_EXPORT(sum_slopes);
 HWY_EXPORT(best_shift);
 
 std::array<int, 2> Profiles::advance(const Image& image, const Image& weights, bool follows,
-                                     Team& team) {
+                                     ThreadPool& thread_pool) {
   std::swap(latest_, earlier_);
   for (auto* profiles : {&latest_, &earlier_}) {
     (*profiles)[0].resize(image.width);
     (*profiles)[1].resize(image.height);
   }
-  HWY_DYNAMIC_DISPATCH(sum_slopes)(image, weights, band_sums_, latest_[0], latest_[1], team);
+  HWY_DYNAMIC_DISPATCH(sum_slopes)(image, weights, band_sums_, latest_[0], latest_[1], thread_pool);
   if (!follows) return {};
   return {HWY_DYNAMIC_DISPATCH(best_shift)(latest_[0], earlier_[0]),
           HWY_DYNAMIC_DISPATCH(best_shift)(latest_[1], earlier_[1])};

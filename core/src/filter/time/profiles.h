@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "image/image.h"
 
 namespace fbl {
@@ -15,7 +15,8 @@ class Profiles {
  public:
   // Returns the shift since the last picture, which must have had the same size, if it `follows`
   // one.
-  std::array<int, 2> advance(const Image& image, const Image& weights, bool follows, Team& team);
+  std::array<int, 2> advance(const Image& image, const Image& weights, bool follows,
+                             ThreadPool& thread_pool);
 
  private:
   using Profile = std::vector<float>;

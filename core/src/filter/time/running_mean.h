@@ -19,21 +19,21 @@ class RunningMean {
   // Starts afresh. The next update takes its frame whole. The mean is in 16 bits that count in
   // such steps, which are 1 for a frame of 16 bits and kByteStep for bytes without weights. With a
   // step of 0 it is in floats.
-  void begin(const Image& frame, float step, Scratch& scratch, Team& team);
+  void begin(const Image& frame, float step, Scratch& scratch, ThreadPool& thread_pool);
 
   // Moves the mean as the camera moved.
-  void follow(const Alignment& alignment, Scratch& scratch, Team& team);
+  void follow(const Alignment& alignment, Scratch& scratch, ThreadPool& thread_pool);
 
   // Finds the frame's shares. The mean's average age is at most `reach` frames. Where `leader` saw
   // motion, this expects some. A `stale` frame has the last one's noise, and counts only where it
   // moves.
   void weigh(const NoisyImage& frame, double reach, bool stale, const RunningMean* leader,
-             Scratch& scratch, Team& team);
+             Scratch& scratch, ThreadPool& thread_pool);
 
   // Takes the frame in by those shares, unless it is `repeated`. If `output` has data, it gets the
   // mean, or the frame where there is none. It may be the frame. With kByteStep it must
   // be an ImageBuffer's.
-  void update(const NoisyImage& frame, bool repeated, const Image& output, Team& team);
+  void update(const NoisyImage& frame, bool repeated, const Image& output, ThreadPool& thread_pool);
 
   // It has gaps where nothing has been seen.
   [[nodiscard]] const Image& mean() const { return mean_.image(); }

@@ -16,6 +16,6 @@ inline constexpr int kWeakeningReach = 4 * kNoiseBlock;
 // image as is still needed. The output's image may be that one. `variance` is RunningMean's, and
 // `weakening` is from 0 to 1. It takes two sheets of scratch.
 void write_weakened(const NoisyImage& smoothed, const Image& variance, float weakening,
-                    const Output& output, std::span<SheetBuffer> scratch, Team& team);
+                    const Output& output, std::span<SheetBuffer> scratch, ThreadPool& thread_pool);
 
 }  // namespace fbl

@@ -22,8 +22,8 @@ void forget_bounds(Image& image) {
 
 }  // namespace
 
-Frame without_idle_alpha(Frame frame, Team& team) {
-  if (frame.alpha.data != nullptr && is_uniform(frame.alpha, team)) frame.alpha = {};
+Frame without_idle_alpha(Frame frame, ThreadPool& thread_pool) {
+  if (frame.alpha.data != nullptr && is_uniform(frame.alpha, thread_pool)) frame.alpha = {};
   return frame;
 }
 
@@ -40,25 +40,25 @@ ChannelList frame_shapes(const Frame& frame, std::optional<Role> chroma) {
 }
 
 ChannelList load_frame(const Frame& frame, std::optional<Role> chroma, ChannelBuffers& buffers,
-                       Team& team) {
+                       ThreadPool& thread_pool) {
   ChannelList channels = frame_shapes(frame, chroma);
   if (frame.model == ColorModel::kRgb) {
-    load_rgb(frame, channels, buffers, team);
+    load_rgb(frame, channels, buffers, thread_pool);
   } else {
     channels[0].image = frame.luma_source.data != nullptr
-                            ? borrow_plane(frame.luma_source, buffers.images[0], team)
-                            : load_plane(frame.planes[0], buffers.images[0], team);
+                            ? borrow_plane(frame.luma_source, buffers.images[0], thread_pool)
+                            : load_plane(frame.planes[0], buffers.images[0], thread_pool);
     for (int i = 1; i < channels.size(); ++i) {
-      channels[i].image = load_plane(frame.planes[i], buffers.images[i], team);
+      channels[i].image = load_plane(frame.planes[i], buffers.images[i], thread_pool);
       if (frame.limited_range) limit_range(channels[i].image, 240);
     }
   }
   if (frame.limited_range) limit_range(channels[0].image, 235);
   if (channels.weighted()) {
-    channels.weights = load_plane(frame.alpha, buffers.weights, team);
+    channels.weights = load_plane(frame.alpha, buffers.weights, thread_pool);
     if (channels.size() > 1)
       channels.chroma_weights =
-          subsample(channels.weights, frame.chroma, buffers.chroma_weights, team);
+          subsample(channels.weights, frame.chroma, buffers.chroma_weights, thread_pool);
     for (Channel& channel : channels) forget_bounds(channel.image);
   }
   return channels;
@@ -71,9 +71,11 @@ ChannelImages writable_views(const Frame& frame) {
   return views;
 }
 
-void store_frame(const ChannelList& result, const Frame& frame, Storing storing, Team& team) {
-  if (frame.model == ColorModel::kRgb) return store_rgb(result, frame, storing, team);
-  for (int i = 0; i < result.size(); ++i) store_plane(result[i].image, frame.planes[i], team);
+void store_frame(const ChannelList& result, const Frame& frame, Storing storing,
+                 ThreadPool& thread_pool) {
+  if (frame.model == ColorModel::kRgb) return store_rgb(result, frame, storing, thread_pool);
+  for (int i = 0; i < result.size(); ++i)
+    store_plane(result[i].image, frame.planes[i], thread_pool);
 }
 
 }  // namespace fbl

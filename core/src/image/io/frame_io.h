@@ -2,21 +2,21 @@
 
 #include <optional>
 
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "image/channels.h"
 #include "image/frame.h"
 
 namespace fbl {
 
 // The frame, without its alpha if that is the same everywhere and so weighs nothing.
-Frame without_idle_alpha(Frame frame, Team& team);
+Frame without_idle_alpha(Frame frame, ThreadPool& thread_pool);
 
 // What load_frame would give, without the samples.
 ChannelList frame_shapes(const Frame& frame, std::optional<Role> chroma);
 
 // The frame's luma, its alpha as weights, and its chroma if that has a role.
 ChannelList load_frame(const Frame& frame, std::optional<Role> chroma, ChannelBuffers& buffers,
-                       Team& team);
+                       ThreadPool& thread_pool);
 
 // Those of the frame's channels that an engine can write in place; the others have no data.
 ChannelImages writable_views(const Frame& frame);
@@ -26,6 +26,7 @@ ChannelImages writable_views(const Frame& frame);
 enum class Storing { kChanges, kWhole };
 
 // Puts `result` into the frame that it came from.
-void store_frame(const ChannelList& result, const Frame& frame, Storing storing, Team& team);
+void store_frame(const ChannelList& result, const Frame& frame, Storing storing,
+                 ThreadPool& thread_pool);
 
 }  // namespace fbl

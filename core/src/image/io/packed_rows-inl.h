@@ -12,7 +12,7 @@
 #include <mutex>
 
 #include "base/simd-inl.h"
-#include "base/team.h"
+#include "base/thread_pool.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -35,11 +35,11 @@ HWY_INLINE void for_each_block(std::byte* row, int width, const Block& block) {
 
 // Calls fill(y) for each row of the image, and finds the image's bounds while the row is at hand.
 template <typename T, typename Fill>
-void fill_and_measure(Image& image, Team& team, const Fill& fill) {
+void fill_and_measure(Image& image, ThreadPool& thread_pool, const Fill& fill) {
   T low = std::numeric_limits<T>::max();
   T high = std::numeric_limits<T>::lowest();
   std::mutex mutex;
-  team.run_bands(image.height, [&](int top, int bottom) HWY_ATTR {
+  thread_pool.run_strips(image.height, [&](int top, int bottom) HWY_ATTR {
     const hn::CappedTag<T, kCacheLine / sizeof(T)> tag;
     constexpr int kCount = static_cast<int>(hn::MaxLanes(tag));
     const int width = image.width;

@@ -15,22 +15,23 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-void unpack(const Plane& plane, Image& image, Team& team) {
+void unpack(const Plane& plane, Image& image, ThreadPool& thread_pool) {
   for_sample_type(plane.type, [&]<typename T>(T) HWY_ATTR {
-    fill_and_measure<T>(image, team,
+    fill_and_measure<T>(image, thread_pool,
                         [&](int y) HWY_ATTR { unpack_row(plane, y, image.row<T>(y)); });
   });
 }
 
-void measure(Image& image, Team& team) {
-  for_sample_type(image.type, [&]<typename T>(T)
-                                  HWY_ATTR { fill_and_measure<T>(image, team, [](int /*y*/) {}); });
+void measure(Image& image, ThreadPool& thread_pool) {
+  for_sample_type(image.type, [&]<typename T>(T) HWY_ATTR {
+    fill_and_measure<T>(image, thread_pool, [](int /*y*/) {});
+  });
 }
 
 // These two take the images in the order of the bytes, of which `first` is the lowest.
-void unpack_rgb(const Plane& first, const std::array<Image*, 3>& images, Team& team) {
+void unpack_rgb(const Plane& first, const std::array<Image*, 3>& images, ThreadPool& thread_pool) {
   const TripleTag tag;
-  fill_and_measure<std::uint8_t>(*images[0], team, [&](int y) HWY_ATTR {
+  fill_and_measure<std::uint8_t>(*images[0], thread_pool, [&](int y) HWY_ATTR {
     const std::array rows{images[0]->row<std::uint8_t>(y), images[1]->row<std::uint8_t>(y),
                           images[2]->row<std::uint8_t>(y)};
     for_each_block<hn::MaxLanes(TripleTag()), 3, 3, false>(
@@ -41,13 +42,14 @@ void unpack_rgb(const Plane& first, const std::array<Image*, 3>& images, Team& t
           for (int c = 0; c < 3; ++c) hn::StoreU(parts[c], tag, rows[c] + x);
         });
   });
-  measure(*images[1], team);
-  measure(*images[2], team);
+  measure(*images[1], thread_pool);
+  measure(*images[2], thread_pool);
 }
 
-void pack_rgb(const std::array<const Image*, 3>& images, const Plane& first, Team& team) {
+void pack_rgb(const std::array<const Image*, 3>& images, const Plane& first,
+              ThreadPool& thread_pool) {
   const TripleTag tag;
-  team.run_bands(first.height, [&](int top, int bottom) HWY_ATTR {
+  thread_pool.run_strips(first.height, [&](int top, int bottom) HWY_ATTR {
     for (int y = top; y < bottom; ++y) {
       const std::array rows{images[0]->row<std::uint8_t>(y), images[1]->row<std::uint8_t>(y),
                             images[2]->row<std::uint8_t>(y)};
@@ -61,7 +63,7 @@ void pack_rgb(const std::array<const Image*, 3>& images, const Plane& first, Tea
   });
 }
 
-bool scan_uniform(const Plane& plane, Team& team) {
+bool scan_uniform(const Plane& plane, ThreadPool& thread_pool) {
   // The plane's bytes among all those of a row repeat within a vector.
   const hn::CappedTag<std::uint8_t, kCacheLine> tag;
   constexpr int kCount = static_cast<int>(hn::MaxLanes(tag));
@@ -74,7 +76,7 @@ bool scan_uniform(const Plane& plane, Team& team) {
     wanted[i] = static_cast<std::uint8_t>(plane.data[i % plane.step % size]);
   }
   std::atomic<bool> uniform = true;
-  team.run_bands(plane.height, [&](int top, int bottom) HWY_ATTR {
+  thread_pool.run_strips(plane.height, [&](int top, int bottom) HWY_ATTR {
     for (int y = top; y < bottom && uniform.load(std::memory_order_relaxed); ++y) {
       const auto* row = reinterpret_cast<const std::uint8_t*>(plane.row(y));
       const auto level = hn::LoadU(tag, wanted);
@@ -91,9 +93,9 @@ bool scan_uniform(const Plane& plane, Team& team) {
   return uniform;
 }
 
-void pack(const Image& image, const Plane& plane, Team& team) {
+void pack(const Image& image, const Plane& plane, ThreadPool& thread_pool) {
   for_sample_type(plane.type, [&]<typename T>(T) HWY_ATTR {
-    team.run_bands(plane.height, [&](int top, int bottom) HWY_ATTR {
+    thread_pool.run_strips(plane.height, [&](int top, int bottom) HWY_ATTR {
       for (int y = top; y < bottom; ++y) pack_row(image.row<T>(y), plane, y);
     });
   });
@@ -132,44 +134,45 @@ bool are_interleaved_bytes(std::span<const Plane> planes) {
          address(2) - address(1) == address(1) - address(0);
 }
 
-bool is_uniform(const Plane& plane, Team& team) {
-  return HWY_DYNAMIC_DISPATCH(scan_uniform)(plane, team);
+bool is_uniform(const Plane& plane, ThreadPool& thread_pool) {
+  return HWY_DYNAMIC_DISPATCH(scan_uniform)(plane, thread_pool);
 }
 
-Image load_plane(const Plane& plane, ImageBuffer& buffer, Team& team) {
+Image load_plane(const Plane& plane, ImageBuffer& buffer, ThreadPool& thread_pool) {
   Image image = buffer.like(shape_of(plane));
-  HWY_DYNAMIC_DISPATCH(unpack)(plane, image, team);
+  HWY_DYNAMIC_DISPATCH(unpack)(plane, image, thread_pool);
   return image;
 }
 
 void load_planes(std::span<const Plane> planes, std::span<ImageBuffer> buffers,
-                 std::span<Image> images, Team& team) {
+                 std::span<Image> images, ThreadPool& thread_pool) {
   const bool packed = is_packed_rgb(planes);
   for (std::size_t c = 0; c < planes.size(); ++c)
-    images[c] =
-        packed ? buffers[c].like(shape_of(planes[c])) : load_plane(planes[c], buffers[c], team);
+    images[c] = packed ? buffers[c].like(shape_of(planes[c]))
+                       : load_plane(planes[c], buffers[c], thread_pool);
   if (!packed) return;
   const int first = planes[0].data < planes[2].data ? 0 : 2;
   HWY_DYNAMIC_DISPATCH(unpack_rgb)
-  (planes[first], {&images[first], &images[1], &images[2 - first]}, team);
+  (planes[first], {&images[first], &images[1], &images[2 - first]}, thread_pool);
 }
 
-void store_planes(std::span<const Image> images, std::span<const Plane> planes, Team& team) {
+void store_planes(std::span<const Image> images, std::span<const Plane> planes,
+                  ThreadPool& thread_pool) {
   if (!is_packed_rgb(planes)) {
-    for (std::size_t c = 0; c < planes.size(); ++c) store_plane(images[c], planes[c], team);
+    for (std::size_t c = 0; c < planes.size(); ++c) store_plane(images[c], planes[c], thread_pool);
     return;
   }
   const int first = planes[0].data < planes[2].data ? 0 : 2;
   HWY_DYNAMIC_DISPATCH(pack_rgb)
-  ({&images[first], &images[1], &images[2 - first]}, planes[first], team);
+  ({&images[first], &images[1], &images[2 - first]}, planes[first], thread_pool);
 }
 
-Image borrow_plane(const Plane& plane, ImageBuffer& buffer, Team& team) {
+Image borrow_plane(const Plane& plane, ImageBuffer& buffer, ThreadPool& thread_pool) {
   if (Image view = writable_view(plane); view.data != nullptr) {
-    HWY_DYNAMIC_DISPATCH(measure)(view, team);
+    HWY_DYNAMIC_DISPATCH(measure)(view, thread_pool);
     if (view.high <= static_cast<float>(view.max_value)) return view;
   }
-  return load_plane(plane, buffer, team);
+  return load_plane(plane, buffer, thread_pool);
 }
 
 Image writable_view(const Plane& plane) {
@@ -183,9 +186,9 @@ Image writable_view(const Plane& plane) {
   return view;
 }
 
-void store_plane(const Image& image, const Plane& plane, Team& team) {
+void store_plane(const Image& image, const Plane& plane, ThreadPool& thread_pool) {
   assert(image.type == plane.type && image.width == plane.width && image.height == plane.height);
-  if (image.data != plane.data) HWY_DYNAMIC_DISPATCH(pack)(image, plane, team);
+  if (image.data != plane.data) HWY_DYNAMIC_DISPATCH(pack)(image, plane, thread_pool);
 }
 
 }  // namespace fbl

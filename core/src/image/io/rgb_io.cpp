@@ -93,30 +93,33 @@ void merge_row(const ChannelList& result, const Frame& frame, Storing storing, i
 }
 
 template <typename T>
-void split_rows(const Frame& frame, ChannelList& channels, Team& team) {
+void split_rows(const Frame& frame, ChannelList& channels, ThreadPool& thread_pool) {
   const auto split = channels.size() > 1 ? split_row<T, true> : split_row<T, false>;
-  fill_and_measure<T>(channels[0].image, team, [&](int y) { split(frame, channels, y); });
+  fill_and_measure<T>(channels[0].image, thread_pool, [&](int y) { split(frame, channels, y); });
 }
 
 template <typename T>
-void merge_rows(const ChannelList& result, const Frame& frame, Storing storing, Team& team) {
+void merge_rows(const ChannelList& result, const Frame& frame, Storing storing,
+                ThreadPool& thread_pool) {
   const auto merge = result.size() > 1 ? merge_row<T, true> : merge_row<T, false>;
-  team.run_bands(frame.height(), [&](int top, int bottom) {
+  thread_pool.run_strips(frame.height(), [&](int top, int bottom) {
     for (int y = top; y < bottom; ++y) merge(result, frame, storing, y);
   });
 }
 
 }  // namespace
 
-void split_rgb(const Frame& frame, ChannelList& channels, Team& team) {
-  (channels[0].image.type == SampleType::kU8 ? split_rows<std::uint8_t>
-                                             : split_rows<std::uint16_t>)(frame, channels, team);
+void split_rgb(const Frame& frame, ChannelList& channels, ThreadPool& thread_pool) {
+  (channels[0].image.type == SampleType::kU8
+       ? split_rows<std::uint8_t>
+       : split_rows<std::uint16_t>)(frame, channels, thread_pool);
 }
 
-void merge_rgb(const ChannelList& result, const Frame& frame, Storing storing, Team& team) {
+void merge_rgb(const ChannelList& result, const Frame& frame, Storing storing,
+               ThreadPool& thread_pool) {
   (result[0].image.type == SampleType::kU8
        ? merge_rows<std::uint8_t>
-       : merge_rows<std::uint16_t>)(result, frame, storing, team);
+       : merge_rows<std::uint16_t>)(result, frame, storing, thread_pool);
 }
 
 }  // namespace fbl::HWY_NAMESPACE
@@ -136,14 +139,16 @@ Image rgb_chroma_shape(const Frame& frame) {
           .high = 65535};
 }
 
-void load_rgb(const Frame& frame, ChannelList& channels, ChannelBuffers& buffers, Team& team) {
+void load_rgb(const Frame& frame, ChannelList& channels, ChannelBuffers& buffers,
+              ThreadPool& thread_pool) {
   for (int i = 0; i < channels.size(); ++i)
     channels[i].image = buffers.images[i].like(channels[i].image);
-  HWY_DYNAMIC_DISPATCH(split_rgb)(frame, channels, team);
+  HWY_DYNAMIC_DISPATCH(split_rgb)(frame, channels, thread_pool);
 }
 
-void store_rgb(const ChannelList& result, const Frame& frame, Storing storing, Team& team) {
-  HWY_DYNAMIC_DISPATCH(merge_rgb)(result, frame, storing, team);
+void store_rgb(const ChannelList& result, const Frame& frame, Storing storing,
+               ThreadPool& thread_pool) {
+  HWY_DYNAMIC_DISPATCH(merge_rgb)(result, frame, storing, thread_pool);
 }
 
 }  // namespace fbl

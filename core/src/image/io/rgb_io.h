@@ -8,7 +8,9 @@ namespace fbl {
 Image rgb_chroma_shape(const Frame& frame);
 
 // load_frame, given its shapes, and store_frame for RGB.
-void load_rgb(const Frame& frame, ChannelList& channels, ChannelBuffers& buffers, Team& team);
-void store_rgb(const ChannelList& result, const Frame& frame, Storing storing, Team& team);
+void load_rgb(const Frame& frame, ChannelList& channels, ChannelBuffers& buffers,
+              ThreadPool& thread_pool);
+void store_rgb(const ChannelList& result, const Frame& frame, Storing storing,
+               ThreadPool& thread_pool);
 
 }  // namespace fbl

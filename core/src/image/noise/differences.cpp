@@ -163,11 +163,11 @@ class ColumnSums {
 }  // namespace
 
 void sum_block_differences(const NoisyImage& image, const Image& other, Zoom zoom,
-                           const Image& means, const Image& squares, Team& team) {
+                           const Image& means, const Image& squares, ThreadPool& thread_pool) {
   constexpr float kFewestPixels = 4;   // Fewer say too little to be taken for a whole block.
   constexpr float kMostSquare = 1e4F;  // That is beyond any doubt, and can still be blurred.
   const auto make = [&](Arena& arena) HWY_ATTR { return ColumnSums(image, other, zoom, arena); };
-  run_rows(team, means.height, make, [&](ColumnSums& columns, int j) HWY_ATTR {
+  run_rows(thread_pool, means.height, make, [&](ColumnSums& columns, int j) HWY_ATTR {
     columns.sum(j);
     const Floats unit = all(image.noise.overall);
     for (std::ptrdiff_t x = 0; x < means.width; x += kLanes) {
@@ -193,8 +193,8 @@ namespace fbl {
 HWY_EXPORT(sum_block_differences);
 
 void sum_differences(const NoisyImage& image, const Image& other, Zoom zoom, const Image& means,
-                     const Image& squares, Team& team) {
-  HWY_DYNAMIC_DISPATCH(sum_block_differences)(image, other, zoom, means, squares, team);
+                     const Image& squares, ThreadPool& thread_pool) {
+  HWY_DYNAMIC_DISPATCH(sum_block_differences)(image, other, zoom, means, squares, thread_pool);
 }
 
 }  // namespace fbl

@@ -9,6 +9,6 @@ namespace fbl {
 // other is zoomed to the image's size. Holes, gaps, and pixels that are not finite in either, are
 // no evidence.
 void sum_differences(const NoisyImage& image, const Image& other, Zoom zoom, const Image& means,
-                     const Image& squares, Team& team);
+                     const Image& squares, ThreadPool& thread_pool);
 
 }  // namespace fbl

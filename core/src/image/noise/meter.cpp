@@ -192,11 +192,11 @@ float NoiseMeter::measure_levels(Samples samples, bool in_time, Noise& noise) {
   return std::clamp(static_cast<float>(1 - steps / changes), 0.0F, kMostCorrelation);
 }
 
-Noise NoiseMeter::measure(const NoiseInput& input, Team& team) {
+Noise NoiseMeter::measure(const NoiseInput& input, ThreadPool& thread_pool) {
   // An image is unrelated if half of its squares differ by so many sigmas.
   constexpr float kMedian = 0.5F;
   constexpr float kUnrelatedSigmas = 3;
-  sample_noise(input, strips_, samples_, team);
+  sample_noise(input, strips_, samples_, thread_pool);
   const float least = least_noise(input.image);
   values_.resize(samples_.size());
   relation_ = Relation::kFollows;

@@ -13,7 +13,7 @@ namespace fbl {
 // in time. Bars, clipped areas and graphics have none of the camera's, and are left out.
 class NoiseMeter {
  public:
-  Noise measure(const NoiseInput& input, Team& team);
+  Noise measure(const NoiseInput& input, ThreadPool& thread_pool);
 
   // How the last image stood to the one before.
   enum class Relation {

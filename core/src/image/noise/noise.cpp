@@ -13,8 +13,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-void map_sigmas(const Noise& noise, const Image& levels, const Image& output, Team& team) {
-  fill_sheets<1>({output}, team, [&](int y) HWY_ATTR {
+void map_sigmas(const Noise& noise, const Image& levels, const Image& output,
+                ThreadPool& thread_pool) {
+  fill_sheets<1>({output}, thread_pool, [&](int y) HWY_ATTR {
     return [noise, row = levels.row<float>(y)](int x, Floats* out) HWY_ATTR {
       const Floats knots =
           finite_or_zero((at(row, x) - all(noise.first_level)) * all(1 / noise.level_step));
@@ -35,13 +36,15 @@ namespace fbl {
 
 HWY_EXPORT(map_sigmas);
 
-Image block_levels(const Image& image, const Image& weights, SheetBuffer& buffer, Team& team) {
+Image block_levels(const Image& image, const Image& weights, SheetBuffer& buffer,
+                   ThreadPool& thread_pool) {
   static_assert(kNoiseBlock == 1 << 2);
-  return resample(image, {-2, -2}, block_sheet(image, buffer), team, weights);
+  return resample(image, {-2, -2}, block_sheet(image, buffer), thread_pool, weights);
 }
 
-Image map_noise(const Noise& noise, const Image& levels, const Image& output, Team& team) {
-  HWY_DYNAMIC_DISPATCH(map_sigmas)(noise, levels, output, team);
+Image map_noise(const Noise& noise, const Image& levels, const Image& output,
+                ThreadPool& thread_pool) {
+  HWY_DYNAMIC_DISPATCH(map_sigmas)(noise, levels, output, thread_pool);
   return output;
 }
 

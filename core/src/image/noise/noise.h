@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "base/team.h"
+#include "base/thread_pool.h"
 #include "image/resample.h"
 #include "image/sheet.h"
 
@@ -69,9 +69,11 @@ struct NoisyImage {
 };
 
 // The mean level of each block, in `buffer`. The weights may have no data.
-Image block_levels(const Image& image, const Image& weights, SheetBuffer& buffer, Team& team);
+Image block_levels(const Image& image, const Image& weights, SheetBuffer& buffer,
+                   ThreadPool& thread_pool);
 
 // Fills a sheet with the sigma at each level of another.
-Image map_noise(const Noise& noise, const Image& levels, const Image& output, Team& team);
+Image map_noise(const Noise& noise, const Image& levels, const Image& output,
+                ThreadPool& thread_pool);
 
 }  // namespace fbl

@@ -136,7 +136,7 @@ class SampleStrip {
 }  // namespace
 
 void sample_strips(const NoiseInput& input, Buffer& memory, std::vector<NoiseSample>& samples,
-                   Team& team) {
+                   ThreadPool& thread_pool) {
   constexpr int kEnough = 1800;  // For a twentieth of the noise at each knot.
   constexpr int kSide = SampleStrip::kSide;
   const int columns = divide_up(input.image.width, kSide);
@@ -146,7 +146,7 @@ void sample_strips(const NoiseInput& input, Buffer& memory, std::vector<NoiseSam
   const std::ptrdiff_t size = kSide * visible_pitch(input.image.width);
   auto* kept = reinterpret_cast<float*>(memory.reserve(sizeof(float) * size * strips));
   run_tiles(
-      team, Tiles(1, strips, 1, 2),
+      thread_pool, Tiles(1, strips, 1, 2),
       [&](Arena& arena) HWY_ATTR { return SampleStrip(input, arena); },
       [&](const SampleStrip& strip, const Rect& band) HWY_ATTR {
         for (int j = band.top; j < band.bottom; ++j)
@@ -175,8 +175,8 @@ float sample_unit(const Image& image) {
 }
 
 void sample_noise(const NoiseInput& input, Buffer& strips, std::vector<NoiseSample>& samples,
-                  Team& team) {
-  HWY_DYNAMIC_DISPATCH(sample_strips)(input, strips, samples, team);
+                  ThreadPool& thread_pool) {
+  HWY_DYNAMIC_DISPATCH(sample_strips)(input, strips, samples, thread_pool);
 }
 
 }  // namespace fbl

@@ -36,6 +36,6 @@ float sample_unit(const Image& image);
 // Takes a few thousand, in strips that are spread evenly down the image. `strips` keeps their
 // pixels for the next frame.
 void sample_noise(const NoiseInput& input, Buffer& strips, std::vector<NoiseSample>& samples,
-                  Team& team);
+                  ThreadPool& thread_pool);
 
 }  // namespace fbl

@@ -68,7 +68,7 @@ TEST_P(DifferenceTargets, BytesAgainstBytesAndAgainstAMeanWithGapsMatchThePlainS
          {std::pair{bytes, sheets.bytes(bytes)}, {mean, with_gaps(mean, buffer)}}) {
       const Image means = sheets.blank(blocks);
       const Image squares = sheets.blank(blocks);
-      sum_differences(image, given, {}, means, squares, sheets.team);
+      sum_differences(image, given, {}, means, squares, sheets.thread_pool);
       EXPECT_LE(compare(picture_of(means), block_means(picture, other, 1)).worst, 1e-3) << width;
       EXPECT_LE(compare(picture_of(squares), block_means(picture, other, 2)).worst, 1e-2) << width;
     }

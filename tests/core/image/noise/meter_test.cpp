@@ -15,8 +15,9 @@ class Meter {
   Noise next(const Picture& picture) {
     const Image image = sheets_.bytes(picture);
     const auto camera = std::exchange(follows_, true) ? std::optional(Alignment{}) : std::nullopt;
-    return meter_.measure({image, {}, block_levels(image, {}, levels_, sheets_.team), camera},
-                          sheets_.team);
+    return meter_.measure(
+        {image, {}, block_levels(image, {}, levels_, sheets_.thread_pool), camera},
+        sheets_.thread_pool);
   }
 
  private:

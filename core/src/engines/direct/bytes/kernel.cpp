@@ -139,13 +139,13 @@ class ByteDirectTile {
 };
 
 template <Averaged kWhat, int kEntries>
-void filter_tiles(const ByteDirectPlan& plan, const Pass& pass, Team& team) {
+void filter_tiles(const ByteDirectPlan& plan, const Pass& pass, ThreadPool& thread_pool) {
   // Cut in whole vectors, so that only the last column of tiles has idle lanes.
   const Tiles tiles(divide_up(pass.guide().width, kMargin), pass.guide().height,
                     ByteDirectPlan::kTileWidth / kMargin, kTileHeight);
   const auto make = [&](Arena& arena)
                         HWY_ATTR { return ByteDirectTile<kWhat, kEntries>(plan, pass, arena); };
-  run_tiles(team, tiles, make,
+  run_tiles(thread_pool, tiles, make,
             [&](ByteDirectTile<kWhat, kEntries>& worker, const Rect& tile) HWY_ATTR {
               worker.filter({tile.left * kMargin, tile.top,
                              std::min(tile.right * kMargin, pass.guide().width), tile.bottom});
@@ -154,17 +154,17 @@ void filter_tiles(const ByteDirectPlan& plan, const Pass& pass, Team& team) {
 
 }  // namespace
 
-void filter_byte_direct(const ByteDirectPlan& plan, const Pass& pass, Team& team) {
+void filter_byte_direct(const ByteDirectPlan& plan, const Pass& pass, ThreadPool& thread_pool) {
   if (pass.targets() > 0) {
     return with_constant<ByteDirectPlan::kLongTable, ByteDirectPlan::kTargetTable>(
         plan.entries,
-        [&](auto entries) { filter_tiles<Averaged::kTarget, entries>(plan, pass, team); });
+        [&](auto entries) { filter_tiles<Averaged::kTarget, entries>(plan, pass, thread_pool); });
   }
   with_constant<ByteDirectPlan::kShortTable, ByteDirectPlan::kLongTable>(
       plan.entries, [&](auto entries) {
         if (pass.guide().type == SampleType::kU8)
-          return filter_tiles<Averaged::kBytes, entries>(plan, pass, team);
-        filter_tiles<Averaged::kDeepSamples, entries>(plan, pass, team);
+          return filter_tiles<Averaged::kBytes, entries>(plan, pass, thread_pool);
+        filter_tiles<Averaged::kDeepSamples, entries>(plan, pass, thread_pool);
       });
 }
 
@@ -176,8 +176,9 @@ namespace fbl {
 
 HWY_EXPORT(filter_byte_direct);
 
-void ByteDirectPlan::execute(const Pass& pass, Team& team, FrameMemory& /*memory*/) const {
-  HWY_DYNAMIC_DISPATCH(filter_byte_direct)(*this, pass, team);
+void ByteDirectPlan::execute(const Pass& pass, ThreadPool& thread_pool,
+                             FrameMemory& /*memory*/) const {
+  HWY_DYNAMIC_DISPATCH(filter_byte_direct)(*this, pass, thread_pool);
 }
 
 }  // namespace fbl

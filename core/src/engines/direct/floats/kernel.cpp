@@ -115,7 +115,7 @@ void weights_to_exponents(float* weights, int count) {
 
 }  // namespace
 
-void filter_float_direct(const FloatDirectPlan& plan, const Pass& pass, Team& team) {
+void filter_float_direct(const FloatDirectPlan& plan, const Pass& pass, ThreadPool& thread_pool) {
   const RowLoader loader(pass, scales_by_sigma(plan.spec, pass, plan.units_per_sigma));
   const FindChanges find_changes = choose_window_sum(plan, pass);
   const bool exponents = pass.weighted() && plan.range == FloatDirectPlan::Range::kRough;
@@ -127,7 +127,7 @@ void filter_float_direct(const FloatDirectPlan& plan, const Pass& pass, Team& te
   const auto make = [&](Arena& arena) {
     return arena.take<float>(row_size * (1 + tiles.tile_height() + 2 * plan.reach_y));
   };
-  run_tiles(team, tiles, make, [&](float* scratch, const Rect& tile) HWY_ATTR {
+  run_tiles(thread_pool, tiles, make, [&](float* scratch, const Rect& tile) HWY_ATTR {
     const auto row = [&](int y) { return scratch + (1 + y - tile.top + plan.reach_y) * row_size; };
     const int left = tile.left * kLanes;
     const int width = std::min(tile.right * kLanes, pass.guide().width) - left;
@@ -152,8 +152,9 @@ namespace fbl {
 
 HWY_EXPORT(filter_float_direct);
 
-void FloatDirectPlan::execute(const Pass& pass, Team& team, FrameMemory& /*memory*/) const {
-  HWY_DYNAMIC_DISPATCH(filter_float_direct)(*this, pass, team);
+void FloatDirectPlan::execute(const Pass& pass, ThreadPool& thread_pool,
+                              FrameMemory& /*memory*/) const {
+  HWY_DYNAMIC_DISPATCH(filter_float_direct)(*this, pass, thread_pool);
 }
 
 }  // namespace fbl

@@ -24,7 +24,7 @@ namespace fbl::HWY_NAMESPACE {
 
 #if HWY_TARGET == HWY_SCALAR
 
-void filter_by_lookup(const LookupPlan& /*plan*/, const Pass& /*pass*/, Team& /*team*/,
+void filter_by_lookup(const LookupPlan& /*plan*/, const Pass& /*pass*/, ThreadPool& /*thread_pool*/,
                       Buffer& /*shared*/) {
   HWY_ABORT("the look-up path needs vectors");
 }
@@ -83,7 +83,7 @@ void splat_with_margins(const Batch& batch, const Splatter<Cell>& splatter, int 
 
 // The cells of the whole frame, as rows of sets with margins.
 template <typename Cell>
-const Cell* splat_frame(const Batch& batch, Team& team, Buffer& memory) {
+const Cell* splat_frame(const Batch& batch, ThreadPool& thread_pool, Buffer& memory) {
   const LookupPlan& plan = batch.plan;
   const std::ptrdiff_t set_size = batch.set_size(batch.columns());
   const std::ptrdiff_t row_size = batch.sets() * set_size;
@@ -91,16 +91,17 @@ const Cell* splat_frame(const Batch& batch, Team& team, Buffer& memory) {
   const int margin = plan.boxes_x.radius();
   const Tiles tiles(batch.columns() + 2 * margin, batch.rows(),
                     LookupPlan::kMaxSplatWidth / plan.cell.width,
-                    divide_up(Team::kBandHeight, plan.cell.height));
+                    divide_up(ThreadPool::kStripHeight, plan.cell.height));
   const auto make = [&](Arena& arena) HWY_ATTR {
     return Splatter<Cell>(plan, batch.guide, batch.targets(), arena);
   };
-  run_tiles(team, tiles, make, [&](const Splatter<Cell>& splatter, const Rect& tile) HWY_ATTR {
-    for (int row = tile.top; row < tile.bottom; ++row) {
-      splat_with_margins(batch, splatter, row, tile.left - margin, tile.right - margin,
-                         cells + row * row_size + tile.left * plan.range.slices, set_size);
-    }
-  });
+  run_tiles(
+      thread_pool, tiles, make, [&](const Splatter<Cell>& splatter, const Rect& tile) HWY_ATTR {
+        for (int row = tile.top; row < tile.bottom; ++row) {
+          splat_with_margins(batch, splatter, row, tile.left - margin, tile.right - margin,
+                             cells + row * row_size + tile.left * plan.range.slices, set_size);
+        }
+      });
   return cells;
 }
 
@@ -257,20 +258,21 @@ class TileFilter {
 };
 
 template <typename Cell>
-void filter_batch(const Batch& batch, Team& team, Buffer& shared) {
+void filter_batch(const Batch& batch, ThreadPool& thread_pool, Buffer& shared) {
   const Cell* cells =
-      batch.plan.splats_whole_frame() ? splat_frame<Cell>(batch, team, shared) : nullptr;
-  const Tiles tiles = batch.plan.tiles(batch.columns(), batch.rows(), team.size());
+      batch.plan.splats_whole_frame() ? splat_frame<Cell>(batch, thread_pool, shared) : nullptr;
+  const Tiles tiles = batch.plan.tiles(batch.columns(), batch.rows(), thread_pool.size());
   const auto make = [&](Arena& arena) HWY_ATTR {
     return TileFilter<Cell>(batch, cells, tiles.tile_width(), arena);
   };
-  run_tiles(team, tiles, make,
+  run_tiles(thread_pool, tiles, make,
             [](const TileFilter<Cell>& worker, const Tile& tile) HWY_ATTR { worker.filter(tile); });
 }
 
 }  // namespace
 
-void filter_by_lookup(const LookupPlan& plan, const Pass& pass, Team& team, Buffer& shared) {
+void filter_by_lookup(const LookupPlan& plan, const Pass& pass, ThreadPool& thread_pool,
+                      Buffer& shared) {
   const int filtered = pass.outputs.size();
   std::array<Image, kMaxTargets> channels;
   std::transform(pass.channels.end() - filtered, pass.channels.end(), channels.begin(),
@@ -279,9 +281,9 @@ void filter_by_lookup(const LookupPlan& plan, const Pass& pass, Team& team, Buff
     const std::size_t count = std::min(filtered - first, LookupPlan::kTargetsAtOnce);
     const Batch batch{plan, pass.guide(), {&channels[first], count}, {&pass.outputs[first], count}};
     if (plan.in_16_bits) {
-      filter_batch<std::uint16_t>(batch, team, shared);
+      filter_batch<std::uint16_t>(batch, thread_pool, shared);
     } else {
-      filter_batch<float>(batch, team, shared);
+      filter_batch<float>(batch, thread_pool, shared);
     }
   }
 }
@@ -296,8 +298,8 @@ namespace fbl {
 
 HWY_EXPORT(filter_by_lookup);
 
-void LookupPlan::execute(const Pass& pass, Team& team, FrameMemory& memory) const {
-  HWY_DYNAMIC_DISPATCH(filter_by_lookup)(*this, pass, team, memory.cells);
+void LookupPlan::execute(const Pass& pass, ThreadPool& thread_pool, FrameMemory& memory) const {
+  HWY_DYNAMIC_DISPATCH(filter_by_lookup)(*this, pass, thread_pool, memory.cells);
 }
 
 }  // namespace fbl

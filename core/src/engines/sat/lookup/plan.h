@@ -101,7 +101,7 @@ struct LookupPlan final : Plan {
   [[nodiscard]] double cost() const override;
   [[nodiscard]] Footprint footprint() const override;
   [[nodiscard]] std::string description() const override;
-  void execute(const Pass& pass, Team& team, FrameMemory& memory) const override;
+  void execute(const Pass& pass, ThreadPool& thread_pool, FrameMemory& memory) const override;
 };
 
 }  // namespace fbl

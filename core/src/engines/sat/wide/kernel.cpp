@@ -84,19 +84,20 @@ class WideSatTile {
   std::array<float*, 2> nodes_;  // The even rows and the odd.
 };
 
-void filter_tiles(const WideSatPlan& plan, const Pass& pass, Team& team, const FrameCells* cells) {
+void filter_tiles(const WideSatPlan& plan, const Pass& pass, ThreadPool& thread_pool,
+                  const FrameCells* cells) {
   const CellGrid grid(pass.guide(), plan.lattice.cell_width, plan.lattice.cell_height,
                       plan.node_size);
-  const Tiles tiles = plan.tiles(grid.columns, grid.rows, cells != nullptr, team.size());
+  const Tiles tiles = plan.tiles(grid.columns, grid.rows, cells != nullptr, thread_pool.size());
   const auto make = [&](Arena& arena) HWY_ATTR {
     return WideSatTile(plan, grid, pass, cells, tiles.tile_width(), arena);
   };
-  run_tiles(team, tiles, make,
+  run_tiles(thread_pool, tiles, make,
             [](WideSatTile& worker, const Tile& tile) HWY_ATTR { worker.filter(tile); });
 }
 
 void accumulate_frame(const WideSatPlan& plan, const FrameCells& cells, const Pass& pass,
-                      Team& team) {
+                      ThreadPool& thread_pool) {
   // Wide enough to keep a cell's pixels apart in time, and narrow enough for the first cache.
   constexpr int kColumns = 64;
   constexpr int kPixelRows = 64;
@@ -105,7 +106,7 @@ void accumulate_frame(const WideSatPlan& plan, const FrameCells& cells, const Pa
   const auto make = [&](Arena& arena) HWY_ATTR {
     return CellAccumulator(grid, plan.range, plan.levels, pass, tiles.tile_width(), arena);
   };
-  run_tiles(team, tiles, make, [&](CellAccumulator& accumulator, const Rect& tile) HWY_ATTR {
+  run_tiles(thread_pool, tiles, make, [&](CellAccumulator& accumulator, const Rect& tile) HWY_ATTR {
     accumulator.start(tile.left, tile.right);
     for (int j = tile.top; j < tile.bottom; ++j) accumulator.accumulate(j, cells.at(tile.left, j));
   });
@@ -113,13 +114,14 @@ void accumulate_frame(const WideSatPlan& plan, const FrameCells& cells, const Pa
 
 }  // namespace
 
-void filter_wide_sat(const WideSatPlan& plan, const Pass& pass, Team& team, Buffer& memory) {
-  if (!plan.shares_cells()) return filter_tiles(plan, pass, team, nullptr);
+void filter_wide_sat(const WideSatPlan& plan, const Pass& pass, ThreadPool& thread_pool,
+                     Buffer& memory) {
+  if (!plan.shares_cells()) return filter_tiles(plan, pass, thread_pool, nullptr);
   FrameCells cells{
       .grid = {pass.guide(), plan.lattice.cell_width, plan.lattice.cell_height, plan.node_size}};
   cells.data = reinterpret_cast<float*>(memory.reserve(cells.bytes()));
-  accumulate_frame(plan, cells, pass, team);
-  filter_tiles(plan, pass, team, &cells);
+  accumulate_frame(plan, cells, pass, thread_pool);
+  filter_tiles(plan, pass, thread_pool, &cells);
 }
 
 }  // namespace fbl::HWY_NAMESPACE
@@ -130,8 +132,8 @@ namespace fbl {
 
 HWY_EXPORT(filter_wide_sat);
 
-void WideSatPlan::execute(const Pass& pass, Team& team, FrameMemory& memory) const {
-  HWY_DYNAMIC_DISPATCH(filter_wide_sat)(*this, pass, team, memory.cells);
+void WideSatPlan::execute(const Pass& pass, ThreadPool& thread_pool, FrameMemory& memory) const {
+  HWY_DYNAMIC_DISPATCH(filter_wide_sat)(*this, pass, thread_pool, memory.cells);
 }
 
 }  // namespace fbl

@@ -1,4 +1,4 @@
-#include "base/team.h"
+#include "base/thread_pool.h"
 
 #include <omp.h>
 #include <unistd.h>
@@ -19,21 +19,22 @@
 
 namespace fbl {
 
-class Team::Helpers {
+class ThreadPool::Workers {
  public:
   // Returns once all the threads exist.
-  explicit Helpers(int count) : shares_(count + 1), leader_([this, count] { lead(count); }) {
+  explicit Workers(int count)
+      : queues_(count + 1), region_thread_([this, count] { run_parallel_region(count); }) {
     wait(work_done_, [this] { return opened_.load(); });
   }
 
-  ~Helpers() {
+  ~Workers() {
     stopping_ = true;
     notify(work_posted_);
-    leader_.join();
+    region_thread_.join();
   }
 
-  Helpers(const Helpers&) = delete;
-  Helpers& operator=(const Helpers&) = delete;
+  Workers(const Workers&) = delete;
+  Workers& operator=(const Workers&) = delete;
 
   // Threads do not survive a fork.
   [[nodiscard]] bool alive() const { return process_ == getpid(); }
@@ -42,10 +43,10 @@ class Team::Helpers {
     assert(unfinished_ == 0 && "a task may not start a job of its own");
     job_ = job;
     unfinished_ = job.count;
-    for (Share& share : shares_) share.next = -1;
-    const int members = static_cast<int>(shares_.size());
-    for (int member = 0; member < members; ++member) {
-      shares_[member].tasks = {job.count * member / members, job.count * (member + 1) / members};
+    for (Queue& queue : queues_) queue.next = -1;
+    const int count = static_cast<int>(queues_.size());
+    for (int thread = 0; thread < count; ++thread) {
+      queues_[thread].tasks = {job.count * thread / count, job.count * (thread + 1) / count};
     }
     ++posted_;
     notify(work_posted_);
@@ -54,23 +55,23 @@ class Team::Helpers {
   }
 
  private:
-  struct alignas(std::uint64_t) Tasks {
+  struct alignas(std::uint64_t) TaskRange {
     int begin;
     int end;
   };
-  struct alignas(kCacheLine) Share {
-    std::atomic<Tasks> tasks = Tasks{0, 0};
-    int next = -1;  // After the member's last task of this job.
+  struct alignas(kCacheLine) Queue {
+    std::atomic<TaskRange> tasks = TaskRange{0, 0};
+    int next = -1;  // After the thread's last task of this job.
   };
 
   // Long enough to bridge the gap between two stages of a frame, but not that between frames.
   static constexpr std::chrono::microseconds kSpinTime{60};
 
   // A thread of our own opens the region, so that OpenMP's pool ends with it.
-  void lead(int count) {
+  void run_parallel_region(int count) {
 #pragma omp parallel num_threads(count)
     {
-      const int member = omp_get_thread_num() + 1;
+      const int thread = omp_get_thread_num() + 1;
       unpin_this_thread();
       if (++arrived_ == omp_get_num_threads()) {
         opened_ = true;
@@ -79,7 +80,7 @@ class Team::Helpers {
       for (unsigned seen = 0; !stopping_;) {
         wait(work_posted_, [&] { return stopping_ || posted_ != seen; });
         seen = posted_;
-        work(member);
+        work(thread);
       }
       ++departed_;
     }
@@ -87,21 +88,21 @@ class Team::Helpers {
     departed_.load();
   }
 
-  // A member does its own share from the front, and so meets the same part of the picture, in its
-  // own cache, in every stage of a frame. Then it takes what is left of the others' from the back.
-  void work(int member) {
-    for (std::size_t other = 0; other < shares_.size(); ++other) {
-      std::atomic<Tasks>& share = shares_[(member + other) % shares_.size()].tasks;
-      for (Tasks left = share; left.begin < left.end;) {
-        const Tasks rest =
-            other == 0 ? Tasks{left.begin + 1, left.end} : Tasks{left.begin, left.end - 1};
-        if (!share.compare_exchange_weak(left, rest)) continue;
+  // A thread takes tasks from the front of its own queue, so it meets the same part of the picture,
+  // in its own cache, in every stage of a frame. Then it steals from the back of the other queues.
+  void work(int thread) {
+    for (std::size_t other = 0; other < queues_.size(); ++other) {
+      std::atomic<TaskRange>& queue = queues_[(thread + other) % queues_.size()].tasks;
+      for (TaskRange left = queue; left.begin < left.end;) {
+        const TaskRange rest =
+            other == 0 ? TaskRange{left.begin + 1, left.end} : TaskRange{left.begin, left.end - 1};
+        if (!queue.compare_exchange_weak(left, rest)) continue;
         // The job cannot be replaced while a claimed task is unfinished.
         const int index = other == 0 ? left.begin : rest.end;
-        const bool follows = std::exchange(shares_[member].next, index + 1) == index;
-        job_.call(job_.task, {index, job_.scratch + member * job_.scratch_size, follows});
+        const bool follows = std::exchange(queues_[thread].next, index + 1) == index;
+        job_.call(job_.work, {index, job_.scratch + thread * job_.scratch_size, follows});
         if (--unfinished_ == 0) notify(work_done_);
-        left = share;
+        left = queue;
       }
     }
   }
@@ -123,7 +124,7 @@ class Team::Helpers {
   }
 
   Job job_;
-  std::vector<Share> shares_;
+  std::vector<Queue> queues_;
   std::atomic<unsigned> posted_ = 0;
   std::atomic<int> unfinished_ = 0;
   std::atomic<int> arrived_ = 0;
@@ -134,41 +135,41 @@ class Team::Helpers {
   std::condition_variable work_posted_;
   std::condition_variable work_done_;
   pid_t process_ = getpid();
-  std::thread leader_;
+  std::thread region_thread_;
 };
 
-Team::Team() = default;
-Team::~Team() { dismiss(); }
+ThreadPool::ThreadPool() = default;
+ThreadPool::~ThreadPool() { stop_workers(); }
 
-void Team::resize(int threads) {
+void ThreadPool::resize(int threads) {
   assert(threads >= 0);
   if (threads == requested_) return;
   const int size = std::min(threads == 0 ? usable_cpus() : threads, kMaxThreads);
-  if (size != size_) dismiss();
+  if (size != size_) stop_workers();
   requested_ = threads;
   size_ = size;
 }
 
-void Team::dismiss() {
-  // In a forked child the helpers' locks may be held for ever, so their memory is abandoned.
-  if (helpers_ && !helpers_->alive()) {
-    [[maybe_unused]] const Helpers* abandoned = helpers_.release();
+void ThreadPool::stop_workers() {
+  // In a forked child the workers' locks may be held for ever, so their memory is abandoned.
+  if (workers_ && !workers_->alive()) {
+    [[maybe_unused]] const Workers* abandoned = workers_.release();
   }
-  helpers_.reset();
+  workers_.reset();
 }
 
-void Team::recruit() {
+void ThreadPool::start_workers() {
   const ThreadPermit permit(size_ - 1);
   try {
-    if (permit.count() > 0) helpers_ = std::make_unique<Helpers>(permit.count());
+    if (permit.count() > 0) workers_ = std::make_unique<Workers>(permit.count());
   } catch (const std::system_error&) {
-    helpers_.reset();  // Another part of the process took the leader's place.
+    workers_.reset();  // Another part of the process took the last thread that could start.
   }
-  size_ = helpers_ ? permit.count() + 1 : 1;
+  size_ = workers_ ? permit.count() + 1 : 1;
 }
 
-void Team::dispatch(Job job) {
-  if (size_ > 1 && job.count > 1 && !helpers_) recruit();
+void ThreadPool::dispatch(Job job) {
+  if (size_ > 1 && job.count > 1 && !workers_) start_workers();
 
   // Scratch memory begins on a page, since a vector that straddles two is many times slower.
   constexpr std::size_t kPage = 4096;
@@ -176,12 +177,12 @@ void Team::dispatch(Job job) {
   job.scratch_size = (used + kRedZone + kPage - 1) / kPage * kPage;
   job.scratch = scratch_.reserve(job.scratch_size * size_ + kPage);
   job.scratch += kPage - reinterpret_cast<std::uintptr_t>(job.scratch) % kPage;
-  for (int member = 0; member < size_; ++member)
-    poison(job.scratch + member * job.scratch_size + used, job.scratch_size - used);
+  for (int thread = 0; thread < size_; ++thread)
+    poison(job.scratch + thread * job.scratch_size + used, job.scratch_size - used);
 
-  if (helpers_ && job.count > 1 && helpers_->alive()) return helpers_->run(job);
+  if (workers_ && job.count > 1 && workers_->alive()) return workers_->run(job);
   for (int index = 0; index < job.count; ++index)
-    job.call(job.task, {index, job.scratch, index > 0});
+    job.call(job.work, {index, job.scratch, index > 0});
 }
 
 }  // namespace fbl

@@ -59,7 +59,7 @@ simd_sources = files(
   'src/engines/sat_full/kernel.cpp',
   'src/filter/denoise/bands.cpp',
   'src/filter/holes.cpp',
-  'src/filter/quantised.cpp',
+  'src/engines/quantised.cpp',
   'src/filter/regions.cpp',
   'src/filter/texture.cpp',
   'src/filter/time/patches.cpp',
@@ -112,7 +112,7 @@ plain_sources = files(
   'src/filter/filter_frames.cpp',
   'src/filter/filter_guided.cpp',
   'src/filter/known_pixels.cpp',
-  'src/filter/planner.cpp',
+  'src/engines/planner.cpp',
   'src/filter/sequence.cpp',
   'src/filter/smoother.cpp',
   'src/filter/time/camera_tracker.cpp',
@@ -124,10 +124,10 @@ plain_sources = files(
   'src/image/io/frame_io.cpp',
   'src/image/noise/meter.cpp',
   'src/image/plane.cpp',
-  'src/pass/options.cpp',
-  'src/pass/pass.cpp',
-  'src/pass/pass_spec.cpp',
-  'src/pass/scales.cpp',
+  'src/engines/pass/options.cpp',
+  'src/engines/pass/pass.cpp',
+  'src/engines/pass/pass_spec.cpp',
+  'src/engines/pass/scales.cpp',
 )
 
 # A library of their own lets these be a unity build, which Highway's sources cannot join.

@@ -3,7 +3,7 @@
 #include <gst/gst.h>
 
 #include "base/short_list.h"
-#include "pass/options.h"
+#include "engines/pass/options.h"
 
 namespace fbl::gst {
 

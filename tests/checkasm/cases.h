@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "pass/options.h"
-#include "pass/pass_spec.h"
-#include "pass/plan.h"
+#include "engines/pass/options.h"
+#include "engines/pass/pass_spec.h"
+#include "engines/pass/plan.h"
 
 namespace fbl::test {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "checkasm/cases.h"
-#include "pass/pass.h"
+#include "engines/pass/pass.h"
 #include "support/picture.h"
 
 namespace fbl::test {

@@ -23,7 +23,7 @@ core_tests = executable(
     'filter/guided_test.cpp',
     'filter/holes_test.cpp',
     'filter/joint_test.cpp',
-    'filter/planner_test.cpp',
+    'engines/planner_test.cpp',
     'filter/prepared_test.cpp',
     'filter/texture_test.cpp',
     'filter/time/history_test.cpp',

@@ -1,9 +1,9 @@
 #pragma once
 
+#include "engines/pass/options.h"
 #include "image/frame.h"
 #include "image/resample.h"
 #include "image/sheet.h"
-#include "pass/options.h"
 
 namespace fbl {
 

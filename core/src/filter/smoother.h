@@ -4,7 +4,7 @@
 #include <string>
 
 #include "base/thread_pool.h"
-#include "filter/planner.h"
+#include "engines/planner.h"
 #include "image/channels.h"
 
 namespace fbl {

@@ -10,8 +10,8 @@
 #define HWY_TARGET_INCLUDE "filter/texture.cpp"
 #include <hwy/foreach_target.h>
 
+#include "engines/pass/write_row-inl.h"
 #include "image/resample-inl.h"
-#include "pass/write_row-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

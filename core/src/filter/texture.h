@@ -2,9 +2,9 @@
 
 #include <array>
 
+#include "engines/pass/pass.h"
 #include "image/noise/noise.h"
 #include "image/resample.h"
-#include "pass/pass.h"
 
 namespace fbl {
 

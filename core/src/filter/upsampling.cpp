@@ -10,7 +10,7 @@
 #define HWY_TARGET_INCLUDE "filter/upsampling.cpp"
 #include <hwy/foreach_target.h>
 
-#include "pass/weights-inl.h"
+#include "engines/pass/weights-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

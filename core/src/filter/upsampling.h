@@ -1,8 +1,8 @@
 #pragma once
 
 #include "base/thread_pool.h"
+#include "engines/pass/options.h"
 #include "image/channels.h"
-#include "pass/options.h"
 
 namespace fbl {
 

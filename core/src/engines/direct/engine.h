@@ -1,6 +1,6 @@
 #pragma once
 
-#include "pass/request.h"
+#include "engines/pass/request.h"
 
 namespace fbl {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "pass/pass_spec.h"
+#include "engines/pass/pass_spec.h"
 
 namespace fbl {
 

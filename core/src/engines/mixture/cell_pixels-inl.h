@@ -11,7 +11,7 @@
 #include <utility>
 
 #include "engines/mixture/patches-inl.h"
-#include "pass/row_loader-inl.h"
+#include "engines/pass/row_loader-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

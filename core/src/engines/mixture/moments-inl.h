@@ -7,7 +7,7 @@
 #endif
 
 #include "engines/mixture/cell_pixels-inl.h"
-#include "pass/weights-inl.h"
+#include "engines/pass/weights-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

@@ -7,7 +7,7 @@
 
 #include "base/error.h"
 #include "engines/mixture/fineness.h"
-#include "pass/scales.h"
+#include "engines/pass/scales.h"
 
 namespace fbl {
 namespace {

@@ -3,7 +3,7 @@
 #include <array>
 #include <string>
 
-#include "pass/request.h"
+#include "engines/pass/request.h"
 
 namespace fbl {
 

@@ -17,7 +17,7 @@
 #include <span>
 
 #include "engines/mixture/neighbours-inl.h"
-#include "pass/weights-inl.h"
+#include "engines/pass/weights-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

@@ -2,9 +2,9 @@
 
 #include <optional>
 
+#include "engines/pass/request.h"
 #include "engines/sat/lookup/cell_histograms.h"
 #include "engines/sat/range_fit.h"
-#include "pass/request.h"
 
 namespace fbl {
 

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "approximation/quadrant.h"
-#include "pass/pass_spec.h"
+#include "engines/pass/pass_spec.h"
 
 namespace fbl {
 

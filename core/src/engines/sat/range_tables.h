@@ -4,8 +4,8 @@
 #include <string>
 
 #include "base/memory.h"
+#include "engines/pass/pass_spec.h"
 #include "engines/sat/range_fit.h"
-#include "pass/pass_spec.h"
 
 namespace fbl {
 

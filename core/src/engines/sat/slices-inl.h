@@ -6,8 +6,8 @@
 #define FBL_ENGINES_SAT_SLICES_INL_H
 #endif
 
+#include "engines/pass/row_loader-inl.h"
 #include "engines/sat/range_tables.h"
-#include "pass/row_loader-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

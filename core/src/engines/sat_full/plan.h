@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "approximation/haar_approximation.h"
+#include "engines/pass/plan.h"
+#include "engines/pass/request.h"
 #include "engines/sat/range_tables.h"
-#include "pass/plan.h"
-#include "pass/request.h"
 
 namespace fbl {
 

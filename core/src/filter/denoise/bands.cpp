@@ -11,9 +11,9 @@
 #define HWY_TARGET_INCLUDE "filter/denoise/bands.cpp"
 #include <hwy/foreach_target.h>
 
+#include "engines/pass/write_row-inl.h"
 #include "image/resample-inl.h"
 #include "image/visible_rows-inl.h"
-#include "pass/write_row-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

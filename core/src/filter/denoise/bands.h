@@ -1,7 +1,7 @@
 #pragma once
 
+#include "engines/pass/pass.h"
 #include "image/noise/noise.h"
-#include "pass/pass.h"
 
 namespace fbl {
 

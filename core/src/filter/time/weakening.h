@@ -2,8 +2,8 @@
 
 #include <span>
 
+#include "engines/pass/pass.h"
 #include "image/noise/noise.h"
-#include "pass/pass.h"
 
 namespace fbl {
 

@@ -12,7 +12,7 @@
 #include <hwy/foreach_target.h>
 
 #include "engines/direct/bytes/window-inl.h"
-#include "pass/write_row-inl.h"
+#include "engines/pass/write_row-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "pass/pass_spec.h"
-#include "pass/plan.h"
+#include "engines/pass/pass_spec.h"
+#include "engines/pass/plan.h"
 
 namespace fbl {
 

@@ -5,7 +5,7 @@
 
 #include "base/error.h"
 #include "engines/direct/window.h"
-#include "pass/scales.h"
+#include "engines/pass/scales.h"
 
 namespace fbl {
 namespace {

@@ -7,7 +7,7 @@
 #define FBL_ENGINES_DIRECT_FLOATS_RANGES_INL_H
 #endif
 
-#include "pass/weights-inl.h"
+#include "engines/pass/weights-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

@@ -3,7 +3,7 @@
 #include <array>
 #include <optional>
 
-#include "pass/pass_spec.h"
+#include "engines/pass/pass_spec.h"
 
 namespace fbl {
 

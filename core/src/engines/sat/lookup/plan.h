@@ -5,11 +5,11 @@
 #include <string>
 
 #include "base/tiles.h"
+#include "engines/pass/plan.h"
 #include "engines/sat/lookup/cell_histograms.h"
 #include "engines/sat/lookup/nested_boxes.h"
 #include "engines/sat/lookup/range_axis.h"
 #include "engines/sat/lookup/table_format.h"
-#include "pass/plan.h"
 
 namespace fbl {
 

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "base/memory.h"
-#include "pass/pass_spec.h"
+#include "engines/pass/pass_spec.h"
 
 namespace fbl {
 

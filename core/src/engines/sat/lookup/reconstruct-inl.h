@@ -9,8 +9,8 @@
 #include <algorithm>
 #include <array>
 
+#include "engines/pass/write_row-inl.h"
 #include "engines/sat/lookup/node_tables-inl.h"
-#include "pass/write_row-inl.h"
 
 #if HWY_TARGET != HWY_SCALAR
 HWY_BEFORE_NAMESPACE();

@@ -7,11 +7,11 @@
 
 #include "approximation/boxes.h"
 #include "base/tiles.h"
+#include "engines/pass/plan.h"
 #include "engines/sat/lattice.h"
 #include "engines/sat/range_tables.h"
 #include "engines/sat/wide/cells.h"
 #include "engines/sat/wide/level_profiles.h"
-#include "pass/plan.h"
 
 namespace fbl {
 

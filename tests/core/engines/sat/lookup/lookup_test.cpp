@@ -1,5 +1,5 @@
+#include "engines/planner.h"
 #include "engines/sat/lookup/plan.h"
-#include "filter/planner.h"
 #include "support/checks.h"
 #include "support/colour.h"
 #include "support/filtering.h"

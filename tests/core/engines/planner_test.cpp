@@ -1,4 +1,4 @@
-#include "filter/planner.h"
+#include "engines/planner.h"
 
 #include "support/checks.h"
 #include "support/filtering.h"

@@ -1,12 +1,12 @@
 // What the direct and mixture engines share in weighing neighbours. See kOctave.
-#if defined(FBL_PASS_WEIGHTS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef FBL_PASS_WEIGHTS_INL_H
-#undef FBL_PASS_WEIGHTS_INL_H
+#if defined(FBL_ENGINES_PASS_WEIGHTS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_ENGINES_PASS_WEIGHTS_INL_H
+#undef FBL_ENGINES_PASS_WEIGHTS_INL_H
 #else
-#define FBL_PASS_WEIGHTS_INL_H
+#define FBL_ENGINES_PASS_WEIGHTS_INL_H
 #endif
 
-#include "pass/row_loader-inl.h"
+#include "engines/pass/row_loader-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "pass/pass.h"
-#include "pass/pass_spec.h"
+#include "engines/pass/pass.h"
+#include "engines/pass/pass_spec.h"
 
 namespace fbl {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "approximation/truncation.h"
+#include "engines/pass/options.h"
 #include "image/channels.h"
-#include "pass/options.h"
 
 namespace fbl {
 

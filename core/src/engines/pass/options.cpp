@@ -1,4 +1,4 @@
-#include "pass/options.h"
+#include "engines/pass/options.h"
 
 #include <limits>
 

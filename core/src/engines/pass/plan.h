@@ -5,7 +5,7 @@
 
 #include "base/memory.h"
 #include "base/thread_pool.h"
-#include "pass/pass.h"
+#include "engines/pass/pass.h"
 
 namespace fbl {
 

@@ -3,8 +3,8 @@
 #include <memory>
 #include <optional>
 
-#include "pass/pass_spec.h"
-#include "pass/plan.h"
+#include "engines/pass/pass_spec.h"
+#include "engines/pass/plan.h"
 
 namespace fbl {
 

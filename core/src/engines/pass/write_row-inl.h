@@ -1,17 +1,17 @@
 // How every engine writes a row of a pass.
-#if defined(FBL_PASS_WRITE_ROW_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef FBL_PASS_WRITE_ROW_INL_H
-#undef FBL_PASS_WRITE_ROW_INL_H
+#if defined(FBL_ENGINES_PASS_WRITE_ROW_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_ENGINES_PASS_WRITE_ROW_INL_H
+#undef FBL_ENGINES_PASS_WRITE_ROW_INL_H
 #else
-#define FBL_PASS_WRITE_ROW_INL_H
+#define FBL_ENGINES_PASS_WRITE_ROW_INL_H
 #endif
 
 #include <algorithm>
 #include <cassert>
 
+#include "engines/pass/pass.h"
+#include "engines/pass/x86/write_bytes_avx2-inl.h"
 #include "image/samples-inl.h"
-#include "pass/pass.h"
-#include "pass/x86/write_bytes_avx2-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

@@ -1,15 +1,15 @@
 // write_row for 8-bit samples, on AVX2 and AVX-512.
-#if defined(FBL_PASS_X86_WRITE_BYTES_AVX2_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef FBL_PASS_X86_WRITE_BYTES_AVX2_INL_H
-#undef FBL_PASS_X86_WRITE_BYTES_AVX2_INL_H
+#if defined(FBL_ENGINES_PASS_X86_WRITE_BYTES_AVX2_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_ENGINES_PASS_X86_WRITE_BYTES_AVX2_INL_H
+#undef FBL_ENGINES_PASS_X86_WRITE_BYTES_AVX2_INL_H
 #else
-#define FBL_PASS_X86_WRITE_BYTES_AVX2_INL_H
+#define FBL_ENGINES_PASS_X86_WRITE_BYTES_AVX2_INL_H
 #endif
 
 #include <algorithm>
 
 #include "base/simd-inl.h"
-#include "pass/pass.h"
+#include "engines/pass/pass.h"
 
 #if FBL_AVX
 HWY_BEFORE_NAMESPACE();

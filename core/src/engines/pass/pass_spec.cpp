@@ -1,4 +1,4 @@
-#include "pass/pass_spec.h"
+#include "engines/pass/pass_spec.h"
 
 #include <algorithm>
 #include <cmath>

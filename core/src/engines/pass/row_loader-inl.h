@@ -1,17 +1,17 @@
 // How the engines read a row of a pass as scaled floats, and write its scaled changes.
-#if defined(FBL_PASS_ROW_LOADER_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef FBL_PASS_ROW_LOADER_INL_H
-#undef FBL_PASS_ROW_LOADER_INL_H
+#if defined(FBL_ENGINES_PASS_ROW_LOADER_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_ENGINES_PASS_ROW_LOADER_INL_H
+#undef FBL_ENGINES_PASS_ROW_LOADER_INL_H
 #else
-#define FBL_PASS_ROW_LOADER_INL_H
+#define FBL_ENGINES_PASS_ROW_LOADER_INL_H
 #endif
 
 #include <algorithm>
 #include <array>
 #include <cassert>
 
-#include "pass/scales.h"
-#include "pass/write_row-inl.h"
+#include "engines/pass/scales.h"
+#include "engines/pass/write_row-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

@@ -1,4 +1,4 @@
-#include "pass/pass.h"
+#include "engines/pass/pass.h"
 
 namespace fbl {
 

@@ -1,7 +1,7 @@
-#include "filter/quantised.h"
+#include "engines/quantised.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "filter/quantised.cpp"
+#define HWY_TARGET_INCLUDE "engines/quantised.cpp"
 #include <hwy/foreach_target.h>
 
 #include "base/simd-inl.h"

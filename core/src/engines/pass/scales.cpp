@@ -1,4 +1,4 @@
-#include "pass/scales.h"
+#include "engines/pass/scales.h"
 
 #include <algorithm>
 

@@ -1,12 +1,12 @@
-#include "filter/planner.h"
+#include "engines/planner.h"
 
 #include <algorithm>
 
 #include "base/error.h"
 #include "engines/direct/engine.h"
 #include "engines/mixture/plan.h"
+#include "engines/quantised.h"
 #include "engines/sat_full/plan.h"
-#include "filter/quantised.h"
 
 namespace fbl {
 namespace {

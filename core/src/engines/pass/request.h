@@ -6,8 +6,8 @@
 #include <string>
 #include <utility>
 
-#include "pass/pass_spec.h"
-#include "pass/plan.h"
+#include "engines/pass/pass_spec.h"
+#include "engines/pass/plan.h"
 
 namespace fbl {
 

@@ -3,9 +3,9 @@
 #include <memory>
 #include <string>
 
+#include "engines/pass/pass_spec.h"
+#include "engines/pass/plan.h"
 #include "engines/sat/engine.h"
-#include "pass/pass_spec.h"
-#include "pass/plan.h"
 
 namespace fbl {
 

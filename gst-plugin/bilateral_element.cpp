@@ -7,13 +7,11 @@
 #include <utility>
 #include <vector>
 
+#include "api/region_tracker.h"
 #include "approximation/cosine_approximation.h"
 #include "approximation/haar_approximation.h"
 #include "detections.h"
 #include "elements.h"
-#include "filter/filter.h"
-#include "filter/regions.h"
-#include "filter/time/region_tracker.h"
 #include "video_effect.h"
 
 namespace fbl::gst {
@@ -94,7 +92,7 @@ void add_regions(Properties<BilateralSettings>& table) {
       [](auto& s) -> auto& { return s.roi_type; });
   table.add_uint(
       {"roi-feather", "Region feather", "Pixels outside a region over which the effect fades away"},
-      0, kMaxFeather, [](auto& s) -> auto& { return s.roi_feather; });
+      0, Regions::kMaxFeather, [](auto& s) -> auto& { return s.roi_feather; });
   table.add_uint(
       {"roi-hold", "Region hold",
        "Milliseconds for which a region outlives its last detection. Above 0, regions also glide "
@@ -145,7 +143,7 @@ const Properties<BilateralSettings>& bilateral_properties() {
   return kTable;
 }
 
-class BilateralEffect final : public EffectWith<BilateralSettings, Filter> {
+class BilateralEffect final : public EffectWith<BilateralSettings> {
  public:
   BilateralEffect() : EffectWith(bilateral_properties()) {}
 
@@ -175,7 +173,7 @@ class BilateralEffect final : public EffectWith<BilateralSettings, Filter> {
     Options options = settings().options;
     options.spatial_kernel = Kernel(settings().spatial_kernel);
     options.range_kernel = Kernel(settings().range_kernel);
-    Filter& filter = core();
+    Filter& filter = this->filter();
     filter.set_options(options);
     if (settings().roi_type == 0) {
       filter.filter_frame(picture.frame);

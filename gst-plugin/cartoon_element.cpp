@@ -4,7 +4,6 @@
 
 #include <array>
 
-#include "cartoon/cartoon.h"
 #include "elements.h"
 #include "video_effect.h"
 
@@ -68,7 +67,7 @@ const Properties<CartoonSettings>& cartoon_properties() {
   return kTable;
 }
 
-class CartoonEffect final : public EffectWith<CartoonSettings, Cartoon> {
+class CartoonEffect final : public EffectWith<CartoonSettings> {
  public:
   CartoonEffect() : EffectWith(cartoon_properties()) {}
 
@@ -81,13 +80,11 @@ class CartoonEffect final : public EffectWith<CartoonSettings, Cartoon> {
   }
 
   void apply(const Picture& picture) override {
-    Cartoon& cartoon = core();
     CartoonOptions options = settings().options;
     if (picture.transfer == GST_VIDEO_TRANSFER_SMPTE2084) options.transfer = Transfer::kPq;
     if (picture.transfer == GST_VIDEO_TRANSFER_ARIB_STD_B67) options.transfer = Transfer::kHlg;
-    cartoon.set_options(options);
-    cartoon.draw(picture.frame);
-    report_noise(cartoon.noise_level());
+    filter().draw_cartoon(picture.frame, options);
+    report_noise(filter().noise_level());
   }
 };
 

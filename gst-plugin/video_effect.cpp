@@ -68,7 +68,7 @@ void before_transform(GstBaseTransform* transform, GstBuffer* buffer) {
 void log_plan(GstBaseTransform* transform) {
   if (gst_debug_category_get_threshold(debug_category) < GST_LEVEL_INFO) return;
   State& state = state_of(transform);
-  std::string plan = state.effect->description();
+  std::string plan = state.effect->filter().description();
   if (plan != state.logged_plan) GST_INFO_OBJECT(transform, "plan: %s", plan.c_str());
   state.logged_plan = std::move(plan);
 }

@@ -6,8 +6,8 @@
 #include <mutex>
 #include <new>
 #include <span>
-#include <string>
 
+#include "api/filter.h"
 #include "looks.h"
 #include "mapped_frame.h"
 #include "properties.h"
@@ -33,7 +33,9 @@ class VideoEffect {
   virtual BufferAccess begin(GstBuffer* buffer, const GstVideoInfo& info) = 0;
   [[nodiscard]] virtual bool writes_all_luma() const { return true; }
   virtual void apply(const Picture& picture) = 0;
-  [[nodiscard]] virtual std::string description() const = 0;
+
+  // The filter that `apply` uses. It is made for the first frame.
+  virtual Filter& filter() = 0;
 
   // The next buffer does not follow the last.
   virtual void forget() = 0;
@@ -42,8 +44,8 @@ class VideoEffect {
   virtual void stop() = 0;
 };
 
-// The part of an effect that only holds its settings, and the core object that does its work.
-template <typename Settings, typename Core>
+// The part of an effect that only holds its settings and its filter.
+template <typename Settings>
 class EffectWith : public VideoEffect {
  public:
   explicit EffectWith(const Properties<Settings>& properties) : properties_(properties) {}
@@ -56,14 +58,18 @@ class EffectWith : public VideoEffect {
     const std::lock_guard lock(mutex_);
     properties_.get(id, value, pending_);
   }
-  [[nodiscard]] std::string description() const final { return core_ ? core_->description() : ""; }
+  Filter& filter() final {
+    if (!filter_) filter_ = std::make_unique<Filter>();
+    filter_->set_threads(current_.threads);
+    return *filter_;
+  }
   void forget() override {
-    if (core_) core_->forget();
+    if (filter_) filter_->forget();
   }
   void stop() final {
     forget();
     report_noise(0);
-    core_.reset();
+    filter_.reset();
   }
 
  protected:
@@ -78,18 +84,12 @@ class EffectWith : public VideoEffect {
     pending_.noise_level = level;
   }
 
-  Core& core() {
-    if (!core_) core_ = std::make_unique<Core>();
-    core_->set_threads(current_.threads);
-    return *core_;
-  }
-
  private:
   const Properties<Settings>& properties_;
   std::mutex mutex_;
   Settings pending_;
   Settings current_;
-  std::unique_ptr<Core> core_;
+  std::unique_ptr<Filter> filter_;
 };
 
 struct EffectInfo {

@@ -1,6 +1,7 @@
 #include "checkasm/forced_pass.h"
 
-#include "image/io/plane_io.h"
+#include "stages/io/bounds.h"
+#include "support/stages.h"
 
 namespace fbl::test {
 namespace {
@@ -15,7 +16,8 @@ ForcedPass::ForcedPass(const Case& test_case, const std::vector<Picture>& pictur
   outputs_.reserve(pictures.size());
   for (int i = 0; i < std::ssize(pictures); ++i) {
     const Packed packed(pictures[i]);
-    const Image image = load_plane(packed.plane(), buffers_.images[i], thread_pool_);
+    const BoundedImage image{image_of(pictures[i], packed.plane().type, buffers_[i]),
+                             measure_bounds(packed.plane(), thread_pool_)};
     const Role role = i >= test_case.guides   ? test_case.target_role
                       : test_case.targets > 0 ? Role::kGuide
                                               : Role::kJoint;
@@ -27,8 +29,8 @@ ForcedPass::ForcedPass(const Case& test_case, const std::vector<Picture>& pictur
     output.plane.stride += kGuardBytes;
     output.bytes.assign(kGuardBytes + (image.height + 1) * output.plane.stride, kGuard);
     output.plane.data = output.bytes.data() + kGuardBytes;
-    pass_.outputs.push_back({image, image.with_rows_of(writable_view(output.plane)), image,
-                             static_cast<float>(test_case.options.amount)});
+    pass_.outputs.push_back(
+        {image, view_of(output.plane), image, static_cast<float>(test_case.options.amount)});
   }
   spec_ = PassSpec::make(test_case.options, pass_.channels);
   plan_ = test_case.engine.plan(spec_);

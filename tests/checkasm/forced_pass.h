@@ -31,7 +31,7 @@ class ForcedPass {
 
   ThreadPool thread_pool_;
   FrameMemory memory_;
-  ChannelBuffers buffers_;
+  std::array<Buffer, kMaxChannels> buffers_;
   std::vector<GuardedPlane> outputs_;
   Pass pass_;
   PassSpec spec_;

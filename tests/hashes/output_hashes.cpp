@@ -8,7 +8,6 @@
 #include <string_view>
 
 #include "base/error.h"
-#include "cartoon/cartoon.h"
 #include "support/colour.h"
 
 namespace fbl::test {
@@ -172,10 +171,9 @@ void hash_regions(const Setting& setting, const Format& format) {
 
 void hash_cartoon(const char* name, const CartoonOptions& options, const Format& format,
                   Size size) {
-  Cartoon cartoon;
-  cartoon.set_options(options);
-  cartoon.set_threads(2);
-  hash_video(name, format, size, [&](const Frame& frame) { cartoon.draw(frame); });
+  Filter filter;
+  filter.set_threads(2);
+  hash_video(name, format, size, [&](const Frame& frame) { filter.draw_cartoon(frame, options); });
 }
 
 void hash_cartoons() {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "cartoon/cartoon.h"
 #include "support/colour.h"
 
 namespace fbl::test {
@@ -9,10 +8,9 @@ inline Channels drawn(const Channels& planes, const CartoonOptions& options, boo
                       int threads = 2) {
   PackedFrame packed(planes);
   packed.frame.limited_range = limited;
-  Cartoon cartoon;
-  cartoon.set_options(options);
-  cartoon.set_threads(threads);
-  cartoon.draw(packed.frame);
+  Filter filter;
+  filter.set_threads(threads);
+  filter.draw_cartoon(packed.frame, options);
   return channels_of(packed);
 }
 

@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "filter/filter.h"
+#include "api/filter.h"
 #include "support/exact_filter.h"
 #include "support/samples.h"
 
@@ -15,6 +15,14 @@ inline Options sigmas(double spatial, double range, Method method = Method::kAut
   options.sigma_range = range;
   options.method = method;
   return options;
+}
+
+// A 1080p channel without samples, for planning. A white of 0 stands for floats.
+inline BoundedImage full_hd(const SampleRange& range = {.max_value = 255}) {
+  const SampleType type = range.max_value == 0    ? SampleType::kF32
+                          : range.max_value > 255 ? SampleType::kU16
+                                                  : SampleType::kU8;
+  return {{.width = 1920, .height = 1080, .type = type}, range};
 }
 
 inline Picture filtered(const Picture& picture, const Options& options, int threads = 2) {

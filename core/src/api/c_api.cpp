@@ -6,24 +6,16 @@
 #include <vector>
 
 #include "api/conversions.h"
+#include "api/filter.h"
 #include "base/error.h"
-#include "cartoon/cartoon.h"
 #include "fastbilateral.h"
-#include "filter/filter.h"
 
 struct fbl_filter {  // NOLINT(readability-identifier-naming): named by the C header.
   fbl::Filter filter;
-  fbl::Cartoon cartoon;
   int threads = 0;
-  double noise_level = 0;
   std::vector<fbl::Plane> sources;
   std::vector<fbl::Plane> outputs;
   std::array<char, 512> error{};  // Fixed, so that running out of memory can be reported.
-
-  void forget() {
-    filter.forget();
-    cartoon.forget();
-  }
 };
 
 namespace {
@@ -38,7 +30,6 @@ fbl_status guarded(fbl_filter* filter, const Call& call) noexcept {
   };
   try {
     filter->filter.set_threads(filter->threads);
-    filter->cartoon.set_threads(filter->threads);
     call();
     return finish(FBL_OK, "");
   } catch (const fbl::Error& error) {
@@ -46,22 +37,13 @@ fbl_status guarded(fbl_filter* filter, const Call& call) noexcept {
                                                                  : FBL_ERROR_INVALID_ARGUMENT,
                   error.what());
   } catch (const std::bad_alloc&) {
-    filter->forget();  // The history may or may not hold the frame that failed.
+    filter->filter.forget();  // The history may or may not hold the frame that failed.
     return finish(FBL_ERROR_OUT_OF_MEMORY, "out of memory");
   } catch (const std::exception& error) {
     return finish(FBL_ERROR_SYSTEM, error.what());
   } catch (...) {
     return finish(FBL_ERROR_SYSTEM, "a kernel function threw an exception");
   }
-}
-
-// The same for a call that filters.
-template <typename Call>
-fbl_status filtering(fbl_filter* filter, const Call& call) noexcept {
-  return guarded(filter, [&] {
-    call();
-    filter->noise_level = filter->filter.noise_level();
-  });
 }
 
 template <typename Struct>
@@ -135,7 +117,7 @@ fbl_status fbl_filter_set_options(fbl_filter* filter, const fbl_options* options
 }
 
 fbl_status fbl_filter_plane(fbl_filter* filter, const fbl_plane* source, const fbl_plane* output) {
-  return filtering(filter, [&] {
+  return guarded(filter, [&] {
     filter->filter.filter_plane(fbl::from_c(source, "the source"),
                                 fbl::from_c(output, "the output"));
   });
@@ -143,7 +125,7 @@ fbl_status fbl_filter_plane(fbl_filter* filter, const fbl_plane* source, const f
 
 fbl_status fbl_filter_color(fbl_filter* filter, const fbl_guide* picture,
                             const fbl_plane* outputs) {
-  return filtering(filter, [&] {
+  return guarded(filter, [&] {
     const fbl::Guide channels = fbl::from_c(picture, "the picture");
     filter->filter.filter_colour(
         channels, convert(outputs, channels.count, "the array of outputs", filter->outputs));
@@ -152,14 +134,14 @@ fbl_status fbl_filter_color(fbl_filter* filter, const fbl_guide* picture,
 
 fbl_status fbl_filter_guided(fbl_filter* filter, const fbl_guide* guide, const fbl_plane* sources,
                              const fbl_plane* outputs, size_t count) {
-  return filtering(filter, [&] {
+  return guarded(filter, [&] {
     filter_through(*filter, fbl::from_c(guide, "the guide"), sources, outputs, count);
   });
 }
 
 fbl_status fbl_filter_joint(fbl_filter* filter, const fbl_plane* guide, const fbl_plane* sources,
                             const fbl_plane* outputs, size_t count) {
-  return filtering(filter, [&] {
+  return guarded(filter, [&] {
     filter_through(*filter, {.channels = {fbl::from_c(guide, "the guide")}}, sources, outputs,
                    count);
   });
@@ -171,15 +153,15 @@ fbl_status fbl_filter_frame(fbl_filter* filter, const fbl_frame* frame) {
 
 fbl_status fbl_filter_frame_alpha(fbl_filter* filter, const fbl_frame* frame,
                                   const fbl_plane* alpha) {
-  return filtering(filter, [&] { filter->filter.filter_frame(fbl::from_c(frame, alpha)); });
+  return guarded(filter, [&] { filter->filter.filter_frame(fbl::from_c(frame, alpha)); });
 }
 
 fbl_status fbl_filter_reset(fbl_filter* filter) {
-  return guarded(filter, [&] { filter->forget(); });
+  return guarded(filter, [&] { filter->filter.forget(); });
 }
 
 double fbl_filter_noise_level(const fbl_filter* filter) {
-  return filter == nullptr ? 0 : filter->noise_level;
+  return filter == nullptr ? 0 : filter->filter.noise_level();
 }
 
 fbl_status fbl_filter_prepare(fbl_filter* filter, const fbl_plane* source, size_t max_bytes) {
@@ -190,8 +172,8 @@ fbl_status fbl_filter_prepare(fbl_filter* filter, const fbl_plane* source, size_
 }
 
 fbl_status fbl_filter_prepared(fbl_filter* filter, const fbl_plane* output) {
-  return filtering(filter,
-                   [&] { filter->filter.filter_prepared(fbl::from_c(output, "the output")); });
+  return guarded(filter,
+                 [&] { filter->filter.filter_prepared(fbl::from_c(output, "the output")); });
 }
 
 fbl_status fbl_filter_cartoon(fbl_filter* filter, const fbl_cartoon_options* options,
@@ -202,9 +184,8 @@ fbl_status fbl_filter_cartoon(fbl_filter* filter, const fbl_cartoon_options* opt
 fbl_status fbl_filter_cartoon_alpha(fbl_filter* filter, const fbl_cartoon_options* options,
                                     const fbl_frame* frame, const fbl_plane* alpha) {
   return guarded(filter, [&] {
-    filter->cartoon.set_options(fbl::from_c(options));
-    filter->cartoon.draw(fbl::from_c(frame, alpha));
-    filter->noise_level = filter->cartoon.noise_level();
+    const fbl::CartoonOptions converted = fbl::from_c(options);
+    filter->filter.draw_cartoon(fbl::from_c(frame, alpha), converted);
   });
 }
 

@@ -125,7 +125,10 @@ Guide from_c(const fbl_guide* guide, const char* name) {
     result.channels[i] = from_c(&guide->channels[i], "a channel");
     result.sigmas[i] = guide->sigmas[i];
   }
-  if (guide->weights != nullptr) result.weights = from_c(guide->weights, "the weights");
+  if (guide->weights != nullptr) {
+    result.weights = from_c(guide->weights, "the weights");
+    require(result.weights.data != nullptr, "the plane of weights has no data");
+  }
   return result;
 }
 

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "cartoon/plan.h"
 #include "engines/pass/options.h"
 #include "fastbilateral.h"
-#include "filter/guide.h"
 #include "image/frame.h"
+#include "image/guide.h"
+#include "stages/cartoon/plan.h"
 
 namespace fbl {
 

@@ -169,6 +169,7 @@ void ThreadPool::start_workers() {
 }
 
 void ThreadPool::dispatch(Job job) {
+  ++fork_joins_;
   if (size_ > 1 && job.count > 1 && !workers_) start_workers();
 
   // Scratch memory begins on a page, since a vector that straddles two is many times slower.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 
 #include "base/memory.h"
@@ -28,6 +29,9 @@ class ThreadPool {
   // Zero asks for the CPUs that the process may use. The size falls if fewer threads can start.
   void resize(int threads);
   [[nodiscard]] int size() const { return size_; }
+
+  // How many jobs have been run.
+  [[nodiscard]] std::int64_t fork_joins() const { return fork_joins_; }
 
   struct Task {
     int index;
@@ -73,6 +77,7 @@ class ThreadPool {
 
   int requested_ = 1;
   int size_ = 1;
+  std::int64_t fork_joins_ = 0;
   Buffer scratch_;
   std::unique_ptr<Workers> workers_;
 };

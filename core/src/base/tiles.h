@@ -79,13 +79,4 @@ void run_tiles(ThreadPool& thread_pool, const Tiles& tiles, const Make& make, co
   });
 }
 
-// The same with work(worker, y) for each row.
-template <typename Make, typename Work>
-void run_rows(ThreadPool& thread_pool, int height, const Make& make, const Work& work) {
-  run_tiles(thread_pool, Tiles(1, height, 1, ThreadPool::kStripHeight), make,
-            [&](auto& worker, const Rect& band) {
-              for (int y = band.top; y < band.bottom; ++y) work(worker, y);
-            });
-}
-
 }  // namespace fbl

@@ -9,7 +9,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-void quantise_floats(const Image& floats, double unit, const Image& copy, ThreadPool& thread_pool) {
+void quantise_floats(const BoundedImage& floats, double unit, const Image& copy,
+                     ThreadPool& thread_pool) {
   thread_pool.run_strips(floats.height, [&](int top, int bottom) HWY_ATTR {
     const Floats low = all(floats.low);
     const Floats scale = all(static_cast<float>(1 / unit));
@@ -45,11 +46,9 @@ class QuantisedPlan final : public Plan {
   }
 
   void execute(const Pass& pass, ThreadPool& thread_pool, FrameMemory& memory) const override {
-    const Image copy = allocate_like({.width = pass.guide().width,
-                                      .height = pass.guide().height,
-                                      .type = SampleType::kU16,
-                                      .max_value = kCopyWhite},
-                                     memory.quantised);
+    const Image shape{
+        .width = pass.guide().width, .height = pass.guide().height, .type = SampleType::kU16};
+    const BoundedImage copy{padded_image(shape, memory.quantised), {.max_value = kCopyWhite}};
     HWY_DYNAMIC_DISPATCH(quantise_floats)(pass.guide(), unit_, copy, thread_pool);
     Pass quantised = pass;
     quantised.channels[0].image = copy;

@@ -12,8 +12,8 @@
 #include <numeric>
 
 #include "image/alignment.h"
+#include "image/float_rows-inl.h"
 #include "image/gaps-inl.h"
-#include "image/sheet-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -68,11 +68,12 @@ struct Interpolation {
 
 class AlignedRows {
  public:
-  AlignedRows(const Image& image, const Alignment& alignment, Arena& arena)
+  // `step` is what 1 stands for in a fixed-point image.
+  AlignedRows(const Image& image, const Alignment& alignment, Arena& arena, float step = 1)
       : across(alignment.right, alignment.gain),
         down(alignment.down, 1),
         image_(image),
-        offset_(alignment.black * (1 - alignment.gain) / image.step),
+        offset_(alignment.black * (1 - alignment.gain) / step),
         margin_(round_up(std::abs(across.nearest) + Interpolation::kTaps, kLanes)),
         scratch_(arena.take<float>(image.width + 2 * (margin_ + kLanes))) {}
 
@@ -100,7 +101,7 @@ class AlignedRows {
   const Interpolation down;
 
  private:
-  const Image& image_;
+  Image image_;
   float offset_;
   int margin_;
   float* scratch_;

@@ -43,6 +43,12 @@ Frame gray_if_chroma_is_empty(const Frame& frame) {
 
 }  // namespace
 
+bool Frame::has_same_format_as(const Frame& other) const {
+  return model == other.model && chroma == other.chroma && limited_range == other.limited_range &&
+         std::ranges::equal(planes, other.planes, &Plane::has_same_format_as) &&
+         alpha.has_same_format_as(other.alpha) && luma_source.has_same_format_as(other.luma_source);
+}
+
 Frame Frame::cropped(const Rect& area) const {
   Frame part = *this;
   part.planes[0] = planes[0].cropped(area);

@@ -30,6 +30,9 @@ struct Frame {
   [[nodiscard]] int height() const { return planes[0].height; }
   [[nodiscard]] int plane_count() const { return model == ColorModel::kGray ? 1 : 3; }
 
+  [[nodiscard]] Rect bounds() const { return {0, 0, width(), height()}; }
+  [[nodiscard]] bool has_same_format_as(const Frame& other) const;
+
   // With every chroma sample that covers a pixel of the area.
   [[nodiscard]] Frame cropped(const Rect& area) const;
 

@@ -1,4 +1,4 @@
-// Samples that may be unknown: floats that are NaN, or those of an image whose `zero_is_gap`.
+// Samples that may be unknown: floats that are NaN, or zeros in a 16-bit temporal mean.
 #if defined(FBL_IMAGE_GAPS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef FBL_IMAGE_GAPS_INL_H
 #undef FBL_IMAGE_GAPS_INL_H
@@ -19,7 +19,7 @@ inline constexpr T kGap = std::numeric_limits<T>::quiet_NaN();  // Which is 0 fo
 // As for_sample_type, for an image that can have gaps.
 template <typename Function>
 HWY_INLINE void for_type_with_gaps(const Image& image, const Function& function) {
-  if (image.zero_is_gap) return function(std::uint16_t{});
+  if (image.type == SampleType::kU16) return function(std::uint16_t{});
   return function(float{});
 }
 

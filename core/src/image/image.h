@@ -10,26 +10,13 @@
 
 namespace fbl {
 
-// Rows of an ImageBuffer may be read and written up to a multiple of this many samples, and read
-// for as many again from any sample.
-inline constexpr int kRowPadding = 64;
-
-// A view of aligned, unpacked samples: what the engines work on.
+// A view of one channel's samples, which are aligned and adjacent.
 struct Image {
   std::byte* data = nullptr;
   int width = 0;
   int height = 0;
   std::ptrdiff_t stride = 0;
   SampleType type = SampleType::kU8;
-  int max_value = 0;  // White, for integer samples.
-  float low = 0;      // No finite sample lies outside [low, high].
-  float high = 0;
-  bool finite = true;  // No sample is NaN or infinite.
-  int footroom = 0;    // Samples at each end of the integers' range that are not legal video.
-  int headroom = 0;
-  bool zero_is_gap = false;  // Among 16-bit samples, as NaN is among floats.
-  float step = 1;            // What 1 stands for in such an image.
-  bool is_sheet = false;     // See SheetBuffer.
 
   template <typename T>
   [[nodiscard]] T* row(int y) const {
@@ -39,25 +26,10 @@ struct Image {
     return reinterpret_cast<T*>(data + y * stride);
   }
 
-  // An image without data stays so.
   [[nodiscard]] Image cropped(const Rect& area) const {
-    assert(data == nullptr || (Rect{0, 0, width, height}.contains(area)));
-    Image part = *this;
-    if (data != nullptr)
-      part.data = row<std::byte>(area.top) + std::ptrdiff_t{area.left} * sample_size(type);
-    part.width = area.width();
-    part.height = area.height();
-    part.is_sheet = false;
-    return part;
-  }
-
-  // An image like this one, in the other's memory.
-  [[nodiscard]] Image with_rows_of(const Image& other) const {
-    assert(other.type == type && other.width == width && other.height == height);
-    Image image = *this;
-    image.data = other.data;
-    image.stride = other.stride;
-    return image;
+    assert((Rect{0, 0, width, height}.contains(area)));
+    return {row<std::byte>(area.top) + std::ptrdiff_t{area.left} * sample_size(type), area.width(),
+            area.height(), stride, type};
   }
 
   // For code that looks at few pixels.
@@ -69,29 +41,50 @@ struct Image {
   }
 };
 
-// An image without data that has the plane's size and samples.
-inline Image shape_of(const Plane& plane) {
-  return {.width = plane.width,
-          .height = plane.height,
-          .type = plane.type,
-          .max_value = plane.max_value()};
-}
-
-// An image with the size, sample type and bounds of `model`. Its contents are undefined.
-inline Image allocate_like(Image model, Buffer& buffer) {
-  model.is_sheet = false;
-  model.stride =
-      std::ptrdiff_t{round_up(model.width, kRowPadding) + kRowPadding} * sample_size(model.type);
-  model.data = buffer.reserve(static_cast<std::size_t>(model.stride) * model.height);
-  return model;
-}
-
-class ImageBuffer {
- public:
-  Image like(const Image& model) { return allocate_like(model, buffer_); }
-
- private:
-  Buffer buffer_;
+// The values that a channel of a picture may have, and those that it does have.
+struct SampleRange {
+  int max_value = 0;  // White, for integer samples.
+  int footroom = 0;   // The values at each end of the integers' range that are not legal video.
+  int headroom = 0;
+  float low = 0;  // No finite sample lies outside [low, high].
+  float high = 0;
+  bool finite = true;  // No sample is NaN or infinite.
 };
+
+// A channel of a picture. Maps that are derived from one, such as gains, are plain images.
+struct BoundedImage : Image, SampleRange {};
+
+// The rows of our own images are padded for vector loops. They may be written up to a multiple of
+// this many samples, and read for this many from any sample.
+inline constexpr int kRowPadding = 64;
+
+// An odd number of cache lines, so that the rows of a column do not compete for one cache set.
+inline std::ptrdiff_t padded_stride(int width, SampleType type) {
+  const std::ptrdiff_t bytes = (round_up(width, kRowPadding) + kRowPadding) * sample_size(type);
+  return bytes | static_cast<std::ptrdiff_t>(kCacheLine);
+}
+
+// The bytes of a padded image. Its first row follows a spare cache line, so that every row has a
+// sample before it.
+inline std::size_t padded_size(const Image& shape) {
+  return kCacheLine + padded_stride(shape.width, shape.type) * shape.height;
+}
+
+// An image of that size and type, in memory of padded_size.
+inline Image padded_image(const Image& shape, std::byte* memory) {
+  return {memory + kCacheLine, shape.width, shape.height, padded_stride(shape.width, shape.type),
+          shape.type};
+}
+
+// Its contents are kept for as long as the shape stays the same.
+inline Image padded_image(const Image& shape, Buffer& buffer) {
+  return padded_image(shape, buffer.reserve(padded_size(shape)));
+}
+
+// The plane itself as an image, or one without data if its samples need unpacking.
+inline Image view_of(const Plane& plane) {
+  return {plane.is_planar() ? plane.data : nullptr, plane.width, plane.height, plane.stride,
+          plane.type};
+}
 
 }  // namespace fbl

@@ -1,10 +1,24 @@
 #include "image/plane.h"
 
+#include <algorithm>
 #include <cassert>
+#include <cstdint>
+#include <cstdlib>
 
 #include "base/error.h"
 
 namespace fbl {
+
+bool Plane::is_planar() const {
+  const int size = sample_size(type);
+  return step == size && shift == 0 && stride % size == 0 &&
+         reinterpret_cast<std::uintptr_t>(data) % size == 0;
+}
+
+bool Plane::has_same_format_as(const Plane& other) const {
+  return width == other.width && height == other.height && type == other.type &&
+         bits == other.bits && is_planar() == other.is_planar();
+}
 
 Plane Plane::cropped(const Rect& area) const {
   assert((Rect{0, 0, width, height}.contains(area)));
@@ -21,6 +35,17 @@ Plane Plane::field(int parity) const {
   part.stride *= 2;
   part.height = (height + 1 - parity) / 2;
   return part;
+}
+
+bool are_interleaved_bytes(const std::array<Plane, 3>& planes) {
+  const auto like_first = [&](const Plane& plane) {
+    return plane.has_same_format_as(planes[0]) && plane.step == planes[0].step &&
+           plane.stride == planes[0].stride;
+  };
+  const auto address = [&](int c) { return reinterpret_cast<std::intptr_t>(planes[c].data); };
+  return planes[0].type == SampleType::kU8 && (planes[0].step == 3 || planes[0].step == 4) &&
+         std::ranges::all_of(planes, like_first) && std::abs(address(1) - address(0)) == 1 &&
+         address(2) - address(1) == address(1) - address(0);
 }
 
 void validate(const Plane& plane, const char* name) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 
 #include "base/geometry.h"
@@ -31,9 +32,19 @@ struct Plane {
 
   [[nodiscard]] std::byte* row(int y) const { return data + y * stride; }
   [[nodiscard]] int max_value() const { return type == SampleType::kF32 ? 0 : (1 << bits) - 1; }
+
+  // Whether the samples are adjacent, aligned and unshifted, so that they need no unpacking.
+  [[nodiscard]] bool is_planar() const;
+
+  // Whether the same stages can process the other plane. Its memory, stride and step may differ.
+  [[nodiscard]] bool has_same_format_as(const Plane& other) const;
+
   [[nodiscard]] Plane cropped(const Rect& area) const;
   [[nodiscard]] Plane field(int parity) const;  // The even (0) or odd (1) rows.
 };
+
+// Whether the planes are three adjacent bytes of pixels of 3 or 4, in the order RGB or BGR.
+bool are_interleaved_bytes(const std::array<Plane, 3>& planes);
 
 // Throw an Error that calls the planes by the given names.
 void validate(const Plane& plane, const char* name);

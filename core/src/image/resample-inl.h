@@ -10,7 +10,7 @@
 #include <array>
 #include <cmath>
 
-#include "image/resample.h"
+#include "image/zoom.h"
 #include "image/zoom_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();

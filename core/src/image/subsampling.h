@@ -20,6 +20,8 @@ struct ChromaAxis {
 
   // The same for a picture that begins at that pixel.
   [[nodiscard]] ChromaAxis from(int pixel) const { return {shift, (lead + pixel) & shift}; }
+
+  bool operator==(const ChromaAxis&) const = default;
 };
 
 struct Subsampling {
@@ -33,6 +35,8 @@ struct Subsampling {
     return {x.sample_at(area.left), y.sample_at(area.top), x.samples(area.right),
             std::min(rows, y.samples(area.bottom))};
   }
+
+  bool operator==(const Subsampling&) const = default;
 };
 
 }  // namespace fbl

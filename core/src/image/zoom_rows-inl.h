@@ -6,7 +6,7 @@
 #define FBL_IMAGE_ZOOM_ROWS_INL_H
 #endif
 
-#include "image/sheet-inl.h"
+#include "image/float_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

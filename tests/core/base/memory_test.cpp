@@ -36,9 +36,10 @@ TEST(Poisoning, EachArrayOfATaskEndsAfterItsSpareCacheLine) {
     const auto make = [&](Arena& arena) {
       return std::array{arena.take<char>(size), arena.take<char>(size)};
     };
-    run_rows(thread_pool, 200, make, [&](const std::array<char*, 2>& arrays, int /*y*/) {
-      for (const char* array : arrays) EXPECT_TRUE(ends_after(array, size + kCacheLine));
-    });
+    run_tiles(thread_pool, Tiles(1, 7, 1, 1), make,
+              [&](const std::array<char*, 2>& arrays, const Rect& /*tile*/) {
+                for (const char* array : arrays) EXPECT_TRUE(ends_after(array, size + kCacheLine));
+              });
     thread_pool.run(6, size, [&](const ThreadPool::Task& task) {
       EXPECT_TRUE(ends_after(task.scratch, size));
     });

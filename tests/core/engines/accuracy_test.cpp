@@ -170,8 +170,7 @@ TEST(Accuracy, AnimatedSigmaCrossesFromDirectToSatWithoutAJump) {
     if (step > 100) {
       EXPECT_TRUE(accurate(compare(output.picture(), last), 51, 7)) << step;
     }
-    crossed |=
-        last_plan.starts_with("method direct") && filter.description().starts_with("method sat");
+    crossed |= mentions(last_plan, "method direct") && mentions(filter.description(), "method sat");
     last = output.picture();
     last_plan = filter.description();
   }

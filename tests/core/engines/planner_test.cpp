@@ -8,8 +8,7 @@ namespace {
 
 // The estimate, not a time.
 double cost_of(const Options& options) {
-  const Image guide{.width = 1920, .height = 1080, .max_value = 255};
-  return Planner().plan(PassSpec::make(options, {{guide}})).cost();
+  return Planner().plan(PassSpec::make(options, {{full_hd()}})).cost();
 }
 
 // The costliest are near a spatial sigma of 2, where the direct sum and the finest grid cross.
@@ -23,7 +22,7 @@ TEST(Planner, NoPairOfSigmasFallsOffACliff) {
 }
 
 TEST(Planner, FiniteFloatsTakeNarrowLanes) {
-  Image floats{.width = 1920, .height = 1080, .type = SampleType::kF32, .high = 255};
+  BoundedImage floats = full_hd({.high = 255});
   EXPECT_TRUE(mentions(Planner().plan(PassSpec::make({}, {{floats}})).description(), "look-up"));
   floats.finite = false;
   EXPECT_TRUE(mentions(Planner().plan(PassSpec::make({}, {{floats}})).description(), "32 bits"));

@@ -20,7 +20,7 @@ std::array<float, kMaxChannels> find_flatness(const MixturePlan& plan, const Pas
   constexpr float kLeastSpan = 1e-6F;  // Of a scaled target. Under this, rounding would split it.
   std::array<float, kMaxChannels> flatness{};
   for (int c = 0; c < pass.channels.size(); ++c) {
-    const Image& image = pass.channels[c].image;
+    const BoundedImage& image = pass.channels[c].image;
     const bool guides = is_guide(pass.channels[c].role);
     const float unit =
         guides ? kUnitsPerSigma

@@ -55,9 +55,11 @@ struct Options {
     return chroma ? std::optional(Role::kChromaTarget) : std::nullopt;
   }
 
-  [[nodiscard]] double range_sigma_of(const Channel& channel) const {
+  [[nodiscard]] double range_sigma_of(const auto& channel) const {
     return channel.sigma.value_or(channel.role == Role::kChroma ? sigma_color : sigma_range);
   }
+
+  bool operator==(const Options&) const = default;
 };
 
 void validate(const Options& options);

@@ -10,9 +10,9 @@ namespace fbl {
 // is first held within the source's bounds. A negative amount takes no sample out of the legal
 // range, or further out of it.
 struct Output {
-  Image source;  // What an engine's changes are added to.
-  Image image;   // Shares no memory with any input of the pass, and needs no row padding.
-  Image base;    // Read only if the amount is not 1.
+  BoundedImage source;  // What an engine's changes are added to.
+  Image image;          // Shares no memory with any input of the pass, and needs no row padding.
+  BoundedImage base;    // Read only if the amount is not 1.
   float amount = 1;
   float unit = 1;  // Of an engine's changes, in the source's samples. Only floats have another.
 };
@@ -22,7 +22,7 @@ struct Pass {
   ChannelList channels;
   ShortList<Output, kMaxChannels> outputs;  // For each channel that is filtered.
 
-  [[nodiscard]] const Image& guide() const { return channels[0].image; }
+  [[nodiscard]] const BoundedImage& guide() const { return channels[0].image; }
   [[nodiscard]] int guides() const { return count_roles(channels, is_guide); }
   [[nodiscard]] int targets() const { return count_roles(channels, is_target); }
   [[nodiscard]] bool weighted() const { return channels.weighted(); }

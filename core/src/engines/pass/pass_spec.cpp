@@ -21,7 +21,7 @@ ChannelSpec guide_spec(const Channel& channel, double sigma, const Kernel& kerne
   // them.
   constexpr double kWidestSigma = 32;
   constexpr int kSpansPerOctave = 8;
-  const Image& image = channel.image;
+  const BoundedImage& image = channel.image;
   double span = image.max_value;
   if (image.type == SampleType::kF32) {
     sigma = std::max(sigma, kLeastFloatSigma);
@@ -36,7 +36,7 @@ ChannelSpec guide_spec(const Channel& channel, double sigma, const Kernel& kerne
 }  // namespace
 
 PassSpec PassSpec::make(const Options& options, const ChannelList& channels) {
-  const Image& first = channels[0].image;
+  const BoundedImage& first = channels[0].image;
   const double sigma_spatial = std::max(options.sigma_spatial, kLeastSpatialSigma);
   PassSpec spec{.spatial_kernel = {},
                 .range_kernel = {},

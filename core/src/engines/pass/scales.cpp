@@ -10,7 +10,7 @@ Scales scales_by_sigma(const PassSpec& spec, const Pass& pass, double units_per_
   constexpr float kMostSize = 1e37F;
   Scales scales;
   for (int c = 0; c < pass.channels.size(); ++c) {
-    const Image& image = pass.channels[c].image;
+    const BoundedImage& image = pass.channels[c].image;
     scales[c].factor =
         is_guide(pass.channels[c].role)
             ? static_cast<float>(units_per_sigma / spec.channels[c].sigma)

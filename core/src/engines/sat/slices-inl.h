@@ -15,11 +15,11 @@ namespace fbl::HWY_NAMESPACE {
 // Takes the guide to positions among the slices, and each target to [-1, 1], so that its sums fit
 // the integers that the weights' do.
 inline Scales slice_scales(const RangeTables& range, const Pass& pass) {
-  const Image& guide = pass.guide();
+  const BoundedImage& guide = pass.guide();
   Scales scales{{{static_cast<float>(range.phases() / range.spacing),
                   guide.type == SampleType::kF32 ? guide.low : 0}}};
   for (int c = 1; c < pass.channels.size(); ++c) {
-    const Image& target = pass.channels[c].image;
+    const BoundedImage& target = pass.channels[c].image;
     scales[c] = {1 / std::max(target.high / 2 - target.low / 2, 1e-30F),
                  target.low / 2 + target.high / 2};
   }

@@ -11,7 +11,6 @@
 #include <utility>
 
 #include "image/frame.h"
-#include "image/io/plane_io.h"
 #include "image/io/plane_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();

@@ -96,7 +96,7 @@ TEST(SatFull, AgreesWithThePapersFormulaToRounding) {
     options.range_terms = range_terms;
     options.spatial_terms = spatial_terms;
     options.truncation = 0.01;
-    const PassSpec spec = PassSpec::make(options, {{Image{.max_value = 255}}});
+    const PassSpec spec = PassSpec::make(options, {{BoundedImage{{}, {.max_value = 255}}}});
     const Transcription paper(picture, to_boxes(full_resolution_haar(spec).kernel),
                               CosineApproximation(truncate(Kernel(), 0.01), range_terms), 25);
     EXPECT_LE(compare(filtered(picture, options), paper.filter()).worst, 0.505) << range_terms;

@@ -11,7 +11,8 @@ namespace {
 
 // Calls add(bin) for each bin of each cell, and end_cell() after each cell.
 template <typename T, typename Add, typename EndCell>
-void count_levels(const Image& picture, CellSize cell, const Add& add, const EndCell& end_cell) {
+void count_levels(const BoundedImage& picture, CellSize cell, const Add& add,
+                  const EndCell& end_cell) {
   constexpr int kDroppedBits = 16 - CellHistograms::kLevelBits;
   const int shift = full_scale_shift(picture.max_value);
   std::array<std::uint16_t, 1 << CellHistograms::kLevelBits> counts{};
@@ -36,7 +37,7 @@ void count_levels(const Image& picture, CellSize cell, const Add& add, const End
 
 }  // namespace
 
-std::optional<CellHistograms> CellHistograms::make(const Image& picture, CellSize cell,
+std::optional<CellHistograms> CellHistograms::make(const BoundedImage& picture, CellSize cell,
                                                    std::size_t budget) {
   const auto count = [&](const auto& add, const auto& end_cell) {
     if (picture.type == SampleType::kU8)
@@ -59,7 +60,7 @@ std::optional<CellHistograms> CellHistograms::make(const Image& picture, CellSiz
   return result;
 }
 
-PreparedCells::PreparedCells(const Image& picture, std::size_t budget) {
+PreparedCells::PreparedCells(const BoundedImage& picture, std::size_t budget) {
   // A smaller cell has nearly as many levels as pixels.
   constexpr int kLeastPixels = 144;
   if (picture.type == SampleType::kF32) return;

@@ -21,7 +21,7 @@ class CellHistograms {
   };
 
   // Empty if they would take more than `budget` bytes.
-  static std::optional<CellHistograms> make(const Image& picture, CellSize cell,
+  static std::optional<CellHistograms> make(const BoundedImage& picture, CellSize cell,
                                             std::size_t budget);
 
   [[nodiscard]] CellSize cell() const { return cell_; }
@@ -47,7 +47,7 @@ class CellHistograms {
 class PreparedCells {
  public:
   // Keeps the histograms for as many cell sizes as fit in `budget` bytes, from the largest.
-  PreparedCells(const Image& picture, std::size_t budget);
+  PreparedCells(const BoundedImage& picture, std::size_t budget);
 
   // Null if there are none for that size.
   [[nodiscard]] const CellHistograms* find(CellSize cell) const;

@@ -37,15 +37,15 @@ namespace {
 struct Batch {
   const LookupPlan& plan;
   const Image& guide;
-  std::span<const Image> channels;  // What each output is made from.
+  std::span<const BoundedImage> channels;  // What each output is made from.
   std::span<const Output> outputs;
 
   [[nodiscard]] int columns() const { return divide_up(guide.width, plan.cell.width); }
   [[nodiscard]] int rows() const { return divide_up(guide.height, plan.cell.height); }
 
   // Those that need a set of slices beside the weights'.
-  [[nodiscard]] std::span<const Image> targets() const {
-    return plan.range.formula == NodeFormula::kRatio ? channels : std::span<const Image>();
+  [[nodiscard]] std::span<const BoundedImage> targets() const {
+    return plan.range.formula == NodeFormula::kRatio ? channels : std::span<const BoundedImage>();
   }
   [[nodiscard]] int sets() const { return 1 + static_cast<int>(targets().size()); }
 
@@ -105,9 +105,9 @@ const Cell* splat_frame(const Batch& batch, ThreadPool& thread_pool, Buffer& mem
   return cells;
 }
 
-bool is_black_or_white(const Image& bytes) {
+bool is_black_or_white(const Image& bytes, int white) {
   const std::uint8_t* first = bytes.row<std::uint8_t>(0);
-  if (*first != 0 && *first != bytes.max_value) return false;
+  if (*first != 0 && *first != white) return false;
   if (std::memcmp(first, first + 1, bytes.width - 1) != 0) return false;
   for (int y = 1; y < bytes.height; ++y) {
     if (std::memcmp(bytes.row<std::uint8_t>(y), first, bytes.width) != 0) return false;
@@ -170,8 +170,8 @@ class TileFilter {
                            tile.right * plan_.cell.width, tile.bottom * plan_.cell.height}
                           .clipped_to(frame);
     const Rect windows = area.grown(plan_.footprint().reach).clipped_to(frame);
-    const auto constant = [&](const Image& mask) {
-      return is_black_or_white(mask.cropped(windows));
+    const auto constant = [&](const BoundedImage& mask) {
+      return is_black_or_white(mask.cropped(windows), mask.max_value);
     };
     const auto replaces = [](const Output& output) { return output.amount == 1; };
     if (!std::ranges::all_of(batch_.outputs, replaces) ||
@@ -205,7 +205,7 @@ class TileFilter {
         auto* logs = reinterpret_cast<std::int16_t*>(second_row_) + kShortLanes;
         tabulate_mean_shift(format_, weights_, count, logs, entries_);
       } else {
-        const Image& target = batch_.channels[i];
+        const BoundedImage& target = batch_.channels[i];
         blurs_[1 + i]->read(node_row, columns, second_row_);
         tabulate_ratio(plan_, weights_, second_row_, count, target.max_value, entries_);
       }
@@ -274,7 +274,7 @@ void filter_batch(const Batch& batch, ThreadPool& thread_pool, Buffer& shared) {
 void filter_by_lookup(const LookupPlan& plan, const Pass& pass, ThreadPool& thread_pool,
                       Buffer& shared) {
   const int filtered = pass.outputs.size();
-  std::array<Image, kMaxTargets> channels;
+  std::array<BoundedImage, kMaxTargets> channels;
   std::transform(pass.channels.end() - filtered, pass.channels.end(), channels.begin(),
                  [](const Channel& channel) { return channel.image; });
   for (int first = 0; first < filtered; first += LookupPlan::kTargetsAtOnce) {

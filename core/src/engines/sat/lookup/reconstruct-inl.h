@@ -201,9 +201,9 @@ HWY_NOINLINE void reconstruct_fine(const LookupPlan& plan, const NodeTables& tab
 
 // Writes a row of results at full scale. `channel` is what they were made from, which for floats is
 // not the output's source but its 16-bit copy. `changes` is scratch memory.
-inline void write_fine_results(const LookupPlan& plan, const Image channel, const Output& output,
-                               int left, int y, int width, const std::uint16_t* results,
-                               float* changes) {
+inline void write_fine_results(const LookupPlan& plan, const BoundedImage channel,
+                               const Output& output, int left, int y, int width,
+                               const std::uint16_t* results, float* changes) {
   const int shift = full_scale_shift(channel.max_value);
   const Shorts dead_zone = hn::Set(kShort, static_cast<std::uint16_t>(plan.dead_zone));
   const auto result_at = [&](int x, Shorts sample) HWY_ATTR {

@@ -23,7 +23,8 @@ namespace fbl::HWY_NAMESPACE {
 template <typename Cell>
 class Splatter {
  public:
-  Splatter(const LookupPlan& plan, const Image& guide, std::span<const Image> targets, Arena& arena)
+  Splatter(const LookupPlan& plan, const Image& guide, std::span<const BoundedImage> targets,
+           Arena& arena)
       : plan_(plan),
         guide_(guide),
         targets_(targets),
@@ -141,7 +142,7 @@ class Splatter {
     }
   }
 
-  void load_factors(const Image& target, int x, int y, int count, Factor* factors) const {
+  void load_factors(const BoundedImage& target, int x, int y, int count, Factor* factors) const {
     prefetch_row(target, x, y + kStripHeight, count);
     const Floats scale = all((kInFloats ? 1.0F : 32767.0F) * plan_.target_scale(target.max_value));
     const Floats origin = all(static_cast<float>(plan_.target_origin(target.max_value)));
@@ -290,7 +291,7 @@ class Splatter {
 
   const LookupPlan& plan_;
   const Image& guide_;
-  std::span<const Image> targets_;
+  std::span<const BoundedImage> targets_;
   std::uint16_t* offsets_;  // Of each pixel's profile.
   Factor* factors_;
 };

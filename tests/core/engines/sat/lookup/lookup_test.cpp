@@ -9,10 +9,7 @@ namespace fbl::test {
 namespace {
 
 const Plan& plan_1080p(Planner& planner, const Options& options, int white = 255) {
-  const Image shape{.width = 1920,
-                    .height = 1080,
-                    .type = white > 255 ? SampleType::kU16 : SampleType::kU8,
-                    .max_value = white};
+  const BoundedImage shape = full_hd({.max_value = white});
   return planner.plan(PassSpec::make(options, {{shape}}));
 }
 
@@ -31,8 +28,7 @@ TEST(Lookup, IsTheDefaultAtEveryDepth) {
 
 TEST(Lookup, HasTilesForSixteenThreadsAndACostThatDoesNotGrowWithTheRadius) {
   const auto plan_at = [](double sigma) {
-    return LookupPlan::make(PassSpec::make(
-        sigmas(sigma, 20), {{Image{.width = 1920, .height = 1080, .max_value = 255}}}));
+    return LookupPlan::make(PassSpec::make(sigmas(sigma, 20), {{full_hd()}}));
   };
   for (const double sigma : {4, 5, 8, 16, 64}) {
     const auto plan = plan_at(sigma);

@@ -8,9 +8,7 @@
 namespace fbl::test {
 namespace {
 
-PassSpec spec_for(const Options& options) {
-  return PassSpec::make(options, {{Image{.width = 1920, .height = 1080, .max_value = 255}}});
-}
+PassSpec spec_for(const Options& options) { return PassSpec::make(options, {{full_hd()}}); }
 
 WideSatPlan plan_for(const Options& options) {
   const PassSpec spec = spec_for(options);

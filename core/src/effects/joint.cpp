@@ -1,0 +1,66 @@
+// The joint bilateral filter, and joint bilateral upsampling for a source that is smaller than its
+// guide.
+
+#include "effects/joint.h"
+
+#include <algorithm>
+
+#include "stages/bilateral.h"
+#include "stages/hole_filling/hole_filling.h"
+#include "stages/io/pack.h"
+#include "stages/io/unpack.h"
+#include "stages/resample.h"
+#include "stages/upsampling.h"
+
+namespace fbl {
+namespace {
+
+bool is_smaller(const auto& source, const ImageSpec& guide) {
+  return source.width < guide.width || source.height < guide.height;
+}
+
+// How many of the sources one pass takes. Floats go alone, so that a NaN in one hides no pixel of
+// another.
+std::size_t batch_size(std::span<const Plane> sources, const PictureRef& guide) {
+  const bool filters_weights = guide.has_holes && is_smaller(sources[0], *guide.image(0));
+  const auto goes_apart = [&](const Plane& plane) {
+    return plane.type == SampleType::kF32 || plane.width != sources[0].width ||
+           plane.height != sources[0].height;
+  };
+  return std::clamp<std::size_t>(std::ranges::find_if(sources, goes_apart) - sources.begin(), 1,
+                                 kMaxTargets - (filters_weights ? 1 : 0));
+}
+
+// `picture` is the guide's channels, and then sources of one size.
+PictureRef filter_batch(Builder& builder, const PictureRef& guide, PictureRef picture,
+                        const Options& options) {
+  const ImageSpec& full_size = *guide.image(0);
+  if (options.neutral())
+    return picture.with_images([&](int i) { return resize(builder, picture.image(i), full_size); });
+
+  picture = shrink_to_common_size(builder, picture);
+  const bool upsamples = is_smaller(*picture.image(0), full_size);
+  const Options own = upsamples ? options_before_upsampling(options, picture, full_size) : options;
+  picture = fill_holes(builder, picture, own.sigma_spatial * std::max(own.sigma_aspect, 1.0),
+                       Holes::kNotFinite);
+  // Filtered like the sources, the weights stay 0 exactly in the holes that were not filled.
+  if (upsamples && picture.has_holes) picture.push_back({picture.weights, Role::kTarget});
+  const PictureRef filtered = bilateral_filter(builder, picture, own);
+  return upsamples ? upsample(builder, guide, picture, filtered, options) : filtered;
+}
+
+}  // namespace
+
+void JointJob::build(Builder& builder) const {
+  const PictureRef guides = unpack_picture(builder, guide, Role::kGuide);
+  for (std::size_t first = 0, count = 0; first < sources.size(); first += count) {
+    count = batch_size(std::span(sources).subspan(first), guides);
+    PictureRef picture = guides;
+    for (const Plane& source : std::span(sources).subspan(first, count))
+      picture.push_back({unpack_plane(builder, source, bounds()), Role::kTarget});
+    pack_planes(builder, filter_batch(builder, guides, picture, options),
+                std::span(outputs).subspan(first, count));
+  }
+}
+
+}  // namespace fbl

@@ -1,0 +1,66 @@
+// Steps lightness into soft bands.
+#if defined(FBL_STAGES_CARTOON_BANDS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_STAGES_CARTOON_BANDS_INL_H
+#undef FBL_STAGES_CARTOON_BANDS_INL_H
+#else
+#define FBL_STAGES_CARTOON_BANDS_INL_H
+#endif
+
+#include <cmath>
+
+#include "image/float_rows-inl.h"
+#include "stages/cartoon/tone.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+
+// The bands divide black to white evenly, so that they stay where they are as the scene changes.
+// A misty picture, and the shadows of a dark subject, get more by splitting each in two.
+class Steps {
+ public:
+  Steps(const CartoonPlan& plan, const Tone& tone)
+      : count_(static_cast<float>(plan.bands)),
+        scale_(count_ * tone.brightness / (plan.white - plan.black)),
+        shadows_(std::round(count_ / 2)),
+        steepness_(plan.band_steepness),
+        light_split_(
+            std::clamp((tone.gain / tone.brightness - kClear) / (kMisty - kClear), 0.0F, 1.0F)),
+        dark_split_(std::max(light_split_, tone.darkness)) {}
+
+  // In samples above black.
+  [[nodiscard]] HWY_INLINE Floats operator()(Floats light) const {
+    const Floats position = light * all(scale_);
+    const Floats whole = change(position);
+    const Floats halves = change(position + position) * all(0.5F);
+    const Floats split =
+        hn::IfThenElse(position < all(shadows_), all(dark_split_), all(light_split_));
+    // Black hair and white paper stay so.
+    const Floats inside = ramp(hn::Min(position, hn::Abs(position - all(count_))), 0, 0.5F);
+    return hn::MulAdd(hn::MulAdd(halves - whole, split, whole) * inside, all(1 / scale_), light);
+  }
+
+ private:
+  // The gains by which such pictures' contrast is stretched.
+  static constexpr float kClear = 1.5F;
+  static constexpr float kMisty = 2.5F;
+
+  // Risers are at whole positions. Each meets the treads beside it, however soft it is.
+  [[nodiscard]] HWY_INLINE Floats change(Floats position) const {
+    const Floats off = position - hn::Round(position);
+    const Floats steeper =
+        all(1 + steepness_) / hn::MulAdd(hn::Abs(off), all(2 * steepness_), all(1));
+    return hn::MulSub(off, steeper, off);
+  }
+
+  float count_;
+  float scale_;
+  float shadows_;
+  float steepness_;
+  float light_split_;
+  float dark_split_;
+};
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

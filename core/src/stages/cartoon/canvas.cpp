@@ -1,0 +1,120 @@
+#include "stages/cartoon/canvas.h"
+
+#include "stages/blur.h"
+#include "stages/resample.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "stages/cartoon/canvas.cpp"
+#include <hwy/foreach_target.h>
+
+#include "image/float_rows-inl.h"
+#include "stages/cartoon/tone-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+
+void expose_strip(Strip& /*strip*/, const CartoonPlan& plan, const Tone& tone, bool is_chroma,
+                  const BoundedImage& small, const ImageStrip& output) {
+  const auto apply = [&](const auto& curve) HWY_ATTR {
+    for (int y = output.top; y < output.bottom; ++y) {
+      const float* row = small.row<float>(y);
+      store_row(output.row<std::uint8_t>(y), round_up(output.width, kLanes),
+                [=](int x) HWY_ATTR { return curve.level(at(row, x)); });
+    }
+  };
+  if (is_chroma) return apply(ChromaCurve(small, tone));
+  apply(LumaCurve(plan, tone));
+}
+
+void premultiply(Strip& /*strip*/, const Image& image, const Image& alpha,
+                 const ImageStrip& output) {
+  for_sample_type(image.type, [&]<typename T>(T) HWY_ATTR {
+    fill_rows(std::array{output}, [&](int y) HWY_ATTR {
+      return [samples = image.row<T>(y), weights = alpha.row<float>(y)](int x, Floats* out)
+                 HWY_ATTR { out[0] = load_floats(samples + x) * at(weights, x); };
+    });
+  });
+}
+
+// Divides weighted sums by their weights. Where those run out the blurred ones take over, and then
+// grey.
+void unpremultiply(Strip& /*strip*/, const std::array<ImageStrip, 4>& sums, float grey,
+                   const ImageStrip& output) {
+  constexpr float kOfBlurred = 0.01F;  // Weights too small to tint what is visible.
+  constexpr float kOfGrey = 0.001F;
+  fill_rows(std::array{output}, [&](int y) HWY_ATTR {
+    return [&sums, y, grey](int x, Floats* out) HWY_ATTR {
+      const auto sum = [&](int i) HWY_ATTR { return at(sums[i].row<float>(y), x); };
+      const Floats around = (sum(2) + all(kOfGrey * grey)) / (sum(3) + all(kOfGrey));
+      out[0] = (sum(0) + around * all(kOfBlurred)) / (sum(1) + all(kOfBlurred));
+    };
+  });
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fbl {
+
+HWY_EXPORT(expose_strip);
+HWY_EXPORT(premultiply);
+HWY_EXPORT(unpremultiply);
+
+namespace {
+
+// Normalised convolution: the weighted samples and the weights are shrunk apart, and then divided.
+ImageRef shrink_visible(Builder& builder, const CartoonPlan& plan, const PictureRef& frame,
+                        int channel, const ImageSpec& canvas) {
+  constexpr double kFillSigma = 5;  // As far as the later stages read into what is hidden.
+  ImageRef image = frame.image(channel);
+  const Zoom zoom = plan.to_canvas(channel);
+  ImageRef weights =
+      resample(builder, frame.weights, {-plan.halvings - zoom.x, -plan.halvings - zoom.y},
+               image->float_map());
+  ImageRef weighted = builder.image(image->float_map());
+  builder.add_kernel("premultiply", FBL_DISPATCH(premultiply), reads(image), reads(weights),
+                     writes(weighted));
+  ImageRef sum = resample(builder, weighted, zoom, plan.canvas());
+  ImageRef total = resample(builder, weights, zoom, plan.canvas());
+  const std::array sums{reads(sum), reads(total), reads(gaussian_blur(builder, sum, kFillSigma)),
+                        reads(gaussian_blur(builder, total, kFillSigma))};
+  ImageRef result = builder.image(canvas);
+  builder.add_kernel("unpremultiply", FBL_DISPATCH(unpremultiply), sums,
+                     static_cast<float>(image->range->max_value) / 2, writes(result));
+  return result;
+}
+
+}  // namespace
+
+PictureRef shrink_to_canvas(Builder& builder, const CartoonPlan& plan, const PictureRef& frame) {
+  PictureRef small;
+  for (int i = 0; i < frame.size(); ++i) {
+    const SampleRange& range = *frame.image(i)->range;
+    ImageSpec canvas = plan.canvas();
+    canvas.range =
+        &builder.value<SampleRange>(SampleRange{.max_value = range.max_value,
+                                                .footroom = range.footroom,
+                                                .high = static_cast<float>(range.max_value)});
+    small.push_back({frame.weights != nullptr
+                         ? shrink_visible(builder, plan, frame, i, canvas)
+                         : resample(builder, frame.image(i), plan.to_canvas(i), canvas),
+                     frame[i].role});
+  }
+  return small;
+}
+
+PictureRef expose(Builder& builder, const CartoonPlan& plan, const Tone& tone,
+                  const PictureRef& small) {
+  ImageSpec bytes = plan.canvas(SampleType::kU8);
+  bytes.range = &builder.value<SampleRange>(SampleRange{.max_value = 255, .high = 255});
+  return small.with_images([&](int i) {
+    ImageRef output = builder.image(bytes);
+    builder.add_kernel("exposure", FBL_DISPATCH(expose_strip), std::cref(plan), std::cref(tone),
+                       small.is_chroma(i), reads(small.image(i)), writes(output));
+    return output;
+  });
+}
+
+}  // namespace fbl
+#endif

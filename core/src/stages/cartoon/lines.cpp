@@ -1,0 +1,129 @@
+#include "stages/cartoon/lines.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "stages/cartoon/lines.cpp"
+#include <hwy/foreach_target.h>
+
+#include "image/float_rows-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+namespace {
+
+struct Derivatives {
+  Floats slope_squared;
+  Floats curvature;  // Across the flow.
+};
+
+class Stencil {
+ public:
+  Stencil(const Image& sheet, int y)
+      : above_(clamped_row(sheet, y - 1)),
+        row_(clamped_row(sheet, y)),
+        below_(clamped_row(sheet, y + 1)) {}
+
+  [[nodiscard]] HWY_INLINE Derivatives derivatives(int x, Floats cosine, Floats sine) const {
+    const Floats dx = at(row_, x + 1) - at(row_, x - 1);
+    const Floats dy = at(below_, x) - at(above_, x);
+    const Floats across = at(row_, x + 1) + at(row_, x - 1);
+    const Floats down = at(below_, x) + at(above_, x);
+    const Floats twist =
+        (at(below_, x + 1) + at(above_, x - 1)) - (at(below_, x - 1) + at(above_, x + 1));
+    const Floats round = hn::NegMulAdd(at(row_, x), all(4), across + down);
+    return {hn::MulAdd(dx, dx, dy * dy) * all(0.25F),
+            hn::NegMulAdd(sine, twist * all(0.5F), hn::MulAdd(cosine, down - across, round)) *
+                all(0.5F)};
+  }
+
+  [[nodiscard]] HWY_INLINE Floats from_grey(int x) const { return hn::Abs(at(row_, x) - all(128)); }
+
+ private:
+  const float* above_;
+  const float* row_;
+  const float* below_;
+};
+
+}  // namespace
+
+// `flow` is the parts of a Flow, in their order.
+void weigh_lines(Strip& /*strip*/, const CartoonPlan& plan, const Tone& tone,
+                 const ChannelStrips& planes, const std::array<ImageStrip, 3>& flow,
+                 const ImageStrip& evidence) {
+  constexpr float kOfNoise = 0.28F;  // What the flattening and the blur leave of it, with a margin.
+  constexpr float kTexture =
+      1;  // So much is read as noise in a clean picture, and varies as it pans.
+  constexpr float kOfSlope = 0.6F;  // More makes strong lines as faint as weak ones.
+  constexpr float kImportant = 11;  // A line needs so many thresholds to be bold on a plain ground.
+  constexpr float kImportantOnPaper = 3;
+  constexpr float kOfFlanks = 1.3F;  // This makes a line of colour as wide as one of luma.
+  constexpr float kOfColour = 1.1F;
+  constexpr float kVivid = 60;     // In a colour this strong, shading is half as visible.
+  constexpr float kOfLuma = 1.2F;  // An edge in luma has its line already.
+  const float sigma = plan.luma_blur_sigma;
+  const float chroma_blur_sigma = plan.chroma_blur_sigma;
+
+  const float least = plan.threshold * tone.contrast();
+  const float bold = (plan.paper ? kImportantOnPaper : kImportant) * least;
+  const float bend = tone.bend;
+  const float noise =
+      kOfNoise * std::max(tone.noise - kTexture, 0.0F) * tone.contrast() / (1 + bend);
+  const float top = 255 * tone.contrast();
+  const float crowding = plan.crowding;
+  const float colour_gain = kOfColour * tone.contrast() * tone.gain / tone.chroma_gain();
+  const bool coloured = planes[1].data != nullptr;
+  fill_rows(std::array{evidence}, [&](int y) HWY_ATTR {
+    return [=, luma = Stencil(planes[0], y), u = Stencil(planes[coloured ? 1 : 0], y),
+            v = Stencil(planes[coloured ? 2 : 0], y), cosines = flow[0].row<float>(y),
+            sines = flow[1].row<float>(y), levels = planes[0].row<float>(y),
+            roughness = flow[2].row<float>(y)](int x, Floats* out) HWY_ATTR {
+      const Derivatives dl = luma.derivatives(x, at(cosines, x), at(sines, x));
+      Floats response = dl.curvature * all(sigma * sigma);
+      if (coloured) {
+        const Derivatives du = u.derivatives(x, at(cosines, x), at(sines, x));
+        const Derivatives dv = v.derivatives(x, at(cosines, x), at(sines, x));
+        // Curvature vanishes in the middle of an edge, so taking it away leaves a thin ridge.
+        const Floats flanks = hn::MulAdd(du.curvature, du.curvature, dv.curvature * dv.curvature);
+        const Floats ridge =
+            hn::Sqrt(du.slope_squared + dv.slope_squared) -
+            hn::Sqrt(flanks) * all(kOfFlanks * chroma_blur_sigma * chroma_blur_sigma / sigma);
+        const Floats unexplained = hn::NegMulAdd(
+            hn::Sqrt(dl.slope_squared), all(kOfLuma * sigma / chroma_blur_sigma),
+            ridge * all(colour_gain * kVivid) / (u.from_grey(x) + v.from_grey(x) + all(kVivid)));
+        response = hn::MulAdd(hn::ZeroIfNegative(unexplained), all(chroma_blur_sigma), response);
+      }
+      // The canvas's curve has widened the noise by its slope.
+      const Floats root = hn::NegMulAdd(at(levels, x), all(bend / top), all(1 + bend));
+      const Floats chance = root * root * all(noise);
+      const Floats visible = hn::Sqrt(hn::MulAdd(chance, chance, all(least * least)));
+      const Floats threshold =
+          hn::MulAdd(at(roughness, x) * at(roughness, x), all(crowding), visible);
+      const Floats excess = response - threshold;
+      // Over the slope, the curvature is the distance from the edge, which is then not rounded to
+      // pixels.
+      out[0] = excess / hn::MulAdd(hn::Sqrt(dl.slope_squared), all(kOfSlope * sigma),
+                                   hn::Abs(excess) + threshold +
+                                       hn::IfThenElse(excess > all(0), all(bold), all(least)));
+    };
+  });
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fbl {
+
+HWY_EXPORT(weigh_lines);
+
+ImageRef find_lines(Builder& builder, const CartoonPlan& plan, const Tone& tone,
+                    const PictureRef& blurred, const Flow& flow) {
+  ImageRef evidence = builder.image(plan.canvas());
+  builder.add_kernel("line detection", FBL_DISPATCH(weigh_lines), std::cref(plan), std::cref(tone),
+                     reads(blurred, 1),
+                     std::array{reads(flow.cosine), reads(flow.sine), reads(flow.roughness)},
+                     writes(evidence));
+  return evidence;
+}
+
+}  // namespace fbl
+#endif

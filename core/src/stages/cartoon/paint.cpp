@@ -1,0 +1,210 @@
+#include "stages/cartoon/paint.h"
+
+#include <cmath>
+
+#include "stages/resample.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "stages/cartoon/paint.cpp"
+#include <hwy/foreach_target.h>
+
+#include "image/resample-inl.h"
+#include "stages/cartoon/bands-inl.h"
+#include "stages/cartoon/tone-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+namespace {
+
+// How dark a line is, from one that is only just there to the boldest.
+struct Pen {
+  float faint;
+  float bold;
+};
+// Ink over paint is a shade of that paint, and a crease gets little of it.
+constexpr Pen kOnPaint{.faint = 0.4F, .bold = 0.85F};
+constexpr Pen kOnPaper{.faint = 0.8F, .bold = 1};
+
+// One channel of the layers, and its output.
+struct Coat {
+  const BoundedImage& frame;
+  const Image& canvas;
+  const Image& flat;
+  const Image& ink;
+  const ImageStrip& output;
+  Arena& scratch;
+};
+
+// A row of a coat, at the frame's size.
+struct CoatRow {
+  const float* canvas;
+  const float* flat;
+  const float* ink;
+  float grain;
+  Pen pen;
+
+  // What the frame has beyond the flat picture and is too strong to be grain, such as text and
+  // glints. What lay beyond the canvas's ends comes back whole.
+  [[nodiscard]] HWY_INLINE Floats detail(Floats level, int x) const {
+    constexpr float kDarkGrain = 2.7F;    // In fourth powers. Dark marks are mostly blemishes.
+    constexpr float kFinestGrain = 0.7F;  // In squares.
+    constexpr float kTiny = 1e-6F;
+    const Floats inside = hn::Clamp(level, all(0), all(255));
+    // The canvas is steadier than the frame, whose noise must not ride on what comes back.
+    const Floats finest = inside - at(canvas, x);
+    const Floats square = finest * finest;
+    const Floats fine =
+        hn::MulAdd(finest, square / (square + all(kFinestGrain * grain * grain + kTiny)),
+                   at(canvas, x) - at(flat, x));
+    const Floats power = (fine * fine) * (fine * fine);
+    const float least = grain * grain * grain * grain + kTiny;
+    const Floats share =
+        power / (power + hn::IfThenElse(fine > all(0), all(least), all(kDarkGrain * least)));
+    return hn::MulAdd(fine, share, level - inside);
+  }
+
+  // The share of the light that the lines take.
+  [[nodiscard]] HWY_INLINE Floats darkness(int x) const {
+    // Values of the ink. The first two are about a pixel apart at a line's border.
+    constexpr float kOutside = 120;
+    constexpr float kInside = 140;
+    constexpr float kFaint = 132;
+    constexpr float kBold = 178;
+    if (ink == nullptr) return all(0);
+    return ramp(at(ink, x), kOutside, kInside) *
+           hn::MulAdd(ramp(at(ink, x), kFaint, kBold), all(pen.bold - pen.faint), all(pen.faint));
+  }
+};
+
+// Along each row of the output, finds the details by the curve, turns them into tint(row, level,
+// detail, x), and stores paint(row, detail, tint, x). One loop for it all would wait on its
+// divisions.
+template <typename Curve, typename Tint, typename Paint>
+void paint_rows(const CartoonPlan& plan, const Coat& coat, Zoom zoom, float grain,
+                const Curve& shared_curve, const Tint& shared_tint, const Paint& shared_paint) {
+  const bool inked = coat.ink.data != nullptr;
+  const int width = coat.output.width;
+  const Pen full = plan.paper ? kOnPaper : kOnPaint;
+  const Pen pen{full.faint * plan.line_strength, full.bold * plan.line_strength};
+  std::array rows{ResampledRows(coat.canvas, zoom, coat.scratch),
+                  ResampledRows(coat.flat, zoom, coat.scratch),
+                  ResampledRows(coat.ink, zoom, coat.scratch)};
+  auto* levels = coat.scratch.take<float>(width);
+  auto* details = coat.scratch.take<float>(width);
+  auto* tints = coat.scratch.take<float>(width);
+  for (int y = coat.output.top; y < coat.output.bottom; ++y) {
+    const CoatRow row{rows[0].row(y), rows[1].row(y), inked ? rows[2].row(y) : nullptr, grain, pen};
+    const int whole = round_up(width, kLanes);
+    // No store can change these copies, so their constants are worked out once.
+    const Curve curve = shared_curve;
+    const Tint tint = shared_tint;
+    const Paint paint = shared_paint;
+    load_row(coat.frame, 0, y, width, levels);
+    store_row(levels, whole, [&](int x) HWY_ATTR { return curve.level(at(levels, x)); });
+    store_row(details, whole, [&](int x) HWY_ATTR { return row.detail(at(levels, x), x); });
+    store_row(tints, whole,
+              [&](int x) HWY_ATTR { return tint(row, at(levels, x), at(details, x), x); });
+    for_sample_type(coat.output.type, [&]<typename T>(T) HWY_ATTR {
+      store_row(coat.output.row<T>(y), width,
+                [=](int x) HWY_ATTR { return paint(row, at(details, x), at(tints, x), x); });
+    });
+  }
+}
+
+// Ink spares what is lighter than its surroundings: an eye's white, or the gap between letters.
+HWY_INLINE Floats inkable(Floats detail) {
+  constexpr float kCovered = 3;  // Levels.
+  constexpr float kSpared = 14;
+  return ramp(detail, kSpared, kCovered);
+}
+
+float exposure(const CartoonPlan& plan, const Tone& tone) {
+  return std::lerp(1.0F, tone.brightness, plan.brighten);
+}
+
+void draw_on_paper(const CartoonPlan& plan, const Tone& tone, const Coat& coat) {
+  // Strokes that are too close for lines are drawn as they are, if they are so many levels darker
+  // than their surroundings. Text is, and freckles are not.
+  constexpr float kStroke = 45;
+  constexpr float kFullStroke = 75;
+  constexpr float kSigmas = 2;  // Of the noise, on top.
+  const float from = (kStroke + kSigmas * tone.noise) * tone.contrast();
+  const float to = from + (kFullStroke - kStroke) * tone.contrast();
+  paint_rows(
+      plan, coat, plan.from_canvas(0), plan.grain * tone.contrast(), LumaCurve(plan, tone),
+      [=, strength = plan.line_strength](const CoatRow& row, Floats level, Floats, int x)
+          HWY_ATTR { return ramp(at(row.flat, x) - level, from, to) * all(strength); },
+      [white = plan.white, black = plan.black](const CoatRow& row, Floats detail, Floats strokes,
+                                               int x) HWY_ATTR {
+        const Floats darkness = hn::Max(strokes, row.darkness(x) * inkable(detail));
+        return hn::NegMulAdd(darkness, all(white - black), all(white));
+      });
+}
+
+void paint_luma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& coat) {
+  if (plan.paper) return draw_on_paper(plan, tone, coat);
+  const LumaCurve curve(plan, tone);
+  const float black = plan.black;
+  paint_rows(
+      plan, coat, plan.from_canvas(0), plan.grain * tone.contrast(), curve,
+      [=](const CoatRow& row, Floats, Floats detail, int x)
+          HWY_ATTR { return curve.sample(at(row.flat, x) + detail) - all(black); },
+      [=, steps = Steps(plan, tone), banded = plan.bands > 0, gain = exposure(plan, tone),
+       most = plan.peak - black](const CoatRow& row, Floats detail, Floats light, int x) HWY_ATTR {
+        if (banded) light = steps(light);
+        return hn::MulAdd(hn::Clamp(light * all(gain), all(0), all(most)),
+                          hn::NegMulAdd(row.darkness(x), inkable(detail), all(1)), all(black));
+      });
+}
+
+void paint_chroma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& coat) {
+  constexpr float kOfGrain = 0.25F;  // As the colour's range sigma is to the luma's.
+  constexpr float kOfInk = 0.8F;     // Under 1, a shade is richer than its paint.
+  const ChromaCurve curve(coat.frame, tone);
+  const float low = curve.grey - curve.grey * plan.chroma_margin;
+  const float high = std::min(curve.grey + curve.grey * plan.chroma_margin,
+                              static_cast<float>(coat.frame.max_value));
+  const float gain = plan.saturation * exposure(plan, tone) / curve.gain;
+  paint_rows(
+      plan, coat, plan.from_canvas(1), kOfGrain * plan.grain, curve,
+      [](const CoatRow& row, Floats, Floats detail, int x)
+          HWY_ATTR { return at(row.flat, x) + detail - all(128); },
+      [=](const CoatRow& row, Floats, Floats colour, int x) HWY_ATTR {
+        const Floats kept = hn::NegMulAdd(row.darkness(x), all(kOfInk * gain), all(gain));
+        return hn::Clamp(hn::MulAdd(colour, kept, all(curve.grey)), all(low), all(high));
+      });
+}
+
+}  // namespace
+
+void paint_strip(Strip& strip, const CartoonPlan& plan, const Tone& tone, bool is_chroma,
+                 const BoundedImage& frame, const std::array<ImageStrip, 3>& layers,
+                 const ImageStrip& output) {
+  const Coat coat{frame, layers[0], layers[1], layers[2], output, strip.scratch};
+  (is_chroma ? paint_chroma_rows : paint_luma_rows)(plan, tone, coat);
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fbl {
+
+HWY_EXPORT(paint_strip);
+
+PictureRef paint(Builder& builder, const CartoonPlan& plan, const Tone& tone,
+                 const Layers& layers) {
+  return layers.frame.with_images([&](int i) {
+    const Zoom zoom = plan.from_canvas(i);
+    ImageRef output = builder.image(layers.frame.image(i)->result());
+    builder.add_kernel("paint", FBL_DISPATCH(paint_strip), std::cref(plan), std::cref(tone),
+                       layers.frame.is_chroma(i), reads(layers.frame.image(i)),
+                       std::array{reads(layers.canvas.image(i), zoom),
+                                  reads(layers.flat.image(i), zoom), reads(layers.ink, zoom)},
+                       writes(output));
+    return output;
+  });
+}
+
+}  // namespace fbl
+#endif

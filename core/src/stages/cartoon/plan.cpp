@@ -1,0 +1,116 @@
+#include "stages/cartoon/plan.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/error.h"
+
+namespace fbl {
+namespace {
+
+// Lengths follow the frame's size, so that a picture looks the same at any resolution.
+// The unit is a pixel at 960x540.
+double unit_length(const Frame& frame) {
+  constexpr double kSide = 720;       // The root of that area.
+  constexpr double kSmallest = 0.85;  // Finer lines than this gives would break up.
+  constexpr double kLargest = 16;
+  return std::clamp(std::sqrt(static_cast<double>(frame.width()) * frame.height()) / kSide,
+                    kSmallest, kLargest);
+}
+
+// The canvas is halved for as long as the unit stays above this, as it does for 720p.
+constexpr double kLeastUnit = 0.66;
+// Above this it loses another third, or a frame of 1024x768 would take longer than one of 1080p.
+constexpr double kLargestUnit = 1.01;
+
+// What follows was set by eye, on portraits and scenes.
+
+// A number that runs from one value to another as its option goes from 0 to 1.
+struct Span {
+  double from;
+  double to;
+  [[nodiscard]] constexpr double at(double share) const { return from + share * (to - from); }
+};
+
+constexpr Span kSigmaSpatial{.from = 0, .to = 8};  // In units. Wider melts a nose.
+constexpr Span kSigmaRange{.from = 5, .to = 26};   // More merges teeth with lips,
+constexpr Span kSigmaColour{.from = 3, .to = 7};   // and this tints them.
+constexpr Span kGrain{.from = 0, .to = 66};        // Less lets a camera's noise flicker.
+constexpr double kGrainInTime = 22;                // Or the frame's noise would come back.
+
+// A sketch has no shading to carry its forms, so more of them get ink.
+constexpr double kSketchSmoothing = 0.7;
+constexpr double kSketchDetail = 0.06;
+
+constexpr double kLineSigma = 1.2;       // In units.
+constexpr double kLeastLineUnit = 0.84;  // Narrower lines crawl as the picture pans.
+constexpr double kLeastLineSigma = 0.45;
+constexpr Span kThresholdOctaves{.from = 0.2, .to = -2.5};
+constexpr Span kCrowdingOctaves{.from = -1.25, .to = -3.25};
+constexpr double kLineReach = 5;  // In units along the flow. More rounds corners off.
+constexpr double kBandReach = 3;
+constexpr double kHardestBands = 28;  // A riser is then about a pixel wide on a cheek.
+
+// 203 cd/m2 as a share of the signal, by ITU-R BT.2408.
+float reference_white(Transfer transfer) {
+  return transfer == Transfer::kPq ? 0.5807F : transfer == Transfer::kHlg ? 0.75F : 1;
+}
+
+}  // namespace
+
+void validate(const CartoonOptions& options) {
+  require_in_range("smoothing", options.smoothing, 0.0, 1.0);
+  require_in_range("sigma_temporal", options.sigma_temporal, 0.0, Options::kMaxSigmaTemporal);
+  require_in_range("detail", options.detail, 0.0, 1.0);
+  require_in_range("bands", options.bands, 0, CartoonOptions::kMaxBands);
+  require_in_range("band_sharpness", options.band_sharpness, 0.0, 1.0);
+  require_in_range("line_width", options.line_width, CartoonOptions::kMinLineWidth,
+                   CartoonOptions::kMaxLineWidth);
+  require_in_range("line_strength", options.line_strength, 0.0, 1.0);
+  require_in_range("saturation", options.saturation, 0.0, CartoonOptions::kMaxSaturation);
+  require_in_range("brighten", options.brighten, 0.0, 1.0);
+}
+
+CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
+    : unit(unit_length(frame)),
+      halvings(std::max(0, static_cast<int>(std::log2(unit / kLeastUnit)))),
+      thirds(unit / (1 << halvings) > kLargestUnit ? 1 : 0),
+      width(divide_up(2 * frame.width(), (2 + thirds) << halvings)),
+      height(divide_up(2 * frame.height(), (2 + thirds) << halvings)),
+      chroma(frame.chroma),
+      line_strength(
+          options.style == CartoonStyle::kPainting ? 0 : static_cast<float>(options.line_strength)),
+      paper(options.style == CartoonStyle::kSketch),
+      bands(options.bands),
+      saturation(paper ? 0 : static_cast<float>(options.saturation)),
+      brighten(options.bands > 0 ? static_cast<float>(options.brighten) : 0) {
+  unit = 2 * unit / ((2 + thirds) << halvings);
+  const double smoothing = options.smoothing * (paper ? kSketchSmoothing : 1);
+  const double detail = options.detail + (paper ? kSketchDetail : 0);
+  filter.sigma_spatial = kSigmaSpatial.at(smoothing) * unit;
+  filter.sigma_range = kSigmaRange.at(smoothing);
+  filter.sigma_color = kSigmaColour.at(smoothing);
+  filter.sigma_temporal = options.sigma_temporal;
+  grain = static_cast<float>(
+      std::max(kGrain.at(smoothing), kGrainInTime * std::min(options.sigma_temporal, 1.0)));
+
+  const double line_unit = std::max(unit, kLeastLineUnit);
+  luma_blur_sigma =
+      static_cast<float>(std::max(kLineSigma * options.line_width * line_unit, kLeastLineSigma));
+  chroma_blur_sigma = static_cast<float>(std::min(unit, 1.0));
+  threshold = static_cast<float>(std::exp2(kThresholdOctaves.at(detail)));
+  crowding = static_cast<float>(std::exp2(kCrowdingOctaves.at(detail)));
+  line_steps = static_cast<int>(std::lround(kLineReach * line_unit));
+  band_steps = static_cast<int>(std::lround(kBandReach * unit));
+  band_steepness =
+      static_cast<float>(kHardestBands * options.band_sharpness * options.band_sharpness);
+
+  const auto max_value = static_cast<float>(frame.planes[0].max_value());
+  const float level = (max_value + 1) / 256;
+  black = frame.limited_range ? 16 * level : 0;
+  peak = frame.limited_range ? 235 * level : max_value;
+  white = std::lerp(black, peak, reference_white(options.transfer));
+  chroma_margin = frame.limited_range ? 112.0F / 128 : 1;
+}
+
+}  // namespace fbl

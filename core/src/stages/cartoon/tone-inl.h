@@ -1,0 +1,59 @@
+// Between a frame's samples and the canvas's levels, which run from 0 to 255.
+#if defined(FBL_STAGES_CARTOON_TONE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_STAGES_CARTOON_TONE_INL_H
+#undef FBL_STAGES_CARTOON_TONE_INL_H
+#else
+#define FBL_STAGES_CARTOON_TONE_INL_H
+#endif
+
+#include "base/simd-inl.h"
+#include "stages/cartoon/tone.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+
+class LumaCurve {
+ public:
+  LumaCurve(const CartoonPlan& plan, const Tone& tone)
+      : origin_(plan.black + tone.low * (plan.white - plan.black)),
+        span_((plan.white - plan.black) / tone.gain),
+        bend_(tone.bend),
+        top_(255 * tone.contrast()) {}
+
+  [[nodiscard]] HWY_INLINE Floats level(Floats sample) const {
+    return bent((sample - all(origin_)) * all(1 / span_), bend_) * all(top_);
+  }
+  [[nodiscard]] HWY_INLINE Floats sample(Floats level) const {
+    return hn::MulAdd(bent(level * all(1 / top_), -bend_ / (1 + bend_)), all(span_), all(origin_));
+  }
+
+ private:
+  // Bows the stretch from 0 to 1 upwards, and leaves the rest.
+  static HWY_INLINE Floats bent(Floats t, float bend) {
+    if (bend == 0) return t;
+    const Floats inside = hn::Clamp(t, all(0), all(1));
+    return t + all(bend) * inside * (all(1) - inside) / hn::MulAdd(inside, all(bend), all(1));
+  }
+
+  float origin_;
+  float span_;
+  float bend_;
+  float top_;
+};
+
+struct ChromaCurve {
+  ChromaCurve(const SampleRange& chroma, const Tone& tone)
+      : grey(static_cast<float>(chroma.max_value + 1) / 2), gain(128 / grey * tone.chroma_gain()) {}
+
+  [[nodiscard]] HWY_INLINE Floats level(Floats sample) const {
+    return hn::MulAdd(sample - all(grey), all(gain), all(128));
+  }
+
+  float grey;
+  float gain;
+};
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

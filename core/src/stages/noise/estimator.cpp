@@ -1,0 +1,226 @@
+#include "stages/noise/estimator.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace fbl {
+namespace {
+
+// The ranks among a level's squares that are taken for noise alone. Texture is commoner than
+// motion, so in space the rank is lower, and a factor makes up for that. On pure noise the result
+// is under the true variance by kQuietBias times the root of the coarseness.
+constexpr float kRankInTime = 0.25F;
+constexpr float kRankInSpace = 0.12F;
+constexpr float kSpaceFactor = 1.3F;
+constexpr float kQuietBias = 0.13F;
+constexpr float kMostCorrelation = 0.86F;  // More is motion or light.
+
+float least_variance(const NoiseSample& sample) {
+  return std::min(sample.in_space, sample.in_time);
+}
+
+template <typename Keep>
+std::span<NoiseSample> those(std::span<NoiseSample> samples, const Keep& keep) {
+  return {samples.begin(), std::partition(samples.begin(), samples.end(), keep)};
+}
+
+// The variance under which a square has no noise. Rounding to whole counts alone gives 0.08.
+float least_noise(const SampleRange& image) { return image.max_value > 0 ? 0.02F : 0; }
+
+// Whether nearly all that is not flat is as it was.
+bool mostly_unchanged(std::span<const NoiseSample> samples, float least) {
+  constexpr double kNearlyAll = 0.8;
+  double varying = 0;
+  double unchanged = 0;
+  for (const NoiseSample& sample : samples) {
+    varying += sample.in_space > least ? 1 : 0;
+    unchanged += sample.in_space > least && sample.in_time <= least ? 1 : 0;
+  }
+  return unchanged > kNearlyAll * varying;
+}
+
+// Graphics and text have runs of one value beside steps, as noise that strong never has. `level` is
+// an 8-bit one.
+bool is_drawn(const NoiseSample& sample, float level) {
+  constexpr float kMostlyRuns = 0.5F;
+  constexpr float kStepLevels = 3;
+  constexpr float kMostRunsTimesLevels = 2.5F;  // A camera's coarsest noise has 0.7.
+  return (sample.plateau >= kMostlyRuns && std::sqrt(sample.in_space) >= kStepLevels * level) ||
+         sample.plateau * std::sqrt(least_variance(sample)) > kMostRunsTimesLevels * level;
+}
+
+// Those, unless they are under a tenth of all.
+template <typename Keep>
+std::span<NoiseSample> preferably(std::span<NoiseSample> samples, const Keep& keep) {
+  const auto kept = those(samples, keep);
+  return 10 * kept.size() >= samples.size() ? kept : samples;
+}
+
+// Knots without samples of their own lie between those that have them.
+void fill_gaps(std::array<float, Noise::kKnots>& sigmas,
+               const std::array<float, Noise::kKnots>& counts) {
+  for (int i = 0; i < Noise::kKnots; ++i) {
+    int below = i;
+    int above = i;
+    while (below >= 0 && counts[below] == 0) --below;
+    while (above < Noise::kKnots && counts[above] == 0) ++above;
+    if (below < 0) below = above;
+    if (above == Noise::kKnots) above = below;
+    if (counts[i] == 0)
+      sigmas[i] =
+          std::lerp(sigmas[below], sigmas[above],
+                    static_cast<float>(i - below) / static_cast<float>(std::max(above - below, 1)));
+  }
+}
+
+// The geometric mean over the quieter half of the picture, since whole levels may be texture.
+float typical_sigma(const std::array<float, Noise::kKnots>& sigmas,
+                    const std::array<float, Noise::kKnots>& counts, float total) {
+  std::array<int, Noise::kKnots> order{};
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](int i) { return sigmas[i]; });
+  const float wanted = total / 2;
+  float left = wanted;
+  float logs = 0;
+  for (const int i : order) {
+    logs += std::min(counts[i], left) * std::log(sigmas[i]);
+    left -= std::min(counts[i], left);
+  }
+  return std::exp(logs / wanted);
+}
+
+}  // namespace
+
+template <typename Value>
+float NoiseMeter::quantile(Samples samples, float rank, const Value& value) {
+  const auto end = std::ranges::transform(samples, values_.begin(), value).out;
+  const auto chosen = values_.begin() + std::lround(rank * static_cast<float>(samples.size() - 1));
+  std::nth_element(values_.begin(), chosen, end);
+  return *chosen;
+}
+
+NoiseMeter::Samples NoiseMeter::keep_camera_samples(const SampleRange& image) {
+  constexpr float kClipping = 1.5F;      // Sigmas from black or white.
+  constexpr float kEdgeContrast = 0.1F;  // Of the picture's, and
+  constexpr float kEdgeSigmas = 4;       // beyond what noise does to a block.
+  constexpr float kBarLevel = 20.0F / 255;
+  constexpr float kUsualRank = 0.6F;
+  constexpr float kMostQuieter = 10;  // In variance. No camera's noise varies more with its level.
+
+  const bool integer = image.max_value > 0;
+  const float unit = sample_unit(image);
+  const auto white = static_cast<float>(image.max_value);
+  const float level = (integer ? white : image.high - image.low) / (255 * unit);
+  Samples samples = those(samples_, [&](const NoiseSample& sample) {
+    return std::isfinite(sample.in_space + sample.in_time + sample.in_steps) &&
+           std::isfinite(sample.light) && least_variance(sample) > least_noise(image) &&
+           !is_drawn(sample, level);
+  });
+  if (samples.empty()) return samples;
+  samples = preferably(samples, [=](const NoiseSample& sample) {
+    const float to_end = std::min(sample.level, white - sample.level) / kClipping;
+    return !integer || to_end * to_end > least_variance(sample);
+  });
+
+  // One across an edge has no level of its own, and may be half bar.
+  const auto [darkest, lightest] = std::ranges::minmax(samples, {}, &NoiseSample::light);
+  const float edge = kEdgeContrast * (lightest.light - darkest.light);
+  samples = preferably(samples, [=](const NoiseSample& sample) {
+    return sample.contrast < std::max(edge, kEdgeSigmas * unit * std::sqrt(least_variance(sample)));
+  });
+
+  // However much of the frame black bars take, the rest says what is usual.
+  const float dark =
+      (integer ? kBarLevel * white : std::lerp(image.low, image.high, kBarLevel)) / unit;
+  const Samples lit =
+      preferably(samples, [=](const NoiseSample& sample) { return sample.level > dark; });
+  const float usual = quantile(lit, kUsualRank, least_variance);
+  return those(samples, [=](const NoiseSample& sample) {
+    return sample.level > dark || least_variance(sample) > usual / kMostQuieter;
+  });
+}
+
+// Sets the knots and the overall sigma from the quiet rank, and returns the correlation.
+float NoiseMeter::measure_levels(Samples samples, bool in_time, Noise& noise) {
+  constexpr float kOutliers = 0.005F;
+  // For a knot of their own. A stream's measures are averaged, so each may rest on fewer.
+  const std::size_t fewest = in_time ? 10 : 24;
+  // A knot's sigma beside the typical one. A camera's stays within these; more is the picture's
+  // doing. In a single frame, much less may already be texture.
+  constexpr float kMostBelow = 2;
+  constexpr float kMostAboveInTime = 2.3F;
+  constexpr float kMostAboveInSpace = 1.7F;
+  const float most_above = in_time ? kMostAboveInTime : kMostAboveInSpace;
+
+  const float low = quantile(samples, kOutliers, &NoiseSample::light);
+  const float high = quantile(samples, 1 - kOutliers, &NoiseSample::light);
+  noise.level_step = std::max(high / Noise::kKnots - low / Noise::kKnots, 1e-30F);
+  noise.first_level = low + noise.level_step / 2;
+
+  std::array<float, Noise::kKnots> counts{};
+  double total = 0;
+  double changes = 0;
+  double steps = 0;
+  for (int i = 0; i < Noise::kKnots && !samples.empty(); ++i) {
+    const float end =
+        i + 1 < Noise::kKnots ? low + static_cast<float>(i + 1) * noise.level_step : HUGE_VALF;
+    const Samples own =
+        those(samples, [=](const NoiseSample& sample) { return sample.light < end; });
+    // Too few are left for the next knot, unless the whole picture has no more.
+    if (own.size() < fewest && (own.size() < samples.size() || total > 0)) continue;
+    samples = samples.subspan(own.size());
+    noise.sigmas[i] =
+        std::sqrt(std::min(quantile(own, kRankInTime, &NoiseSample::in_time),
+                           kSpaceFactor * quantile(own, kRankInSpace, &NoiseSample::in_space)));
+    counts[i] = static_cast<float>(own.size());
+    total += counts[i];
+    const float median = quantile(own, 0.5F, &NoiseSample::in_time);
+    for (const NoiseSample& sample : own) {
+      changes += sample.in_time <= median ? sample.in_time : 0;
+      steps += sample.in_time <= median ? sample.in_steps : 0;
+    }
+  }
+  fill_gaps(noise.sigmas, counts);
+  const auto typical = typical_sigma(noise.sigmas, counts, static_cast<float>(total));
+  double squares = 0;
+  for (int i = 0; i < Noise::kKnots; ++i) {
+    noise.sigmas[i] = std::clamp(noise.sigmas[i], typical / kMostBelow, typical * most_above);
+    squares += double{counts[i]} * noise.sigmas[i] * noise.sigmas[i];
+  }
+  noise.overall = static_cast<float>(std::sqrt(squares / total));
+  return std::clamp(static_cast<float>(1 - steps / changes), 0.0F, kMostCorrelation);
+}
+
+Noise NoiseMeter::measure(const NoiseInput& input, ThreadPool& thread_pool) {
+  // An image is unrelated if half of its squares differ by so many sigmas.
+  constexpr float kMedian = 0.5F;
+  constexpr float kUnrelatedSigmas = 3;
+  sample_noise(input, strips_, samples_, thread_pool);
+  const float least = least_noise(input.image);
+  values_.resize(samples_.size());
+  relation_ = Relation::kFollows;
+  if (input.camera && mostly_unchanged(samples_, least)) {
+    relation_ = Relation::kRepeats;
+    return {};
+  }
+  const Samples samples = keep_camera_samples(input.image);
+  if (samples.empty()) return {};
+  Noise noise;
+  noise.correlation = measure_levels(samples, input.camera.has_value(), noise);
+  if (input.camera && std::sqrt(quantile(samples, kMedian, &NoiseSample::in_time)) >
+                          kUnrelatedSigmas * noise.overall)
+    relation_ = Relation::kUnrelated;
+  noise = noise.scaled(
+      sample_unit(input.image) / std::sqrt(1 - kQuietBias * std::sqrt(noise.coarseness())), 0,
+      HUGE_VALF);
+  if (input.image.max_value == 0) return noise;
+  // Rounding to whole counts is in the cleanest picture too, and gives up to this in a fade. From
+  // twice as much, it is part of the noise.
+  constexpr float kRounding = 1.0F / 6;
+  const float variance = noise.overall * noise.overall;
+  return noise.scaled(std::sqrt(std::clamp(2 - 2 * kRounding / variance, 0.0F, 1.0F)), 0,
+                      HUGE_VALF);
+}
+
+}  // namespace fbl

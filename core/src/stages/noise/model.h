@@ -1,0 +1,34 @@
+#pragma once
+
+#include <array>
+
+namespace fbl {
+
+// Noise is mapped, and motion told from it, in square blocks of this side.
+inline constexpr int kNoiseBlock = 4;
+
+// A camera's noise, in an image's samples. It depends on the level of the light, and is not white.
+struct Noise {
+  static constexpr int kKnots = 8;
+
+  // The standard deviation at evenly spaced levels. It is linear between them, and constant beyond.
+  std::array<float, kKnots> sigmas{};
+  float first_level = 0;
+  float level_step = 1;
+
+  float overall = 0;  // Over the whole picture.
+
+  float correlation = 0;  // Of neighbouring pixels: 0 if white, and 0.45 to 0.85 for a camera.
+
+  // How many times as much a block's mean varies as it would with white noise, if the grain is
+  // Gaussian.
+  [[nodiscard]] float coarseness(int side = kNoiseBlock) const;
+
+  [[nodiscard]] float at(float level) const;
+  [[nodiscard]] Noise towards(const Noise& other, float share) const;
+
+  // Times a factor, and then within limits, of which the upper one wins.
+  [[nodiscard]] Noise scaled(float factor, float least, float most) const;
+};
+
+}  // namespace fbl

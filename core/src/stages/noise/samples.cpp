@@ -1,0 +1,185 @@
+#include "stages/noise/samples.h"
+
+#include <cmath>
+
+#include "base/tiles.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "stages/noise/samples.cpp"
+#include <hwy/foreach_target.h>
+
+#include "image/alignment-inl.h"
+#include "image/visible_rows-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+namespace {
+
+// Fills a row of samples.
+class SampleStrip {
+ public:
+  static constexpr int kSide = 2 * kNoiseBlock;
+
+  SampleStrip(const NoiseInput& input, Arena& arena)
+      : input_(input),
+        back_(input.image, input.camera.value_or(Alignment{}).undone(), arena),
+        pitch_(visible_pitch(input.image.width)),
+        rows_(arena.take<float>(pitch_ * kRows)),
+        around_(arena.take<float>(pitch_ * (kSide + Interpolation::kTaps))),
+        moved_(arena.take<float>(pitch_ * kSide)),
+        sums_(arena.take<float>(pitch_ * kSums)) {}
+
+  // `kept` has the strip's pixels in the previous frame, and gets those of this one.
+  void take(int top, int count, float* kept, NoiseSample* samples) const {
+    for (int j = 0; j < kRows; ++j)
+      load_visible_row(input_.image, input_.weights, top + j, rows_ + j * pitch_);
+    const bool moved = input_.camera && !input_.camera->idle();
+    if (moved) move_back(top);
+    sum_columns(moved ? moved_ : rows_, input_.camera ? kept : nullptr, count * kSide);
+    std::copy_n(rows_, kSide * pitch_, kept);
+    for (int i = 0; i < count; ++i) samples[i] = sample(i, top / kNoiseBlock);
+  }
+
+ private:
+  static constexpr int kApart = 4;  // Beyond a camera's grain.
+  static constexpr int kRows = kSide + kApart;
+  static constexpr float kFewestPixels = 12;
+
+  enum Sum {
+    kRippleCount,
+    kRippleSquares,
+    kChangeCount,
+    kChangeSquares,
+    kStepCount,
+    kStepSquares,
+    kPlateau,
+    kLevelCount,
+    kLevel,
+    kSums
+  };
+
+  // The strip as the previous frame would have shown it.
+  HWY_NOINLINE void move_back(int top) const {
+    const int first = top + back_.down.first;
+    for (int j = 0; j < kSide + back_.down.count - 1; ++j)
+      load_visible_row(input_.image, input_.weights,
+                       std::clamp(first + j, 0, input_.image.height - 1), around_ + j * pitch_);
+    for (int j = 0; j < kSide; ++j)
+      back_.fill(
+          top + j, [&](int y) { return around_ + (y - first) * pitch_; }, moved_ + j * pitch_);
+  }
+
+  // Down each column, and then across each block.
+  HWY_NOINLINE void sum_columns(const float* now, const float* before, int width) const {
+    const Floats scale = all(1 / sample_unit(input_.image));
+    for (int x = 0; x < width; x += kLanes) {
+      FiniteSums ripples;
+      FiniteSums changes;
+      FiniteSums steps;
+      FiniteSums levels;
+      Floats plateau = all(0);
+      for (std::ptrdiff_t j = 0; j < kSide; ++j) {
+        const std::ptrdiff_t own = j * pitch_ + x;
+        const auto ripple = [&](std::ptrdiff_t i) HWY_ATTR {
+          const auto across = [&](std::ptrdiff_t k)
+                                  HWY_ATTR { return at(rows_, k) - at(rows_, k + kApart); };
+          return (across(i) - across(i + kApart * pitch_)) * (scale * all(0.5F));
+        };
+        const auto change = [&](std::ptrdiff_t i) HWY_ATTR {
+          return before == nullptr ? ripple(i) : (at(now, i) - at(before, i)) * scale;
+        };
+        ripples.add(ripple(own));
+        changes.add(change(own));
+        steps.add(change(own) - change(own + 1));
+        levels.add(at(rows_, own) * scale);
+        plateau += hn::IfThenElseZero(at(rows_, own) == at(rows_, own + 1), all(1));
+      }
+      const Floats sums[kSums]{ripples.count,   ripples.squares, changes.count,
+                               changes.squares, steps.count,     steps.squares,
+                               plateau,         levels.count,    levels.sum};
+      for (std::ptrdiff_t k = 0; k < kSums; ++k) hn::Store(sums[k], kFloat, sums_ + k * pitch_ + x);
+    }
+    for (std::ptrdiff_t k = 0; k < kSums; ++k) {
+      float* row = sums_ + k * pitch_;
+      for (std::ptrdiff_t x = 0; kNoiseBlock * x < width; x += kLanes)
+        hn::Store(sums_of_four(row + kNoiseBlock * x), kFloat, row + x);
+    }
+  }
+
+  [[nodiscard]] NoiseSample sample(std::ptrdiff_t i, int block_row) const {
+    const auto both = [&](Sum sum) {
+      return sums_[sum * pitch_ + 2 * i] + sums_[sum * pitch_ + 2 * i + 1];
+    };
+    const float* upper = clamped_row(input_.levels, block_row) + 2 * i;
+    const float* lower = clamped_row(input_.levels, block_row + 1) + 2 * i;
+    const bool enough = std::min(both(kRippleCount), both(kStepCount)) >= kFewestPixels;
+    // Interpolation takes away some of white noise, and little of a camera's. This lies between
+    // them.
+    const float frames = input_.camera ? 1.5F + back_.across.power() * back_.down.power() / 2 : 1;
+    return {.light = upper[0] / 4 + upper[1] / 4 + lower[0] / 4 + lower[1] / 4,
+            .contrast = std::max({upper[0], upper[1], lower[0], lower[1]}) -
+                        std::min({upper[0], upper[1], lower[0], lower[1]}),
+            .in_space = enough ? both(kRippleSquares) / both(kRippleCount) : NAN,
+            .in_time = both(kChangeSquares) / (both(kChangeCount) * frames),
+            .in_steps = both(kStepSquares) / (2 * both(kStepCount) * frames),
+            .plateau = both(kPlateau) / both(kLevelCount),
+            .level = both(kLevel) / both(kLevelCount)};
+  }
+
+  const NoiseInput& input_;
+  AlignedRows back_;
+  std::ptrdiff_t pitch_;
+  float* rows_;
+  float* around_;
+  float* moved_;
+  float* sums_;
+};
+
+}  // namespace
+
+void sample_strips(const NoiseInput& input, Buffer& memory, std::vector<NoiseSample>& samples,
+                   ThreadPool& thread_pool) {
+  constexpr int kEnough = 1800;  // For a twentieth of the noise at each knot.
+  constexpr int kSide = SampleStrip::kSide;
+  const int columns = divide_up(input.image.width, kSide);
+  const int rows = std::max(input.image.height / kSide, 1);
+  const int strips = std::min(rows, divide_up(kEnough, columns));
+  samples.resize(std::size_t{1} * columns * strips);
+  const std::ptrdiff_t size = kSide * visible_pitch(input.image.width);
+  auto* kept = reinterpret_cast<float*>(memory.reserve(sizeof(float) * size * strips));
+  run_tiles(
+      thread_pool, Tiles(1, strips, 1, 2),
+      [&](Arena& arena) HWY_ATTR { return SampleStrip(input, arena); },
+      [&](const SampleStrip& strip, const Rect& band) HWY_ATTR {
+        for (int j = band.top; j < band.bottom; ++j)
+          strip.take((2 * j + 1) * rows / (2 * strips) * kSide, columns, kept + j * size,
+                     &samples[std::size_t{1} * j * columns]);
+      });
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fbl {
+
+HWY_EXPORT(sample_strips);
+
+float sample_unit(const SampleRange& image) {
+  // Squares of floats up to this far from 1 neither overflow nor vanish.
+  constexpr int kSafeOctaves = 24;
+  const float size = std::max(-image.low, image.high);
+  const int octaves = size > 0 ? std::ilogb(size) : 0;
+  // Above that, an outlier must not take the unit far from the other samples.
+  constexpr int kMostOctaves = 56;
+  return std::ldexp(1.0F, octaves < -kSafeOctaves ? std::max(octaves, -100)
+                                                  : std::max(octaves - kMostOctaves, 0));
+}
+
+void sample_noise(const NoiseInput& input, Buffer& strips, std::vector<NoiseSample>& samples,
+                  ThreadPool& thread_pool) {
+  HWY_DYNAMIC_DISPATCH(sample_strips)(input, strips, samples, thread_pool);
+}
+
+}  // namespace fbl
+#endif

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "base/thread_pool.h"
+#include "image/alignment.h"
+#include "image/image.h"
+#include "stages/noise/model.h"
+
+namespace fbl {
+
+// What noise is measured on.
+struct NoiseInput {
+  BoundedImage image;
+  Image weights{};  // If it has data, pixels where it is 0 are no evidence.
+  Image levels{};   // For each block, the level of the light.
+
+  // If the last image was this stream's previous frame: what the camera has done since.
+  std::optional<Alignment> camera{};
+};
+
+// A square of 8 x 8 pixels. Its variances are those of the noise that would explain what it shows,
+// in units of sample_unit. Texture adds to the one in space, and motion to the one in time.
+struct NoiseSample {
+  float light;     // The mean of its blocks' levels,
+  float contrast;  // and how far they lie apart.
+  float in_space;  // NaN if too few of its pixels are visible.
+  float in_time;   // Without a previous frame, the same.
+  float in_steps;  // The part of that which is not shared with the next pixel.
+  float plateau;   // The share of its pixels that equal the next.
+  float level;     // Of the image itself.
+};
+
+// A power of two by which the image's differences can be divided and then squared.
+float sample_unit(const SampleRange& image);
+
+// Takes a few thousand, in strips that are spread evenly down the image. `strips` keeps their
+// pixels for the next frame.
+void sample_noise(const NoiseInput& input, Buffer& strips, std::vector<NoiseSample>& samples,
+                  ThreadPool& thread_pool);
+
+}  // namespace fbl

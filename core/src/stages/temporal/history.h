@@ -1,0 +1,66 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "image/alignment.h"
+#include "stages/picture_ref.h"
+
+namespace fbl {
+
+// How a frame relates to the one before it.
+enum class Continuity {
+  kRestart,  // The first frame, or a scene cut.
+  kRepeat,   // The same samples again, which average no noise away.
+  kContinue,
+};
+
+// What the temporal stages share from one frame to the next.
+struct HistoryState {
+  struct Format {
+    int width = 0;
+    int height = 0;
+    SampleType type = SampleType::kU8;
+    int max_value = 0;
+    float step = 0;
+
+    bool operator==(const Format&) const = default;
+  };
+
+  void restart() {
+    continuity = Continuity::kRestart;
+    last_shift = {};
+  }
+
+  ShortList<Format, kFrameChannels> formats;
+  bool has_frame = false;  // Of those formats.
+  Continuity continuity = Continuity::kRestart;
+  std::uint64_t frame_hash = 0;
+  std::array<int, 2> last_shift{};  // Of the camera, in whole pixels.
+  float noise_sigma = 1;            // Of the first channel.
+  std::array<Buffer, kFrameChannels> means;
+  std::array<Buffer, kFrameChannels> variances;
+};
+
+// A channel's recursive mean over earlier frames. It has gaps where nothing has been seen.
+struct ChannelHistory {
+  static constexpr float kByteStep = 1.0F / 256;
+
+  ImageRef mean = nullptr;      // In floats, or in 16-bit fixed point.
+  float step = 1;               // What 1 stands for in the mean.
+  ImageRef variance = nullptr;  // For each block: the mean's noise variance, over a frame's.
+};
+
+struct History {
+  HistoryState* state = nullptr;
+  ShortList<ChannelHistory, kFrameChannels> channels{};
+};
+
+// The history of such pictures. It survives a change of settings, but not one of format. Unless
+// `unrounded` means are wanted, those of bytes are kept in fixed point.
+History history_of(Builder& builder, const PictureRef& picture, bool unrounded);
+
+// Chroma moves by fewer of its samples, and a change of exposure leaves it alone.
+Alignment motion_of_channel(const Alignment& motion, const PictureRef& picture, int channel);
+
+}  // namespace fbl

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "stages/noise/estimation.h"
+#include "stages/temporal/history.h"
+
+namespace fbl {
+
+// A recursive temporal filter: the frame goes into the history's means, by a Kalman gain for each
+// block. The gain grows with what the difference holds beyond noise, so what moves comes through as
+// it is. A mean's average age is at most `window` frames.
+//
+// Returns the means, or the frame where there is none. They have the frame's types, unless they are
+// to be `unrounded`.
+PictureRef recursive_filter(Builder& builder, const PictureRef& frame, const PictureNoise& noise,
+                            const History& history, double window, bool unrounded);
+
+}  // namespace fbl

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "stages/noise/estimation.h"
+
+namespace fbl {
+
+// A picture after any averaging in time, and what is known of its noise.
+struct NoisyPicture {
+  PictureRef picture;
+  PictureNoise noise;  // Of a single frame.
+  ChannelMaps
+      variances{};  // For each block, the share of its variance that is left. Null for all of it.
+  const HistoryState* history = nullptr;
+};
+
+struct TemporalOptions {
+  double window;  // In frames. At 0, each frame stands alone, and its noise is only measured.
+  NoiseLimits limits{};
+  bool unrounded = false;  // See recursive_filter.
+  double* noise_level = nullptr;
+};
+
+// Adds the stages that measure a picture's noise and average it with its earlier frames.
+NoisyPicture filter_in_time(Builder& builder, const PictureRef& frame,
+                            const TemporalOptions& options);
+
+}  // namespace fbl

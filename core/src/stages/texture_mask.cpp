@@ -1,0 +1,132 @@
+#include "stages/texture_mask.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "stages/blur.h"
+#include "stages/resample.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "stages/texture_mask.cpp"
+#include <hwy/foreach_target.h>
+
+#include "engines/pass/write_row-inl.h"
+#include "image/resample-inl.h"
+#include "stages/noise/model-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+
+// The size of the detail that an image's blur lacks.
+void find_detail(Strip& /*strip*/, const Image& image, const Image& blurred,
+                 const ImageStrip& detail) {
+  fill_rows(std::array{detail}, [&](int y) HWY_ATTR {
+    return [row = image.row<float>(y), around = blurred.row<float>(y)](int x, Floats* out)
+               HWY_ATTR { out[0] = finite_or_zero(hn::Abs(at(row, x) - at(around, x))); };
+  });
+}
+
+// From the detail's mean size to the mask. Its samples are means over `side` by `side` pixels.
+void judge_detail(Strip& /*strip*/, const SampleRange& frame, const Noise& frame_noise, int side,
+                  const Image& detail, const Image& levels, const ImageStrip& mask) {
+  // Shares of the level. Skin is mostly under the first, and hair over the second.
+  constexpr float kSmooth = 0.026F;
+  constexpr float kBusy = 0.046F;
+  constexpr float kToe = 20.0F / 255;  // Of white. Under it, less and less is seen.
+  const float black = std::min(frame.low, 0.0F) + static_cast<float>(frame.footroom);
+  const float white = frame.max_value > 0 ? static_cast<float>(frame.max_value) : frame.high;
+  const float toe = std::max(kToe * (white - black), 1e-30F);
+  constexpr float kDetailOfNoise =
+      0.6F;  // The mean size of the detail that a camera's noise of 1 gives.
+  const float residual = std::sqrt(frame_noise.coarseness(side)) / static_cast<float>(side);
+  const Noise noise = frame_noise.scaled(kDetailOfNoise * residual, 0, HUGE_VALF);
+  fill_rows(std::array{mask}, [&](int y) HWY_ATTR {
+    return [=, sizes = detail.row<float>(y), around = levels.row<float>(y)](int x,
+                                                                            Floats* out) HWY_ATTR {
+      const Floats scale =
+          all(1) / (hn::ZeroIfNegative(finite_or_zero(at(around, x) - all(black))) + all(toe));
+      const Floats size = at(sizes, x) * scale;
+      const Floats chance = sigma_at(noise, at(around, x)) * scale;
+      out[0] = ramp(hn::Sqrt(hn::ZeroIfNegative(hn::NegMulAdd(chance, chance, size * size))),
+                    kSmooth, kBusy);
+    };
+  });
+}
+
+void restore_busy(Strip& strip, const Image& source, const Image& smoothed, const Image& busy,
+                  Zoom zoom, float share, const BoundedImage& original, float amount,
+                  const ImageStrip& result) {
+  const int width = smoothed.width;
+  const Output output{original, result, original, amount};
+  ResampledRows mask_rows(busy, zoom, strip.scratch);
+  auto* changes = strip.scratch.take<float>(width);
+  for (int y = result.top; y < result.bottom; ++y) {
+    load_row(source, 0, y, width, changes);
+    for_sample_type(smoothed.type, [&]<typename T>(T) HWY_ATTR {
+      store_row(changes, round_up(width, kLanes),
+                [=, frame = output.source.row<T>(y), after = smoothed.row<T>(y),
+                 row = mask_rows.row(y)](int x) HWY_ATTR {
+                  const Floats back = finite_or_zero(at(changes, x) - load_floats(after + x));
+                  return hn::MulAdd(back, at(row, x) * all(share),
+                                    load_floats(after + x) - load_floats(frame + x));
+                });
+    });
+    write_row(output, 0, y, width, changes);
+  }
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fbl {
+
+HWY_EXPORT(find_detail);
+HWY_EXPORT(judge_detail);
+HWY_EXPORT(restore_busy);
+
+ImageRef texture_mask(Builder& builder, const PictureRef& picture, const PictureNoise& noise) {
+  // In pixels of a frame that is 480 high, where a face is about 250 wide: the size of the detail,
+  // and of the area over which it is averaged.
+  constexpr double kDetail = 2;
+  constexpr double kArea = 3;
+  constexpr double kHeight = 480;
+  constexpr double kTallest = 4.0 / 3;  // A face in an upright frame goes by its width.
+  constexpr double kFinest = 0.7;       // Of such a pixel, in those that are measured.
+
+  const int channel =
+      picture.channels_without_chroma() / 2;  // Of red, green and blue, green is most like luma.
+  ImageRef image = picture.image(channel);
+  double unit =
+      std::max(std::min<double>(image->height, kTallest * image->width) / kHeight, kFinest);
+  const int halvings = static_cast<int>(std::log2(unit / kFinest));
+  unit /= 1 << halvings;
+  ImageRef small = downsample(builder, image, halvings, halvings, picture.weights);
+  ImageRef levels = gaussian_blur(builder, small, kDetail * unit);
+  ImageRef detail = builder.image(small->like());
+  builder.add_kernel("texture mask", FBL_DISPATCH(find_detail), reads(small), reads(levels),
+                     writes(detail));
+  detail = gaussian_blur(builder, detail, kArea * unit);
+  ImageRef mask = builder.image(small->like());
+  builder.add_kernel("texture mask", FBL_DISPATCH(judge_detail), std::cref(*image->range),
+                     std::cref(noise[channel].estimate->measured), 1 << halvings, reads(detail),
+                     reads(levels), writes(mask));
+  return mask;
+}
+
+PictureRef restore_texture(Builder& builder, const PictureRef& source, const PictureRef& smoothed,
+                           ImageRef mask, double share, const Amount& amount) {
+  return smoothed.with_images([&](int i) {
+    ImageRef original = amount.original.image(i);
+    const Zoom zoom{std::ilogb(original->scale_x / mask->scale_x),
+                    std::ilogb(original->scale_y / mask->scale_y)};
+    ImageRef result = builder.image(original->result());
+    builder.add_kernel("blend", FBL_DISPATCH(restore_busy), reads(source.image(i)),
+                       reads(smoothed.image(i)), reads(mask, zoom), zoom, static_cast<float>(share),
+                       reads(original), amount.value, writes(result));
+    return result;
+  });
+}
+
+}  // namespace fbl
+#endif

@@ -65,12 +65,23 @@ void before_transform(GstBaseTransform* transform, GstBuffer* buffer) {
   gst_base_transform_set_passthrough(transform, state.access != BufferAccess::kWrite);
 }
 
-void log_plan(GstBaseTransform* transform) {
-  if (gst_debug_category_get_threshold(debug_category) < GST_LEVEL_INFO) return;
+bool logs_at(GstDebugLevel level) {
+  return gst_debug_category_get_threshold(debug_category) >= level;
+}
+
+// Logs the stages at level 4 when they change, and each one's time at level 5.
+void apply_and_log(GstBaseTransform* transform, const Picture& picture) {
   State& state = state_of(transform);
-  std::string plan = state.effect->filter().description();
+  Filter& filter = state.effect->filter();
+  filter.set_timing(logs_at(GST_LEVEL_DEBUG));
+  state.effect->apply(picture);
+  if (!logs_at(GST_LEVEL_INFO)) return;
+  std::string plan = filter.description();
   if (plan != state.logged_plan) GST_INFO_OBJECT(transform, "plan: %s", plan.c_str());
   state.logged_plan = std::move(plan);
+  if (!logs_at(GST_LEVEL_DEBUG)) return;
+  for (const StageTime& stage : filter.stage_times())
+    GST_DEBUG_OBJECT(transform, "stage \"%s\" took %.0f us", stage.name, stage.microseconds);
 }
 
 GstFlowReturn fail(GstBaseTransform* transform, GQuark domain, int code, const char* cause) {
@@ -111,8 +122,7 @@ GstFlowReturn transform_ip(GstBaseTransform* transform, GstBuffer* buffer) {
         input != nullptr && fill_twin(filter->in_info, input, buffer, effect.writes_all_luma());
     const auto flags = state.access == BufferAccess::kWrite ? GST_MAP_READWRITE : GST_MAP_READ;
     MappedFrame(filter->in_info, buffer, flags, borrowed ? input : nullptr)
-        .for_each_picture([&](const Picture& picture) { effect.apply(picture); });
-    log_plan(transform);
+        .for_each_picture([&](const Picture& picture) { apply_and_log(transform, picture); });
     GST_DEBUG_OBJECT(transform, "frame took %" G_GINT64_FORMAT " us",
                      g_get_monotonic_time() - start_time);
     return GST_FLOW_OK;

@@ -181,23 +181,31 @@ TEST(Stream, SeekingGivesTheFrameAtThatTime) {
 
 TEST(Stream, LogsItsPlanWhenItChanges) {
   Harness harness("fastbilateral n-threads=3");
-  std::vector<std::string> lines;
-  const GstLogFunction collect = [](GstDebugCategory*, GstDebugLevel, const gchar*, const gchar*,
-                                    gint, GObject*, GstDebugMessage* message, gpointer data) {
-    static_cast<std::vector<std::string>*>(data)->emplace_back(gst_debug_message_get(message));
-  };
-  gst_debug_add_log_function(collect, &lines, nullptr);
-  gst_debug_set_threshold_for_name("fastbilateral", GST_LEVEL_INFO);
-  for (const char* sigma : {"4", "4", "1"}) {
-    harness.set("sigma-s", sigma);
-    harness.process(sample_video());
-  }
-  gst_debug_unset_threshold_for_name("fastbilateral");
-  gst_debug_remove_log_function(collect);
+  const std::vector<std::string> lines = logged_during(GST_LEVEL_INFO, [&] {
+    for (const char* sigma : {"4", "4", "1"}) {
+      harness.set("sigma-s", sigma);
+      harness.process(sample_video());
+    }
+  });
   ASSERT_EQ(lines.size(), 2);
   for (const char* part : {"method sat", "cells 4x4", "slices", simd_target(), "threads 3"})
     EXPECT_TRUE(mentions(lines[0], part));
   EXPECT_TRUE(mentions(lines[1], "method direct"));
+}
+
+TEST(Stream, LogsTheStagesAndThenTheTimeOfEach) {
+  Harness harness("fastcartoon sigma-t=4");
+  const std::vector<std::string> lines =
+      logged_during(GST_LEVEL_DEBUG, [&] { harness.process(sample_video()); });
+  ASSERT_FALSE(lines.empty());
+  for (const char* stage : {"unpack", "recursive filter", "bilateral filter", "paint"}) {
+    EXPECT_TRUE(mentions(lines[0], stage));
+    const std::string start = join("stage \"", stage, "\" took ");
+    const auto line = std::ranges::find_if(
+        lines, [&](const std::string& text) { return text.starts_with(start); });
+    ASSERT_NE(line, lines.end()) << stage;
+    EXPECT_GT(std::stod(line->substr(start.size())), 0) << stage;
+  }
 }
 
 }  // namespace

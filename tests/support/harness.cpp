@@ -22,6 +22,22 @@ void load_plugin() {
   if (!plugin) throw std::runtime_error(take_message(error));
 }
 
+std::vector<std::string> logged_during(GstDebugLevel level, const std::function<void()>& action) {
+  std::vector<std::string> lines;
+  const GstLogFunction collect = [](GstDebugCategory*, GstDebugLevel, const gchar*, const gchar*,
+                                    gint, GObject*, GstDebugMessage* message, gpointer data) {
+    static_cast<std::vector<std::string>*>(data)->emplace_back(gst_debug_message_get(message));
+  };
+  gst_debug_remove_log_function(gst_debug_log_default);
+  gst_debug_add_log_function(collect, &lines, nullptr);
+  gst_debug_set_threshold_for_name("fastbilateral", level);
+  action();
+  gst_debug_unset_threshold_for_name("fastbilateral");
+  gst_debug_remove_log_function(collect);
+  gst_debug_add_log_function(gst_debug_log_default, nullptr, nullptr);
+  return lines;
+}
+
 std::vector<GstVideoFormat> advertised_formats() {
   const Harness harness("fastbilateral");
   const Owned<GstPad> pad(gst_element_get_static_pad(harness.element(), "sink"));

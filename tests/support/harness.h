@@ -2,6 +2,7 @@
 
 #include <gst/check/gstharness.h>
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -11,6 +12,9 @@ namespace fbl::test {
 
 // Starts GStreamer with the plugin that was just built. Critical warnings then abort.
 void load_plugin();
+
+// What the elements log at a level, and at those under it, while `action` runs.
+std::vector<std::string> logged_during(GstDebugLevel level, const std::function<void()>& action);
 
 std::vector<GstVideoFormat> advertised_formats();
 

@@ -53,7 +53,7 @@ class Filter {
   // The rest are of the last call that filtered. The noise is that of the luma, or else of all
   // channels, in the units of sigma_range. It is 0 if it was not measured.
   [[nodiscard]] double noise_level() const { return noise_level_; }
-  [[nodiscard]] std::string description() const;  // A line for each fork-join or barrier.
+  [[nodiscard]] std::string description() const;  // See Graph::description.
 
   void set_timing(bool timing) { executor_.set_timing(timing); }
   [[nodiscard]] std::vector<StageTime> stage_times() const;

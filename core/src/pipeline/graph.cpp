@@ -27,7 +27,7 @@ std::string Graph::description() const {
       text += stage.name;
       if (stage.details) text += " (" + stage.details() + ")";
     }
-    text += '\n';
+    text += " | ";
   }
   return text;
 }
@@ -38,7 +38,7 @@ std::vector<StageTime> Graph::stage_times() const {
     for (const Stage& stage : group.stages) {
       const auto same = std::ranges::find(times, std::string_view(stage.name), &StageTime::name);
       StageTime& time = same != times.end() ? *same : times.emplace_back(StageTime{stage.name, 0});
-      time.milliseconds += static_cast<double>(stage.nanoseconds) / 1e6;
+      time.microseconds += static_cast<double>(stage.nanoseconds) / 1000;
     }
   }
   return times;

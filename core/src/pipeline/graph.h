@@ -18,7 +18,7 @@ struct StageGroup {
 
 struct StageTime {
   const char* name;
-  double milliseconds;
+  double microseconds;
 };
 
 // What the builder makes, and the executor runs.
@@ -43,7 +43,7 @@ struct Graph {
   // The part of an image that covers an aligned area of the frame.
   [[nodiscard]] Rect area_of(const ImageSpec& image, const Rect& area) const;
 
-  // A line for each group, which names its stages.
+  // Names the stages, with a bar after each group.
   [[nodiscard]] std::string description() const;
 
   // In the order of the stages. Those of one name, such as one for each channel, are added up.

@@ -19,6 +19,29 @@ def release(results: Results) -> str:
     return table(["call", "sigmas", "now", "release", "times as fast", "MB now, and then"], rows)
 
 
+def effects(results: Results) -> str:
+    rows = []
+    for subject in subjects(results, "effect"):
+        now, then = (results[f"{key}/{subject}"][DEFAULT] for key in ("effect", "released effect"))
+        gain = f"{then['ms'] / now['ms']:.2f}"
+        memory = f"{now['megabytes']:.0f}, {then['megabytes']:.0f}"
+        rows.append([subject, figures(now), figures(then), gain, memory])
+    return table(["element", "now", "release", "times as fast", "MB now, and then"], rows)
+
+
+def stages(results: Results) -> str:
+    """The stages that take at least 3% of each effect's time, from the longest."""
+    rows = []
+    for subject in subjects(results, "effect"):
+        case = results[f"effect/{subject}"][DEFAULT]
+        times = {key[6:]: time for key, time in case.items() if key.startswith("stage ")}
+        total = sum(times.values())
+        longest = sorted(times, key=times.__getitem__, reverse=True)
+        shares = [(stage, 100 * times[stage] / total) for stage in longest]
+        rows.append([subject, ", ".join(f"{s} {share:.0f}" for s, share in shares if share >= 3)])
+    return table(["element", "its stages, in per cent of the time"], rows)
+
+
 def guides(results: Results) -> str:
     grey = results["guide/none"][DEFAULT]["ms"]
 

@@ -8,8 +8,9 @@ build_benchmarks() {
   build release -Dgstreamer=enabled -Dbenchmarks=true -Dpeers="${PEERS:-}"
 }
 
-# Builds the last release's library for the benchmark to load, unless the history lacks it.
-build_released_library() {
+# Builds the last release for the benchmark to load, unless the history lacks it. Its elements and
+# their types are renamed, since one process cannot register a name twice.
+build_release() {
   local folder=$BUILD/$RELEASE
   if ! git -C "$ROOT" cat-file -e "$RELEASE" 2>/dev/null; then
     echo "There is no commit $RELEASE here, so nothing is compared with the release."
@@ -18,10 +19,12 @@ build_released_library() {
   if [[ ! -f $folder/build/build.ninja ]]; then
     mkdir -p "$folder"
     git -C "$ROOT" archive "$RELEASE" | tar -x -C "$folder"
-    meson setup "$folder/build" "$folder" -Dgstreamer=disabled >/dev/null
+    sed -i 's/fastbilateral/lastbilateral/g; s/fastcartoon/lastcartoon/g; s/GstFast/GstLast/g' "$folder"/gst-plugin/*
+    meson setup "$folder/build" "$folder" -Dgstreamer=enabled -Dgtk=disabled >/dev/null
   fi
   build_targets "$RELEASE/build"
   export RELEASED_LIBRARY=$folder/build/core/libfastbilateral.so
+  export RELEASED_PLUGIN=$folder/build/gst-plugin/libgstlastbilateral.so
 }
 
 command_bench() {
@@ -32,7 +35,7 @@ command_bench() {
     *) die "bench takes --peers or --update-docs" ;;
   esac
   build_benchmarks
-  [[ $cases != . ]] || build_released_library
+  [[ $cases != . ]] || build_release
   photograph=$(media libjxl-testdata flower.pnm)
   mkdir -p "$out/noise" "$out/python"
   echo "Measuring, which takes up to half an hour. Leave the machine idle."

@@ -9,6 +9,7 @@
 #include <csignal>
 #include <ctime>
 #include <memory>
+#include <regex>
 #include <stdexcept>
 #include <thread>
 
@@ -97,6 +98,25 @@ Subject element(const std::string& launch, const Clip& clip, Drive drive) {
     return drive.cpu_time ? cpu_seconds() - cpu_before : elapsed;
   };
   return with_memory({run, [=, &clip] { return harness->process(clip[0]).get(); }});
+}
+
+Subject profiled_element(const std::string& launch, const Clip& clip) {
+  constexpr int kFrames = 31;
+  Subject subject = element(launch, clip);
+  const std::vector<std::string> lines = logged_during(GST_LEVEL_DEBUG, [&] {
+    for (int frame = 0; frame < kFrames; ++frame) subject.run();
+  });
+  std::map<std::string, std::vector<double>> times;
+  const std::regex pattern("stage \"(.*)\" took (.*) us");
+  for (const std::string& line : lines) {
+    if (std::smatch parts; std::regex_match(line, parts, pattern))
+      times[parts[1]].push_back(std::stod(parts[2]));
+  }
+  for (auto& [name, values] : times) {
+    std::ranges::sort(values);
+    subject.counters["stage " + name] = values[values.size() / 2];
+  }
+  return subject;
 }
 
 Subject still(const Clip& clip, double sigma_s, double sigma_r, bool prepared) {

@@ -64,6 +64,9 @@ struct Drive {
 // The time from pushing a buffer to getting it back. Counts the element's memory too.
 Subject element(const std::string& launch, const Clip& clip, Drive drive = {});
 
+// The same, with a counter "stage NAME" for the median microseconds that the element logs for each.
+Subject profiled_element(const std::string& launch, const Clip& clip);
+
 // The core on the first frame, afresh or prepared, with both sigmas moving as sliders would.
 Subject still(const Clip& clip, double sigma_s, double sigma_r, bool prepared);
 

@@ -1,9 +1,12 @@
 #include "bench/uses.h"
 
 #include <array>
+#include <cstdlib>
+#include <stdexcept>
 #include <utility>
 
 #include "base/error.h"
+#include "support/harness.h"
 
 namespace fbl::test {
 namespace {
@@ -69,9 +72,40 @@ void add_sizes(Suite& suite, const Use& use) {
   }
 }
 
+// The release's elements have "last" for "fast" in their names, so that both can be loaded.
+bool load_released_plugin() {
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing sets the environment.
+  const char* path = std::getenv("RELEASED_PLUGIN");
+  if (path == nullptr) return false;
+  if (!Owned<GstPlugin>(gst_plugin_load_file(path, nullptr)))
+    throw std::runtime_error(join("cannot load ", path));
+  return true;
+}
+
+// Each stage's time, and the whole beside the last release's.
+void add_effects(Suite& suite) {
+  const bool has_release = load_released_plugin();
+  for (const auto& [format, line] : {std::pair{GST_VIDEO_FORMAT_YUY2, "fastbilateral sigma-c=10"},
+                                     {kI420, "fastbilateral sigma-c=10 sigma-t=4"},
+                                     {kBgrx, "fastbilateral sigma-c=10 sigma-t=4"},
+                                     {kI420, "fastbilateral @preset=denoise"},
+                                     {kI420, "fastbilateral @preset=skin"},
+                                     {kI420, "fastcartoon"},
+                                     {kI420, "fastcartoon sigma-t=4"}}) {
+    const std::string name = join(gst_video_format_to_string(format), " `", line, "`");
+    const auto clip = [&suite, format = format]() -> const Clip& { return suite.camera(format); };
+    suite.add("effect/" + name, kDefault, {},
+              [=, line = line] { return profiled_element(line, clip()); });
+    if (!has_release) continue;
+    suite.add("released effect/" + name, kDefault, {},
+              [=, released = join("l", line + 1)] { return element(released, clip()); });
+  }
+}
+
 }  // namespace
 
 void add_uses(Suite& suite) {
+  add_effects(suite);
   const Use timed = in_colour(kBgrx, " sigma-t=4");
   const Use cartoon = as_written("fastcartoon sigma-t=4");
   for (const Use& use :

@@ -30,59 +30,101 @@ std::array<float, kMaxChannels> find_flatness(const MixturePlan& plan, const Pas
   return flatness;
 }
 
-// Goes down the frame in strips, so that only the parts of one strip and its margins are kept.
+// One pass, with the components of a given layout.
 template <typename Layout>
-void filter_strips(const MixturePlan& plan, const Pass& pass, ThreadPool& thread_pool,
-                   Buffer& shared) {
-  // Enough to share out, and few enough for the parts to stay in the last cache.
-  constexpr int kStripRowsPerThread = 16;
-  constexpr int kMostStripRows = 64;
-  const Scales scales = scales_by_sigma(plan.spec, pass, kUnitsPerSigma);
-  const RowLoader loader(pass, scales);
-  const auto flatness = find_flatness(plan, pass, scales);
-  const int height = pass.guide().height;
-  const int rows = divide_up(height, plan.y.cell);
-  const int strip = std::min(kStripRowsPerThread * thread_pool.size(), kMostStripRows);
-  const auto lay_out = [&](Arena& arena) {
-    return PartRows(divide_up(pass.guide().width, plan.x.cell), rows,
-                    std::min(rows, strip + 2 * plan.y.margin), plan.most_parts, Layout::kSize,
-                    Layout::kSummary, arena);
-  };
-  Arena measure;
-  lay_out(measure);
-  Arena memory(shared.reserve(measure.used()));
-  const PartRows parts = lay_out(memory);
+class MixturePass {
+ public:
+  MixturePass(const MixturePlan& plan, const Pass& pass, const Scales& scales)
+      : plan_(plan),
+        loader_(pass, scales),
+        flatness_(find_flatness(plan, pass, scales)),
+        cell_rows_(divide_up(loader_.height(), plan.y.cell)),
+        block_rows_(divide_up(loader_.height(), kBlock)) {}
 
-  for (int split = 0, blocks = 0, end = strip; blocks * kBlock < height; end += strip) {
-    const int to_split = std::min(end + plan.y.margin, rows) - split;
-    if (to_split > 0) {
-      run_tiles(
-          thread_pool, Tiles(1, to_split, 1, 1),
-          [&](Arena& arena) HWY_ATTR { return Splitter<Layout>(plan, loader, flatness, arena); },
-          [&](auto& splitter, const Rect& row)
-              HWY_ATTR { splitter.split_row(split + row.top, parts); });
-    }
-    const int to_read = divide_up(std::min(end * plan.y.cell, height), kBlock) - blocks;
-    run_tiles(
-        thread_pool, Tiles(1, to_read, 1, 1),
-        [&](Arena& arena) HWY_ATTR { return MixtureReadOut<Layout>(plan, loader, parts, arena); },
-        [&](auto& read_out, const Rect& row)
-            HWY_ATTR { read_out.filter_row((blocks + row.top) * kBlock); });
-    split += to_split;
-    blocks += to_read;
+  void run(ThreadPool& thread_pool, Buffer& shared) const {
+    // With fewer rows of cells, a thread would spend too long on the margins of its band.
+    const int least_band = 4 * plan_.y.margin;
+    if (cell_rows_ >= least_band * thread_pool.size()) return run_in_bands(thread_pool);
+    run_on_whole_grid(thread_pool, shared);
   }
-}
+
+ private:
+  PartRows take_rows(int kept, Arena& arena) const {
+    return {divide_up(loader_.width(), plan_.x.cell),
+            cell_rows_,
+            kept,
+            plan_.most_parts,
+            Layout::kSize,
+            Layout::kSummary,
+            arena};
+  }
+
+  // The rows of cells that a row of blocks reads end before this one.
+  [[nodiscard]] int cells_end(int block_row) const {
+    return std::min(block_row * kBlock / plan_.y.cell + plan_.y.margin + 1, cell_rows_);
+  }
+
+  // Each thread goes down a band of the picture, and keeps only the rows of cells that its present
+  // row of blocks reads, so they stay in its cache.
+  void run_in_bands(ThreadPool& thread_pool) const {
+    struct Worker {
+      PartRows parts;
+      Splitter<Layout> splitter;
+      MixtureReadOut<Layout> read_out;
+    };
+    const int kept = 2 * plan_.y.margin + 1;
+    const auto make = [&](Arena& arena) HWY_ATTR {
+      const PartRows parts = take_rows(kept, arena);
+      return Worker{parts, {plan_, loader_, flatness_, arena}, {plan_, loader_, parts, arena}};
+    };
+    const int least_height = divide_up(plan_.y.margin * plan_.y.cell, kBlock);
+    run_tiles(thread_pool, Tiles::stacked(1, block_rows_, 1, least_height, thread_pool.size()),
+              make, [&](Worker& worker, const Tile& tile) HWY_ATTR {
+                int next = tile.continues ? cells_end(tile.top - 1)
+                                          : std::max(cells_end(tile.top) - kept, 0);
+                for (int row = tile.top; row < tile.bottom; ++row) {
+                  for (; next < cells_end(row); ++next)
+                    worker.splitter.split_row(next, worker.parts);
+                  worker.read_out.filter_row(row * kBlock);
+                }
+              });
+  }
+
+  // The threads share all the rows of cells.
+  void run_on_whole_grid(ThreadPool& thread_pool, Buffer& shared) const {
+    Arena measure;
+    take_rows(cell_rows_, measure);
+    Arena memory(shared.reserve(measure.used()));
+    const PartRows parts = take_rows(cell_rows_, memory);
+    run_tiles(
+        thread_pool, Tiles(1, cell_rows_, 1, 1),
+        [&](Arena& arena) HWY_ATTR { return Splitter<Layout>(plan_, loader_, flatness_, arena); },
+        [&](auto& splitter, const Rect& row) HWY_ATTR { splitter.split_row(row.top, parts); });
+    run_tiles(
+        thread_pool, Tiles(1, block_rows_, 1, 1),
+        [&](Arena& arena) HWY_ATTR { return MixtureReadOut<Layout>(plan_, loader_, parts, arena); },
+        [&](auto& read_out, const Rect& row) HWY_ATTR { read_out.filter_row(row.top * kBlock); });
+  }
+
+  const MixturePlan& plan_;
+  RowLoader loader_;
+  std::array<float, kMaxChannels> flatness_;
+  int cell_rows_;
+  int block_rows_;
+};
 
 }  // namespace
 
 void filter_mixture(const MixturePlan& plan, const Pass& pass, ThreadPool& thread_pool,
                     Buffer& shared) {
+  const Scales scales = scales_by_sigma(plan.spec, pass, kUnitsPerSigma);
+  const auto run = [&]<typename Layout>(Layout) HWY_ATTR {
+    MixturePass<Layout>(plan, pass, scales).run(thread_pool, shared);
+  };
   // Red, green and blue vary together. Y, U and V do so too little to be worth the time.
-  if (plan.spec.filters() == Role::kChroma)
-    return filter_strips<PartLayout<kMaxGuides, 0, false>>(plan, pass, thread_pool, shared);
-  with_plane_counts(pass, [&](auto guides, auto targets) HWY_ATTR {
-    filter_strips<PartLayout<guides, targets, (guides > 1)>>(plan, pass, thread_pool, shared);
-  });
+  if (plan.spec.filters() == Role::kChroma) return run(PartLayout<kMaxGuides, 0, false>());
+  with_plane_counts(pass, [&](auto guides, auto targets)
+                              HWY_ATTR { run(PartLayout<guides, targets, (guides > 1)>()); });
 }
 
 }  // namespace fbl::HWY_NAMESPACE

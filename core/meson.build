@@ -1,7 +1,8 @@
 public_headers = include_directories('include')
 core_headers = include_directories('include', 'src')
 highway = dependency('libhwy', version: '>= 1.0.3')
-core_needs = [highway, dependency('openmp'), dependency('threads'), dl]
+xxhash = dependency('libxxhash', version: '>= 0.8')
+core_needs = [highway, xxhash, dependency('openmp'), dependency('threads'), dl]
 
 # The source says why. On 32-bit Arm libstdc++ itself resumes exceptions, so nothing is needed.
 unwinder_source = []

@@ -1,4 +1,4 @@
-"""Puts Highway and OpenMP inside a wheel, in place: bundle_wheel.py WHEEL
+"""Puts Highway, xxHash and OpenMP inside a wheel, in place: bundle_wheel.py WHEEL
 
 The copies get names of their own, so they never stand in for those of the host or of other wheels.
 This is what auditwheel does, which Debian 12 lacks. Their licences go in too, and so does that of
@@ -13,7 +13,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-BUNDLED = re.compile(r"^\s*(lib(?:hwy|gomp|omp)\.so\S*) => (\S+)", re.M)
+BUNDLED = re.compile(r"^\s*(lib(?:hwy|xxhash|gomp|omp)\.so\S*) => (\S+)", re.M)
 COMMON_LICENCE = re.compile(r"/usr/share/common-licenses/[\w.-]*\w")
 
 

@@ -101,7 +101,7 @@ fetch_arm_libraries() {
     -o Dir::State="$1/apt" -o Dir::State::status=/dev/null -o Dir::Cache="$1/apt" -o APT::Sandbox::User="$(id -un)")
   mkdir -p "$1/apt/lists/partial"
   "${apt[@]}" update
-  (cd "$1/apt" && "${apt[@]}" download libhwy-dev 'libhwy1*' libgtest-dev)
+  (cd "$1/apt" && "${apt[@]}" download libhwy-dev 'libhwy1*' libxxhash-dev libxxhash0 libgtest-dev)
   local package
   for package in "$1"/apt/*.deb; do dpkg-deb -x "$package" "$1"; done
 }
@@ -110,7 +110,7 @@ command_arm() {
   need meson ninja-build pkg-config g++ g++-aarch64-linux-gnu qemu-user
   local root=$BUILD/arm-root
   local libraries=$root/usr/lib/aarch64-linux-gnu
-  [[ -d $libraries ]] || fetch_arm_libraries "$root"
+  [[ -f $libraries/libxxhash.so ]] || fetch_arm_libraries "$root"
   cat >"$root/cross.ini" <<INI
 [binaries]
 c = 'aarch64-linux-gnu-gcc'

@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # Packages, media and builds, for ./dev.
 
-BUILD_PACKAGES=(g++ meson ninja-build pkg-config libhwy-dev libgstreamer1.0-dev
+BUILD_PACKAGES=(g++ meson ninja-build pkg-config libhwy-dev libxxhash-dev libgstreamer1.0-dev
   libgstreamer-plugins-base1.0-dev)
 PLAY_PACKAGES=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good
   gstreamer1.0-plugins-ugly gstreamer1.0-libav)

@@ -32,6 +32,7 @@ class Licences(ProgramTest):
             files = [wheel.read(name) for name in names if not name.endswith("/")]
         licences = [Path("/usr/share/common-licenses/Apache-2.0")]  # Highway's.
         licences.append(Path("/usr/share/doc/pybind11-dev/copyright"))
+        licences.append(Path("/usr/share/doc/libxxhash0/copyright"))
         if any("libgomp" in name for name in names):
             licences.append(Path("/usr/share/common-licenses/GPL-3"))
             self.assertTrue(any(b"GCC RUNTIME LIBRARY EXCEPTION" in file for file in files))

@@ -75,8 +75,8 @@ Guide Filter::checked_guide(Guide guide) {
   const SampleRange weights = measure_bounds(guide.weights, thread_pool());
   require(weights.finite, "a weight is NaN or infinite");
   require(weights.low >= 0, "a weight is ", weights.low, " but none may be negative");
-  guide.has_holes = weights.low == 0;
-  if (weights.low == weights.high && !guide.has_holes) guide.weights = {};
+  guide.has_missing = weights.low == 0;
+  if (weights.low == weights.high && !guide.has_missing) guide.weights = {};
   return guide;
 }
 

@@ -22,7 +22,7 @@ bool is_smaller(const auto& source, const ImageSpec& guide) {
 // How many of the sources one pass takes. Floats go alone, so that a NaN in one hides no pixel of
 // another.
 std::size_t batch_size(std::span<const Plane> sources, const PictureRef& guide) {
-  const bool filters_weights = guide.has_holes && is_smaller(sources[0], *guide.image(0));
+  const bool filters_weights = guide.has_missing && is_smaller(sources[0], *guide.image(0));
   const auto goes_apart = [&](const Plane& plane) {
     return plane.type == SampleType::kF32 || plane.width != sources[0].width ||
            plane.height != sources[0].height;
@@ -42,9 +42,9 @@ PictureRef filter_batch(Builder& builder, const PictureRef& guide, PictureRef pi
   const bool upsamples = is_smaller(*picture.image(0), full_size);
   const Options own = upsamples ? options_before_upsampling(options, picture, full_size) : options;
   picture = fill_holes(builder, picture, own.sigma_spatial * std::max(own.sigma_aspect, 1.0),
-                       Holes::kNotFinite);
+                       FillWhich::kNotFinite);
   // Filtered like the sources, the weights stay 0 exactly in the holes that were not filled.
-  if (upsamples && picture.has_holes) picture.push_back({picture.weights, Role::kTarget});
+  if (upsamples && picture.has_missing) picture.push_back({picture.weights, Role::kTarget});
   const PictureRef filtered = bilateral_filter(builder, picture, own);
   return upsamples ? upsample(builder, guide, picture, filtered, options) : filtered;
 }

@@ -13,7 +13,7 @@
 
 #include "image/alignment.h"
 #include "image/float_rows-inl.h"
-#include "image/gaps-inl.h"
+#include "image/missing-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -48,9 +48,8 @@ struct Interpolation {
       for (int x = 0; x < width; x += kLanes) {
         ahead.fetch(x);
         Floats sum = all(offset);
-        for (int i = 0; i < taps; ++i)
-          sum = hn::MulAdd(load_with_gaps(rows[i] + x), all(own[i]), sum);
-        store_with_gaps(sum, output + x);
+        for (int i = 0; i < taps; ++i) sum = hn::MulAdd(load_mean(rows[i] + x), all(own[i]), sum);
+        store_mean(sum, output + x);
       }
     });
   }
@@ -94,7 +93,7 @@ class AlignedRows {
                  RowAhead(image_, y + down.first + down.count), offset_, width, row);
     const bool seen = y + down.nearest >= 0 && y + down.nearest < image_.height;
     const int unseen = seen ? std::min(std::abs(across.nearest), width) : width;
-    std::fill_n(across.nearest < 0 ? row : row + width - unseen, unseen, kGap<T>);
+    std::fill_n(across.nearest < 0 ? row : row + width - unseen, unseen, kMissing<T>);
   }
 
   const Interpolation across;

@@ -21,7 +21,7 @@ struct PictureRef : ShortList<ChannelRef, kMaxChannels> {
   Weighting weighting = Weighting::kNone;
   ImageRef weights = nullptr;
   ImageRef chroma_weights = nullptr;
-  bool has_holes = false;  // Some confidence is 0.
+  bool has_missing = false;  // Some confidence is 0.
 
   [[nodiscard]] ImageRef image(int channel) const {
     return channel < size() ? (*this)[channel].image : nullptr;

@@ -289,13 +289,13 @@ PictureRef upsample(Builder& builder, const PictureRef& guide, const PictureRef&
   guides.weights = nullptr;
   PictureRef samples;
   for (int i = 0; i <= guide.size(); ++i) samples.push_back(filtered[i]);
-  if (small.has_holes) {
+  if (small.has_missing) {
     samples.weighting = Weighting::kConfidence;
     samples.weights = filtered.image(filtered.size() - 1);
   }
 
   PictureRef result;
-  for (int i = guide.size(); i < small.size() - (small.has_holes ? 1 : 0); ++i) {
+  for (int i = guide.size(); i < small.size() - (small.has_missing ? 1 : 0); ++i) {
     samples[guide.size()] = filtered[i];
     ImageRef source = small.image(i);
     ImageRef output =

@@ -37,8 +37,8 @@ TEST(Prepared, LargeWindowsSplatTheHistogramsWithinTheBudget) {
 }
 
 TEST(Prepared, KeepsLoneDotsAtEveryRangeSigma) {
-  constexpr int kGap = 41;
-  const Picture picture = dots(9 * kGap, 9 * kGap, kGap, 0);
+  constexpr int kMissing = 41;
+  const Picture picture = dots(9 * kMissing, 9 * kMissing, kMissing, 0);
   Filter filter;
   filter.prepare(Packed(picture).plane());
   const Packed output(picture);
@@ -47,7 +47,9 @@ TEST(Prepared, KeepsLoneDotsAtEveryRangeSigma) {
       filter.set_options(sigmas(sigma_s, sigma_r));
       filter.filter_prepared(output.plane());
       Exact exact = exact_for(sigmas(sigma_s, sigma_r));
-      exact.only = [](int x, int y) { return x % kGap == kGap / 2 && y % kGap == kGap / 2; };
+      exact.only = [](int x, int y) {
+        return x % kMissing == kMissing / 2 && y % kMissing == kMissing / 2;
+      };
       EXPECT_LE(compare(output.picture(), exact(picture)).worst, 12) << sigma_s << ", " << sigma_r;
     }
   }

@@ -13,8 +13,8 @@
 #include <hwy/foreach_target.h>
 
 #include "engines/pass/write_row-inl.h"
+#include "image/missing-inl.h"
 #include "image/resample-inl.h"
-#include "image/visible_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -42,15 +42,15 @@ HWY_INLINE Floats evened(Floats levels, const Noise& noise, float scale) {
 // With `by_level`, the noise follows the channel's own level.
 void split_pairs(Strip& strip, const Image& source, const Image& weights, const Noise noise,
                  bool by_level, const ImageStrip& coarse, const Image& stabilised) {
-  const std::ptrdiff_t pitch = visible_pitch(source.width);
+  const std::ptrdiff_t pitch = masked_row_pitch(source.width);
   const float per_sigma = 1 / noise.overall;
   const float scale = 1 / std::sqrt(coarse_share(noise));
   auto* rows = strip.scratch.take<float>(4 * pitch);
   for (int y = coarse.top; y < coarse.bottom; ++y) {
     // Down each column: the count and a quarter of the sum.
     for_sample_type(source.type, [&]<typename T>(T) HWY_ATTR {
-      const VisibleRow<T> upper(source, weights, 2 * y, rows + 2 * pitch);
-      const VisibleRow<T> lower(source, weights, 2 * y + 1, rows + 3 * pitch);
+      const MaskedRow<T> upper(source, weights, 2 * y, rows + 2 * pitch);
+      const MaskedRow<T> lower(source, weights, 2 * y + 1, rows + 3 * pitch);
       for (int x = 0, width = 2 * coarse.width; x < width; x += kLanes) {
         FiniteSums sums;
         sums.add(upper(x) * all(0.25F));

@@ -208,7 +208,7 @@ void push_row(const Level& coarse, const Level& fine, int y) {
 
 // Copies a row of the picture, and fills those of its holes that are near a known pixel.
 template <typename T>
-void fill_row(const Level& picture, const Level& coarse, const KnownPixels& known, Holes which,
+void fill_row(const Level& picture, const Level& coarse, const KnownPixels& known, FillWhich which,
               int y, T* row) {
   for (int left = 0; left < picture.samples.width; left += kRun) {
     const int count = std::min(kRun, picture.samples.width - left);
@@ -226,7 +226,7 @@ void fill_row(const Level& picture, const Level& coarse, const KnownPixels& know
       const Floats sample = load_floats(samples + x);
       auto fills = hn::And(hn::Load(kFloat, weights + x) == all(0),
                            load_floats(near + x) * hn::Load(kFloat, proposal.weights + x) > all(0));
-      if (which == Holes::kNotFinite) fills = hn::AndNot(hn::IsFinite(sample), fills);
+      if (which == FillWhich::kNotFinite) fills = hn::AndNot(hn::IsFinite(sample), fills);
       return hn::IfThenElse(fills, hn::Load(kFloat, proposal.samples + x), sample);
     });
   }
@@ -242,7 +242,7 @@ void pull_pyramid(std::span<const Level> levels, ThreadPool& thread_pool) {
   }
 }
 
-void push_pyramid(std::span<const Level> levels, const KnownPixels& known, Holes which,
+void push_pyramid(std::span<const Level> levels, const KnownPixels& known, FillWhich which,
                   const Image& filled, ThreadPool& thread_pool) {
   for (std::size_t i = levels.size() - 2; i > 0; --i) {
     // Even rows and then odd, so that no row is written while its neighbours read it.
@@ -275,12 +275,12 @@ namespace {
 constexpr int kMaxLevels = 12;  // Enough for a spatial sigma of 256.
 
 // `images` are the samples and then the weights of each level.
-void fill_image(std::span<const ImageRef> images, double radius, Holes which, const Image& filled,
-                Buffer& memory, ThreadPool& thread_pool) {
+void fill_image(std::span<const ImageRef> images, double radius, FillWhich which,
+                const Image& filled, Buffer& memory, ThreadPool& thread_pool) {
   ShortList<PyramidLevel, kMaxLevels> levels;
   for (std::size_t i = 0; i < images.size(); i += 2)
     levels.push_back({view_of(images[i]), view_of(images[i + 1])});
-  if (which == Holes::kNotFinite && levels[0].samples.finite) {
+  if (which == FillWhich::kNotFinite && levels[0].samples.finite) {
     for (int y = 0; y < filled.height; ++y)
       std::copy_n(levels[0].samples.row<float>(y), filled.width, filled.row<float>(y));
     return;
@@ -295,8 +295,8 @@ void fill_image(std::span<const ImageRef> images, double radius, Holes which, co
 }  // namespace
 
 PictureRef fill_holes(Builder& builder, const PictureRef& picture, double sigma_spatial,
-                      Holes which) {
-  if (!picture.has_holes || sigma_spatial == 0) return picture;
+                      FillWhich which) {
+  if (!picture.has_missing || sigma_spatial == 0) return picture;
   constexpr double kRadiusInSigmas = 3;
   constexpr double kLeastRadius = 1.5;  // Reaches the eight pixels around.
   const double radius = std::max(kRadiusInSigmas * sigma_spatial, kLeastRadius);
@@ -306,7 +306,7 @@ PictureRef fill_holes(Builder& builder, const PictureRef& picture, double sigma_
 
   return picture.with_images([&](int i) {
     ImageRef image = picture.image(i);
-    if (which == Holes::kNotFinite && image->type != SampleType::kF32) return image;
+    if (which == FillWhich::kNotFinite && image->type != SampleType::kF32) return image;
     std::vector<ImageRef> levels{image, picture.weights};
     ImageSpec level = image->float_map();
     level.range = &builder.value<SampleRange>(SampleRange{.high = 1});

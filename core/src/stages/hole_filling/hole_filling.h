@@ -4,7 +4,7 @@
 
 namespace fbl {
 
-enum class Holes {
+enum class FillWhich {
   kAll,
   kNotFinite,  // For planes whose holes a guide will fill, which needs only a finite start.
 };
@@ -18,7 +18,7 @@ enum class Holes {
 //
 // A hole without neighbours within about three sigmas stays as it is.
 PictureRef fill_holes(Builder& builder, const PictureRef& picture, double sigma_spatial,
-                      Holes which);
+                      FillWhich which);
 
 // A level of the pyramid. Above the picture itself, both are floats.
 struct PyramidLevel {

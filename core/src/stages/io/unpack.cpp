@@ -125,7 +125,7 @@ PictureRef unpack_picture(Builder& builder, const Guide& picture, Role role) {
   if (picture.weights.data == nullptr) return result;
   result.weighting = Weighting::kConfidence;
   result.weights = unpack_plane(builder, picture.weights, picture.bounds());
-  result.has_holes = picture.has_holes;
+  result.has_missing = picture.has_missing;
   return result;
 }
 

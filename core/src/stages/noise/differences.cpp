@@ -10,9 +10,8 @@
 #define HWY_TARGET_INCLUDE "stages/noise/differences.cpp"
 #include <hwy/foreach_target.h>
 
-#include "image/gaps-inl.h"
+#include "image/missing-inl.h"
 #include "image/resample-inl.h"
-#include "image/visible_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -28,7 +27,7 @@ struct NoisyImage {
 template <typename T, typename Other>
 HWY_INLINE void sum_columns(const NoisyImage& image, int j, const Other& other,
                             std::ptrdiff_t pitch, float* HWY_RESTRICT columns) {
-  std::array<VisibleRow<T>, kNoiseBlock> pixels;
+  std::array<MaskedRow<T>, kNoiseBlock> pixels;
   for (int i = 0; i < kNoiseBlock; ++i)
     pixels[i] = {image.image, image.weights, kNoiseBlock * j + i, columns + (3 + i) * pitch};
   const Floats scale = all(1 / image.sigma);
@@ -52,7 +51,7 @@ HWY_INLINE auto rows_of_blocks(const Image& image, bool gaps, int j) {
                                    : 0;
   return [rows, ahead, gaps](int i, int x) HWY_ATTR {
     hwy::Prefetch(rows[i] + x + ahead);
-    return sizeof(T) == 2 && gaps ? load_with_gaps(rows[i] + x) : load_floats(rows[i] + x);
+    return sizeof(T) == 2 && gaps ? load_mean(rows[i] + x) : load_floats(rows[i] + x);
   };
 }
 
@@ -127,7 +126,7 @@ class ColumnSums {
         zoomed_(zoom.x != 0),
         bytes_(!zoomed_ && image.image.type == SampleType::kU8 && image.weights.width == 0 &&
                other.type != SampleType::kF32),
-        pitch_(visible_pitch(round_up(image.image.width, kNoiseBlock))),
+        pitch_(masked_row_pitch(round_up(image.image.width, kNoiseBlock))),
         columns_(arena.take<float>((3 + kNoiseBlock) * pitch_)),
         resampled_{ResampledRows(other, zoom, arena), ResampledRows(other, zoom, arena),
                    ResampledRows(other, zoom, arena), ResampledRows(other, zoom, arena)} {}

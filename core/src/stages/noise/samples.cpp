@@ -9,7 +9,7 @@
 #include <hwy/foreach_target.h>
 
 #include "image/alignment-inl.h"
-#include "image/visible_rows-inl.h"
+#include "image/missing-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -23,7 +23,7 @@ class SampleStrip {
   SampleStrip(const NoiseInput& input, Arena& arena)
       : input_(input),
         back_(input.image, input.camera.value_or(Alignment{}).undone(), arena),
-        pitch_(visible_pitch(input.image.width)),
+        pitch_(masked_row_pitch(input.image.width)),
         rows_(arena.take<float>(pitch_ * kRows)),
         around_(arena.take<float>(pitch_ * (kSide + Interpolation::kTaps))),
         moved_(arena.take<float>(pitch_ * kSide)),
@@ -32,7 +32,7 @@ class SampleStrip {
   // `kept` has the strip's pixels in the previous frame, and gets those of this one.
   void take(int top, int count, float* kept, NoiseSample* samples) const {
     for (int j = 0; j < kRows; ++j)
-      load_visible_row(input_.image, input_.weights, top + j, rows_ + j * pitch_);
+      load_masked_row(input_.image, input_.weights, top + j, rows_ + j * pitch_);
     const bool moved = input_.camera && !input_.camera->idle();
     if (moved) move_back(top);
     sum_columns(moved ? moved_ : rows_, input_.camera ? kept : nullptr, count * kSide);
@@ -62,8 +62,8 @@ class SampleStrip {
   HWY_NOINLINE void move_back(int top) const {
     const int first = top + back_.down.first;
     for (int j = 0; j < kSide + back_.down.count - 1; ++j)
-      load_visible_row(input_.image, input_.weights,
-                       std::clamp(first + j, 0, input_.image.height - 1), around_ + j * pitch_);
+      load_masked_row(input_.image, input_.weights,
+                      std::clamp(first + j, 0, input_.image.height - 1), around_ + j * pitch_);
     for (int j = 0; j < kSide; ++j)
       back_.fill(
           top + j, [&](int y) { return around_ + (y - first) * pitch_; }, moved_ + j * pitch_);
@@ -145,7 +145,7 @@ void sample_strips(const NoiseInput& input, Buffer& memory, std::vector<NoiseSam
   const int rows = std::max(input.image.height / kSide, 1);
   const int strips = std::min(rows, divide_up(kEnough, columns));
   samples.resize(std::size_t{1} * columns * strips);
-  const std::ptrdiff_t size = kSide * visible_pitch(input.image.width);
+  const std::ptrdiff_t size = kSide * masked_row_pitch(input.image.width);
   auto* kept = reinterpret_cast<float*>(memory.reserve(sizeof(float) * size * strips));
   run_tiles(
       thread_pool, Tiles(1, strips, 1, 2),

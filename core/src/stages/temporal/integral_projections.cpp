@@ -8,7 +8,7 @@
 #define HWY_TARGET_INCLUDE "stages/temporal/integral_projections.cpp"
 #include <hwy/foreach_target.h>
 
-#include "image/visible_rows-inl.h"
+#include "image/missing-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -18,7 +18,7 @@ void sum_slopes(const Image& image, const Image& weights, std::vector<float>& ba
                 std::vector<float>& across, std::vector<float>& down, ThreadPool& thread_pool) {
   constexpr int kApart = 2;
   constexpr int kBandHeight = 128;
-  const std::ptrdiff_t pitch = visible_pitch(image.width);
+  const std::ptrdiff_t pitch = masked_row_pitch(image.width);
   const int bands = divide_up(image.height, kBandHeight);
   band_sums.assign(pitch * bands, 0);
   thread_pool.run(
@@ -32,7 +32,7 @@ void sum_slopes(const Image& image, const Image& weights, std::vector<float>& ba
         float* columns = band_sums.data() + task.index * pitch;
         const int top = task.index * kBandHeight;
         for (int y = top - kApart; y < std::min(top + kBandHeight, image.height); ++y) {
-          load_visible_row(image, weights, y + kApart, row(y + kApart));
+          load_masked_row(image, weights, y + kApart, row(y + kApart));
           if (y < top) continue;
           const float* own = row(y);
           const float* below = row(y + kApart);

@@ -8,8 +8,7 @@
 
 #include <cstdint>
 
-#include "image/gaps-inl.h"
-#include "image/visible_rows-inl.h"
+#include "image/missing-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -19,7 +18,7 @@ inline constexpr float kLone = 3.9F;
 inline constexpr float kSurelyLone = 5.4F;
 
 template <typename T, typename Mean>
-HWY_INLINE void take_row_in(const VisibleRow<T> samples, const float* shares, const float* sigmas,
+HWY_INLINE void take_row_in(const MaskedRow<T> samples, const float* shares, const float* sigmas,
                             const Image& mean, int y) {
   // A hole keeps its mean, unless its block moves so much that the frame has this share.
   constexpr float kMoving = 0.7F;
@@ -28,7 +27,7 @@ HWY_INLINE void take_row_in(const VisibleRow<T> samples, const float* shares, co
   for (int x = 0, width = mean.width; x < width; x += kLanes) {
     next.fetch(x);
     const Floats sample = samples(x);
-    const Floats old = load_with_gaps(means + x);
+    const Floats old = load_mean(means + x);
     const Floats apart = old - sample;
     const Floats usual =
         hn::NegMulAdd(hn::Abs(apart) / at(sigmas, x), all(1 / (kSurelyLone - kLone)),
@@ -36,7 +35,7 @@ HWY_INLINE void take_row_in(const VisibleRow<T> samples, const float* shares, co
     const Floats kept = hn::Min(all(1) - at(shares, x), usual);
     // It is not usual if either is a gap or infinite.
     const Floats seen = hn::IfThenElse(usual > all(0), hn::MulAdd(kept, apart, sample), sample);
-    store_with_gaps(
+    store_mean(
         hn::IfThenElse(hn::AndNot(hn::IsFinite(sample), at(shares, x) < all(kMoving)), old, seen),
         means + x);
   }
@@ -49,7 +48,7 @@ HWY_INLINE void copy_mean_row(const BoundedImage& frame, const Image& mean, cons
   const auto known = [samples = frame.row<T>(y), means = mean.row<Mean>(y), low = frame.low,
                       high = frame.high](int x) HWY_ATTR {
     const Floats sample = load_floats(samples + x);
-    const Floats value = load_with_gaps(means + x);
+    const Floats value = load_mean(means + x);
     return hn::IfThenElse(hn::IsFinite(value - sample), hn::Clamp(value, all(low), all(high)),
                           sample);
   };

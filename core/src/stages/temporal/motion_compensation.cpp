@@ -84,9 +84,8 @@ class Bands {
 void move_bands(std::span<const MovingImage> images, ThreadPool& thread_pool) {
   const int most_bands = 2 * thread_pool.size();  // Enough for an idle thread to steal some.
   const auto move = [&](const MovingImage& moving, int band, Arena& arena) HWY_ATTR {
-    for_type_with_gaps(moving.image, [&]<typename T>(T) HWY_ATTR {
-      Bands(moving, most_bands).move<T>(band, arena);
-    });
+    for_mean_type(moving.image,
+                  [&]<typename T>(T) HWY_ATTR { Bands(moving, most_bands).move<T>(band, arena); });
   };
   std::size_t scratch_bytes = 0;
   for (const MovingImage& moving : images) {
@@ -103,9 +102,9 @@ void move_bands(std::span<const MovingImage> images, ThreadPool& thread_pool) {
   });
 }
 
-void fill_with_gaps(const Image& image) {
-  for_type_with_gaps(image, [&]<typename T>(T) {
-    for (int y = 0; y < image.height; ++y) std::fill_n(image.row<T>(y), image.width, kGap<T>);
+void fill_with_missing(const Image& image) {
+  for_mean_type(image, [&]<typename T>(T) {
+    for (int y = 0; y < image.height; ++y) std::fill_n(image.row<T>(y), image.width, kMissing<T>);
   });
 }
 
@@ -116,7 +115,7 @@ HWY_AFTER_NAMESPACE();
 namespace fbl {
 
 HWY_EXPORT(move_bands);
-HWY_EXPORT(fill_with_gaps);
+HWY_EXPORT(fill_with_missing);
 
 void move_in_place(std::span<const MovingImage> images, ThreadPool& thread_pool) {
   if (!images.empty()) HWY_DYNAMIC_DISPATCH(move_bands)(images, thread_pool);
@@ -139,7 +138,7 @@ void compensate_motion(Builder& builder, const PictureRef& picture, const Histor
     for (int i = 0; i < picture.size(); ++i) {
       const auto view = [&](int k) { return view_of(images[4 * i + k]); };
       if (history.state->continuity == Continuity::kRestart)
-        HWY_DYNAMIC_DISPATCH(fill_with_gaps)(view(0));
+        HWY_DYNAMIC_DISPATCH(fill_with_missing)(view(0));
       const Alignment own = motion_of_channel(motion, picture, i);
       if (history.state->continuity != Continuity::kContinue || own.idle()) continue;
       moving.push_back({view(0), view(1), own, history.channels[i].step});

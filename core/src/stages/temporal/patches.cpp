@@ -7,8 +7,7 @@
 #define HWY_TARGET_INCLUDE "stages/temporal/patches.cpp"
 #include <hwy/foreach_target.h>
 
-#include "image/gaps-inl.h"
-#include "image/visible_rows-inl.h"
+#include "image/missing-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -16,7 +15,7 @@ namespace fbl::HWY_NAMESPACE {
 void load_patches(const Image& image, const Image& weights, std::span<Patches::Patch> patches) {
   for (Patches::Patch& patch : patches) {
     for (int j = 0; j <= Patches::kHeight; ++j)
-      load_visible(image, weights, patch.x, patch.y + j, Patches::kWidth + 1, patch.rows[j].data());
+      load_masked(image, weights, patch.x, patch.y + j, Patches::kWidth + 1, patch.rows[j].data());
   }
 }
 
@@ -24,11 +23,11 @@ void load_patches(const Image& image, const Image& weights, std::span<Patches::P
 class CoveredPixels {
  public:
   CoveredPixels(const FixedPointImage& image, int left, int top) {
-    for_type_with_gaps(image, [&]<typename T>(T) HWY_ATTR {
+    for_mean_type(image, [&]<typename T>(T) HWY_ATTR {
       for (int j = -1; j <= Patches::kHeight; ++j) {
         const T* samples = image.row<T>(top + j) + left - 1;
         for (int x = 0; x < Patches::kWidth + 2; x += kLanes)
-          hn::StoreU(load_with_gaps(samples + x) * all(image.step), kFloat,
+          hn::StoreU(load_mean(samples + x) * all(image.step), kFloat,
                      &pixels_[(j + 1) * kPitch + x]);
       }
     });

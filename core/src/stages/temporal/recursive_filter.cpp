@@ -87,7 +87,7 @@ void update_mean(Strip& strip, const HistoryState& history, const BoundedImage& 
     }
     return;
   }
-  auto* scratch = strip.scratch.take<float>(visible_pitch(frame.width));
+  auto* scratch = strip.scratch.take<float>(masked_row_pitch(frame.width));
   const auto update = [&]<typename T, typename Mean>(T, Mean) HWY_ATTR {
     for (int y = mean.top; y < mean.bottom; ++y) {
       if (!repeated)
@@ -135,8 +135,8 @@ ImageRef kalman_gains(Builder& builder, ImageRef frame, const ChannelNoise& nois
 ImageRef copy_of_mean(Builder& builder, const PictureRef& frame, int channel,
                       const ChannelHistory& past, bool unrounded) {
   ImageRef image = frame.image(channel);
-  const bool may_have_gaps = frame.weights != nullptr || image->type == SampleType::kF32;
-  if (!may_have_gaps && (unrounded || past.mean->type == image->type)) return nullptr;
+  const bool may_have_missing = frame.weights != nullptr || image->type == SampleType::kF32;
+  if (!may_have_missing && (unrounded || past.mean->type == image->type)) return nullptr;
   ImageSpec copy = image->like();
   if (unrounded) copy.type = SampleType::kF32;
   return builder.image(copy);

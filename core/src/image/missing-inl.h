@@ -1,27 +1,56 @@
-// Rows in which NaN stands for every pixel that says nothing about the scene.
-#if defined(FBL_IMAGE_VISIBLE_ROWS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef FBL_IMAGE_VISIBLE_ROWS_INL_H
-#undef FBL_IMAGE_VISIBLE_ROWS_INL_H
+// A missing pixel says nothing about the scene: its weight is 0, it is not finite, it lies outside
+// the image, or the history has not seen it. Kernels load each of these as NaN. Where it is stored,
+// it is NaN too, or 0 in a fixed-point mean, whose other samples are at least 1.
+#if defined(FBL_IMAGE_MISSING_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_IMAGE_MISSING_INL_H
+#undef FBL_IMAGE_MISSING_INL_H
 #else
-#define FBL_IMAGE_VISIBLE_ROWS_INL_H
+#define FBL_IMAGE_MISSING_INL_H
 #endif
+
+#include <limits>
 
 #include "image/float_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-// Such a row is NaN for so many floats past its end.
-inline constexpr int kVisiblePadding = 4 * kLanes + 16;
+template <typename T>
+inline constexpr T kMissing = std::numeric_limits<T>::quiet_NaN();  // Which is 0 for integers.
 
-inline std::ptrdiff_t visible_pitch(int width) {
-  return round_up(width + kVisiblePadding + kLanes, 16);
+// As for_sample_type, for a temporal mean.
+template <typename Function>
+HWY_INLINE void for_mean_type(const Image& image, const Function& function) {
+  if (image.type == SampleType::kU16) return function(std::uint16_t{});
+  return function(float{});
+}
+
+// These two leave the image's step to their callers.
+template <typename T>
+HWY_INLINE Floats load_mean(const T* samples) {
+  const Floats values = load_floats(samples);
+  if constexpr (std::is_same_v<T, float>) return values;
+  return hn::IfThenElse(values == all(0), hn::NaN(kFloat), values);
+}
+
+template <typename T>
+HWY_INLINE void store_mean(Floats values, T* samples) {
+  if constexpr (!std::is_same_v<T, float>)
+    values = hn::IfThenZeroElse(hn::IsNaN(values), hn::Max(values, all(1)));
+  store_samples(values, samples);
+}
+
+// A row with missing pixels is NaN for so many floats past its end.
+inline constexpr int kMissingPadding = 4 * kLanes + 16;
+
+inline std::ptrdiff_t masked_row_pitch(int width) {
+  return round_up(width + kMissingPadding + kLanes, 16);
 }
 
 // Loads `count` pixels from (x, y). Those of weight 0 or below the image are NaN. The weights may
 // have no data.
-HWY_INLINE void load_visible(const Image& image, const Image& weights, int x, int y, int count,
-                             float* HWY_RESTRICT row) {
+HWY_INLINE void load_masked(const Image& image, const Image& weights, int x, int y, int count,
+                            float* HWY_RESTRICT row) {
   if (y >= image.height) count = 0;
   if (count > 0) load_row(image, x, y, count, row);
   if (weights.data == nullptr || count == 0) return;
@@ -34,33 +63,33 @@ HWY_INLINE void load_visible(const Image& image, const Image& weights, int x, in
 }
 
 // A whole row, with its padding.
-inline void load_visible_row(const Image& image, const Image& weights, int y,
-                             float* HWY_RESTRICT row) {
-  load_visible(image, weights, 0, y, image.width, row);
-  for (int x = y < image.height ? image.width : 0; x < image.width + kVisiblePadding; x += kLanes)
+inline void load_masked_row(const Image& image, const Image& weights, int y,
+                            float* HWY_RESTRICT row) {
+  load_masked(image, weights, 0, y, image.width, row);
+  for (int x = y < image.height ? image.width : 0; x < image.width + kMissingPadding; x += kLanes)
     hn::StoreU(hn::NaN(kFloat), kFloat, row + x);
 }
 
 // Reads such a row where it lies, which spares the copy unless there are weights. `scratch` is for
 // that.
 template <typename T>
-class VisibleRow {
+class MaskedRow {
  public:
-  VisibleRow() = default;
-  VisibleRow(const Image& image, const Image& weights, int y, float* scratch)
+  MaskedRow() = default;
+  MaskedRow(const Image& image, const Image& weights, int y, float* scratch)
       : samples_(clamped_row<T>(image, y)),
         ahead_(std::min(kRowsAhead, image.height - 1 - std::min(y, image.height - 1)) *
                image.stride),
         copy_(scratch),
         whole_(weights.data == nullptr && y < image.height ? image.width / kLanes * kLanes : 0) {
     if (whole_ == 0) {
-      load_visible_row(image, weights, y, scratch);
+      load_masked_row(image, weights, y, scratch);
       return;
     }
     hn::Store(hn::IfThenElse(hn::FirstN(kFloat, image.width - whole_),
                              load_floats(samples_ + whole_), hn::NaN(kFloat)),
               kFloat, scratch + whole_);
-    for (int x = kLanes; x < kVisiblePadding; x += kLanes)
+    for (int x = kLanes; x < kMissingPadding; x += kLanes)
       hn::Store(hn::NaN(kFloat), kFloat, scratch + whole_ + x);
   }
 

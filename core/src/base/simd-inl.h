@@ -40,14 +40,19 @@ inline constexpr int kShortLanes = static_cast<int>(hn::MaxLanes(kShort));
 
 HWY_INLINE Floats all(float value) { return hn::Set(kFloat, value); }
 
-template <typename T, typename Tag = FloatTag>
-HWY_INLINE hn::Vec<Tag> load_floats(const T* samples, Tag tag = {}) {
-  if constexpr (std::is_same_v<T, float>) {
-    return hn::LoadU(tag, samples);
+template <typename Vector>
+HWY_INLINE auto to_floats(Vector samples) {
+  const hn::Rebind<float, hn::DFromV<Vector>> tag;
+  if constexpr (std::is_same_v<hn::TFromV<Vector>, float>) {
+    return samples;
   } else {
-    const auto narrow = hn::LoadU(hn::Rebind<T, Tag>(), samples);
-    return hn::ConvertTo(tag, hn::PromoteTo(hn::RebindToSigned<Tag>(), narrow));
+    return hn::ConvertTo(tag, hn::PromoteTo(hn::RebindToSigned<decltype(tag)>(), samples));
   }
+}
+
+template <typename T, typename Tag = FloatTag>
+HWY_INLINE hn::Vec<Tag> load_floats(const T* samples, Tag /*tag*/ = {}) {
+  return to_floats(hn::LoadU(hn::Rebind<T, Tag>(), samples));
 }
 
 #if !FBL_X86
@@ -67,13 +72,17 @@ HWY_INLINE void prefetch_to_write(const std::byte* address) { __builtin_prefetch
 
 // Integer samples are rounded, and saturate at the ends of their type.
 template <typename T>
-HWY_INLINE void store_samples(Floats values, T* samples) {
+HWY_INLINE auto to_samples(Floats values) {
   if constexpr (std::is_same_v<T, float>) {
-    hn::StoreU(values, kFloat, samples);
+    return values;
   } else {
-    const hn::Rebind<T, FloatTag> narrow;
-    hn::StoreU(hn::DemoteTo(narrow, round_to_ints(values)), narrow, samples);
+    return hn::DemoteTo(hn::Rebind<T, FloatTag>(), round_to_ints(values));
   }
+}
+
+template <typename T>
+HWY_INLINE void store_samples(Floats values, T* samples) {
+  hn::StoreU(to_samples<T>(values), hn::Rebind<T, FloatTag>(), samples);
 }
 
 // Stores values(x) at row + x for x = 0, kLanes, ..., and writes exactly `count` samples.

@@ -3,6 +3,7 @@
 #include "effects/smooth.h"
 
 #include "stages/bilateral.h"
+#include "stages/blend.h"
 #include "stages/denoise/denoise.h"
 #include "stages/hole_filling/hole_filling.h"
 #include "stages/io/pack.h"
@@ -25,22 +26,21 @@ PictureRef smooth(Builder& builder, const PictureRef& input, Options options, do
       builder, measured,
       {options.sigma_temporal, noise_limits(measured, options), denoises, noise_level});
   const PictureRef& source = in_time ? noisy.picture : input;
-  ImageRef texture = options.keep_texture > 0 ? texture_mask(builder, input, noisy.noise) : nullptr;
+  const double amount = std::exchange(options.amount, 1);
 
-  // Whichever stage comes last applies the amount.
-  const Amount amount{input, static_cast<float>(std::exchange(options.amount, 1))};
-  const Amount before_texture = texture != nullptr ? Amount{input} : amount;
   PictureRef result = source;
   if (denoises) {
-    result = denoise(builder, noisy, options, before_texture);
-  } else {
-    if (options.sigma_spatial > 0) result = bilateral_filter(builder, source, options);
-    if (in_time) result = attenuate(builder, noisy, result, before_texture);
+    result = denoise(builder, noisy, input, options);
+  } else if (options.sigma_spatial > 0) {
+    const PictureRef smoothed = result = bilateral_filter(builder, source, options);
+    const auto gains = [&](int i) { return attenuation_gains(builder, noisy, smoothed, i); };
+    if (in_time) result = blend_channels(builder, source, smoothed, gains);
   }
-  // What time has averaged away is noise, and stays away.
-  if (texture != nullptr)
-    result = restore_texture(builder, source, result, texture, options.keep_texture, amount);
-  return result;
+  // Texture comes back from the temporal mean, so the noise that this removed stays away.
+  ImageRef mask = texture_mask(builder, input, noisy.noise, options.keep_texture);
+  result = blend_channels(builder, source, result, [=](int) { return mask; });
+  return blend_channels(
+      builder, input, result, [](int) { return nullptr; }, amount);
 }
 
 }  // namespace
@@ -48,7 +48,8 @@ PictureRef smooth(Builder& builder, const PictureRef& input, Options options, do
 void SmoothFrameJob::build(Builder& builder) const {
   const PictureRef input = unpack_frame(builder, frame, options.chroma_role());
   PictureRef result = smooth(builder, input, options, noise_level, planner);
-  if (regions) result = fade_outside_regions(builder, input, result, *regions);
+  const auto mask = [&](int i) { return region_mask(builder, *regions, result, i); };
+  if (regions) result = blend_channels(builder, input, result, mask);
   pack_frame(builder, result, frame, RgbPacking::kChanges);
 }
 

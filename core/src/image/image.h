@@ -49,10 +49,19 @@ struct SampleRange {
   float low = 0;  // No finite sample lies outside [low, high].
   float high = 0;
   bool finite = true;  // No sample is NaN or infinite.
+
+  // The samples have 16 bits, but come from 8-bit video. Their lowest bits are finer than anyone
+  // can see, so kernels may work on them in 16-bit lanes.
+  bool fixed_point = false;
+
+  // What a sample of 1 stands for in the units above. Only a fixed-point mean of bytes has another.
+  float step = 1;
 };
 
 // A channel of a picture. Maps that are derived from one, such as gains, are plain images.
-struct BoundedImage : Image, SampleRange {};
+struct BoundedImage : Image, SampleRange {
+  [[nodiscard]] bool suits_fixed_point() const { return type == SampleType::kU8 || fixed_point; }
+};
 
 // The rows of our own images are padded for vector loops. They may be written up to a multiple of
 // this many samples, and read for this many from any sample.

@@ -23,6 +23,10 @@ struct Zoom {
   // With 1, both axes are first enlarged by half. With -1, they are last taken to two thirds. Both
   // weigh by tents.
   int thirds = 0;
+
+  // Where all the samples that a result takes are missing, so is the result. Otherwise it is their
+  // plain mean.
+  bool keeps_missing = false;
 };
 
 // The samples of an axis that a result's sample takes, when it fits.

@@ -11,13 +11,24 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
+// Lane i of each is pixel 2i or 2i + 1.
+struct PixelPairs {
+  Floats even;
+  Floats odd;
+};
+
+// Linear interpolation to twice the width, for the samples from x on.
+HWY_INLINE PixelPairs doubled(const float* row, std::ptrdiff_t x) {
+  const Floats own = at(row, x) * all(0.75F);
+  return {hn::MulAdd(at(row, x - 1), all(0.25F), own), hn::MulAdd(at(row, x + 1), all(0.25F), own)};
+}
+
 HWY_INLINE int double_row(const float* from, int width, float* HWY_RESTRICT to,
                           const RowAhead<> ahead) {
   for (std::ptrdiff_t x = 0; x < width; x += kLanes) {
     ahead.fetch(x);
-    const Floats own = at(from, x) * all(0.75F);
-    hn::StoreInterleaved2(hn::MulAdd(at(from, x - 1), all(0.25F), own),
-                          hn::MulAdd(at(from, x + 1), all(0.25F), own), kFloat, to + 2 * x);
+    const PixelPairs pairs = doubled(from, x);
+    hn::StoreInterleaved2(pairs.even, pairs.odd, kFloat, to + 2 * x);
   }
   return 2 * width;
 }

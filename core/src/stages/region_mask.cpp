@@ -45,20 +45,11 @@ void fill_mask_row(const Regions& regions, const Rect& frame, const Subsampling&
 
 }  // namespace
 
-void fade_strip(Strip& strip, const Regions& regions, const Rect& frame, const Subsampling& chroma,
-                const Image& original, const Image& filtered, const ImageStrip& result) {
-  auto* shares = strip.scratch.take<float>(result.width);
-  for (int y = result.top; y < result.bottom; ++y) {
-    fill_mask_row(regions, frame, chroma, result.area.left, result.area.top + y, result.width,
-                  shares);
-    for_sample_type(original.type, [&]<typename T>(T) HWY_ATTR {
-      store_row(result.row<T>(y), result.width,
-                [&, before = original.row<T>(y), after = filtered.row<T>(y)](int x) HWY_ATTR {
-                  const Floats base = load_floats(before + x);
-                  return hn::MulAdd(hn::Load(kFloat, shares + x), load_floats(after + x) - base,
-                                    base);
-                });
-    });
+void fill_mask(Strip& /*strip*/, const Regions& regions, const Rect& frame,
+               const Subsampling& chroma, const ImageStrip& mask) {
+  for (int y = mask.top; y < mask.bottom; ++y) {
+    fill_mask_row(regions, frame, chroma, mask.area.left, mask.area.top + y, mask.width,
+                  mask.row<float>(y));
   }
 }
 
@@ -68,18 +59,17 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fbl {
 
-HWY_EXPORT(fade_strip);
+HWY_EXPORT(fill_mask);
 
-PictureRef fade_outside_regions(Builder& builder, const PictureRef& original,
-                                const PictureRef& filtered, const Regions& regions) {
-  const Rect frame{0, 0, original.image(0)->width, original.image(0)->height};
-  return filtered.with_images([&](int i) {
-    ImageRef result = builder.image(original.image(i)->result());
-    builder.add_kernel("regions", FBL_DISPATCH(fade_strip), std::cref(regions), frame,
-                       original.subsampling_of(i), reads(original.image(i)),
-                       reads(filtered.image(i)), writes(result));
-    return result;
-  });
+ImageRef region_mask(Builder& builder, const Regions& regions, const PictureRef& picture,
+                     int channel) {
+  const Rect frame{0, 0, picture.image(0)->width, picture.image(0)->height};
+  ImageRef mask = builder.image(picture.image(channel)->float_map());
+  builder
+      .add_kernel("region mask", FBL_DISPATCH(fill_mask), std::cref(regions), frame,
+                  picture.subsampling_of(channel), writes(mask))
+      .inputs = {reads(picture.image(channel))};  // So that it runs no sooner than that is made.
+  return mask;
 }
 
 }  // namespace fbl

@@ -14,8 +14,9 @@ struct Regions {
   int feather = 0;
 };
 
-// Keeps `filtered` inside the regions, and fades it to `original` over the feather around them.
-PictureRef fade_outside_regions(Builder& builder, const PictureRef& original,
-                                const PictureRef& filtered, const Regions& regions);
+// A map of gains at a channel's size: each region's strength inside it, fading to 0 over the
+// feather around it.
+ImageRef region_mask(Builder& builder, const Regions& regions, const PictureRef& picture,
+                     int channel);
 
 }  // namespace fbl

@@ -45,7 +45,9 @@ void resample_strip(Strip& strip, const BoundedImage& image, const BoundedImage&
   ResampledRows means(image, zoom, strip.scratch, output);
   if (weights.width == 0 && image.finite) {
     for (int y = output.top; y < output.bottom; ++y)
-      write_resampled(output, y, [row = means.row(y)](int x) HWY_ATTR { return at(row, x); });
+      write_resampled(output, y, [row = means.row(y), step = image.step](int x) HWY_ATTR {
+        return at(row, x) * all(step);
+      });
     return;
   }
   auto* scratch = strip.scratch.take<float>(2 * round_up(image.width, kLanes));
@@ -54,8 +56,10 @@ void resample_strip(Strip& strip, const BoundedImage& image, const BoundedImage&
                        WeighedSamples{&weights, false, scratch});
   for (int y = output.top; y < output.bottom; ++y) {
     write_resampled(
-        output, y, [mean = means.row(y), sum = sums.row(y), total = totals.row(y)](int x) HWY_ATTR {
-          return hn::IfThenElse(at(total, x) > all(0), at(sum, x) / at(total, x), at(mean, x));
+        output, y,
+        [=, mean = means.row(y), sum = sums.row(y), total = totals.row(y)](int x) HWY_ATTR {
+          const Floats unweighted = zoom.keeps_missing ? hn::NaN(kFloat) : at(mean, x);
+          return hn::IfThenElse(at(total, x) > all(0), at(sum, x) / at(total, x), unweighted);
         });
   }
 }

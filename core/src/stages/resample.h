@@ -9,7 +9,7 @@ namespace fbl {
 Input reads(ImageRef image, const Zoom& zoom);
 
 // Images may have any types, and their borders repeat. A sample counts by its weight, if weights
-// are given, and not at all unless it is finite. Where none counts, all count alike.
+// are given, and not at all unless it is finite.
 ImageRef resample(Builder& builder, ImageRef input, const Zoom& zoom, const ImageSpec& output,
                   ImageRef weights = nullptr);
 

@@ -10,8 +10,6 @@
 #define HWY_TARGET_INCLUDE "stages/texture_mask.cpp"
 #include <hwy/foreach_target.h>
 
-#include "engines/pass/write_row-inl.h"
-#include "image/resample-inl.h"
 #include "stages/noise/model-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -28,7 +26,7 @@ void find_detail(Strip& /*strip*/, const Image& image, const Image& blurred,
 
 // From the detail's mean size to the mask. Its samples are means over `side` by `side` pixels.
 void judge_detail(Strip& /*strip*/, const SampleRange& frame, const Noise& frame_noise, int side,
-                  const Image& detail, const Image& levels, const ImageStrip& mask) {
+                  float share, const Image& detail, const Image& levels, const ImageStrip& mask) {
   // Shares of the level. Skin is mostly under the first, and hair over the second.
   constexpr float kSmooth = 0.026F;
   constexpr float kBusy = 0.046F;
@@ -47,32 +45,11 @@ void judge_detail(Strip& /*strip*/, const SampleRange& frame, const Noise& frame
           all(1) / (hn::ZeroIfNegative(finite_or_zero(at(around, x) - all(black))) + all(toe));
       const Floats size = at(sizes, x) * scale;
       const Floats chance = sigma_at(noise, at(around, x)) * scale;
-      out[0] = ramp(hn::Sqrt(hn::ZeroIfNegative(hn::NegMulAdd(chance, chance, size * size))),
-                    kSmooth, kBusy);
+      const Floats texture =
+          hn::Sqrt(hn::ZeroIfNegative(hn::NegMulAdd(chance, chance, size * size)));
+      out[0] = hn::NegMulAdd(ramp(texture, kSmooth, kBusy), all(share), all(1));
     };
   });
-}
-
-void restore_busy(Strip& strip, const Image& source, const Image& smoothed, const Image& busy,
-                  Zoom zoom, float share, const BoundedImage& original, float amount,
-                  const ImageStrip& result) {
-  const int width = smoothed.width;
-  const Output output{original, result, original, amount};
-  ResampledRows mask_rows(busy, zoom, strip.scratch);
-  auto* changes = strip.scratch.take<float>(width);
-  for (int y = result.top; y < result.bottom; ++y) {
-    load_row(source, 0, y, width, changes);
-    for_sample_type(smoothed.type, [&]<typename T>(T) HWY_ATTR {
-      store_row(changes, round_up(width, kLanes),
-                [=, frame = output.source.row<T>(y), after = smoothed.row<T>(y),
-                 row = mask_rows.row(y)](int x) HWY_ATTR {
-                  const Floats back = finite_or_zero(at(changes, x) - load_floats(after + x));
-                  return hn::MulAdd(back, at(row, x) * all(share),
-                                    load_floats(after + x) - load_floats(frame + x));
-                });
-    });
-    write_row(output, 0, y, width, changes);
-  }
 }
 
 }  // namespace fbl::HWY_NAMESPACE
@@ -83,9 +60,9 @@ namespace fbl {
 
 HWY_EXPORT(find_detail);
 HWY_EXPORT(judge_detail);
-HWY_EXPORT(restore_busy);
 
-ImageRef texture_mask(Builder& builder, const PictureRef& picture, const PictureNoise& noise) {
+ImageRef texture_mask(Builder& builder, const PictureRef& picture, const PictureNoise& noise,
+                      double share) {
   // In pixels of a frame that is 480 high, where a face is about 250 wide: the size of the detail,
   // and of the area over which it is averaged.
   constexpr double kDetail = 2;
@@ -94,8 +71,9 @@ ImageRef texture_mask(Builder& builder, const PictureRef& picture, const Picture
   constexpr double kTallest = 4.0 / 3;  // A face in an upright frame goes by its width.
   constexpr double kFinest = 0.7;       // Of such a pixel, in those that are measured.
 
-  const int channel =
-      picture.channels_without_chroma() / 2;  // Of red, green and blue, green is most like luma.
+  if (share == 0) return nullptr;
+  // Of red, green and blue, green is most like luma.
+  const int channel = picture.channels_without_chroma() / 2;
   ImageRef image = picture.image(channel);
   double unit =
       std::max(std::min<double>(image->height, kTallest * image->width) / kHeight, kFinest);
@@ -109,23 +87,9 @@ ImageRef texture_mask(Builder& builder, const PictureRef& picture, const Picture
   detail = gaussian_blur(builder, detail, kArea * unit);
   ImageRef mask = builder.image(small->like());
   builder.add_kernel("texture mask", FBL_DISPATCH(judge_detail), std::cref(*image->range),
-                     std::cref(noise[channel].estimate->measured), 1 << halvings, reads(detail),
-                     reads(levels), writes(mask));
+                     std::cref(noise[channel].estimate->measured), 1 << halvings,
+                     static_cast<float>(share), reads(detail), reads(levels), writes(mask));
   return mask;
-}
-
-PictureRef restore_texture(Builder& builder, const PictureRef& source, const PictureRef& smoothed,
-                           ImageRef mask, double share, const Amount& amount) {
-  return smoothed.with_images([&](int i) {
-    ImageRef original = amount.original.image(i);
-    const Zoom zoom{std::ilogb(original->scale_x / mask->scale_x),
-                    std::ilogb(original->scale_y / mask->scale_y)};
-    ImageRef result = builder.image(original->result());
-    builder.add_kernel("blend", FBL_DISPATCH(restore_busy), reads(source.image(i)),
-                       reads(smoothed.image(i)), reads(mask, zoom), zoom, static_cast<float>(share),
-                       reads(original), amount.value, writes(result));
-    return result;
-  });
 }
 
 }  // namespace fbl

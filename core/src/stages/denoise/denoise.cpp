@@ -34,8 +34,8 @@ Options coarse_options(const Options& options, const Treatment& treatment) {
 
 }  // namespace
 
-PictureRef denoise(Builder& builder, NoisyPicture source, const Options& options,
-                   const Amount& amount) {
+PictureRef denoise(Builder& builder, NoisyPicture source, const PictureRef& frame,
+                   const Options& options) {
   if (options.denoise != 1)
     source.noise =
         map_noise(builder, scale_noise(builder, source.noise, static_cast<float>(options.denoise)));
@@ -67,7 +67,8 @@ PictureRef denoise(Builder& builder, NoisyPicture source, const Options& options
   return picture.with_images([&](int i) {
     const bool is_chroma = i >= full_size;
     return collapse_pyramid(builder, source, i, pyramids[i], (is_chroma ? chroma : coarse).image(i),
-                            {fine_share, (is_chroma ? kChroma : treatment).caution}, amount);
+                            {fine_share, (is_chroma ? kChroma : treatment).caution},
+                            frame.image(i)->result());
   });
 }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "stages/amount.h"
 #include "stages/temporal/temporal_filter.h"
 
 namespace fbl {
@@ -26,6 +25,6 @@ struct WienerTuning {
 // gets a Wiener gain, which is high where its power in a block is no more than its noise's.
 ImageRef collapse_pyramid(Builder& builder, const NoisyPicture& source, int channel,
                           const Pyramid& pyramid, ImageRef filtered, const WienerTuning& tuning,
-                          const Amount& amount);
+                          const ImageSpec& result);
 
 }  // namespace fbl

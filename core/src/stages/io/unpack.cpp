@@ -65,9 +65,11 @@ ImageRef chroma_image_for(Builder& builder, const Frame& frame) {
     return image_for(builder, frame.planes[1], 1.0 / (1 << frame.chroma.x.shift),
                      1.0 / (1 << frame.chroma.y.shift));
   // The U and V of RGB have 16 bits at every depth.
-  return image_for(
+  ImageRef image = image_for(
       builder,
       {.width = frame.width(), .height = frame.height(), .type = SampleType::kU16, .bits = 16});
+  image->range->fixed_point = frame.planes[0].bits == 8;
+  return image;
 }
 
 // `top` is the highest legal level at 8 bits.

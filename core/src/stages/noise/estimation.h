@@ -4,15 +4,11 @@
 
 #include "engines/pass/options.h"
 #include "image/alignment.h"
-#include "image/zoom.h"
 #include "stages/noise/model.h"
 #include "stages/picture_ref.h"
 #include "stages/temporal/history.h"
 
 namespace fbl {
-
-// From a map of blocks to pixels. Two rows share their values, which change slowly.
-inline constexpr Zoom kToRowPairs{2, 1};
 
 // What a frame shows of one channel's noise.
 struct NoiseEstimate {

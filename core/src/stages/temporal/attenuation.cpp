@@ -4,14 +4,12 @@
 
 #include "stages/blur.h"
 #include "stages/noise/differences.h"
-#include "stages/resample.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "stages/temporal/attenuation.cpp"
 #include <hwy/foreach_target.h>
 
-#include "engines/pass/write_row-inl.h"
-#include "image/resample-inl.h"
+#include "image/float_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -35,23 +33,6 @@ void find_attenuation(Strip& /*strip*/, const ChannelNoise& noise, const Image& 
   });
 }
 
-void apply_changes(Strip& strip, const BoundedImage& source, const Image& smoothed,
-                   const Image& gains, const BoundedImage& base, float amount,
-                   const ImageStrip& result) {
-  const Output output{source, result, base, amount};
-  ResampledRows gain_rows(gains, kToRowPairs, strip.scratch);
-  auto* changes = strip.scratch.take<float>(smoothed.width);
-  for (int y = result.top; y < result.bottom; ++y) {
-    for_sample_type(smoothed.type, [&]<typename T>(T) HWY_ATTR {
-      store_row(
-          changes, round_up(smoothed.width, kLanes),
-          [after = smoothed.row<T>(y), before = source.row<T>(y), row = gain_rows.row(y / 2)](int x)
-              HWY_ATTR { return (load_floats(after + x) - load_floats(before + x)) * at(row, x); });
-    });
-    write_row(output, 0, y, smoothed.width, changes);
-  }
-}
-
 }  // namespace fbl::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -59,24 +40,18 @@ HWY_AFTER_NAMESPACE();
 namespace fbl {
 
 HWY_EXPORT(find_attenuation);
-HWY_EXPORT(apply_changes);
 
-PictureRef attenuate(Builder& builder, const NoisyPicture& means, const PictureRef& smoothed,
-                     const Amount& amount) {
+ImageRef attenuation_gains(Builder& builder, const NoisyPicture& means, const PictureRef& smoothed,
+                           int channel) {
   constexpr double kBlurSigma = 0.6;  // In blocks: just enough to hide them.
-  return smoothed.with_images([&](int i) {
-    ImageRef mean = means.picture.image(i);
-    ImageRef changes =
-        block_differences(builder, smoothed.image(i), means.noise[i], {mean}).squares;
-    ImageRef blurred = gaussian_blur(builder, changes, kBlurSigma);
-    ImageRef gains = builder.image(blurred->like());
-    builder.add_kernel("attenuation", FBL_DISPATCH(find_attenuation), means.noise[i],
-                       reads(blurred), reads(means.variances[i]), writes(gains));
-    ImageRef result = builder.image(mean->result());
-    builder.add_kernel("blend", FBL_DISPATCH(apply_changes), reads(mean), reads(smoothed.image(i)),
-                       reads(gains, kToRowPairs), amount.base(i), amount.value, writes(result));
-    return result;
-  });
+  const ChannelNoise& noise = means.noise[channel];
+  const BlockDifferences changes =
+      block_differences(builder, smoothed.image(channel), means.picture.image(channel), noise);
+  ImageRef blurred = gaussian_blur(builder, changes.squares, kBlurSigma);
+  ImageRef gains = builder.image(blurred->like());
+  builder.add_kernel("attenuation", FBL_DISPATCH(find_attenuation), noise, reads(blurred),
+                     reads(means.variances[channel]), writes(gains));
+  return gains;
 }
 
 }  // namespace fbl

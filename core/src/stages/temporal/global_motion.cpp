@@ -31,7 +31,7 @@ class CameraTracker {
     patches_.cut(frame, weights, 1, 1);  // So that the second frame allocates nothing.
   }
 
-  Alignment follow(const BoundedImage& frame, const Image& weights, const FixedPointImage& mean,
+  Alignment follow(const BoundedImage& frame, const Image& weights, const BoundedImage& mean,
                    HistoryState& history, ThreadPool& thread_pool);
 
  private:
@@ -52,7 +52,7 @@ class CameraTracker {
   Patches patches_;
 
   // Of the current frame.
-  FixedPointImage mean_;
+  BoundedImage mean_;
   float unit_ = 1;
   Patches::Matches matches_{};
 };
@@ -125,7 +125,7 @@ float CameraTracker::find_gain(float black) {
 }
 
 Alignment CameraTracker::follow(const BoundedImage& frame, const Image& weights,
-                                const FixedPointImage& mean, HistoryState& history,
+                                const BoundedImage& mean, HistoryState& history,
                                 ThreadPool& thread_pool) {
   // By how much the cost must fall, times the root of the patches' number. Noise alone seldom does
   // that.
@@ -175,7 +175,7 @@ const Alignment& estimate_global_motion(Builder& builder, const PictureRef& pict
   const auto estimate = [&tracker, &motion, picture, history](FrameContext& context) {
     const BoundedImage frame = view_of(picture.image(0));
     const Image weights = view_of(picture.weights);
-    const FixedPointImage mean{view_of(history.channels[0].mean), history.channels[0].step};
+    const BoundedImage mean = view_of(history.channels[0].mean);
     if (history.state->continuity == Continuity::kRestart)
       tracker.begin(frame, weights, context.thread_pool);
     if (history.state->continuity == Continuity::kContinue)

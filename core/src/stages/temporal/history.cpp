@@ -5,37 +5,32 @@
 namespace fbl {
 namespace {
 
-// 0 stands for floats.
-float step_of_mean(const PictureRef& picture, int channel, bool unrounded) {
-  // With so many steps to each of the picture's, rounding never stops a mean short of its target.
-  // The U and V of 8-bit RGB have them already.
-  constexpr int kStepsPerLevel = 256;
-  ImageRef image = picture.image(channel);
-  if (picture.is_chroma(channel) && image->type == SampleType::kU16 &&
-      image->range->max_value / kStepsPerLevel >= picture.image(0)->range->max_value) {
-    return 1;
-  }
-  return image->type == SampleType::kU8 && picture.weights == nullptr && !unrounded
-             ? ChannelHistory::kByteStep
-             : 0;
+ImageSpec spec_of_mean(Builder& builder, ImageRef image, bool has_weights) {
+  ImageSpec mean = image->like();
+  const bool has_bytes = image->type == SampleType::kU8;
+  const bool fixed_point = !has_weights && (has_bytes || image->range->fixed_point);
+  mean.type = fixed_point ? SampleType::kU16 : SampleType::kF32;
+  if (!fixed_point || !has_bytes) return mean;
+  mean.range = &builder.value<SampleRange>(*image->range);
+  mean.range->fixed_point = true;
+  mean.range->step = 1.0F / 256;
+  return mean;
 }
 
 }  // namespace
 
-History history_of(Builder& builder, const PictureRef& picture, bool unrounded) {
+History history_of(Builder& builder, const PictureRef& picture) {
   auto& state = builder.state<HistoryState>();
   History history{&state};
   ShortList<HistoryState::Format, kFrameChannels> formats;
   for (int i = 0; i < picture.size(); ++i) {
     ImageRef image = picture.image(i);
-    const float step = step_of_mean(picture, i, unrounded);
-    formats.push_back({image->width, image->height, image->type, image->range->max_value, step});
-    ImageSpec mean = image->like();
-    mean.type = step > 0 ? SampleType::kU16 : SampleType::kF32;
-    history.channels.push_back(
-        {builder.persistent_image(mean, state.means[i]), step > 0 ? step : 1,
-         builder.persistent_image(image->float_map().reduced(kNoiseBlock, kNoiseBlock),
-                                  state.variances[i])});
+    const ImageSpec mean = spec_of_mean(builder, image, picture.weights != nullptr);
+    const ImageSpec variance = image->float_map().reduced(kNoiseBlock, kNoiseBlock);
+    formats.push_back(
+        {image->width, image->height, image->type, image->range->max_value, mean.type});
+    history.channels.push_back({builder.persistent_image(mean, state.means[i]),
+                                builder.persistent_image(variance, state.variances[i])});
   }
   if (std::exchange(state.formats, formats) != formats) state.has_frame = false;
   return history;

@@ -22,7 +22,7 @@ struct HistoryState {
     int height = 0;
     SampleType type = SampleType::kU8;
     int max_value = 0;
-    float step = 0;
+    SampleType mean_type = SampleType::kF32;
 
     bool operator==(const Format&) const = default;
   };
@@ -42,12 +42,9 @@ struct HistoryState {
   std::array<Buffer, kFrameChannels> variances;
 };
 
-// A channel's recursive mean over earlier frames. It has gaps where nothing has been seen.
+// A channel's recursive mean over earlier frames. Pixels that have not been seen are missing.
 struct ChannelHistory {
-  static constexpr float kByteStep = 1.0F / 256;
-
-  ImageRef mean = nullptr;      // In floats, or in 16-bit fixed point.
-  float step = 1;               // What 1 stands for in the mean.
+  ImageRef mean = nullptr;  // In fixed point for 8-bit video without weights, or else in floats.
   ImageRef variance = nullptr;  // For each block: the mean's noise variance, over a frame's.
 };
 
@@ -56,9 +53,8 @@ struct History {
   ShortList<ChannelHistory, kFrameChannels> channels{};
 };
 
-// The history of such pictures. It survives a change of settings, but not one of format. Unless
-// `unrounded` means are wanted, those of bytes are kept in fixed point.
-History history_of(Builder& builder, const PictureRef& picture, bool unrounded);
+// The history of such pictures. It survives a change of settings, but not one of format.
+History history_of(Builder& builder, const PictureRef& picture);
 
 // Chroma moves by fewer of its samples, and a change of exposure leaves it alone.
 Alignment motion_of_channel(const Alignment& motion, const PictureRef& picture, int channel);

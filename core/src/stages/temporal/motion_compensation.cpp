@@ -141,7 +141,7 @@ void compensate_motion(Builder& builder, const PictureRef& picture, const Histor
         HWY_DYNAMIC_DISPATCH(fill_with_missing)(view(0));
       const Alignment own = motion_of_channel(motion, picture, i);
       if (history.state->continuity != Continuity::kContinue || own.idle()) continue;
-      moving.push_back({view(0), view(1), own, history.channels[i].step});
+      moving.push_back({view(0), view(1), own, view(0).step});
       moving.push_back({view(2), view(3), {own.right / kNoiseBlock, own.down / kNoiseBlock}});
     }
     move_in_place(moving, context.thread_pool);

@@ -22,7 +22,7 @@ void load_patches(const Image& image, const Image& weights, std::span<Patches::P
 // What a moved patch covers of an image that may have gaps, with a pixel more on each side.
 class CoveredPixels {
  public:
-  CoveredPixels(const FixedPointImage& image, int left, int top) {
+  CoveredPixels(const BoundedImage& image, int left, int top) {
     for_mean_type(image, [&]<typename T>(T) HWY_ATTR {
       for (int j = -1; j <= Patches::kHeight; ++j) {
         const T* samples = image.row<T>(top + j) + left - 1;
@@ -41,8 +41,8 @@ class CoveredPixels {
   std::array<float, kPitch*(Patches::kHeight + 2)> pixels_;
 };
 
-void compare_patches(std::span<const Patches::Patch> patches, const FixedPointImage& other,
-                     int right, int down, float unit, Patches::Match* match) {
+void compare_patches(std::span<const Patches::Patch> patches, const BoundedImage& other, int right,
+                     int down, float unit, Patches::Match* match) {
   const auto total = [](Floats values)
                          HWY_ATTR { return hn::GetLane(hn::SumOfLanes(kFloat, values)); };
   for (const Patches::Patch& patch : patches) {
@@ -64,9 +64,9 @@ void compare_patches(std::span<const Patches::Patch> patches, const FixedPointIm
   }
 }
 
-Patches::Slopes sum_patch_slopes(std::span<const Patches::Patch> patches,
-                                 const FixedPointImage& other, int right, int down, float unit,
-                                 const Patches::Match* match, float least_variance) {
+Patches::Slopes sum_patch_slopes(std::span<const Patches::Patch> patches, const BoundedImage& other,
+                                 int right, int down, float unit, const Patches::Match* match,
+                                 float least_variance) {
   Floats sums[5];
   for (Floats& sum : sums) sum = all(0);
   constexpr std::ptrdiff_t kPitch = CoveredPixels::kPitch;
@@ -125,13 +125,13 @@ void Patches::cut(const Image& image, const Image& weights, int margin_x, int ma
   HWY_DYNAMIC_DISPATCH(load_patches)(image, weights, std::span(patches_).first(count_));
 }
 
-void Patches::compare(const FixedPointImage& other, int right, int down, float unit,
+void Patches::compare(const BoundedImage& other, int right, int down, float unit,
                       Matches& matches) const {
   HWY_DYNAMIC_DISPATCH(compare_patches)
   (std::span(patches_).first(count_), other, right, down, unit, matches.data());
 }
 
-Patches::Slopes Patches::slopes(const FixedPointImage& other, int right, int down, float unit,
+Patches::Slopes Patches::slopes(const BoundedImage& other, int right, int down, float unit,
                                 const Matches& matches, float least_variance) const {
   return HWY_DYNAMIC_DISPATCH(sum_patch_slopes)(std::span(patches_).first(count_), other, right,
                                                 down, unit, matches.data(), least_variance);

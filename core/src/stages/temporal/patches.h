@@ -8,11 +8,6 @@
 
 namespace fbl {
 
-// An image in floats, or in 16 bits where 1 stands for `step`.
-struct FixedPointImage : Image {
-  float step = 1;
-};
-
 // Small pieces of a picture, spread evenly over it, to compare with another at whole shifts.
 class Patches {
  public:
@@ -33,8 +28,7 @@ class Patches {
   [[nodiscard]] int count() const { return count_; }
 
   // With an image that may have gaps, moved right and down by less than the margins.
-  void compare(const FixedPointImage& other, int right, int down, float unit,
-               Matches& matches) const;
+  void compare(const BoundedImage& other, int right, int down, float unit, Matches& matches) const;
 
   // Means over the patches, each of which counts by 1 / (its variance + `least_variance`), of the
   // products that Lucas and Kanade fit a small shift to. The matches are those at the same shift.
@@ -44,7 +38,7 @@ class Patches {
         steps;      // Its steps between neighbours, times the picture's, whose noise is another.
     float product;  // Of the two slopes.
   };
-  [[nodiscard]] Slopes slopes(const FixedPointImage& other, int right, int down, float unit,
+  [[nodiscard]] Slopes slopes(const BoundedImage& other, int right, int down, float unit,
                               const Matches& matches, float least_variance) const;
 
   struct Patch {

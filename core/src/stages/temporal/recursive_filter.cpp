@@ -1,103 +1,162 @@
 #include "stages/temporal/recursive_filter.h"
 
-#include <algorithm>
-#include <cmath>
+#include <cstdint>
 
-#include "stages/blur.h"
-#include "stages/noise/differences.h"
 #include "stages/resample.h"
+#include "stages/temporal/kalman_gain.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "stages/temporal/recursive_filter.cpp"
 #include <hwy/foreach_target.h>
 
+#include "image/fixed_point-inl.h"
+#include "image/missing-inl.h"
 #include "image/resample-inl.h"
-#include "stages/temporal/mean_rows-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
+namespace {
 
-// A Kalman filter for each block, in units of the noise. Its process noise is what the differences
-// hold beyond the frame's noise and the mean's. `leader` is the first channel's gain, or has no
-// data.
-void find_kalman_gains(Strip& /*strip*/, const HistoryState& history, const NoiseEstimate& noise,
-                       double window, const Image& means, const Image& squares, const Image& leader,
-                       const ImageStrip& gains, const ImageStrip& variances) {
-  // What chance adds to the two measures, which is more for coarse noise, since a block has fewer
-  // grains.
-  constexpr float kRoughChance = 0.23F;
-  constexpr float kSmoothChance = 0.05F;
-  // A smooth change counts far more, since the spatial filter would have left little noise there.
-  constexpr float kRoughGain = 2.5F;
-  constexpr float kSmoothGain = 16;
-  // A little more than Kalman's share, which never reaches 1, so that what surely moves leaves no
-  // trace.
-  constexpr float kMore = 1.15F;
-  // Of the leader's share. More keeps noise wherever only the luma changes, and less lets faint
-  // colour trail.
-  constexpr float kLed = 0.4F;
-  constexpr float kLeastVariance = 0.02F;  // Motion compensation overshoots.
-  if (history.continuity == Continuity::kRepeat) return;
-  const bool stale = noise.is_stale;
-  const float least_share = history.continuity == Continuity::kRestart ? 1
-                            : stale                                    ? 0
-                                    : static_cast<float>(1 / (1 + window));
-  const float coarseness = noise.limited.coarseness();
-  const float root = std::sqrt(coarseness);
-  fill_rows(std::array{gains, variances}, [&](int y) HWY_ATTR {
-    return [=, means = means.row<float>(y), squares = squares.row<float>(y),
-            led = leader.data != nullptr ? leader.row<float>(y) : nullptr,
-            variances = variances.row<float>(y)](int x, Floats* out) HWY_ATTR {
-      // A block that came into view has a gap, and so no history.
-      const Floats variance = hn::IfThenElse(
-          at(variances, x) < all(1), hn::Max(at(variances, x), all(kLeastVariance)), all(1));
-      const Floats expected = variance + all(1);
-      const Floats rough = hn::NegMulAdd(expected, all(1 + kRoughChance * root), at(squares, x));
-      const Floats smooth =
-          hn::NegMulAdd(expected, all(kSmoothChance * coarseness), at(means, x) * at(means, x));
-      const Floats doubt =
-          hn::MulAdd(hn::ZeroIfNegative(rough), all(kRoughGain),
-                     hn::MulAdd(hn::ZeroIfNegative(smooth), all(kSmoothGain / coarseness),
-                                stale ? all(0) : variance));
-      const Floats share = hn::Max(
-          hn::Max(hn::Min(all(kMore) * doubt / (doubt + all(kMore)), all(1)), all(least_share)),
-          led != nullptr ? at(led, x) * all(kLed) : all(0));
-      const Floats rest = all(1) - share;
-      out[0] = share;
-      out[1] = stale ? hn::MulAdd(rest, variance, share)
-                     : hn::Min(hn::MulAdd(rest * rest, doubt, share * share), all(1));
-    };
-  });
+// Noise hardly reaches so many sigmas, so a pixel that does has moved by itself. Between the two,
+// the weight of its mean falls to 0.
+constexpr float kOutlierSigmas = 3.9F;
+constexpr float kSureOutlierSigmas = 5.4F;
+constexpr float kRampSigmas = kSureOutlierSigmas - kOutlierSigmas;
+
+template <typename T>
+HWY_INLINE void update_float_row(const MaskedRow<T> samples, const float* gains,
+                                 const float* sigmas, const Image& mean, int y) {
+  // A missing pixel keeps its mean, unless its block moves so much that it has this gain.
+  constexpr float kMovingGain = 0.7F;
+  float* HWY_RESTRICT means = mean.row<float>(y);
+  const RowAhead<Access::kWrite> next(mean, y + 1);
+  for (int x = 0, width = mean.width; x < width; x += kLanes) {
+    next.fetch(x);
+    const Floats sample = samples(x);
+    const Floats old = at(means, x);
+    const Floats difference = old - sample;
+    const Floats inlier = hn::NegMulAdd(hn::Abs(difference) / at(sigmas, x), all(1 / kRampSigmas),
+                                        all(kSureOutlierSigmas / kRampSigmas));
+    const Floats old_weight = hn::Min(all(1) - at(gains, x), inlier);
+    // The comparison fails too if either is missing.
+    const Floats updated =
+        hn::IfThenElse(inlier > all(0), hn::MulAdd(old_weight, difference, sample), sample);
+    const auto keeps_old = hn::AndNot(hn::IsFinite(sample), at(gains, x) < all(kMovingGain));
+    hn::Store(hn::IfThenElse(keeps_old, old, updated), kFloat, means + x);
+  }
+  pad_row(means, mean.width);
 }
 
-// `output` may have no data, unless the mean is of bytes.
+// The output stays within the frame's bounds, on which the engines rely.
+template <typename T>
+HWY_INLINE void copy_float_row(const BoundedImage& frame, const Image& mean, const Image& output,
+                               int y) {
+  const auto known = [samples = frame.row<T>(y), means = mean.row<float>(y), low = frame.low,
+                      high = frame.high](int x) HWY_ATTR {
+    const Floats sample = load_floats(samples + x);
+    return hn::IfThenElse(hn::IsFinite(at(means, x) - sample),
+                          hn::Clamp(at(means, x), all(low), all(high)), sample);
+  };
+  if (output.type != SampleType::kF32) return store_row(output.row<T>(y), frame.width, known);
+  store_row(output.row<float>(y), frame.width, known);
+  pad_row(output.row<float>(y), frame.width);
+}
+
+// The same two steps in 16-bit lanes.
+class FixedPointUpdate {
+ public:
+  FixedPointUpdate(const BoundedImage& frame, const BoundedImage& mean, Arena& arena)
+      : frame_(frame),
+        mean_(mean),
+        old_weights_(arena.take<std::uint16_t>(frame.width)),
+        slopes_(arena.take<std::uint16_t>(frame.width)) {}
+
+  // For the rows that follow, with a value for each two pixels.
+  HWY_INLINE void set_gains(const float* gains, const float* sigmas) const {
+    // From the mean's units, through a high multiply, to steps of the ramp.
+    const float slope = 65536 * mean_.step * kRampSteps / kRampSigmas;
+    store_twice(old_weights_, frame_.width, [=](std::ptrdiff_t i) HWY_ATTR {
+      return hn::NegMulAdd(at(gains, i), all(UINT16_MAX), all(UINT16_MAX));
+    });
+    store_twice(slopes_, frame_.width, [=](std::ptrdiff_t i) HWY_ATTR {
+      return hn::Min(all(slope) / at(sigmas, i), all(UINT16_MAX));
+    });
+  }
+
+  // Products are rounded towards the sample, so the mean always reaches one that stays.
+  template <typename T>
+  HWY_INLINE void update_row(int y) const {
+    constexpr auto kRampTop = static_cast<int>(kRampSteps * kSureOutlierSigmas / kRampSigmas);
+    const T* samples = frame_.row<T>(y);
+    const std::uint16_t* old_weights = old_weights_;
+    const std::uint16_t* slopes = slopes_;
+    auto* HWY_RESTRICT means = mean_.row<std::uint16_t>(y);
+    const RowAhead<Access::kWrite> next_means(mean_, y + 1);
+    const RowAhead next_samples(frame_, y + 1);
+    for (int x = 0, width = frame_.width; x < width; x += kShortLanes) {
+      next_means.fetch(x);
+      next_samples.fetch(x);
+      const Shorts sample = load_fixed(samples + x);
+      const Shorts old = load_fixed(means + x);
+      const Shorts above = hn::SaturatedSub(old, sample);
+      const Shorts below = hn::SaturatedSub(sample, old);
+      const Shorts steps = hn::SaturatedSub(all_shorts(kRampTop),
+                                            hn::MulHigh(above | below, load_fixed(slopes + x)));
+      const Shorts inlier =
+          hn::Min(steps, all_shorts(kRampSteps)) * all_shorts(UINT16_MAX / kRampSteps);
+      const Shorts weight =
+          hn::IfThenZeroElse(old == all_shorts(0), hn::Min(load_fixed(old_weights + x), inlier));
+      const Shorts updated = sample + hn::MulHigh(above, weight) - hn::MulHigh(below, weight);
+      hn::Store(hn::Max(updated, all_shorts(1)), kShort, means + x);
+    }
+  }
+
+  HWY_INLINE void copy_row_to_bytes(int y, const Image& output) const {
+    const std::uint16_t* means = mean_.row<std::uint16_t>(y);
+    auto* HWY_RESTRICT bytes = output.row<std::uint8_t>(y);
+    const Shorts low = all_shorts(static_cast<int>(frame_.low) << 8);
+    const Shorts high = all_shorts(static_cast<int>(frame_.high) << 8);
+    for (int x = 0, width = frame_.width; x < width; x += kShortLanes)
+      store_fixed(hn::Clamp(load_fixed(means + x), low, high), kShortLanes, bytes + x);
+  }
+
+ private:
+  static constexpr int kRampSteps = 32;  // With more, the slope of the least noise would not fit.
+
+  const BoundedImage& frame_;
+  const BoundedImage& mean_;
+  std::uint16_t* old_weights_;  // 1 less the gain.
+  std::uint16_t* slopes_;       // Of the ramp.
+};
+
+}  // namespace
+
+// `copy` may have no data. Two rows share their gains, which change slowly.
 void update_mean(Strip& strip, const HistoryState& history, const BoundedImage& frame,
                  const Image& weights, const Image& gains, const Image& sigmas,
-                 const ImageStrip& mean, float step, const Image& output) {
-  const bool repeated = history.continuity == Continuity::kRepeat;
-  ResampledRows gain_rows(gains, kToRowPairs, strip.scratch);
-  ResampledRows sigma_rows(sigmas, kToRowPairs, strip.scratch);
-  if (step != 1) {
-    const ByteMeanRows rows(frame, mean, strip.scratch);
-    for (int y = mean.top; y < mean.bottom; ++y) {
-      if (!repeated && (y % 2 == 0 || y == mean.top))
-        rows.weigh(gain_rows.row(y / 2), sigma_rows.row(y / 2));
-      if (!repeated) rows.take_in(y);
-      rows.copy(y, output);
-    }
-    return;
-  }
+                 const ImageStrip& mean, const Image& copy) {
+  const bool is_new = history.continuity != Continuity::kRepeat;
+  const bool fixed_point = mean.type == SampleType::kU16;
+  const Zoom zoom{fixed_point ? 1 : 2, 1};
+  ResampledRows gain_rows(gains, zoom, strip.scratch);
+  ResampledRows sigma_rows(sigmas, zoom, strip.scratch);
+  const FixedPointUpdate fixed(frame, mean, strip.scratch);
   auto* scratch = strip.scratch.take<float>(masked_row_pitch(frame.width));
-  const auto update = [&]<typename T, typename Mean>(T, Mean) HWY_ATTR {
-    for (int y = mean.top; y < mean.bottom; ++y) {
-      if (!repeated)
-        take_row_in<T, Mean>({frame, weights, y, scratch}, gain_rows.row(y / 2),
-                             sigma_rows.row(y / 2), mean, y);
-      if (output.data != nullptr) copy_mean_row<T, Mean>(frame, mean, output, y);
+  for (int y = mean.top; y < mean.bottom; ++y) {
+    if (fixed_point) {
+      if (y % 2 == 0 || y == mean.top) fixed.set_gains(gain_rows.row(y / 2), sigma_rows.row(y / 2));
+      if (is_new)
+        for_integer_type(frame.type, [&]<typename T>(T) HWY_ATTR { fixed.update_row<T>(y); });
+      if (copy.data != nullptr) fixed.copy_row_to_bytes(y, copy);
+      continue;
     }
-  };
-  if (mean.type == SampleType::kU16) return update(std::uint16_t{}, std::uint16_t{});
-  for_sample_type(frame.type, [&](auto sample) HWY_ATTR { update(sample, float{}); });
+    for_sample_type(frame.type, [&]<typename T>(T) HWY_ATTR {
+      if (is_new)
+        update_float_row<T>({frame, weights, y, scratch}, gain_rows.row(y / 2),
+                            sigma_rows.row(y / 2), mean, y);
+      if (copy.data != nullptr) copy_float_row<T>(frame, mean, copy, y);
+    });
+  }
 }
 
 }  // namespace fbl::HWY_NAMESPACE
@@ -106,38 +165,17 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fbl {
 
-HWY_EXPORT(find_kalman_gains);
 HWY_EXPORT(update_mean);
 
 namespace {
 
-// Where the first channel's gain `leader` shows motion, the others expect some.
-ImageRef kalman_gains(Builder& builder, ImageRef frame, const ChannelNoise& noise,
-                      const ChannelHistory& past, const HistoryState& history, double window,
-                      ImageRef leader) {
-  // In blocks. A wider blur spreads the noise of a moving edge, and a narrower one takes noise for
-  // motion.
-  constexpr double kBlurSigma = 0.9;
-  const bool has_gaps = past.mean->type == SampleType::kU16;
-  const BlockDifferences differences =
-      block_differences(builder, frame, noise, {past.mean, {}, has_gaps});
-  ImageRef means = gaussian_blur(builder, differences.means, kBlurSigma);
-  ImageRef squares = gaussian_blur(builder, differences.squares, kBlurSigma);
-  ImageRef gains = builder.image(past.variance->like());
-  builder.add_kernel("Kalman gain", FBL_DISPATCH(find_kalman_gains), std::cref(history),
-                     std::cref(*noise.estimate), window, reads(means), reads(squares),
-                     reads(leader), writes(gains), writes(past.variance));
-  return gains;
-}
-
-// Other stages read a mean in place if it has no gaps and the type that they want. Otherwise they
-// get a copy, which is what this returns.
-ImageRef copy_of_mean(Builder& builder, const PictureRef& frame, int channel,
-                      const ChannelHistory& past, bool unrounded) {
-  ImageRef image = frame.image(channel);
-  const bool may_have_missing = frame.weights != nullptr || image->type == SampleType::kF32;
-  if (!may_have_missing && (unrounded || past.mean->type == image->type)) return nullptr;
-  ImageSpec copy = image->like();
+// Other stages read a mean in place if no pixel of it is missing and it has the type that they
+// want. Otherwise they get a copy, which is what this returns.
+ImageRef copy_of_mean(Builder& builder, ImageRef frame, ImageRef weights, ImageRef mean,
+                      bool unrounded) {
+  const bool is_complete = weights == nullptr && frame->range->finite;
+  if (is_complete && (unrounded || mean->type == frame->type)) return nullptr;
+  ImageSpec copy = frame->like();
   if (unrounded) copy.type = SampleType::kF32;
   return builder.image(copy);
 }
@@ -146,6 +184,7 @@ ImageRef copy_of_mean(Builder& builder, const PictureRef& frame, int channel,
 
 PictureRef recursive_filter(Builder& builder, const PictureRef& frame, const PictureNoise& noise,
                             const History& history, double window, bool unrounded) {
+  constexpr Zoom kBlocksToPixels{2, 2};
   ImageRef leader = nullptr;
   return frame.with_images([&](int i) {
     const ChannelHistory& past = history.channels[i];
@@ -155,11 +194,11 @@ PictureRef recursive_filter(Builder& builder, const PictureRef& frame, const Pic
     ImageRef gains =
         kalman_gains(builder, frame.image(i), noise[i], past, *history.state, window, leader);
     if (i == 0) leader = gains;
-    ImageRef copy = copy_of_mean(builder, frame, i, past, unrounded);
+    ImageRef copy = copy_of_mean(builder, frame.image(i), frame.weights, past.mean, unrounded);
     builder
         .add_kernel("recursive filter", FBL_DISPATCH(update_mean), std::cref(*history.state),
-                    reads(frame.image(i)), reads(noise[i].weights), reads(gains, kToRowPairs),
-                    reads(noise[i].sigmas, kToRowPairs), writes(past.mean), past.step, writes(copy))
+                    reads(frame.image(i)), reads(noise[i].weights), reads(gains, kBlocksToPixels),
+                    reads(noise[i].sigmas, kBlocksToPixels), writes(past.mean), writes(copy))
         .needs_whole_frame = true;
     return copy != nullptr ? copy : past.mean;
   });

@@ -12,7 +12,7 @@ NoisyPicture filter_in_time(Builder& builder, const PictureRef& frame,
   NoiseRequest request{frame, block_levels(builder, frame), options.limits, options.noise_level};
   if (options.window == 0) return {frame, map_noise(builder, estimate_noise(builder, request))};
 
-  const History history = history_of(builder, frame, options.unrounded);
+  const History history = history_of(builder, frame);
   detect_repeats(builder, frame, *history.state);
   request.history = history.state;
   request.motion = &estimate_global_motion(builder, frame, history);

@@ -38,7 +38,7 @@ Picture in_fixed_point(const Picture& picture) {
 
 class DifferenceTargets : public OnEveryTarget {};
 
-TEST_P(DifferenceTargets, BytesAgainstBytesAndAgainstAMeanWithGapsMatchThePlainSums) {
+TEST_P(DifferenceTargets, BytesAgainstBytesAndAgainstAMeanWithMissingPixelsMatchThePlainSums) {
   std::minstd_rand random(1);
   for (const auto& [width, height] : {std::pair{1, 1}, {6, 7}, {32, 8}, {67, 10}}) {
     const Picture picture = noise(width, height, 1);
@@ -51,17 +51,17 @@ TEST_P(DifferenceTargets, BytesAgainstBytesAndAgainstAMeanWithGapsMatchThePlainS
         0);
     const Picture blocks = block_means(picture, bytes, 0);
     const NoiseEstimate estimate{.measured = {}, .limited = {.overall = 2}};
-    for (const bool has_gaps : {false, true}) {
+    for (const bool is_mean : {false, true}) {
       Stages stages(picture);
       const ChannelNoise noise{
           .estimate = &estimate,
           .sigmas = stages.floats(flat(blocks.width, blocks.height, kSigma), 0.25)};
       ImageRef reference =
-          has_gaps ? stages.input(in_fixed_point(mean), SampleType::kU16) : stages.bytes(bytes);
-      const auto [means, squares] = block_differences(stages.builder(), stages.bytes(picture),
-                                                      noise, {reference, {}, has_gaps});
+          is_mean ? stages.input(in_fixed_point(mean), SampleType::kU16) : stages.bytes(bytes);
+      const auto [means, squares] =
+          block_differences(stages.builder(), stages.bytes(picture), reference, noise);
       const std::vector<Picture> results = stages.results({means, squares});
-      const Picture& other = has_gaps ? mean : bytes;
+      const Picture& other = is_mean ? mean : bytes;
       EXPECT_LE(compare(results[0], block_means(picture, other, 1)).worst, 1e-3) << width;
       EXPECT_LE(compare(results[1], block_means(picture, other, 2)).worst, 1e-2) << width;
     }

@@ -1,0 +1,96 @@
+#include "stages/temporal/kalman_gain.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "stages/blur.h"
+#include "stages/noise/differences.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "stages/temporal/kalman_gain.cpp"
+#include <hwy/foreach_target.h>
+
+#include "image/float_rows-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace fbl::HWY_NAMESPACE {
+
+// A Kalman filter for each block, in units of the noise. Its process noise is what the differences
+// hold beyond the frame's noise and the mean's. `leader` is the first channel's gain, or has no
+// data.
+void find_kalman_gains(Strip& /*strip*/, const HistoryState& history, const NoiseEstimate& noise,
+                       double window, const Image& means, const Image& squares, const Image& leader,
+                       const ImageStrip& gains, const ImageStrip& variances) {
+  // What chance adds to the two measures, which is more for coarse noise, since a block has fewer
+  // grains.
+  constexpr float kRoughChance = 0.23F;
+  constexpr float kSmoothChance = 0.05F;
+  // A smooth change counts far more, since the spatial filter would have left little noise there.
+  constexpr float kRoughGain = 2.5F;
+  constexpr float kSmoothGain = 16;
+  // A little more than Kalman's share, which never reaches 1, so that what surely moves leaves no
+  // trace.
+  constexpr float kMore = 1.15F;
+  // Of the leader's share. More keeps noise wherever only the luma changes, and less lets faint
+  // colour trail.
+  constexpr float kLed = 0.4F;
+  constexpr float kLeastVariance = 0.02F;  // Motion compensation overshoots.
+  if (history.continuity == Continuity::kRepeat) return;
+  const bool stale = noise.is_stale;
+  const float least_share = history.continuity == Continuity::kRestart ? 1
+                            : stale                                    ? 0
+                                    : static_cast<float>(1 / (1 + window));
+  const float coarseness = noise.limited.coarseness();
+  const float root = std::sqrt(coarseness);
+  fill_rows(std::array{gains, variances}, [&](int y) HWY_ATTR {
+    return [=, means = means.row<float>(y), squares = squares.row<float>(y),
+            led = leader.data != nullptr ? leader.row<float>(y) : nullptr,
+            variances = variances.row<float>(y)](int x, Floats* out) HWY_ATTR {
+      // A block that came into view has a gap, and so no history.
+      const Floats variance = hn::IfThenElse(
+          at(variances, x) < all(1), hn::Max(at(variances, x), all(kLeastVariance)), all(1));
+      const Floats expected = variance + all(1);
+      const Floats rough = hn::NegMulAdd(expected, all(1 + kRoughChance * root), at(squares, x));
+      const Floats smooth =
+          hn::NegMulAdd(expected, all(kSmoothChance * coarseness), at(means, x) * at(means, x));
+      const Floats doubt =
+          hn::MulAdd(hn::ZeroIfNegative(rough), all(kRoughGain),
+                     hn::MulAdd(hn::ZeroIfNegative(smooth), all(kSmoothGain / coarseness),
+                                stale ? all(0) : variance));
+      const Floats share = hn::Max(
+          hn::Max(hn::Min(all(kMore) * doubt / (doubt + all(kMore)), all(1)), all(least_share)),
+          led != nullptr ? at(led, x) * all(kLed) : all(0));
+      const Floats rest = all(1) - share;
+      out[0] = share;
+      out[1] = stale ? hn::MulAdd(rest, variance, share)
+                     : hn::Min(hn::MulAdd(rest * rest, doubt, share * share), all(1));
+    };
+  });
+}
+
+}  // namespace fbl::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fbl {
+
+HWY_EXPORT(find_kalman_gains);
+
+ImageRef kalman_gains(Builder& builder, ImageRef frame, const ChannelNoise& noise,
+                      const ChannelHistory& past, const HistoryState& history, double window,
+                      ImageRef leader) {
+  // In blocks. A wider blur spreads the noise of a moving edge, and a narrower one takes noise for
+  // motion.
+  constexpr double kBlurSigma = 0.9;
+  const BlockDifferences differences = block_differences(builder, frame, past.mean, noise);
+  ImageRef means = gaussian_blur(builder, differences.means, kBlurSigma);
+  ImageRef squares = gaussian_blur(builder, differences.squares, kBlurSigma);
+  ImageRef gains = builder.image(past.variance->like());
+  builder.add_kernel("Kalman gain", FBL_DISPATCH(find_kalman_gains), std::cref(history),
+                     std::cref(*noise.estimate), window, reads(means), reads(squares),
+                     reads(leader), writes(gains), writes(past.variance));
+  return gains;
+}
+
+}  // namespace fbl
+#endif

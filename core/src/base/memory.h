@@ -69,6 +69,7 @@ class Buffer {
     poison(data_.get() + size, size_ - size);
     return data_.get();
   }
+  [[nodiscard]] std::byte* data() const { return data_.get(); }
   [[nodiscard]] std::size_t size() const { return size_; }
 
  private:

@@ -48,14 +48,15 @@ class NoiseEstimation {
 
   void run(const NoiseRequest& request, ThreadPool& thread_pool) {
     HistoryState* history = request.history;
-    if (history != nullptr && history->continuity == Continuity::kContinue &&
-        !measure_in_time(request, thread_pool))
-      history->restart();
-    for (int i = 0; i < request.picture.size(); ++i) {
-      if (history == nullptr || history->continuity == Continuity::kRestart) {
-        trackers_[i] = SteadyNoise(estimators_[i].measure(input_for(request, i), thread_pool));
-        estimates[i].is_stale = false;
-      }
+    const int count = request.picture.size();
+    if (history != nullptr && history->continuity == Continuity::kContinue) {
+      measure(request, true, thread_pool);
+      if (measured_[0].relation == FrameRelation::kSceneCut) history->restart();
+    }
+    const Continuity continuity = history != nullptr ? history->continuity : Continuity::kRestart;
+    if (continuity == Continuity::kRestart) measure(request, false, thread_pool);
+    for (int i = 0; i < count; ++i) {
+      if (continuity != Continuity::kRepeat) track(i, continuity);
       limit(request, i);
     }
     if (history != nullptr) history->noise_sigma = estimates[0].limited.overall;
@@ -63,23 +64,28 @@ class NoiseEstimation {
   }
 
  private:
-  static NoiseInput input_for(const NoiseRequest& request, int channel) {
-    return {view_of(request.picture.image(channel)), view_of(request.picture.weights_of(channel)),
-            view_of(request.levels[channel])};
+  void measure(const NoiseRequest& request, bool in_time, ThreadPool& thread_pool) {
+    const PictureRef& picture = request.picture;
+    for (int i = 0; i < picture.size(); ++i) {
+      samplers_[i].input = {view_of(picture.image(i)), view_of(picture.weights_of(i)),
+                            view_of(request.levels[i])};
+      if (in_time) samplers_[i].input.camera = motion_of_channel(*request.motion, picture, i);
+    }
+    sample_noise(std::span(samplers_).first(picture.size()), thread_pool);
+    thread_pool.run(picture.size(), 0, [&](const ThreadPool::Task& task) {
+      NoiseSampler& sampler = samplers_[task.index];
+      measured_[task.index] = fit_noise_model(sampler.input, sampler.samples);
+    });
   }
 
-  // Returns false at a scene cut.
-  bool measure_in_time(const NoiseRequest& request, ThreadPool& thread_pool) {
-    for (int i = 0; i < request.picture.size(); ++i) {
-      NoiseInput input = input_for(request, i);
-      input.camera = motion_of_channel(*request.motion, request.picture, i);
-      const Noise noise = estimators_[i].measure(input, thread_pool);
-      if (i == 0 && estimators_[i].relation() == NoiseMeter::Relation::kUnrelated) return false;
-      const bool repeats = estimators_[i].relation() == NoiseMeter::Relation::kRepeats;
-      trackers_[i].take(noise, repeats);
-      estimates[i].is_stale = repeats && trackers_[i].noise().overall > 0;
+  void track(int channel, Continuity continuity) {
+    const bool repeats = measured_[channel].relation == FrameRelation::kRepeats;
+    if (continuity == Continuity::kRestart) {
+      trackers_[channel] = SteadyNoise(measured_[channel].noise);
+    } else {
+      trackers_[channel].take(measured_[channel].noise, repeats);
     }
-    return true;
+    estimates[channel].is_stale = repeats && trackers_[channel].noise().overall > 0;
   }
 
   void limit(const NoiseRequest& request, int channel) {
@@ -102,7 +108,8 @@ class NoiseEstimation {
     return level;
   }
 
-  std::array<NoiseMeter, kFrameChannels> estimators_;
+  std::array<NoiseSampler, kFrameChannels> samplers_;
+  std::array<NoiseMeasurement, kFrameChannels> measured_;
   std::array<SteadyNoise, kFrameChannels> trackers_;
 };
 

@@ -90,17 +90,19 @@ float typical_sigma(const std::array<float, Noise::kKnots>& sigmas,
   return std::exp(logs / wanted);
 }
 
-}  // namespace
+using Samples = std::span<NoiseSample>;
 
+// Selecting among plain floats is several times as fast as among whole samples.
 template <typename Value>
-float NoiseMeter::quantile(Samples samples, float rank, const Value& value) {
-  const auto end = std::ranges::transform(samples, values_.begin(), value).out;
-  const auto chosen = values_.begin() + std::lround(rank * static_cast<float>(samples.size() - 1));
-  std::nth_element(values_.begin(), chosen, end);
+float quantile(Samples samples, float rank, const Value& value) {
+  std::array<float, kMaxNoiseSamples> values;
+  const auto end = std::ranges::transform(samples, values.begin(), value).out;
+  const auto chosen = values.begin() + std::lround(rank * static_cast<float>(samples.size() - 1));
+  std::nth_element(values.begin(), chosen, end);
   return *chosen;
 }
 
-NoiseMeter::Samples NoiseMeter::keep_camera_samples(const SampleRange& image) {
+Samples keep_camera_samples(Samples samples, const SampleRange& image) {
   constexpr float kClipping = 1.5F;      // Sigmas from black or white.
   constexpr float kEdgeContrast = 0.1F;  // Of the picture's, and
   constexpr float kEdgeSigmas = 4;       // beyond what noise does to a block.
@@ -112,7 +114,7 @@ NoiseMeter::Samples NoiseMeter::keep_camera_samples(const SampleRange& image) {
   const float unit = sample_unit(image);
   const auto white = static_cast<float>(image.max_value);
   const float level = (integer ? white : image.high - image.low) / (255 * unit);
-  Samples samples = those(samples_, [&](const NoiseSample& sample) {
+  samples = those(samples, [&](const NoiseSample& sample) {
     return std::isfinite(sample.in_space + sample.in_time + sample.in_steps) &&
            std::isfinite(sample.light) && least_variance(sample) > least_noise(image) &&
            !is_drawn(sample, level);
@@ -142,7 +144,7 @@ NoiseMeter::Samples NoiseMeter::keep_camera_samples(const SampleRange& image) {
 }
 
 // Sets the knots and the overall sigma from the quiet rank, and returns the correlation.
-float NoiseMeter::measure_levels(Samples samples, bool in_time, Noise& noise) {
+float measure_levels(Samples samples, bool in_time, Noise& noise) {
   constexpr float kOutliers = 0.005F;
   // For a knot of their own. A stream's measures are averaged, so each may rest on fewer.
   const std::size_t fewest = in_time ? 10 : 24;
@@ -192,35 +194,31 @@ float NoiseMeter::measure_levels(Samples samples, bool in_time, Noise& noise) {
   return std::clamp(static_cast<float>(1 - steps / changes), 0.0F, kMostCorrelation);
 }
 
-Noise NoiseMeter::measure(const NoiseInput& input, ThreadPool& thread_pool) {
-  // An image is unrelated if half of its squares differ by so many sigmas.
+}  // namespace
+
+NoiseMeasurement fit_noise_model(const NoiseInput& input, std::span<NoiseSample> samples) {
+  // It is another scene if half of the squares differ by so many sigmas.
   constexpr float kMedian = 0.5F;
-  constexpr float kUnrelatedSigmas = 3;
-  sample_noise(input, strips_, samples_, thread_pool);
-  const float least = least_noise(input.image);
-  values_.resize(samples_.size());
-  relation_ = Relation::kFollows;
-  if (input.camera && mostly_unchanged(samples_, least)) {
-    relation_ = Relation::kRepeats;
-    return {};
-  }
-  const Samples samples = keep_camera_samples(input.image);
+  constexpr float kSceneCutSigmas = 3;
+  if (input.camera && mostly_unchanged(samples, least_noise(input.image)))
+    return {.relation = FrameRelation::kRepeats};
+  samples = keep_camera_samples(samples, input.image);
   if (samples.empty()) return {};
   Noise noise;
   noise.correlation = measure_levels(samples, input.camera.has_value(), noise);
-  if (input.camera && std::sqrt(quantile(samples, kMedian, &NoiseSample::in_time)) >
-                          kUnrelatedSigmas * noise.overall)
-    relation_ = Relation::kUnrelated;
+  const bool is_cut = input.camera && std::sqrt(quantile(samples, kMedian, &NoiseSample::in_time)) >
+                                          kSceneCutSigmas * noise.overall;
+  const FrameRelation relation = is_cut ? FrameRelation::kSceneCut : FrameRelation::kFollows;
   noise = noise.scaled(
       sample_unit(input.image) / std::sqrt(1 - kQuietBias * std::sqrt(noise.coarseness())), 0,
       HUGE_VALF);
-  if (input.image.max_value == 0) return noise;
+  if (input.image.max_value == 0) return {noise, relation};
   // Rounding to whole counts is in the cleanest picture too, and gives up to this in a fade. From
   // twice as much, it is part of the noise.
   constexpr float kRounding = 1.0F / 6;
   const float variance = noise.overall * noise.overall;
-  return noise.scaled(std::sqrt(std::clamp(2 - 2 * kRounding / variance, 0.0F, 1.0F)), 0,
-                      HUGE_VALF);
+  const float factor = std::sqrt(std::clamp(2 - 2 * kRounding / variance, 0.0F, 1.0F));
+  return {noise.scaled(factor, 0, HUGE_VALF), relation};
 }
 
 }  // namespace fbl

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "base/tiles.h"
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "stages/noise/samples.cpp"
 #include <hwy/foreach_target.h>
@@ -137,23 +135,41 @@ class SampleStrip {
 
 }  // namespace
 
-void sample_strips(const NoiseInput& input, Buffer& memory, std::vector<NoiseSample>& samples,
-                   ThreadPool& thread_pool) {
-  constexpr int kEnough = 1800;  // For a twentieth of the noise at each knot.
+void sample_strips(std::span<NoiseSampler> samplers, ThreadPool& thread_pool) {
   constexpr int kSide = SampleStrip::kSide;
-  const int columns = divide_up(input.image.width, kSide);
-  const int rows = std::max(input.image.height / kSide, 1);
-  const int strips = std::min(rows, divide_up(kEnough, columns));
-  samples.resize(std::size_t{1} * columns * strips);
-  const std::ptrdiff_t size = kSide * masked_row_pitch(input.image.width);
-  auto* kept = reinterpret_cast<float*>(memory.reserve(sizeof(float) * size * strips));
-  run_tiles(
-      thread_pool, Tiles(1, strips, 1, 2),
-      [&](Arena& arena) HWY_ATTR { return SampleStrip(input, arena); },
-      [&](const SampleStrip& strip, const Rect& band) HWY_ATTR {
-        for (int j = band.top; j < band.bottom; ++j)
-          strip.take((2 * j + 1) * rows / (2 * strips) * kSide, columns, kept + j * size,
-                     &samples[std::size_t{1} * j * columns]);
+  constexpr int kTasksPerImage = 8;
+  const auto columns_of = [](const Image& image) { return divide_up(image.width, kSide); };
+  const auto rows_of = [](const Image& image) { return std::max(image.height / kSide, 1); };
+  const auto strips_of = [&](const Image& image) {
+    return std::min(rows_of(image), divide_up(kEnoughNoiseSamples, columns_of(image)));
+  };
+  std::size_t scratch_bytes = 0;
+  for (auto& [input, pixels, samples] : samplers) {
+    samples.resize(std::size_t{1} * columns_of(input.image) * strips_of(input.image));
+    pixels.reserve(sizeof(float) * kSide * masked_row_pitch(input.image.width) *
+                   strips_of(input.image));
+    Arena measure;
+    const SampleStrip measured(input, measure);
+    scratch_bytes = std::max(scratch_bytes, measure.used());
+  }
+
+  const auto images = static_cast<int>(samplers.size());
+  thread_pool.run(
+      images * kTasksPerImage, scratch_bytes, [&](const ThreadPool::Task& task) HWY_ATTR {
+        NoiseSampler& sampler = samplers[task.index % images];
+        const Image& image = sampler.input.image;
+        unpoison(task.scratch, scratch_bytes);  // The previous task's arrays ended elsewhere.
+        Arena arena(task.scratch);
+        const SampleStrip strip(sampler.input, arena);
+        const int strips = strips_of(image);
+        const int part = task.index / images;
+        for (int j = part * strips / kTasksPerImage; j < (part + 1) * strips / kTasksPerImage;
+             ++j) {
+          strip.take((2 * j + 1) * rows_of(image) / (2 * strips) * kSide, columns_of(image),
+                     reinterpret_cast<float*>(sampler.pixels.data()) +
+                         j * kSide * masked_row_pitch(image.width),
+                     &sampler.samples[std::size_t{1} * j * columns_of(image)]);
+        }
       });
 }
 
@@ -176,9 +192,8 @@ float sample_unit(const SampleRange& image) {
                                                   : std::max(octaves - kMostOctaves, 0));
 }
 
-void sample_noise(const NoiseInput& input, Buffer& strips, std::vector<NoiseSample>& samples,
-                  ThreadPool& thread_pool) {
-  HWY_DYNAMIC_DISPATCH(sample_strips)(input, strips, samples, thread_pool);
+void sample_noise(std::span<NoiseSampler> samplers, ThreadPool& thread_pool) {
+  HWY_DYNAMIC_DISPATCH(sample_strips)(samplers, thread_pool);
 }
 
 }  // namespace fbl

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "base/thread_pool.h"
@@ -35,9 +36,18 @@ struct NoiseSample {
 // A power of two by which the image's differences can be divided and then squared.
 float sample_unit(const SampleRange& image);
 
-// Takes a few thousand, in strips that are spread evenly down the image. `strips` keeps their
-// pixels for the next frame.
-void sample_noise(const NoiseInput& input, Buffer& strips, std::vector<NoiseSample>& samples,
-                  ThreadPool& thread_pool);
+// Enough for a twentieth of the noise at each knot. Whole strips are taken, so there may be more.
+inline constexpr int kEnoughNoiseSamples = 1800;
+inline constexpr int kMaxNoiseSamples = kEnoughNoiseSamples + kMaxDimension / (2 * kNoiseBlock);
+
+// One image's samples, and the pixels that they came from, to compare the next frame with.
+struct NoiseSampler {
+  NoiseInput input;
+  Buffer pixels;
+  std::vector<NoiseSample> samples;
+};
+
+// Takes a few thousand from each image, in strips that are spread evenly down it.
+void sample_noise(std::span<NoiseSampler> samplers, ThreadPool& thread_pool);
 
 }  // namespace fbl

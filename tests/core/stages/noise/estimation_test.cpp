@@ -18,14 +18,15 @@ class Meter {
     const Picture means = stages.result(downsample(stages.builder(), stages.bytes(picture), 2, 2));
     const BoundedImage image{image_of(picture, SampleType::kU8, samples_), {.max_value = 255}};
     const auto camera = std::exchange(follows_, true) ? std::optional(Alignment{}) : std::nullopt;
-    return meter_.measure({image, {}, image_of(means, SampleType::kF32, levels_), camera},
-                          stages.executor.thread_pool());
+    sampler_.input = {image, {}, image_of(means, SampleType::kF32, levels_), camera};
+    sample_noise({&sampler_, 1}, stages.executor.thread_pool());
+    return fit_noise_model(sampler_.input, sampler_.samples).noise;
   }
 
  private:
   Buffer samples_;
   Buffer levels_;
-  NoiseMeter meter_;
+  NoiseSampler sampler_;
   bool follows_ = false;
 };
 
@@ -64,14 +65,14 @@ TEST_P(NoiseTargets, APageOfTextHasNone) {
 
 INSTANTIATE_TEST_SUITE_P(Simd, NoiseTargets, every_target(), target_name);
 
-TEST(NoiseMeter, TextureThatStaysIsNoNoise) {
+TEST(NoiseEstimator, TextureThatStaysIsNoNoise) {
   const Picture grass = photograph("grass.pgm");
   Meter meter;
   meter.next(with_noise(grass, 2, 1));
   EXPECT_NEAR(meter.next(with_noise(grass, 2, 2)).overall, 2, 0.3);
 }
 
-TEST(NoiseMeter, BarsClippedWindowsAndOverlaysDoNotMisleadIt) {
+TEST(NoiseEstimator, BarsClippedWindowsAndOverlaysDoNotMisleadIt) {
   const std::array<std::function<double(int, int, double, double)>, 4> spoilers{
       [](int x, int, double pixel, double faint) {
         return x < 133 || x > 270 ? 16 + faint : pixel;
@@ -96,7 +97,7 @@ TEST(NoiseMeter, BarsClippedWindowsAndOverlaysDoNotMisleadIt) {
   }
 }
 
-TEST(NoiseMeter, GraphicsHaveNone) {
+TEST(NoiseEstimator, GraphicsHaveNone) {
   const Picture page = Picture::make(
       200, 120, [](int x, int y) { return (x / 4 * 7 + y / 3 * 5) % 11 < 3 ? 20 : 240; });
   EXPECT_EQ(Meter().next(page).overall, 0);

@@ -13,40 +13,66 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
+namespace {
+
+constexpr int kSlopeDistance = 2;  // In pixels.
+constexpr int kBandHeight = 64;    // So that a column's sum of signs fits a byte.
+
+// Adds the sign of the slope across a row to each of `columns`, and returns the sum of the signs of
+// the slope down to `below`. It works in lanes of the samples' own size.
+template <typename T>
+HWY_INLINE int add_slope_signs(const T* row, const T* below, int width, std::byte* columns) {
+  const hn::CappedTag<T, kCacheLine / sizeof(T)> tag;
+  const hn::RebindToSigned<decltype(tag)> counts;
+  auto* sums = reinterpret_cast<hwy::MakeSigned<T>*>(columns);
+  const auto minus_one = [&](auto mask)
+                             HWY_ATTR { return hn::BitCast(counts, hn::VecFromMask(tag, mask)); };
+  std::size_t rises = 0;
+  std::size_t falls = 0;
+  for (int x = 0; x < width; x += static_cast<int>(hn::MaxLanes(tag))) {
+    const auto inside = hn::FirstN(tag, std::min<std::size_t>(width - x, hn::MaxLanes(tag)));
+    const auto own = hn::LoadU(tag, row + x);
+    const auto lower = hn::LoadU(tag, below + x);
+    const auto right = hn::LoadU(tag, row + x + kSlopeDistance);
+    rises += hn::CountTrue(tag, hn::And(inside, own < lower));
+    falls += hn::CountTrue(tag, hn::And(inside, own > lower));
+    hn::Store(hn::Load(counts, sums + x) + minus_one(own > right) - minus_one(own < right), counts,
+              sums + x);
+  }
+  return static_cast<int>(rises) - static_cast<int>(falls);
+}
+
+}  // namespace
+
 // Each band of rows has its own sums of the columns, so that no sum depends on the threads.
-void sum_slopes(const Image& image, const Image& weights, std::vector<float>& band_sums,
+void sum_slopes(const Image& image, const Image& weights, std::vector<std::int8_t>& band_sums,
                 std::vector<float>& across, std::vector<float>& down, ThreadPool& thread_pool) {
-  constexpr int kApart = 2;
-  constexpr int kBandHeight = 128;
-  const std::ptrdiff_t pitch = masked_row_pitch(image.width);
+  const std::ptrdiff_t pitch = masked_row_pitch(image.width) + kRowPadding;
+  const std::ptrdiff_t width = std::max(image.width - kSlopeDistance, 0);
   const int bands = divide_up(image.height, kBandHeight);
-  band_sums.assign(pitch * bands, 0);
-  thread_pool.run(
-      bands, (kApart + 1) * pitch * sizeof(float), [&](const ThreadPool::Task& task) HWY_ATTR {
-        const auto row = [&](int y) {
-          return reinterpret_cast<float*>(task.scratch) + y % (kApart + 1) * pitch;
-        };
-        const auto sign = [](Floats a, Floats b) HWY_ATTR {
-          return hn::IfThenElse(a < b, all(1), hn::IfThenElseZero(a > b, all(-1)));
-        };
-        float* columns = band_sums.data() + task.index * pitch;
-        const int top = task.index * kBandHeight;
-        for (int y = top - kApart; y < std::min(top + kBandHeight, image.height); ++y) {
-          load_masked_row(image, weights, y + kApart, row(y + kApart));
-          if (y < top) continue;
-          const float* own = row(y);
-          const float* below = row(y + kApart);
-          Floats sum = all(0);
-          for (int x = 0, width = image.width; x < width; x += kLanes) {
-            sum += sign(at(own, x), at(below, x));
-            hn::StoreU(at(columns, x) + sign(at(own, x), at(own, x + kApart)), kFloat, columns + x);
-          }
-          down[y] = hn::GetLane(hn::SumOfLanes(kFloat, sum));
-        }
-      });
+  band_sums.resize(width * bands);
+  thread_pool.run(bands, 3 * pitch * sizeof(float), [&](const ThreadPool::Task& task) HWY_ATTR {
+    const SampleType type = weights.data != nullptr ? SampleType::kF32 : image.type;
+    for_sample_type(type, [&]<typename T>(T) HWY_ATTR {
+      const auto row = [&](int y, std::ptrdiff_t scratch_row) HWY_ATTR {
+        y = std::min(y, image.height - 1);
+        if (weights.data == nullptr) return image.row<T>(y);
+        float* masked = reinterpret_cast<float*>(task.scratch) + scratch_row * pitch;
+        load_masked_row(image, weights, y, masked);
+        return reinterpret_cast<T*>(masked);
+      };
+      std::fill_n(task.scratch, pitch * sizeof(T), std::byte{0});
+      const int top = task.index * kBandHeight;
+      for (int y = top; y < std::min(top + kBandHeight, image.height); ++y)
+        down[y] = static_cast<float>(
+            add_slope_signs(row(y, 1), row(y + kSlopeDistance, 2), image.width, task.scratch));
+      std::copy_n(reinterpret_cast<const hwy::MakeSigned<T>*>(task.scratch), width,
+                  band_sums.begin() + task.index * width);
+    });
+  });
   std::ranges::fill(across, 0);
   for (std::ptrdiff_t band = 0; band < bands; ++band) {
-    for (int x = 0; x < image.width; ++x) across[x] += band_sums[band * pitch + x];
+    for (int x = 0; x < width; ++x) across[x] += static_cast<float>(band_sums[band * width + x]);
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <vector>
 
 #include "base/thread_pool.h"
@@ -23,7 +24,7 @@ class Profiles {
 
   std::array<Profile, 2> latest_;  // Across, and down.
   std::array<Profile, 2> earlier_;
-  std::vector<float> band_sums_;
+  std::vector<std::int8_t> band_sums_;
 };
 
 }  // namespace fbl

@@ -84,8 +84,10 @@ ImageRef texture_mask(Builder& builder, const PictureRef& picture, const Picture
   ImageRef detail = builder.image(small->like());
   builder.add_kernel("texture mask", FBL_DISPATCH(find_detail), reads(small), reads(levels),
                      writes(detail));
-  detail = gaussian_blur(builder, detail, kArea * unit);
-  ImageRef mask = builder.image(small->like());
+  // The mean size of the detail changes slowly, so half the resolution is enough for the rest.
+  detail = gaussian_blur(builder, downsample(builder, detail, 1, 1), kArea * unit / 2);
+  levels = downsample(builder, levels, 1, 1);
+  ImageRef mask = builder.image(detail->like());
   builder.add_kernel("texture mask", FBL_DISPATCH(judge_detail), std::cref(*image->range),
                      std::cref(noise[channel].estimate->measured), 1 << halvings,
                      static_cast<float>(share), reads(detail), reads(levels), writes(mask));

@@ -70,12 +70,14 @@ void normalise_flow(Strip& /*strip*/, const Image& cosine, const Image& sine,
   });
 }
 
-// The second difference along the flow takes the diagonal that is nearer to it.
-void diffuse_along(Strip& /*strip*/, const Image& cosine, const Image& sine, float time,
-                   const Image& sheet, const ImageStrip& output) {
+namespace {
+
+// One explicit step. The second difference along the flow takes the diagonal that is nearer to it.
+HWY_INLINE void diffuse_rows(const Image& cosine, const Image& sine, float time, const Image& input,
+                             const ImageStrip& output) {
   fill_rows(std::array{output}, [&](int y) HWY_ATTR {
-    return [above = clamped_row(sheet, y - 1), row = clamped_row(sheet, y),
-            below = clamped_row(sheet, y + 1), cosines = cosine.row<float>(y),
+    return [above = clamped_row(input, y - 1), row = clamped_row(input, y),
+            below = clamped_row(input, y + 1), cosines = cosine.row<float>(y),
             sines = sine.row<float>(y), time](int x, Floats* out) HWY_ATTR {
       const Floats own = at(row, x);
       const Floats across = at(row, x - 1) + at(row, x + 1);
@@ -90,6 +92,35 @@ void diffuse_along(Strip& /*strip*/, const Image& cosine, const Image& sine, flo
                           all(time / 2), own);
     };
   });
+}
+
+}  // namespace
+
+// Takes a strip through all the steps while it is in cache. Each step but the last also makes the
+// rows around the strip that the later ones read.
+void diffuse_along(Strip& strip, const Image& cosine, const Image& sine, int steps, Image input,
+                   const ImageStrip& output) {
+  Image shape = input;
+  shape.height = kStripHeight + 2 * (steps + 1);
+  std::array<Image, 2> buffers;
+  for (Image& buffer : buffers) {
+    std::byte* memory = strip.scratch.take<std::byte>(padded_size(shape));
+    if (memory != nullptr) buffer = padded_image(shape, memory);
+  }
+  // The long steps go first, so that the short ones damp what they stir up where the flow turns.
+  for (int i = steps - 1; i >= 0 && output.top < output.bottom; --i) {
+    ImageStrip rows = output;
+    rows.top = std::max(output.top - i, 0);
+    rows.bottom = std::min(output.bottom + i, output.height);
+    assert(rows.bottom - rows.top <= shape.height);
+    if (i > 0) {
+      rows.stride = buffers[i % 2].stride;
+      rows.data = buffers[i % 2].data - rows.top * rows.stride;
+    }
+    const double root = std::cos(std::numbers::pi * (2 * i + 1) / (4 * steps + 2));
+    diffuse_rows(cosine, sine, static_cast<float>(0.25 / (root * root)), input, rows);
+    input = rows;
+  }
 }
 
 }  // namespace fbl::HWY_NAMESPACE
@@ -122,16 +153,11 @@ Flow find_flow(Builder& builder, const CartoonPlan& plan, ImageRef canvas,
 }
 
 ImageRef smooth_along(Builder& builder, const Flow& flow, int steps, ImageRef image) {
-  // The long steps go first, so that the short ones damp what they stir up where the flow turns.
-  for (int i = steps - 1; i >= 0; --i) {
-    const double cosine = std::cos(std::numbers::pi * (2 * i + 1) / (4 * steps + 2));
-    ImageRef output = builder.image(image->float_map());
-    builder.add_kernel("diffusion along the flow", FBL_DISPATCH(diffuse_along), reads(flow.cosine),
-                       reads(flow.sine), static_cast<float>(0.25 / (cosine * cosine)),
-                       reads(image, 1), writes(output));
-    image = output;
-  }
-  return image;
+  ImageRef output = builder.image(image->float_map());
+  builder.add_kernel("diffusion along the flow", FBL_DISPATCH(diffuse_along),
+                     reads(flow.cosine, steps), reads(flow.sine, steps), steps, reads(image, steps),
+                     writes(output));
+  return output;
 }
 
 }  // namespace fbl

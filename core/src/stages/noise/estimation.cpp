@@ -41,6 +41,11 @@ double level_of_sample(ImageRef image) {
   return image->range->max_value > 0 ? 255.0 / image->range->max_value : 1;
 }
 
+// Only chroma needs a map of levels for its noise to be measured.
+ImageRef luma_levels(const NoiseRequest& request, int channel) {
+  return request.picture.is_chroma(channel) ? request.levels[channel] : nullptr;
+}
+
 // The stage that measures each channel's noise, and follows it through a stream.
 class NoiseEstimation {
  public:
@@ -68,7 +73,7 @@ class NoiseEstimation {
     const PictureRef& picture = request.picture;
     for (int i = 0; i < picture.size(); ++i) {
       samplers_[i].input = {view_of(picture.image(i)), view_of(picture.weights_of(i)),
-                            view_of(request.levels[i])};
+                            view_of(luma_levels(request, i))};
       if (in_time) samplers_[i].input.camera = motion_of_channel(*request.motion, picture, i);
     }
     sample_noise(std::span(samplers_).first(picture.size()), thread_pool);
@@ -152,7 +157,7 @@ PictureNoise estimate_noise(Builder& builder, const NoiseRequest& request) {
                               .needs_whole_frame = true});
   PictureNoise noise;
   for (int i = 0; i < request.picture.size(); ++i) {
-    stage.inputs.push_back({request.levels[i]});
+    stage.inputs.push_back({luma_levels(request, i)});
     noise.push_back({&estimation.estimates[i], request.limits[i], request.picture.weights_of(i),
                      request.levels[i]});
   }
@@ -162,8 +167,7 @@ PictureNoise estimate_noise(Builder& builder, const NoiseRequest& request) {
 const Noise& measure_noise(Builder& builder, ImageRef image, ImageRef weights, double* level) {
   PictureRef picture{{}, {}, Weighting::kAlpha, weights};
   picture.push_back({image});
-  return estimate_noise(builder, {picture, block_levels(builder, picture), {}, level})[0]
-      .estimate->measured;
+  return estimate_noise(builder, {picture, {}, {}, level})[0].estimate->measured;
 }
 
 PictureNoise scale_noise(Builder& builder, PictureNoise noise, float factor) {

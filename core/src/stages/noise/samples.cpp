@@ -20,6 +20,7 @@ class SampleStrip {
 
   SampleStrip(const NoiseInput& input, Arena& arena)
       : input_(input),
+        unit_(sample_unit(input.image)),
         back_(input.image, input.camera.value_or(Alignment{}).undone(), arena),
         pitch_(masked_row_pitch(input.image.width)),
         rows_(arena.take<float>(pitch_ * kRows)),
@@ -53,6 +54,8 @@ class SampleStrip {
     kPlateau,
     kLevelCount,
     kLevel,
+    kUpperLevelCount,  // These two for the upper blocks alone.
+    kUpperLevel,
     kSums
   };
 
@@ -69,12 +72,13 @@ class SampleStrip {
 
   // Down each column, and then across each block.
   HWY_NOINLINE void sum_columns(const float* now, const float* before, int width) const {
-    const Floats scale = all(1 / sample_unit(input_.image));
+    const Floats scale = all(1 / unit_);
     for (int x = 0; x < width; x += kLanes) {
       FiniteSums ripples;
       FiniteSums changes;
       FiniteSums steps;
       FiniteSums levels;
+      FiniteSums upper;
       Floats plateau = all(0);
       for (std::ptrdiff_t j = 0; j < kSide; ++j) {
         const std::ptrdiff_t own = j * pitch_ + x;
@@ -90,11 +94,12 @@ class SampleStrip {
         changes.add(change(own));
         steps.add(change(own) - change(own + 1));
         levels.add(at(rows_, own) * scale);
+        if (j + 1 == kNoiseBlock) upper = levels;
         plateau += hn::IfThenElseZero(at(rows_, own) == at(rows_, own + 1), all(1));
       }
-      const Floats sums[kSums]{ripples.count,   ripples.squares, changes.count,
-                               changes.squares, steps.count,     steps.squares,
-                               plateau,         levels.count,    levels.sum};
+      const Floats sums[kSums]{ripples.count, ripples.squares, changes.count, changes.squares,
+                               steps.count,   steps.squares,   plateau,       levels.count,
+                               levels.sum,    upper.count,     upper.sum};
       for (std::ptrdiff_t k = 0; k < kSums; ++k) hn::Store(sums[k], kFloat, sums_ + k * pitch_ + x);
     }
     for (std::ptrdiff_t k = 0; k < kSums; ++k) {
@@ -104,19 +109,39 @@ class SampleStrip {
     }
   }
 
+  // The light of a square's four blocks.
+  [[nodiscard]] std::array<float, 4> lights(std::ptrdiff_t i, int block_row) const {
+    if (input_.levels.data != nullptr) {
+      const float* upper = clamped_row(input_.levels, block_row) + 2 * i;
+      const float* lower = clamped_row(input_.levels, block_row + 1) + 2 * i;
+      return {upper[0], upper[1], lower[0], lower[1]};
+    }
+    const auto sum = [&](Sum which, int side) { return sums_[which * pitch_ + 2 * i + side]; };
+    const float own =
+        (sum(kLevel, 0) + sum(kLevel, 1)) / (sum(kLevelCount, 0) + sum(kLevelCount, 1));
+    const auto mean = [&](float total, float count) {
+      return unit_ * (count > 0 ? total / count : own);
+    };
+    std::array<float, 4> means{};
+    for (const int side : {0, 1}) {
+      means[side] = mean(sum(kUpperLevel, side), sum(kUpperLevelCount, side));
+      means[2 + side] = mean(sum(kLevel, side) - sum(kUpperLevel, side),
+                             sum(kLevelCount, side) - sum(kUpperLevelCount, side));
+    }
+    return means;
+  }
+
   [[nodiscard]] NoiseSample sample(std::ptrdiff_t i, int block_row) const {
     const auto both = [&](Sum sum) {
       return sums_[sum * pitch_ + 2 * i] + sums_[sum * pitch_ + 2 * i + 1];
     };
-    const float* upper = clamped_row(input_.levels, block_row) + 2 * i;
-    const float* lower = clamped_row(input_.levels, block_row + 1) + 2 * i;
+    const std::array<float, 4> light = lights(i, block_row);
     const bool enough = std::min(both(kRippleCount), both(kStepCount)) >= kFewestPixels;
     // Interpolation takes away some of white noise, and little of a camera's. This lies between
     // them.
     const float frames = input_.camera ? 1.5F + back_.across.power() * back_.down.power() / 2 : 1;
-    return {.light = upper[0] / 4 + upper[1] / 4 + lower[0] / 4 + lower[1] / 4,
-            .contrast = std::max({upper[0], upper[1], lower[0], lower[1]}) -
-                        std::min({upper[0], upper[1], lower[0], lower[1]}),
+    return {.light = light[0] / 4 + light[1] / 4 + light[2] / 4 + light[3] / 4,
+            .contrast = std::ranges::max(light) - std::ranges::min(light),
             .in_space = enough ? both(kRippleSquares) / both(kRippleCount) : NAN,
             .in_time = both(kChangeSquares) / (both(kChangeCount) * frames),
             .in_steps = both(kStepSquares) / (2 * both(kStepCount) * frames),
@@ -125,6 +150,7 @@ class SampleStrip {
   }
 
   const NoiseInput& input_;
+  float unit_;
   AlignedRows back_;
   std::ptrdiff_t pitch_;
   float* rows_;

@@ -15,7 +15,7 @@ namespace fbl {
 struct NoiseInput {
   BoundedImage image;
   Image weights{};  // If it has data, pixels where it is 0 are no evidence.
-  Image levels{};   // For each block, the level of the light.
+  Image levels{};   // For each block, the level of the light. Without data, the image's own.
 
   // If the last image was this stream's previous frame: what the camera has done since.
   std::optional<Alignment> camera{};

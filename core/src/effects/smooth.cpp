@@ -38,7 +38,9 @@ PictureRef smooth(Builder& builder, const PictureRef& input, Options options, do
   }
   // Texture comes back from the temporal mean, so the noise that this removed stays away.
   ImageRef mask = texture_mask(builder, input, noisy.noise, options.keep_texture);
-  result = blend_channels(builder, source, result, [=](int) { return mask; });
+  const auto texture = [=](int) { return mask; };
+  if (!in_time) return blend_channels(builder, input, result, texture, amount);
+  result = blend_channels(builder, source, result, texture);
   return blend_channels(
       builder, input, result, [](int) { return nullptr; }, amount);
 }

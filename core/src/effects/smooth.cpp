@@ -21,10 +21,11 @@ PictureRef smooth(Builder& builder, const PictureRef& input, Options options, do
 
   const bool denoises = options.denoise > 0;
   const bool in_time = options.sigma_temporal > 0;
+  const bool unrounded = denoises && options.keep_texture == 0;  // A blend needs one type.
   const PictureRef measured = denoises || in_time ? input : input.without_chroma();
   const NoisyPicture noisy = filter_in_time(
       builder, measured,
-      {options.sigma_temporal, noise_limits(measured, options), denoises, noise_level});
+      {options.sigma_temporal, noise_limits(measured, options), unrounded, noise_level});
   const PictureRef& source = in_time ? noisy.picture : input;
   const double amount = std::exchange(options.amount, 1);
 

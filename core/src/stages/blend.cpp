@@ -1,5 +1,6 @@
 #include "stages/blend.h"
 
+#include <cassert>
 #include <cmath>
 
 #include "stages/resample.h"
@@ -89,6 +90,7 @@ HWY_EXPORT(blend_strip);
 
 ImageRef blend(Builder& builder, ImageRef from, ImageRef to, ImageRef gains, double factor) {
   if (gains == nullptr && factor == 1) return to;
+  assert(from->type == to->type);
   const Zoom zoom = gains == nullptr ? Zoom{}
                                      : Zoom{std::ilogb(from->scale_x / gains->scale_x),
                                             std::ilogb(from->scale_y / gains->scale_y)};

@@ -1,4 +1,5 @@
-// Edge-preserving smoothing: first in time, and then in space.
+// Edge-preserving smoothing: unpack, filter in time, filter in space, restore texture, apply the
+// amount and the regions, and pack.
 
 #include "effects/smooth.h"
 
@@ -14,36 +15,42 @@
 namespace fbl {
 namespace {
 
-PictureRef smooth(Builder& builder, const PictureRef& input, Options options, double* noise_level,
-                  Planner* planner = nullptr) {
+// Measures the noise, and averages the picture with its earlier frames if the options ask for that.
+NoisyPicture measure_and_average(Builder& builder, const PictureRef& input, const Options& options,
+                                 double* noise_level) {
+  const bool needs_chroma = options.denoise > 0 || options.sigma_temporal > 0;
+  const PictureRef measured = needs_chroma ? input : input.without_chroma();
+  return filter_in_time(builder, measured,
+                        {.window = options.sigma_temporal,
+                         .limits = noise_limits(measured, options),
+                         .unrounded = options.denoise > 0 && options.keep_texture == 0,
+                         .noise_level = noise_level});
+}
+
+PictureRef filter_in_space(Builder& builder, const PictureRef& input, const NoisyPicture& noisy,
+                           Options options) {
+  options.amount = 1;
+  if (options.denoise > 0) return denoise(builder, noisy, input, options);
+  if (options.sigma_temporal == 0) return bilateral_filter(builder, input, options);
+  if (options.sigma_spatial == 0) return noisy.picture;
+  const PictureRef smoothed = bilateral_filter(builder, noisy.picture, options);
+  return blend_channels(builder, noisy.picture, smoothed,
+                        [&](int i) { return attenuation_gains(builder, noisy, smoothed, i); });
+}
+
+PictureRef smooth(Builder& builder, const PictureRef& input, const Options& options,
+                  double* noise_level, Planner* planner = nullptr) {
   if (options.neutral_in_time()) return input;
   if (!options.measures_noise()) return bilateral_filter(builder, input, options, planner);
 
-  const bool denoises = options.denoise > 0;
-  const bool in_time = options.sigma_temporal > 0;
-  const bool unrounded = denoises && options.keep_texture == 0;  // A blend needs one type.
-  const PictureRef measured = denoises || in_time ? input : input.without_chroma();
-  const NoisyPicture noisy = filter_in_time(
-      builder, measured,
-      {options.sigma_temporal, noise_limits(measured, options), unrounded, noise_level});
-  const PictureRef& source = in_time ? noisy.picture : input;
-  const double amount = std::exchange(options.amount, 1);
+  const NoisyPicture noisy = measure_and_average(builder, input, options, noise_level);
+  PictureRef result = filter_in_space(builder, input, noisy, options);
+  ImageRef texture = texture_mask(builder, input, noisy.noise, options.keep_texture);
+  if (options.sigma_temporal == 0) return blend(builder, input, result, texture, options.amount);
 
-  PictureRef result = source;
-  if (denoises) {
-    result = denoise(builder, noisy, input, options);
-  } else if (options.sigma_spatial > 0) {
-    const PictureRef smoothed = result = bilateral_filter(builder, source, options);
-    const auto gains = [&](int i) { return attenuation_gains(builder, noisy, smoothed, i); };
-    if (in_time) result = blend_channels(builder, source, smoothed, gains);
-  }
   // Texture comes back from the temporal mean, so the noise that this removed stays away.
-  ImageRef mask = texture_mask(builder, input, noisy.noise, options.keep_texture);
-  const auto texture = [=](int) { return mask; };
-  if (!in_time) return blend_channels(builder, input, result, texture, amount);
-  result = blend_channels(builder, source, result, texture);
-  return blend_channels(
-      builder, input, result, [](int) { return nullptr; }, amount);
+  result = blend(builder, noisy.picture, result, texture);
+  return blend(builder, input, result, nullptr, options.amount);
 }
 
 }  // namespace

@@ -32,6 +32,10 @@ class ResampledRows {
                 Samples samples = {})
       : image_(image),
         zoom_(zoom),
+        row_step_(std::ldexp(zoom.thirds == 0  ? 1
+                             : zoom.thirds > 0 ? 2.0 / 3
+                                               : 1.5,
+                             -zoom.y)),
         samples_(samples),
         width_(result.width),
         height_(result.height) {
@@ -68,62 +72,51 @@ class ResampledRows {
  private:
   static constexpr int kLead = kCacheLine / sizeof(float);
 
-  template <typename T>
-  HWY_INLINE void resample_columns(int y, float* HWY_RESTRICT row) const {
-    const int width = image_.width;
-    const auto source = [&](int j) HWY_ATTR {
-      return samples_.template row<T>(image_, std::clamp(j, 0, image_.height - 1));
-    };
-    if (zoom_.thirds != 0) return weigh_by_tent(source, y, row);
-    if (zoom_.y > 0) {
-      const int position = 2 * y + 1 - (1 << zoom_.y);  // In halves of an output row.
-      const auto upper = source(position >> (zoom_.y + 1));
-      const auto lower = source((position >> (zoom_.y + 1)) + 1);
-      const Floats share = all(static_cast<float>(position & ((2 << zoom_.y) - 1)) /
-                               static_cast<float>(2 << zoom_.y));
-      for (int x = 0; x < width; x += kLanes)
-        hn::Store(hn::MulAdd(lower(x) - upper(x), share, upper(x)), kFloat, row + x);
-      return;
+  // The rows that a result's row is made from. Their weights are equal, or else form a tent.
+  struct Taps {
+    int first;
+    int count;
+    float middle = 0;
+    float radius = 0;  // Of the tent.
+
+    [[nodiscard]] float weight(int i) const {
+      return radius == 0 ? 1 : radius - std::abs(static_cast<float>(i) - middle);
     }
-    const int covered = zoom_.fit ? Fit(image_.height, height_).count(y) : 1 << -zoom_.y;
-    const int beyond = zoom_.tent ? covered / 2 : 0;
-    const int count = covered + 2 * beyond;
-    const int first =
-        zoom_.fit ? Fit(image_.height, height_).first(y) : y * covered - zoom_.lead_y - beyond;
-    const auto share = [=](int i) HWY_ATTR {
-      if (beyond == 0) return all(1 / static_cast<float>(count));
-      return all(static_cast<float>(count - std::abs(2 * i + 1 - count)) /
-                 static_cast<float>(count * covered));
-    };
-    if (count % 2 == 1)
-      store_row(row, round_up(width, kLanes),
-                [&, odd = source(first), own = share(0)](int x) HWY_ATTR { return odd(x) * own; });
-    for (int i = count % 2; i < count; i += 2) {
-      const auto upper = source(first + i);
-      const auto lower = source(first + i + 1);
-      const Floats shares[]{share(i), share(i + 1)};
-      for (int x = 0; x < width; x += kLanes)
-        hn::Store(hn::MulAdd(upper(x), shares[0],
-                             hn::MulAdd(lower(x), shares[1], i == 0 ? all(0) : at(row, x))),
-                  kFloat, row + x);
-    }
+  };
+
+  [[nodiscard]] Taps vertical_taps(int y) const {
+    if (zoom_.fit)
+      return {Fit(image_.height, height_).first(y), Fit(image_.height, height_).count(y)};
+    if (zoom_.y <= 0 && !zoom_.tent && zoom_.thirds == 0)
+      return {(y << -zoom_.y) - zoom_.lead_y, 1 << -zoom_.y};
+    const double middle = (y + 0.5) * row_step_ - 0.5;
+    const double radius = std::max(row_step_, 1.0);
+    const int first = static_cast<int>(std::floor(middle - radius)) + 1;
+    return {first, static_cast<int>(std::ceil(middle + radius)) - first,
+            static_cast<float>(middle - first), static_cast<float>(radius)};
   }
 
-  template <typename Source>
-  HWY_INLINE void weigh_by_tent(const Source& source, int y, float* HWY_RESTRICT row) const {
-    const double step = std::ldexp(zoom_.thirds > 0 ? 2.0 / 3 : 1.5, -zoom_.y);
-    const double middle = (y + 0.5) * step - 0.5;
-    const double radius = std::max(step, 1.0);
-    const int first = static_cast<int>(std::floor(middle - radius)) + 1;
-    const auto end = static_cast<int>(std::ceil(middle + radius));
-    const auto weight = [&](int j) { return radius - std::abs(j - middle); };
-    double total = 0;
-    for (int j = first; j < end; ++j) total += weight(j);
-    for (int j = first; j < end; ++j) {
-      const auto samples = source(j);
-      const Floats share = all(static_cast<float>(weight(j) / total));
-      for (int x = 0, width = image_.width; x < width; x += kLanes)
-        hn::Store(hn::MulAdd(samples(x), share, j == first ? all(0) : at(row, x)), kFloat, row + x);
+  template <typename T>
+  HWY_INLINE void resample_columns(int y, float* HWY_RESTRICT row) const {
+    const Taps taps = vertical_taps(y);
+    float total = 0;
+    for (int i = 0; i < taps.count; ++i) total += taps.weight(i);
+    const auto source = [&](int i) HWY_ATTR {
+      return samples_.template row<T>(image_, std::clamp(taps.first + i, 0, image_.height - 1));
+    };
+    const int width = round_up(image_.width, kLanes);
+    if (taps.count % 2 == 1)
+      store_row(row, width,
+                [odd = source(0), weight = all(taps.weight(0) / total)](int x)
+                    HWY_ATTR { return odd(x) * weight; });
+    for (int i = taps.count % 2; i < taps.count; i += 2) {
+      const auto upper = source(i);
+      const auto lower = source(i + 1);
+      const Floats weights[]{all(taps.weight(i) / total), all(taps.weight(i + 1) / total)};
+      for (int x = 0; x < width; x += kLanes)
+        hn::Store(hn::MulAdd(upper(x), weights[0],
+                             hn::MulAdd(lower(x), weights[1], i == 0 ? all(0) : at(row, x))),
+                  kFloat, row + x);
     }
   }
 
@@ -142,6 +135,7 @@ class ResampledRows {
 
   Image image_;
   Zoom zoom_;
+  double row_step_;  // Rows of the image for each of the result.
   Samples samples_;
   int width_;
   int height_;

@@ -30,7 +30,7 @@ struct BilateralSettings {
 
 constexpr std::array kMethods{
     choice(Method::kAuto, "auto", "sat, or direct where the window is so small that it is faster"),
-    choice(Method::kSat, "sat", "Summed-area tables on a lattice: real time at any radius"),
+    choice(Method::kSat, "sat", "Summed-area tables on a grid: real time at any radius"),
     choice(Method::kSatFull, "sat-full", "The method as published, at full resolution: slow"),
     choice(Method::kDirect, "direct", "The plain sum, whose time grows with sigma-s squared"),
     GEnumValue{}};

@@ -46,7 +46,7 @@ typedef enum fbl_status {
  * mixtures of Gaussians with every method but FBL_METHOD_DIRECT. */
 enum fbl_method {
   FBL_METHOD_AUTO = 0,     /* sat, or direct where the window is so small that it is faster. */
-  FBL_METHOD_SAT = 1,      /* Summed-area tables on a lattice: real time at any radius. */
+  FBL_METHOD_SAT = 1,      /* Summed-area tables on a grid: real time at any radius. */
   FBL_METHOD_SAT_FULL = 2, /* The method as published, at full resolution: much slower. */
   FBL_METHOD_DIRECT = 3    /* The plain sum, whose time grows with sigma_spatial squared. */
 };

@@ -6,8 +6,8 @@
 #include "engines/direct/bytes/plan.h"
 #include "engines/direct/floats/plan.h"
 #include "engines/mixture/plan.h"
+#include "engines/sat/general/plan.h"
 #include "engines/sat/lookup/plan.h"
-#include "engines/sat/wide/plan.h"
 #include "engines/sat_full/plan.h"
 #include "support/filtering.h"
 
@@ -18,8 +18,8 @@ constexpr double kNoBudget = std::numeric_limits<double>::infinity();
 
 template <typename EnginePlan>
 std::unique_ptr<Plan> plan_by_bid(const PassSpec& spec) {
-  Request request{spec, kNoBudget};
-  EnginePlan::bid(request);
+  PlanRequest request{spec, kNoBudget};
+  EnginePlan::propose_plan(request);
   return std::move(request.cheapest);
 }
 
@@ -59,14 +59,14 @@ RangeTables wide_tables(const PassSpec& spec) {
 }
 
 std::unique_ptr<Plan> wide_plan(const PassSpec& spec) {
-  return std::make_unique<WideSatPlan>(spec, make_lattice(spec), wide_tables(spec));
+  return std::make_unique<GeneralSatPlan>(spec, make_spatial_grid(spec), wide_tables(spec));
 }
 
 Tolerance wide_tolerance(const PassSpec& spec) {
-  const Lattice lattice = make_lattice(spec);
+  const SpatialGrid grid = make_spatial_grid(spec);
   // The range terms fit the kernel within 1%, and a phase places a sample within an eighth of a
   // level.
-  return {.weight_error = grid_error(spec, lattice.cell_width, lattice.cell_height),
+  return {.weight_error = grid_error(spec, grid.cell_width, grid.cell_height),
           .sigma_error = 0.01,
           .widening = blur_of(wide_tables(spec).spacing / spec.sigma_range()),
           .levels = 0.125};

@@ -26,7 +26,7 @@ core_tests = executable(
     'engines/mixture/properties_test.cpp',
     'engines/planner_test.cpp',
     'engines/sat/lookup/lookup_test.cpp',
-    'engines/sat/wide/summed_area_table_test.cpp',
+    'engines/sat/general/summed_area_table_test.cpp',
     'engines/sat_full/formula_test.cpp',
     'pipeline/pipeline_test.cpp',
     'stages/blend_test.cpp',

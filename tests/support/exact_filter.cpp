@@ -59,7 +59,7 @@ double filter_pixel(const Picture& guide, const Picture& target, const Picture& 
   return sum / total;
 }
 
-// A choice of pixels that no lattice lines up with.
+// A choice of pixels that no grid lines up with.
 bool scattered(int x, int y, int every) {
   return ((x * 0x9E3779B1U + y * 0x85EBCA77U) * 0xC2B2AE3DU >> 12) % every == 0;
 }

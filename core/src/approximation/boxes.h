@@ -7,10 +7,10 @@
 
 namespace fbl {
 
-// A centred box. Its reach counts cells from the centre outwards, as HalfAxis::edges does.
+// A centred box. Its radius counts cells from the centre outwards, as HalfAxis::edges does.
 struct Box {
-  int reach_x;
-  int reach_y;
+  int radius_x;
+  int radius_y;
   double weight;
 };
 

@@ -9,9 +9,9 @@ namespace fbl {
 namespace {
 
 constexpr int kSamplesPerSigma = 256;
-constexpr int kLastSample = static_cast<int>(Kernel::kMaxReach) * kSamplesPerSigma;
+constexpr int kLastSample = static_cast<int>(Kernel::kMaxRadius) * kSamplesPerSigma;
 
-// A kernel has decayed if the last quarter of its reach stays under this share of its peak.
+// A kernel has decayed if the last quarter of its radius stays under this share of its peak.
 constexpr double kDecayed = 0.002;
 
 double interpolate(const std::vector<double>& samples, double u) {
@@ -39,7 +39,7 @@ Kernel::Kernel(const std::function<double(double)>& function) : shape_(KernelSha
   const double peak = *std::max_element(samples.begin(), samples.end());
   const double tail = *std::max_element(samples.end() - kLastSample / 4, samples.end());
   require(tail <= kDecayed * peak, "the kernel function does not decay: it must stay under ",
-          kDecayed, " of its peak from u = ", 0.75 * kMaxReach);
+          kDecayed, " of its peak from u = ", 0.75 * kMaxRadius);
   require(samples[0] > kDecayed * peak, "the kernel function is zero, or nearly, at u = 0");
   for (double& sample : samples) sample /= peak;
   samples_ = std::make_shared<const std::vector<double>>(std::move(samples));

@@ -12,7 +12,7 @@ enum class KernelShape { kGaussian, kBox, kLaplace, kTukey, kLorentz, kCustom };
 class Kernel {
  public:
   // No kernel is followed further than this many sigmas.
-  static constexpr double kMaxReach = 64;
+  static constexpr double kMaxRadius = 64;
 
   Kernel() = default;
   explicit Kernel(KernelShape shape);

@@ -7,7 +7,7 @@ namespace fbl {
 double truncation_radius(const Kernel& kernel, double epsilon) {
   // Search inwards, since a caller's kernel may dip under epsilon and rise again.
   const double step = kernel.shape() == KernelShape::kCustom ? 1.0 / 64 : 1.0;
-  double inside = Kernel::kMaxReach;
+  double inside = Kernel::kMaxRadius;
   if (kernel(inside) >= epsilon) return inside;
   while (inside > 0 && kernel(inside) < epsilon) inside -= step;
   double outside = inside + step;

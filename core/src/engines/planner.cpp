@@ -21,23 +21,23 @@ double work_limit(const PassSpec& spec) {
 }  // namespace
 
 // Those whose cost is bounded come first, so that a large window need not be listed.
-void Planner::ask_engines(Request& request) {
-  sat_.bid(request);
-  MixturePlan::bid(request);
-  DirectEngine::bid(request);
-  SatFullPlan::bid(request);
+void Planner::collect_plans(PlanRequest& request) {
+  sat_.propose_plan(request);
+  MixturePlan::propose_plan(request);
+  DirectEngine::propose_plan(request);
+  SatFullPlan::propose_plan(request);
 }
 
 const Plan& Planner::plan(const PassSpec& spec) {
   if (plan_ && spec == spec_) return *plan_;
   plan_.reset();
-  Request request{spec, work_limit(spec)};
+  PlanRequest request{spec, work_limit(spec)};
   if (const auto copy = quantised_spec(spec)) {
-    Request integers{.spec = *copy, .budget = request.budget, .integer_lanes_only = true};
-    ask_engines(integers);
+    PlanRequest integers{.spec = *copy, .budget = request.budget, .integer_lanes_only = true};
+    collect_plans(integers);
     request.offer(quantised_plan(spec, std::move(integers.cheapest)));
   }
-  ask_engines(request);
+  collect_plans(request);
   if (!request.cheapest && request.refusal)
     throw Error(ErrorKind::kLimitExceeded, *request.refusal);
   require_within_limit(

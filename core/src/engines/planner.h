@@ -22,7 +22,7 @@ class Planner {
   [[nodiscard]] std::string description() const { return plan_ ? plan_->description() : ""; }
 
  private:
-  void ask_engines(Request& request);
+  void collect_plans(PlanRequest& request);
 
   PassSpec spec_;
   std::unique_ptr<Plan> plan_;

@@ -39,7 +39,9 @@ class QuantisedPlan final : public Plan {
   QuantisedPlan(std::unique_ptr<Plan> integers, double unit)
       : integers_(std::move(integers)), unit_(unit) {}
 
-  [[nodiscard]] double cost() const override { return integers_->cost() + kCopyCost; }
+  [[nodiscard]] double estimated_cost() const override {
+    return integers_->estimated_cost() + kCopyCost;
+  }
   [[nodiscard]] Footprint footprint() const override { return integers_->footprint(); }
   [[nodiscard]] std::string description() const override {
     return "quantised, " + integers_->description();

@@ -57,7 +57,7 @@ PictureRef add_pass(Builder& builder, const char* name, PassPlanning& planning,
       has_constant_plan(input) ? planning.plan(input).footprint() : Footprint{0, 1};
   Stage stage{
       .name = name,
-      .inputs = input.as_inputs(footprint.reach),
+      .inputs = input.as_inputs(footprint.radius),
       .alignment = footprint.alignment *
                    static_cast<int>(1 / std::min(input.image(0)->scale_x, input.image(0)->scale_y)),
       .details = [&planning] { return planning.planner->description(); }};

@@ -38,7 +38,7 @@ TEST(Truncation, InvertsTheKernel) {
   EXPECT_NEAR(truncation_radius(Kernel(), 0.01), std::sqrt(2 * std::log(100)), 1e-6);
   EXPECT_NEAR(truncation_radius(Kernel(KernelShape::kLaplace), 0.002), std::log(500), 1e-6);
   EXPECT_DOUBLE_EQ(truncation_radius(Kernel(KernelShape::kBox), 0.01), 1);
-  EXPECT_DOUBLE_EQ(truncation_radius(Kernel(KernelShape::kLorentz), 1e-9), Kernel::kMaxReach);
+  EXPECT_DOUBLE_EQ(truncation_radius(Kernel(KernelShape::kLorentz), 1e-9), Kernel::kMaxRadius);
   EXPECT_EQ(truncate(Kernel(), 0.01)(3.1), 0);
 }
 
@@ -132,7 +132,7 @@ TEST(Boxes, SumToTheKernel) {
   for (int j = 0; j < 9; ++j) {
     for (int i = 0; i < 9; ++i) {
       double sum = 0;
-      for (const Box& box : boxes) sum += i < box.reach_x && j < box.reach_y ? box.weight : 0;
+      for (const Box& box : boxes) sum += i < box.radius_x && j < box.radius_y ? box.weight : 0;
       EXPECT_NEAR(sum, kernel.value(i, j), 1e-9);
     }
   }

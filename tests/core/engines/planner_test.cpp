@@ -8,7 +8,7 @@ namespace {
 
 // The estimate, not a time.
 double cost_of(const Options& options) {
-  return Planner().plan(PassSpec::make(options, {{full_hd()}})).cost();
+  return Planner().plan(PassSpec::make(options, {{full_hd()}})).estimated_cost();
 }
 
 // The costliest are near a spatial sigma of 2, where the direct sum and the finest grid cross.

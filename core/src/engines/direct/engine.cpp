@@ -5,7 +5,7 @@
 
 namespace fbl {
 
-void DirectEngine::bid(Request& request) {
+void DirectEngine::propose_plan(PlanRequest& request) {
   if (!request.spec.allows(Method::kDirect)) return;
   request.offer(ByteDirectPlan::make(request.spec));
   if (!request.integer_lanes_only)

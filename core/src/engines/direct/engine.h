@@ -9,7 +9,7 @@ namespace fbl {
 // It serves every pass, at a cost that grows with the window's area, and wins up to a spatial sigma
 // of 2 or 3. It sums in `bytes` where those will do, and else in `floats`.
 struct DirectEngine {
-  static void bid(Request& request);
+  static void propose_plan(PlanRequest& request);
 };
 
 }  // namespace fbl

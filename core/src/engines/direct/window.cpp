@@ -6,7 +6,7 @@
 namespace fbl {
 namespace {
 
-int reach(const TruncatedKernel& kernel, double sigma, int size) {
+int radius(const TruncatedKernel& kernel, double sigma, int size) {
   return std::min(static_cast<int>(kernel.radius * sigma), size - 1);
 }
 
@@ -27,11 +27,11 @@ double WindowCut::for_terms(double cut, const PassSpec& spec) {
 }
 
 std::vector<TapPair> tap_pairs(const PassSpec& spec, const TruncatedKernel& kernel) {
-  const int reach_x = reach(kernel, spec.sigma_x, spec.width);
-  const int reach_y = reach(kernel, spec.sigma_y, spec.height);
+  const int radius_x = radius(kernel, spec.sigma_x, spec.width);
+  const int radius_y = radius(kernel, spec.sigma_y, spec.height);
   std::vector<TapPair> pairs;
-  for (int dy = 0; dy <= reach_y; ++dy) {
-    for (int dx = dy == 0 ? 1 : -reach_x; dx <= reach_x; ++dx) {
+  for (int dy = 0; dy <= radius_y; ++dy) {
+    for (int dx = dy == 0 ? 1 : -radius_x; dx <= radius_x; ++dx) {
       const auto weight = static_cast<float>(kernel(dx / spec.sigma_x, dy / spec.sigma_y));
       if (weight > 0) pairs.push_back({dx, dy, weight});
     }
@@ -67,8 +67,8 @@ std::vector<TapPair> gaussian_pairs(const PassSpec& spec, double cut) {
 }
 
 double tap_count(const PassSpec& spec, const TruncatedKernel& kernel) {
-  return std::numbers::pi / 4 * (2 * reach(kernel, spec.sigma_x, spec.width) + 1) *
-         (2 * reach(kernel, spec.sigma_y, spec.height) + 1);
+  return std::numbers::pi / 4 * (2 * radius(kernel, spec.sigma_x, spec.width) + 1) *
+         (2 * radius(kernel, spec.sigma_y, spec.height) + 1);
 }
 
 }  // namespace fbl

@@ -7,7 +7,7 @@
 #define HWY_TARGET_INCLUDE "engines/mixture/kernel.cpp"
 #include <hwy/foreach_target.h>
 
-#include "engines/mixture/read_out-inl.h"
+#include "engines/mixture/reconstruct-inl.h"
 #include "engines/mixture/splitter-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -70,7 +70,7 @@ class MixturePass {
     struct Worker {
       PartRows parts;
       Splitter<Layout> splitter;
-      MixtureReadOut<Layout> read_out;
+      MixtureReconstructor<Layout> reconstructor;
     };
     const int kept = 2 * plan_.y.margin + 1;
     const auto make = [&](Arena& arena) HWY_ATTR {
@@ -85,7 +85,7 @@ class MixturePass {
                 for (int row = tile.top; row < tile.bottom; ++row) {
                   for (; next < cells_end(row); ++next)
                     worker.splitter.split_row(next, worker.parts);
-                  worker.read_out.filter_row(row * kBlock);
+                  worker.reconstructor.filter_row(row * kBlock);
                 }
               });
   }
@@ -102,8 +102,10 @@ class MixturePass {
         [&](auto& splitter, const Rect& row) HWY_ATTR { splitter.split_row(row.top, parts); });
     run_tiles(
         thread_pool, Tiles(1, block_rows_, 1, 1),
-        [&](Arena& arena) HWY_ATTR { return MixtureReadOut<Layout>(plan_, loader_, parts, arena); },
-        [&](auto& read_out, const Rect& row) HWY_ATTR { read_out.filter_row(row.top * kBlock); });
+        [&](Arena& arena)
+            HWY_ATTR { return MixtureReconstructor<Layout>(plan_, loader_, parts, arena); },
+        [&](auto& reconstructor, const Rect& row)
+            HWY_ATTR { reconstructor.filter_row(row.top * kBlock); });
   }
 
   const MixturePlan& plan_;

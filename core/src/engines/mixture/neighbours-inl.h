@@ -32,8 +32,8 @@ class Neighbours {
   Neighbours(const MixturePlan& plan, const PartRows& parts, Arena& arena)
       : plan_(plan),
         parts_(parts),
-        reach_(static_cast<int>(plan.x.far) + plan.x.cell + 2 * kBlock),
-        cells_(arena.take<std::int32_t>(parts.columns() * plan.x.cell + 2 * reach_)),
+        margin_(static_cast<int>(plan.x.far) + plan.x.cell + 2 * kBlock),
+        cells_(arena.take<std::int32_t>(parts.columns() * plan.x.cell + 2 * margin_)),
         rows_(arena.take<Row>(2 * plan.y.margin + 1)) {}
 
   // The room that a list needs.
@@ -53,7 +53,7 @@ class Neighbours {
       const auto chord = [&](float across, float radius) {
         const float left = 1 - down * down / (radius * radius);
         if (left <= 0) return Chord{};
-        const std::int32_t* middle = cells_ + reach_ + kBlock / 2 + plan_.x.cell / 2;
+        const std::int32_t* middle = cells_ + margin_ + kBlock / 2 + plan_.x.cell / 2;
         const auto half = static_cast<int>(across * std::sqrt(left));
         return Chord{middle - half - 1, middle + half};
       };
@@ -65,7 +65,7 @@ class Neighbours {
   }
 
   // Of the cell in which the block whose left column is x begins.
-  [[nodiscard]] float tolerance(int x) const { return tolerances_[cells_[reach_ + x]]; }
+  [[nodiscard]] float tolerance(int x) const { return tolerances_[cells_[margin_ + x]]; }
 
   // Whether a channel has that mean, but for rounding, in every part that the block could read.
   [[nodiscard]] HWY_INLINE bool all_have(int x, int channel, float level) const {
@@ -106,7 +106,7 @@ class Neighbours {
     return list;
   }
 
-  // and this any within the far reach that can, less the near ones above `listed`.
+  // and this any within the far radius that can, less the near ones above `listed`.
   HWY_NOINLINE std::int32_t* list_others(int x, const Box& box, float exponent, float listed,
                                          std::int32_t* list) const {
     for (const Row& row : std::span(rows_, far_rows_)) {
@@ -141,9 +141,9 @@ class Neighbours {
   };
 
   void find_cells() {
-    std::int32_t* next = std::fill_n(cells_, reach_, 0);
+    std::int32_t* next = std::fill_n(cells_, margin_, 0);
     for (int i = 0; i < parts_.columns(); ++i) next = std::fill_n(next, plan_.x.cell, i);
-    std::fill_n(next, reach_, parts_.columns());
+    std::fill_n(next, margin_, parts_.columns());
   }
 
   static HWY_INLINE Run parts_of(const Row& row, int x, Chord chord) {
@@ -187,7 +187,7 @@ class Neighbours {
 
   const MixturePlan& plan_;
   PartRows parts_;
-  int reach_;            // In pixels: further than any block looks beyond the picture.
+  int margin_;           // In pixels: further than any block looks beyond the picture.
   std::int32_t* cells_;  // By pixel, from so far left of the picture.
   Row* rows_;            // Those with near cells come first.
   const float* tolerances_ = nullptr;

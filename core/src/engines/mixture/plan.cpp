@@ -96,7 +96,7 @@ double widen_narrow_parts(const Fineness& fineness, MixturePlan& plan) {
 
 }  // namespace
 
-void MixturePlan::bid(Request& request) {
+void MixturePlan::propose_plan(PlanRequest& request) {
   // Blocks are too coarse for a smaller window, though one side may be halved as in 4:2:2.
   constexpr double kLeastSigma = 2.2;
   // The product of its sigmas. Past it, lanes idle too much.

@@ -14,7 +14,7 @@ namespace fbl {
 // with neither the window nor the samples' range. It wins for colour from a spatial sigma of about
 // 2.5, and for one guide that would need too many slices.
 struct MixturePlan final : Plan {
-  static void bid(Request& request);
+  static void propose_plan(PlanRequest& request);
 
   // Pixels are read out in square blocks of this side.
   static constexpr int kBlock = 4;
@@ -72,7 +72,7 @@ struct MixturePlan final : Plan {
 
   double cycles = 0;
 
-  [[nodiscard]] double cost() const override { return cycles; }
+  [[nodiscard]] double estimated_cost() const override { return cycles; }
   [[nodiscard]] Footprint footprint() const override;
   [[nodiscard]] std::string description() const override;
   void execute(const Pass& pass, ThreadPool& thread_pool, FrameMemory& memory) const override;

@@ -131,7 +131,7 @@ class Splitter {
                              Floats& mean) const {
     const Floats tolerance = hn::LoadU(kFloat, tolerances_.data());
     Floats variances = all(0);
-    Floats reaches = all(0);
+    Floats extents = all(0);
     Floats worst = all(-1);
     level = mean = all(0);
     for_constants<kChannels>([&](auto c) HWY_ATTR {
@@ -140,10 +140,10 @@ class Splitter {
       if constexpr (c < kGuides) {
         const Floats per_radius =
             all(Moments<Layout>::kPerSquare / (plan_.radius[c] * plan_.radius[c]));
-        const Floats reach = hn::Max(part.high[c] - cut, cut - part.low[c]);
+        const Floats extent = hn::Max(part.high[c] - cut, cut - part.low[c]);
         variances += excess;
-        reaches = hn::MulAdd(reach, reach * per_radius, reaches);
-        excess = hn::Max(excess, reach * (reach * per_radius));
+        extents = hn::MulAdd(extent, extent * per_radius, extents);
+        excess = hn::Max(excess, extent * (extent * per_radius));
         cut = hn::MulAdd(part.low[c] + part.high[c], all(0.25F), cut * all(0.5F));
       }
       channel = hn::IfThenElse(excess > worst, all(static_cast<float>(c)), channel);
@@ -151,7 +151,7 @@ class Splitter {
       mean = hn::IfThenElse(excess > worst, part.mean[c], mean);
       worst = hn::Max(worst, excess);
     });
-    return hn::Max(hn::Max(variances, reaches), worst) > tolerance;
+    return hn::Max(hn::Max(variances, extents), worst) > tolerance;
   }
 
   // Also lists the half's members, for its own halves.

@@ -75,7 +75,7 @@ struct PassSpec {
   [[nodiscard]] bool integer() const { return type != SampleType::kF32; }
 
   // Whether the options leave this pass to that method. The paper has no guides or weights, so such
-  // passes of sat-full take the lattice too.
+  // passes of sat-full take the grid too.
   [[nodiscard]] bool allows(Method candidate) const {
     if (method != Method::kAuto)
       return candidate == (method == Method::kSatFull && !plain() ? Method::kSat : method);

@@ -11,7 +11,7 @@ namespace fbl {
 
 // How a plan lies on the picture, for callers that filter only part of a frame.
 struct Footprint {
-  int reach;      // How many pixels away a sample can still change the result.
+  int radius;     // How many pixels away a sample can still change the result.
   int alignment;  // Part of a frame is filtered as the whole is if its corner is on this grid.
 };
 
@@ -32,7 +32,7 @@ class Plan {
   virtual ~Plan() = default;
 
   // A rough count of CPU cycles per pixel, to compare engines by.
-  [[nodiscard]] virtual double cost() const = 0;
+  [[nodiscard]] virtual double estimated_cost() const = 0;
   [[nodiscard]] virtual Footprint footprint() const = 0;
   [[nodiscard]] virtual std::string description() const = 0;
 

@@ -11,8 +11,8 @@
 
 namespace fbl {
 
-// A pass that the engines are asked to bid for. One that does not serve it offers nothing.
-struct Request {
+// A pass that the engines are asked to propose_plan for. One that does not serve it offers nothing.
+struct PlanRequest {
   const PassSpec& spec;
   double budget;  // A plan that costs more will not be taken, so it need not be made.
   bool integer_lanes_only = false;
@@ -24,9 +24,9 @@ struct Request {
 
   // The plan may be null.
   void offer(std::unique_ptr<Plan> plan) {
-    assert(!plan || plan->cost() > 0);
-    if (!plan || plan->cost() >= budget) return;
-    budget = plan->cost();
+    assert(!plan || plan->estimated_cost() > 0);
+    if (!plan || plan->estimated_cost() >= budget) return;
+    budget = plan->estimated_cost();
     cheapest = std::move(plan);
   }
 };

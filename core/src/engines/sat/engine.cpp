@@ -1,11 +1,11 @@
 #include "engines/sat/engine.h"
 
+#include "engines/sat/general/plan.h"
 #include "engines/sat/lookup/plan.h"
-#include "engines/sat/wide/plan.h"
 
 namespace fbl {
 
-void SatEngine::bid(Request& request) {
+void SatEngine::propose_plan(PlanRequest& request) {
   const PassSpec& spec = request.spec;
   if (!spec.allows(Method::kSat) || spec.guides() > 1) return;
   if (auto plan = LookupPlan::make(spec, prepared_)) return request.offer(std::move(plan));
@@ -18,7 +18,8 @@ void SatEngine::bid(Request& request) {
   const bool for_mixtures =
       spec.allows_closed_forms() && (spec.weighting == Weighting::kConfidence || range.gain != 1);
   if (!for_mixtures)
-    request.offer(std::make_unique<WideSatPlan>(spec, make_lattice(spec), std::move(range)));
+    request.offer(
+        std::make_unique<GeneralSatPlan>(spec, make_spatial_grid(spec), std::move(range)));
 }
 
 }  // namespace fbl

@@ -6,9 +6,9 @@
 
 namespace fbl {
 
-// Read-out weights for any range kernel, when pixels spread over the slices by a cubic B-spline.
-// U is the non-negative least-squares fit of the kernel, and W that of kernel x difference.
-// All is in units of the slice spacing, so one fit serves every sigma and bit depth.
+// Reconstruction weights for any range kernel, when pixels spread over the slices by a cubic
+// B-spline. U is the non-negative least-squares fit of the kernel, and W that of kernel x
+// difference. All is in units of the slice spacing, so one fit serves every sigma and bit depth.
 class RangeFit {
  public:
   RangeFit(TruncatedKernel kernel, int terms);

@@ -99,8 +99,8 @@ template <typename Function>
 RangeTables sampled_tables(const PassSpec& spec, double spacing, double radius,
                            const Function& kernel, int padding = 0) {
   constexpr int kFractionBits = 5;
-  const double reach = std::min(radius * spec.sigma_range(), spec.span()) / spacing;
-  const int window = round_up(2 * (static_cast<int>(reach) + padding) + 4, kSliceGroup);
+  const double slices_to_radius = std::min(radius * spec.sigma_range(), spec.span()) / spacing;
+  const int window = round_up(2 * (static_cast<int>(slices_to_radius) + padding) + 4, kSliceGroup);
   const RangeTables shape{.spacing = spacing,
                           .window = window,
                           .profile = kSliceGroup,

@@ -29,7 +29,7 @@ class SatFullTile {
         pass_(pass),
         levels_(round_up(range_.slices - range_.window + 2, kLine)),
         pitch_(levels_ | kLine),
-        locator_(range_, pass, width + 2 * plan.reach_x, arena),
+        locator_(range_, pass, width + 2 * plan.half_width_x, arena),
         steps_(arena.take<std::uint32_t>(std::size_t{1} * width * pitch_)),
         sums_(arena.take<std::uint32_t>(levels_)),
         changes_(arena.take<float>(width)) {}
@@ -54,7 +54,7 @@ class SatFullTile {
     std::fill_n(steps_, std::ptrdiff_t{tile_.width()} * pitch_, 0U);
     int distance = 0;
     for (const SatFullPlan::Tier& tier : plan_.tiers) {
-      for (; distance < tier.reach; ++distance) {
+      for (; distance < tier.half_width; ++distance) {
         add_row(y + distance, tier.row, 1);
         if (distance > 0) add_row(y - distance, tier.row, 1);
       }
@@ -63,15 +63,15 @@ class SatFullTile {
 
   void move_window_down(int y) {
     for (const SatFullPlan::Tier& tier : plan_.tiers) {
-      add_row(y + tier.reach - 1, tier.boxes, 1);
-      add_row(y - tier.reach, tier.boxes, -1);
+      add_row(y + tier.half_width - 1, tier.boxes, 1);
+      add_row(y - tier.half_width, tier.boxes, -1);
     }
   }
 
   void add_row(int y, Runs runs, int sign) {
     if (y < 0 || y >= pass_.guide().height) return;
-    const int first = std::max(0, tile_.left - plan_.reach_x);
-    const int end = std::min(pass_.guide().width, tile_.right + plan_.reach_x);
+    const int first = std::max(0, tile_.left - plan_.half_width_x);
+    const int end = std::min(pass_.guide().width, tile_.right + plan_.half_width_x);
     locator_.locate(first, y, end - first, 1);
     if (range_.phases() == 1) {
       add_runs<false>(first, runs, sign);
@@ -107,11 +107,11 @@ class SatFullTile {
     };
     for (const SatFullPlan::Run& run : runs) {
       const auto weight = static_cast<std::uint32_t>(sign * run.weight);
-      const int leaving = std::max(0, left + 1 - run.reach);
-      const int entering = std::min(width, left + run.reach);
+      const int leaving = std::max(0, left + 1 - run.half_width);
+      const int entering = std::min(width, left + run.half_width);
       add(leaving, entering, 0, 0, weight);
-      add(entering, std::min(width, tile_.right + run.reach - 1), pitch, pitch, weight);
-      add(leaving, tile_.right - run.reach, (leaving + run.reach - left) * pitch, pitch,
+      add(entering, std::min(width, tile_.right + run.half_width - 1), pitch, pitch, weight);
+      add(leaving, tile_.right - run.half_width, (leaving + run.half_width - left) * pitch, pitch,
           0 - weight);
     }
   }
@@ -174,8 +174,8 @@ class SatFullTile {
 void filter_sat_full(const SatFullPlan& plan, const Pass& pass, ThreadPool& thread_pool) {
   constexpr int kTileWidth = 128;  // A row of all its slices still fits the second cache.
   const Tiles tiles = Tiles::stacked(pass.guide().width, pass.guide().height,
-                                     std::max(kTileWidth, 2 * plan.reach_x),
-                                     plan.tiers.back().reach, thread_pool.size());
+                                     std::max(kTileWidth, 2 * plan.half_width_x),
+                                     plan.tiers.back().half_width, thread_pool.size());
   const auto make = [&](Arena& arena)
                         HWY_ATTR { return SatFullTile(plan, pass, tiles.tile_width(), arena); };
   run_tiles(thread_pool, tiles, make,

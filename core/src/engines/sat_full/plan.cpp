@@ -59,19 +59,19 @@ SatFullPlan::SatFullPlan(const PassSpec& spec) : range(dense_range_tables(spec))
 
   std::map<int, Tier, std::greater<>> by_reach;
   for (const Box& box : to_boxes(haar.kernel)) {
-    by_reach[box.reach_y].boxes.push_back({box.reach_x, static_cast<std::int32_t>(box.weight)});
-    reach_x = std::max(reach_x, box.reach_x);
+    by_reach[box.radius_y].boxes.push_back({box.radius_x, static_cast<std::int32_t>(box.weight)});
+    half_width_x = std::max(half_width_x, box.radius_x);
   }
   std::map<int, std::int32_t> row;
-  for (auto& [reach_y, tier] : by_reach) {
-    tier.reach = reach_y;
-    for (const Run& box : tier.boxes) row[box.reach] += box.weight;
-    for (const auto& [reach, weight] : row) tier.row.push_back({reach, weight});
+  for (auto& [radius_y, tier] : by_reach) {
+    tier.half_width = radius_y;
+    for (const Run& box : tier.boxes) row[box.half_width] += box.weight;
+    for (const auto& [half_width, weight] : row) tier.row.push_back({half_width, weight});
     tiers.insert(tiers.begin(), tier);
   }
 }
 
-double SatFullPlan::cost() const {
+double SatFullPlan::estimated_cost() const {
   // In cycles. A sample that lies between two slices pays twice for a box.
   constexpr double kPerBox = 7;
   constexpr double kPerGroup = 2;
@@ -80,13 +80,15 @@ double SatFullPlan::cost() const {
   return boxes * kPerBox * (range.phases() > 1 ? 2 : 1) + kPerGroup * range.slices / kSliceGroup;
 }
 
-void SatFullPlan::bid(Request& request) {
+void SatFullPlan::propose_plan(PlanRequest& request) {
   if (!request.spec.allows(Method::kSatFull)) return;
   request.refusal = why_no_slices(request.spec);
   if (!request.refusal) request.offer(std::make_unique<SatFullPlan>(request.spec));
 }
 
-Footprint SatFullPlan::footprint() const { return {std::max(reach_x, tiers.back().reach), 1}; }
+Footprint SatFullPlan::footprint() const {
+  return {std::max(half_width_x, tiers.back().half_width), 1};
+}
 
 std::string SatFullPlan::description() const {
   return join("method sat-full, cells 1x1, slices ", range.slices - range.window, ", window ",

@@ -16,29 +16,29 @@ namespace fbl {
 //
 // It serves every sample type and kernel without a guide, and is chosen only by name.
 struct SatFullPlan final : Plan {
-  static void bid(Request& request);
+  static void propose_plan(PlanRequest& request);
 
   explicit SatFullPlan(const PassSpec& spec);
 
-  // A centred run of 2 * reach - 1 pixels, with an integer weight.
+  // A centred run of 2 * half_width - 1 pixels, with an integer weight.
   struct Run {
-    int reach;
+    int half_width;
     std::int32_t weight;
   };
 
   // The boxes of one height.
   struct Tier {
-    int reach;
+    int half_width;
     std::vector<Run> boxes;
     std::vector<Run> row;  // These and all taller boxes: the kernel along the rows just inside.
   };
 
   RangeTables range;
   std::vector<Tier> tiers;  // From the lowest.
-  int reach_x = 1;
+  int half_width_x = 1;
   int terms = 0;
 
-  [[nodiscard]] double cost() const override;
+  [[nodiscard]] double estimated_cost() const override;
   [[nodiscard]] Footprint footprint() const override;
   [[nodiscard]] std::string description() const override;
   void execute(const Pass& pass, ThreadPool& thread_pool, FrameMemory& memory) const override;

@@ -47,8 +47,8 @@ constexpr double kLeastLineUnit = 0.84;  // Narrower lines crawl as the picture 
 constexpr double kLeastLineSigma = 0.45;
 constexpr Span kThresholdOctaves{.from = 0.2, .to = -2.5};
 constexpr Span kCrowdingOctaves{.from = -1.25, .to = -3.25};
-constexpr double kLineReach = 5;  // In units along the flow. More rounds corners off.
-constexpr double kBandReach = 3;
+constexpr double kLineFlowRadius = 5;  // In units along the flow. More rounds corners off.
+constexpr double kShadingFlowRadius = 3;
 constexpr double kHardestBands = 28;  // A riser is then about a pixel wide on a cheek.
 
 // 203 cd/m2 as a share of the signal, by ITU-R BT.2408.
@@ -100,8 +100,8 @@ CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
   chroma_blur_sigma = static_cast<float>(std::min(unit, 1.0));
   threshold = static_cast<float>(std::exp2(kThresholdOctaves.at(detail)));
   crowding = static_cast<float>(std::exp2(kCrowdingOctaves.at(detail)));
-  line_steps = static_cast<int>(std::lround(kLineReach * line_unit));
-  band_steps = static_cast<int>(std::lround(kBandReach * unit));
+  line_steps = static_cast<int>(std::lround(kLineFlowRadius * line_unit));
+  band_steps = static_cast<int>(std::lround(kShadingFlowRadius * unit));
   band_steepness =
       static_cast<float>(kHardestBands * options.band_sharpness * options.band_sharpness);
 

@@ -18,7 +18,7 @@ namespace fbl::HWY_NAMESPACE {
 
 // How surely each pixel shows the scene alone, by the least and the most luma around it. Words have
 // hard edges, and bars are flat and black.
-void trust_pixels(Strip& strip, const CartoonPlan& plan, const Image& luma, int reach,
+void trust_pixels(Strip& strip, const CartoonPlan& plan, const Image& luma, int radius,
                   const ImageStrip& trust) {
   constexpr float kSoft = 0.2F;  // Contrasts, as shares of white.
   constexpr float kHard = 0.33F;
@@ -35,18 +35,18 @@ void trust_pixels(Strip& strip, const CartoonPlan& plan, const Image& luma, int 
     for (int x = 0; x < width; x += kLanes) {
       Floats least = at(luma.row<float>(y), x);
       Floats most = least;
-      for (int i = -reach; i <= reach; ++i) {
+      for (int i = -radius; i <= radius; ++i) {
         least = hn::Min(least, at(clamped_row(luma, y + i), x));
         most = hn::Max(most, at(clamped_row(luma, y + i), x));
       }
       hn::Store(least, kFloat, lows + x);
       hn::Store(most, kFloat, highs + x);
     }
-    for (float* row : {lows, highs}) pad_row(row, width, reach, kLanes + reach);
+    for (float* row : {lows, highs}) pad_row(row, width, radius, kLanes + radius);
     store_row(trust.row<float>(y), round_up(width, kLanes), [=](int x) HWY_ATTR {
       Floats least = at(lows, x);
       Floats most = at(highs, x);
-      for (int i = -reach; i <= reach; ++i) {
+      for (int i = -radius; i <= radius; ++i) {
         least = hn::Min(least, at(lows, x + i));
         most = hn::Max(most, at(highs, x + i));
       }

@@ -80,13 +80,13 @@ void sum_slopes(const Image& image, const Image& weights, std::vector<std::int8_
 int best_shift(const std::vector<float>& latest, const std::vector<float>& earlier) {
   constexpr int kLongest = 96;  // A faster pan is blurred anyway.
   const int size = static_cast<int>(latest.size());
-  const int reach = std::min(kLongest, size / 5);
+  const int radius = std::min(kLongest, size / 5);
   int best = 0;
   float least = HUGE_VALF;
-  for (int n = 0; n <= 2 * reach; ++n) {
+  for (int n = 0; n <= 2 * radius; ++n) {
     const int shift = n % 2 == 0 ? n / 2 : -(n + 1) / 2;
     Floats sum = all(0);
-    for (int i = reach; i + kLanes <= size - reach; i += kLanes)
+    for (int i = radius; i + kLanes <= size - radius; i += kLanes)
       sum += hn::Abs(at(latest.data(), i) - at(earlier.data(), i - shift));
     if (const float cost = hn::GetLane(hn::SumOfLanes(kFloat, sum)); cost < least) {
       least = cost;

@@ -297,9 +297,9 @@ TEST_P(TimeTargets, AnySizeAndDepthGivesTheSameBytesOnAnyThreads) {
 // Bytes have a mean of 16 bits, and lanes of their own. Deep samples keep theirs in floats.
 TEST_P(TimeTargets, BytesAreAveragedAsDeepSamplesAre) {
   const Picture picture = photograph("camera.pgm");
-  for (const auto& [noise, reach] : {std::pair{1.5, 16.0}, {7, 3}}) {
-    Stream bytes(reach, sigmas(1.5, 20));
-    Stream deep(reach, sigmas(1.5, 20));
+  for (const auto& [noise, radius] : {std::pair{1.5, 16.0}, {7, 3}}) {
+    Stream bytes(radius, sigmas(1.5, 20));
+    Stream deep(radius, sigmas(1.5, 20));
     Picture last_result;
     Picture last_alone;
     for (int n = 0; n < 12; ++n) {

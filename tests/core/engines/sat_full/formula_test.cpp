@@ -72,10 +72,10 @@ class Transcription {
   [[nodiscard]] double box_sums(const Picture& table, int x, int y) const {
     double sum = 0;
     for (const Box& box : boxes_) {
-      const int x0 = std::max(0, x - box.reach_x + 1);
-      const int y0 = std::max(0, y - box.reach_y + 1);
-      const int x1 = std::min(picture_.width, x + box.reach_x);
-      const int y1 = std::min(picture_.height, y + box.reach_y);
+      const int x0 = std::max(0, x - box.radius_x + 1);
+      const int y0 = std::max(0, y - box.radius_y + 1);
+      const int x1 = std::min(picture_.width, x + box.radius_x);
+      const int y1 = std::min(picture_.height, y + box.radius_y);
       sum +=
           box.weight * (table.at(x1, y1) - table.at(x1, y0) - table.at(x0, y1) + table.at(x0, y0));
     }

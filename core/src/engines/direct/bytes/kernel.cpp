@@ -75,18 +75,18 @@ class ByteDirectTile {
       : plan_(plan),
         pass_(pass),
         planes_(arena.take<std::int8_t>(std::size_t{ByteDirectPlan::kPitch} *
-                                        (kTileHeight + 2 * plan.reach))),
+                                        (kTileHeight + 2 * plan.radius))),
         changes_(arena.take<float>(ByteDirectPlan::kTileWidth)) {}
 
   void filter(const Rect& tile) {
     const Rect frame{0, 0, pass_.guide().width, pass_.guide().height};
-    const Rect inner = frame.grown(-plan_.reach);
-    const Rect area = tile.grown(plan_.reach).clipped_to(frame);
+    const Rect inner = frame.grown(-plan_.radius);
+    const Rect area = tile.grown(plan_.radius).clipped_to(frame);
     if (tile.clipped_to(inner) != tile) mark_inside(tile, area);
     int loaded = area.top;
     for (int y = tile.top; y < tile.bottom; ++y) {
       // A row ahead, so that its stores have drained before they are read unaligned.
-      for (; loaded < std::min(y + plan_.reach + 2, area.bottom); ++loaded)
+      for (; loaded < std::min(y + plan_.radius + 2, area.bottom); ++loaded)
         load(tile, area, loaded);
       prefetch_row<Access::kWrite>(pass_.outputs[0].image, tile.left, y + 2, tile.width());
       const std::int8_t* row = pixel(tile, tile.left, y);
@@ -107,12 +107,12 @@ class ByteDirectTile {
   using T = std::conditional_t<kWhat == Averaged::kDeepSamples, std::uint16_t, std::uint8_t>;
 
   [[nodiscard]] std::int8_t* pixel(const Rect& tile, int x, int y) const {
-    return planes_ + (y - tile.top + plan_.reach) * ByteDirectPlan::kPitch +
+    return planes_ + (y - tile.top + plan_.radius) * ByteDirectPlan::kPitch +
            (x - tile.left + kMargin);
   }
 
   void mark_inside(const Rect& tile, const Rect& area) {
-    for (int y = tile.top - plan_.reach; y < tile.bottom + plan_.reach; ++y) {
+    for (int y = tile.top - plan_.radius; y < tile.bottom + plan_.radius; ++y) {
       std::memset(pixel(tile, tile.left - kMargin, y) + BytePlanes::kInsideMask, 0,
                   BytePlanes::kWidth);
       if (y < area.top || y >= area.bottom) continue;

@@ -18,7 +18,7 @@ constexpr double kWidestWithTail = 40;
 constexpr double kLeastCentreForTail = 80;
 constexpr double kLeastCentre = 12;
 
-constexpr double kTableReach = 4;  // Sigmas.
+constexpr double kTableRadius = 4;  // Sigmas.
 
 // The error is in proportion to the levels that an entry spans.
 constexpr double kLargestSigmaForShortTable = 24;
@@ -72,9 +72,10 @@ double lay_out(std::vector<TapPair>& pairs, double sigma, ByteDirectPlan& plan) 
   std::stable_sort(pairs.begin(), pairs.end(),
                    [](const TapPair& a, const TapPair& b) { return a.weight > b.weight; });
   const double step =
-      std::max(1.0, std::min(kTableReach * sigma / plan.entries, 256.0 / (plan.entries - 1)));
+      std::max(1.0, std::min(kTableRadius * sigma / plan.entries, 256.0 / (plan.entries - 1)));
   plan.multiplier = static_cast<int>(std::lround(256 / step));
-  for (const TapPair& pair : pairs) plan.reach = std::max({plan.reach, std::abs(pair.dx), pair.dy});
+  for (const TapPair& pair : pairs)
+    plan.radius = std::max({plan.radius, std::abs(pair.dx), pair.dy});
   return step;
 }
 
@@ -91,12 +92,12 @@ std::unique_ptr<Plan> for_target(const PassSpec& spec) {
     return nullptr;
   }
   const TruncatedKernel kernel = truncate(spec.spatial_kernel, WindowCut::kUnseenInMasks);
-  if (kernel.radius * std::max(spec.sigma_x, spec.sigma_y) >= ByteDirectPlan::kMaxTargetReach)
+  if (kernel.radius * std::max(spec.sigma_x, spec.sigma_y) >= ByteDirectPlan::kMaxTargetRadius)
     return nullptr;
   std::vector<TapPair> pairs = tap_pairs(spec, kernel);
   if (kLargestWeight * std::ssize(pairs) > kLargestByteSum) return nullptr;
   auto plan = std::make_unique<ByteDirectPlan>();
-  const bool few_levels = kTableReach * spec.sigma_range() <= ByteDirectPlan::kLongTable;
+  const bool few_levels = kTableRadius * spec.sigma_range() <= ByteDirectPlan::kLongTable;
   plan->entries = few_levels ? ByteDirectPlan::kLongTable : ByteDirectPlan::kTargetTable;
   lay_out(pairs, spec.sigma_range(), *plan);
   if (plan->multiplier == 256) plan->copies = 1;  // Whole levels need no dither.
@@ -119,7 +120,7 @@ std::unique_ptr<Plan> ByteDirectPlan::make(const PassSpec& spec) {
   const bool gaussian = spec.pure_gaussian(spec.spatial_kernel);
   const TruncatedKernel kernel =
       truncate(spec.spatial_kernel, gaussian ? WindowCut::kWideRange : WindowCut::kWhole);
-  if (kernel.radius * std::max(spec.sigma_x, spec.sigma_y) >= kMaxReach) return nullptr;
+  if (kernel.radius * std::max(spec.sigma_x, spec.sigma_y) >= kMaxRadius) return nullptr;
 
   std::vector<TapPair> pairs =
       gaussian ? gaussian_pairs(spec, window_cut(spec, sigma)) : tap_pairs(spec, kernel);
@@ -151,7 +152,7 @@ std::unique_ptr<Plan> ByteDirectPlan::make(const PassSpec& spec) {
   return nullptr;
 }
 
-double ByteDirectPlan::cost() const {
+double ByteDirectPlan::estimated_cost() const {
   // In cycles. The last three are for each pair.
   constexpr double kPerPixel = 1.5;
   constexpr double kPerCopy = 0.4;
@@ -165,10 +166,10 @@ double ByteDirectPlan::cost() const {
              (kPerPair + (spare_bits > 0 ? kIfDeep : 0) + (entries > kShortTable ? kIfLong : 0));
 }
 
-Footprint ByteDirectPlan::footprint() const { return {reach, 1}; }
+Footprint ByteDirectPlan::footprint() const { return {radius, 1}; }
 
 std::string ByteDirectPlan::description() const {
-  return join("method direct, in bytes, reach ", reach);
+  return join("method direct, in bytes, radius ", radius);
 }
 
 }  // namespace fbl

@@ -33,8 +33,8 @@ struct ByteDirectPlan final : Plan {
   static constexpr int kTargetTable = 64;  // Its last entry is zero.
   static constexpr int kMaxCopies = 4;
   static constexpr int kFineBits = 4;
-  static constexpr int kMaxReach = 8;
-  static constexpr int kMaxTargetReach = 14;
+  static constexpr int kMaxRadius = 8;
+  static constexpr int kMaxTargetRadius = 14;
 
   // A tile's rows are copied with a margin that keeps their pixels aligned. Each becomes a row in
   // several planes, which lie side by side: far apart, they lead the hardware to prefetch another
@@ -59,9 +59,9 @@ struct ByteDirectPlan final : Plan {
   int entries = kShortTable;
   int spare_bits = 0;  // Of a sample, below its level.
   int centre_weight = 0;
-  int reach = 0;
+  int radius = 0;
 
-  [[nodiscard]] double cost() const override;
+  [[nodiscard]] double estimated_cost() const override;
   [[nodiscard]] Footprint footprint() const override;
   [[nodiscard]] std::string description() const override;
   void execute(const Pass& pass, ThreadPool& thread_pool, FrameMemory& memory) const override;

@@ -120,20 +120,20 @@ void filter_float_direct(const FloatDirectPlan& plan, const Pass& pass, ThreadPo
   const FindChanges find_changes = choose_window_sum(plan, pass);
   const bool exponents = pass.weighted() && plan.range == FloatDirectPlan::Range::kRough;
   const std::ptrdiff_t row_size = plan.pitch * loader.planes();
-  const int side = round_up(plan.reach_x, kLanes);
+  const int side = round_up(plan.radius_x, kLanes);
   const Tiles tiles(divide_up(pass.guide().width, kLanes), pass.guide().height,
                     FloatDirectPlan::kTileWidth / kLanes, FloatDirectPlan::kTileHeight);
   // The first row of the scratch memory is for the changes.
   const auto make = [&](Arena& arena) {
-    return arena.take<float>(row_size * (1 + tiles.tile_height() + 2 * plan.reach_y));
+    return arena.take<float>(row_size * (1 + tiles.tile_height() + 2 * plan.radius_y));
   };
   run_tiles(thread_pool, tiles, make, [&](float* scratch, const Rect& tile) HWY_ATTR {
-    const auto row = [&](int y) { return scratch + (1 + y - tile.top + plan.reach_y) * row_size; };
+    const auto row = [&](int y) { return scratch + (1 + y - tile.top + plan.radius_y) * row_size; };
     const int left = tile.left * kLanes;
     const int width = std::min(tile.right * kLanes, pass.guide().width) - left;
-    int loaded = tile.top - plan.reach_y;
+    int loaded = tile.top - plan.radius_y;
     for (int y = tile.top; y < tile.bottom; ++y) {
-      for (; loaded <= y + plan.reach_y; ++loaded) {
+      for (; loaded <= y + plan.radius_y; ++loaded) {
         loader.load(left - side, tile.right * kLanes + side, loaded, row(loaded), plan.pitch,
                     pass.weighted());
         if (exponents) weights_to_exponents(row(loaded + 1) - plan.pitch, width + 2 * side);

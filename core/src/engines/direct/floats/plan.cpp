@@ -82,11 +82,11 @@ std::unique_ptr<Plan> FloatDirectPlan::make(const PassSpec& spec, double budget)
   plan->units_per_sigma = kUnitsPerSigma;
   if (range == Range::kTable) tabulate_range(*plan);
   for (const TapPair& tap : taps) {
-    plan->reach_x = std::max(plan->reach_x, std::abs(tap.dx));
-    plan->reach_y = std::max(plan->reach_y, tap.dy);
+    plan->radius_x = std::max(plan->radius_x, std::abs(tap.dx));
+    plan->radius_y = std::max(plan->radius_y, tap.dy);
   }
   constexpr int kLine = kCacheLine / sizeof(float);
-  plan->pitch = kTileWidth + 2 * round_up(plan->reach_x, kLine) + kLine;
+  plan->pitch = kTileWidth + 2 * round_up(plan->radius_x, kLine) + kLine;
   const int row = plan->pitch * (guide_planes(spec.guides()) + spec.targets() + 1);
   const auto in_units = [range](float weight) {
     return range == Range::kRough ? kUnitExponent + kOctave * std::log2(weight)
@@ -98,14 +98,14 @@ std::unique_ptr<Plan> FloatDirectPlan::make(const PassSpec& spec, double budget)
   return plan;
 }
 
-double FloatDirectPlan::cost() const {
+double FloatDirectPlan::estimated_cost() const {
   return cost_of_taps(spec, range, 2.0 * static_cast<double>(pairs.size()));
 }
 
-Footprint FloatDirectPlan::footprint() const { return {std::max(reach_x, reach_y), 1}; }
+Footprint FloatDirectPlan::footprint() const { return {std::max(radius_x, radius_y), 1}; }
 
 std::string FloatDirectPlan::description() const {
-  return join("method direct, in floats, guides ", spec.guides(), ", reach ", footprint().reach);
+  return join("method direct, in floats, guides ", spec.guides(), ", radius ", footprint().radius);
 }
 
 }  // namespace fbl

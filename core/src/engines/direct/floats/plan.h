@@ -36,11 +36,11 @@ struct FloatDirectPlan final : Plan {
   std::vector<float> table;  // The range kernel at each unit, and then a zero.
   std::vector<Pair> pairs;
   float centre_weight = 0;
-  int reach_x = 0;
-  int reach_y = 0;
+  int radius_x = 0;
+  int radius_y = 0;
   int pitch = 0;  // Between the planes of a row, which lie side by side.
 
-  [[nodiscard]] double cost() const override;
+  [[nodiscard]] double estimated_cost() const override;
   [[nodiscard]] Footprint footprint() const override;
   [[nodiscard]] std::string description() const override;
   void execute(const Pass& pass, ThreadPool& thread_pool, FrameMemory& memory) const override;

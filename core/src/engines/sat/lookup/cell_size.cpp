@@ -5,7 +5,7 @@
 #include <cmath>
 #include <span>
 
-#include "engines/sat/lattice.h"
+#include "engines/sat/spatial_grid.h"
 
 namespace fbl {
 namespace {

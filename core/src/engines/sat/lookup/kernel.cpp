@@ -169,7 +169,7 @@ class TileFilter {
     const Rect area = Rect{tile.left * plan_.cell.width, tile.top * plan_.cell.height,
                            tile.right * plan_.cell.width, tile.bottom * plan_.cell.height}
                           .clipped_to(frame);
-    const Rect windows = area.grown(plan_.footprint().reach).clipped_to(frame);
+    const Rect windows = area.grown(plan_.footprint().radius).clipped_to(frame);
     const auto constant = [&](const BoundedImage& mask) {
       return is_black_or_white(mask.cropped(windows), mask.max_value);
     };

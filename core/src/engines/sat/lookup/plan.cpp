@@ -7,7 +7,7 @@
 #include "approximation/boxes.h"
 #include "base/error.h"
 #include "base/simd_target.h"
-#include "engines/sat/lattice.h"
+#include "engines/sat/spatial_grid.h"
 
 namespace fbl {
 namespace {
@@ -153,8 +153,8 @@ std::unique_ptr<LookupPlan> LookupPlan::make(const PassSpec& spec, const Prepare
   const std::optional<CellSize> cell = lookup_cell_size(spec);
   const std::optional<RangeAxis> range = RangeAxis::make(spec);
   if (!cell || !range) return nullptr;
-  const Lattice lattice = make_lattice(spec, cell->width, cell->height);
-  const std::optional<SeparableKernel> factors = separate(lattice.kernel);
+  const SpatialGrid grid = make_spatial_grid(spec, cell->width, cell->height);
+  const std::optional<SeparableKernel> factors = separate(grid.kernel);
   if (!factors) return nullptr;
   std::optional<NestedBoxes> boxes_x = NestedBoxes::make(factors->x);
   std::optional<NestedBoxes> boxes_y = NestedBoxes::make(factors->y);
@@ -165,7 +165,7 @@ std::unique_ptr<LookupPlan> LookupPlan::make(const PassSpec& spec, const Prepare
   plan->cell = *cell;
   plan->boxes_x = std::move(*boxes_x);
   plan->boxes_y = std::move(*boxes_y);
-  plan->haar_terms = lattice.terms;
+  plan->haar_terms = grid.terms;
   if (range->formula == NodeFormula::kRatio) {
     plan->targets = std::max(1, spec.targets());
     plan->signed_targets = spec.filters() == Role::kChromaTarget;
@@ -205,7 +205,7 @@ Tiles LookupPlan::tiles(int columns, int rows, int threads) const {
   return Tiles::stacked(columns, rows, tile_columns, least_rows, threads);
 }
 
-double LookupPlan::cost() const {
+double LookupPlan::estimated_cost() const {
   // Vector operations on one group of slices, for 16 pixels or for a node.
   constexpr double kToSplat = 36;
   constexpr double kToSplatTarget = 48;

@@ -98,7 +98,7 @@ struct LookupPlan final : Plan {
   // Cuts a grid of so many cells for so many threads.
   [[nodiscard]] Tiles tiles(int columns, int rows, int threads) const;
 
-  [[nodiscard]] double cost() const override;
+  [[nodiscard]] double estimated_cost() const override;
   [[nodiscard]] Footprint footprint() const override;
   [[nodiscard]] std::string description() const override;
   void execute(const Pass& pass, ThreadPool& thread_pool, FrameMemory& memory) const override;

@@ -34,7 +34,7 @@ TEST(Lookup, HasTilesForSixteenThreadsAndACostThatDoesNotGrowWithTheRadius) {
     const auto plan = plan_at(sigma);
     EXPECT_GE(plan->tiles(1920 / plan->cell.width, 1080 / plan->cell.height, 16).count(), 16)
         << sigma;
-    EXPECT_LE(plan->cost(), 1.1 * plan_at(4)->cost()) << sigma;
+    EXPECT_LE(plan->estimated_cost(), 1.1 * plan_at(4)->estimated_cost()) << sigma;
   }
 }
 
@@ -57,9 +57,9 @@ TEST_P(LookupTargets, FlatAreasStayExactAtEveryLevelAndDepth) {
                                            {14, 8}}) {
       Filter filter;
       filter.set_options(sigmas(sigma_s, sigma_r));
-      const int reach = static_cast<int>(5 * sigma_s);
+      const int radius = static_cast<int>(5 * sigma_s);
       for (int level = 0; level <= white; level += 1 + white / 256 * 2) {
-        Picture picture = flat(reach + 16, 10, level, white);
+        Picture picture = flat(radius + 16, 10, level, white);
         picture.at(picture.width - 1, 0) = 0;
         picture.at(picture.width - 1, 1) = white;
         const Packed packed(picture);
@@ -141,7 +141,7 @@ TEST(RangeTerms, MoreAreNeverLessAccurateAndFewerNeverCostMore) {
     for (const int terms : {1, 2, 3, 4, 5, 6, 7, 8, 10, 16, 32}) {
       options.range_terms = terms;
       psnrs.push_back(compare(filtered(picture, options), exact).psnr);
-      costs.push_back(plan_1080p(planner, options).cost());
+      costs.push_back(plan_1080p(planner, options).estimated_cost());
       if (terms == 1) continue;
       // Samples of the error this large vary by a few hundredths of a decibel.
       EXPECT_GE(psnrs.back(), psnrs[psnrs.size() - 2] - 0.05) << sigma_s << ", " << terms;

@@ -1,18 +1,18 @@
 // Second stage of the `sat` engine: a 2-D summed-area table per slice (section III-D), read with
 // the Haar boxes.
-#if defined(FBL_ENGINES_SAT_WIDE_SUMMED_AREA_TABLE_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef FBL_ENGINES_SAT_WIDE_SUMMED_AREA_TABLE_INL_H
-#undef FBL_ENGINES_SAT_WIDE_SUMMED_AREA_TABLE_INL_H
+#if defined(FBL_ENGINES_SAT_GENERAL_SUMMED_AREA_TABLE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_ENGINES_SAT_GENERAL_SUMMED_AREA_TABLE_INL_H
+#undef FBL_ENGINES_SAT_GENERAL_SUMMED_AREA_TABLE_INL_H
 #else
-#define FBL_ENGINES_SAT_WIDE_SUMMED_AREA_TABLE_INL_H
+#define FBL_ENGINES_SAT_GENERAL_SUMMED_AREA_TABLE_INL_H
 #endif
 
 #include <algorithm>
 #include <array>
 #include <span>
 
+#include "engines/sat/general/plan.h"
 #include "engines/sat/slice_groups-inl.h"
-#include "engines/sat/wide/plan.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -24,17 +24,17 @@ class SummedAreaTable {
   // Rows of nodes that are read together, so that each row of the table is fetched once for all.
   static constexpr int kTogether = 4;
 
-  // For up to `max_nodes` nodes in a row. Node n lies at the left edge of column n + reach_x.
-  SummedAreaTable(const WideSatPlan& plan, int max_nodes, Arena& arena)
+  // For up to `max_nodes` nodes in a row. Node n lies at the left edge of column n + radius_x.
+  SummedAreaTable(const GeneralSatPlan& plan, int max_nodes, Arena& arena)
       : plan_(plan),
         node_size_(plan.node_size),
-        depth_(2 * plan.reach_y() + kTogether),
-        pitch_(round_up((max_nodes + 2 * plan.reach_x()) * node_size_, kLanes)),
+        depth_(2 * plan.radius_y() + kTogether),
+        pitch_(round_up((max_nodes + 2 * plan.radius_x()) * node_size_, kLanes)),
         rows_(arena.take<std::uint32_t>(pitch_ * depth_)),
         strips_(arena.take<std::uint32_t>(pitch_ * kTogether)),
         by_age_(arena.take<const std::uint32_t*>(depth_)) {}
 
-  // The next row of cells is `j`, which is at least -reach_y.
+  // The next row of cells is `j`, which is at least -radius_y.
   void start(int nodes, int j, bool continues) {
     nodes_ = nodes;
     newest_ = (j + depth_) % depth_;
@@ -70,12 +70,12 @@ class SummedAreaTable {
     if (plan_.separable()) read_down();
   }
 
-  // The weighted box sums at the row of nodes that lies reach_y rows of cells above the one of that
-  // age, which is under kTogether.
+  // The weighted box sums at the row of nodes that lies radius_y rows of cells above the one of
+  // that age, which is under kTogether.
   void read(int age, float* nodes) {
     if (!plan_.separable()) return read_boxes(age, nodes);
-    for (int first = 0; first < plan_.reach_x(); first += kBatch) {
-      in_batch(plan_.reach_x() - first, [&](auto count) HWY_ATTR {
+    for (int first = 0; first < plan_.radius_x(); first += kBatch) {
+      in_batch(plan_.radius_x() - first, [&](auto count) HWY_ATTR {
         read_across<count>(strips_ + age * pitch_, first, nodes);
       });
     }
@@ -98,21 +98,21 @@ class SummedAreaTable {
     return hn::ConvertTo(kFloat, hn::BitCast(kInt, sums));
   }
 
-  [[nodiscard]] std::ptrdiff_t entries() const { return nodes_ + 2 * plan_.reach_x(); }
+  [[nodiscard]] std::ptrdiff_t entries() const { return nodes_ + 2 * plan_.radius_x(); }
   [[nodiscard]] std::uint32_t* row(int age) const {
     return rows_ + (newest_ + depth_ - age) % depth_ * pitch_;
   }
 
-  // The edges of a box of the given reach, as ages and as offsets from node 0.
-  [[nodiscard]] int bottom(int reach) const { return plan_.reach_y() - reach; }
-  [[nodiscard]] int top(int reach) const {
-    return plan_.reach_y() + reach - (plan_.lattice.kernel.y.odd ? 1 : 0);
+  // The edges of a box of the given radius, as ages and as offsets from node 0.
+  [[nodiscard]] int bottom(int radius) const { return plan_.radius_y() - radius; }
+  [[nodiscard]] int top(int radius) const {
+    return plan_.radius_y() + radius - (plan_.grid.kernel.y.odd ? 1 : 0);
   }
-  [[nodiscard]] std::ptrdiff_t right(int reach) const {
-    return std::ptrdiff_t{plan_.reach_x() + reach} * node_size_;
+  [[nodiscard]] std::ptrdiff_t right(int radius) const {
+    return std::ptrdiff_t{plan_.radius_x() + radius} * node_size_;
   }
-  [[nodiscard]] std::ptrdiff_t left(int reach) const {
-    return std::ptrdiff_t{plan_.reach_x() - reach + (plan_.lattice.kernel.x.odd ? 1 : 0)} *
+  [[nodiscard]] std::ptrdiff_t left(int radius) const {
+    return std::ptrdiff_t{plan_.radius_x() - radius + (plan_.grid.kernel.x.odd ? 1 : 0)} *
            node_size_;
   }
 
@@ -121,10 +121,10 @@ class SummedAreaTable {
     const std::ptrdiff_t count = std::ptrdiff_t{nodes_} * node_size_;
     std::fill_n(nodes, count, 0.0F);
     for (const Box& box : plan_.boxes) {
-      const std::uint32_t* bottom_right = row(age + bottom(box.reach_y)) + right(box.reach_x);
-      const std::uint32_t* bottom_left = row(age + bottom(box.reach_y)) + left(box.reach_x);
-      const std::uint32_t* top_right = row(age + top(box.reach_y)) + right(box.reach_x);
-      const std::uint32_t* top_left = row(age + top(box.reach_y)) + left(box.reach_x);
+      const std::uint32_t* bottom_right = row(age + bottom(box.radius_y)) + right(box.radius_x);
+      const std::uint32_t* bottom_left = row(age + bottom(box.radius_y)) + left(box.radius_x);
+      const std::uint32_t* top_right = row(age + top(box.radius_y)) + right(box.radius_x);
+      const std::uint32_t* top_left = row(age + top(box.radius_y)) + left(box.radius_x);
       const Floats weight = all(static_cast<float>(box.weight));
       for (std::ptrdiff_t i = 0; i < count; i += kLanes) {
         const Sums sum = hn::LoadU(kSum, bottom_right + i) - hn::LoadU(kSum, top_right + i) -
@@ -189,7 +189,7 @@ class SummedAreaTable {
     }
   }
 
-  const WideSatPlan& plan_;
+  const GeneralSatPlan& plan_;
   int node_size_;
   int depth_;
   std::ptrdiff_t pitch_;

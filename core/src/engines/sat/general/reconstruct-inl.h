@@ -1,27 +1,27 @@
 // Last stage of the `sat` engine: each pixel weighs the slices of the nodes around it.
-#if defined(FBL_ENGINES_SAT_WIDE_READ_OUT_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef FBL_ENGINES_SAT_WIDE_READ_OUT_INL_H
-#undef FBL_ENGINES_SAT_WIDE_READ_OUT_INL_H
+#if defined(FBL_ENGINES_SAT_GENERAL_RECONSTRUCT_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_ENGINES_SAT_GENERAL_RECONSTRUCT_INL_H
+#undef FBL_ENGINES_SAT_GENERAL_RECONSTRUCT_INL_H
 #else
-#define FBL_ENGINES_SAT_WIDE_READ_OUT_INL_H
+#define FBL_ENGINES_SAT_GENERAL_RECONSTRUCT_INL_H
 #endif
 
 #include <algorithm>
 
+#include "engines/sat/general/plan.h"
 #include "engines/sat/slice_groups-inl.h"
 #include "engines/sat/slices-inl.h"
-#include "engines/sat/wide/plan.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-class ReadOut {
+class Reconstructor {
  public:
-  ReadOut(const WideSatPlan& plan, const Pass& pass, int max_cells, Arena& arena)
+  Reconstructor(const GeneralSatPlan& plan, const Pass& pass, int max_cells, Arena& arena)
       : plan_(plan),
         range_(plan.range),
         pass_(pass),
-        pitch_(round_up(max_cells * plan.lattice.cell_width, kCacheLine / sizeof(float))),
+        pitch_(round_up(max_cells * plan.grid.cell_width, kCacheLine / sizeof(float))),
         locator_(plan.range, pass, pitch_, arena),
         origins_(arena.take<std::int32_t>(pitch_)),
         ratios_(arena.take<float>(pitch_)),
@@ -32,24 +32,24 @@ class ReadOut {
 
   // Chooses the columns [first, end) of cells.
   void start(int first, int end, bool continues) {
-    const int cell = plan_.lattice.cell_width;
+    const int cell = plan_.grid.cell_width;
     left_ = first * cell;
     width_ = std::min(end * cell, pass_.guide().width) - left_;
     floats_ = (end - first + 1) * plan_.node_size;
     if (continues) return;
     for (int x = 0; x < round_up(width_, kLanes); ++x) {
       origins_[x] = std::min(x, width_ - 1) / cell * plan_.node_size;
-      ratios_[x] = WideSatPlan::node_ratio(x % cell, cell);
+      ratios_[x] = GeneralSatPlan::node_ratio(x % cell, cell);
     }
   }
 
   // Filters the pixels of row `j` of cells, given the rows of nodes above and below it.
   void filter(int j, const float* above, const float* below) {
-    const int cell = plan_.lattice.cell_height;
+    const int cell = plan_.grid.cell_height;
     for (int y = j * cell; y < std::min((j + 1) * cell, pass_.guide().height); ++y) {
       prefetch_row(pass_.guide(), left_, y + 2, width_);
       prefetch_row<Access::kWrite>(pass_.outputs[0].image, left_, y + 2, width_);
-      interpolate(above, below, WideSatPlan::node_ratio(y - j * cell, cell));
+      interpolate(above, below, GeneralSatPlan::node_ratio(y - j * cell, cell));
       if (pass_.channels.size() > 1) {
         filter_targets(y);
       } else {
@@ -191,7 +191,7 @@ class ReadOut {
     }
   }
 
-  const WideSatPlan& plan_;
+  const GeneralSatPlan& plan_;
   const RangeTables& range_;
   const Pass& pass_;
   int pitch_;

@@ -8,20 +8,20 @@
 #include "approximation/boxes.h"
 #include "base/tiles.h"
 #include "engines/pass/plan.h"
-#include "engines/sat/lattice.h"
+#include "engines/sat/general/cells.h"
+#include "engines/sat/general/level_profiles.h"
 #include "engines/sat/range_tables.h"
-#include "engines/sat/wide/cells.h"
-#include "engines/sat/wide/level_profiles.h"
+#include "engines/sat/spatial_grid.h"
 
 namespace fbl {
 
 // The general path of the `sat` engine, in which each pixel weighs a window of slices and divides.
 // It serves what LookupPlan does not: floats, weights, every spatial kernel and the narrowest range
 // kernels.
-struct WideSatPlan final : Plan {
-  WideSatPlan(const PassSpec& spec, Lattice lattice, RangeTables range);
+struct GeneralSatPlan final : Plan {
+  GeneralSatPlan(const PassSpec& spec, SpatialGrid grid, RangeTables range);
 
-  Lattice lattice;
+  SpatialGrid grid;
   RangeTables range;
   LevelProfiles levels;
   int node_size;  // Floats in a cell or node: the slices of the weight, then of each target.
@@ -36,8 +36,8 @@ struct WideSatPlan final : Plan {
   std::vector<Box> boxes;
 
   [[nodiscard]] bool separable() const { return boxes.empty(); }
-  [[nodiscard]] int reach_x() const { return lattice.kernel.x.bins(); }
-  [[nodiscard]] int reach_y() const { return lattice.kernel.y.bins(); }
+  [[nodiscard]] int radius_x() const { return grid.kernel.x.bins(); }
+  [[nodiscard]] int radius_y() const { return grid.kernel.y.bins(); }
 
   // Only the ratios of a pixel's slices matter, so its nodes A and B are interpolated as
   // A + B * node_ratio, which is one multiply-add. The pixel is `offset` into the cell from A.
@@ -49,10 +49,10 @@ struct WideSatPlan final : Plan {
   // Whether to accumulate the cells once for the frame, instead of in each tile and its margin.
   [[nodiscard]] bool shares_cells() const;
 
-  // Cuts a lattice of so many cells for so many threads.
+  // Cuts a grid of so many cells for so many threads.
   [[nodiscard]] Tiles tiles(int columns, int rows, bool shared_cells, int threads) const;
 
-  [[nodiscard]] double cost() const override;
+  [[nodiscard]] double estimated_cost() const override;
   [[nodiscard]] Footprint footprint() const override;
   [[nodiscard]] std::string description() const override;
   void execute(const Pass& pass, ThreadPool& thread_pool, FrameMemory& memory) const override;

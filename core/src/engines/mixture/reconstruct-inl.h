@@ -3,11 +3,11 @@
 //
 //   g  = weight sqrt(det K) exp(-d.Kd / 2 - |position - x|^2 / 2 sigma^2)
 //   a' = a + (sum of g K d) / (sum of g)
-#if defined(FBL_ENGINES_MIXTURE_READ_OUT_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef FBL_ENGINES_MIXTURE_READ_OUT_INL_H
-#undef FBL_ENGINES_MIXTURE_READ_OUT_INL_H
+#if defined(FBL_ENGINES_MIXTURE_RECONSTRUCT_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_ENGINES_MIXTURE_RECONSTRUCT_INL_H
+#undef FBL_ENGINES_MIXTURE_RECONSTRUCT_INL_H
 #else
-#define FBL_ENGINES_MIXTURE_READ_OUT_INL_H
+#define FBL_ENGINES_MIXTURE_RECONSTRUCT_INL_H
 #endif
 
 #include <algorithm>
@@ -23,10 +23,10 @@ HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
 template <typename Layout>
-class MixtureReadOut {
+class MixtureReconstructor {
  public:
-  MixtureReadOut(const MixturePlan& plan, const RowLoader& loader, const PartRows& parts,
-                 Arena& arena)
+  MixtureReconstructor(const MixturePlan& plan, const RowLoader& loader, const PartRows& parts,
+                       Arena& arena)
       : plan_(plan),
         loader_(loader),
         parts_(parts.wholes()),

@@ -1,16 +1,16 @@
 // First stage of the `sat` engine for 8-bit pictures, whose few levels allow two short cuts.
-#if defined(FBL_ENGINES_SAT_WIDE_LEVEL_ACCUMULATOR_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef FBL_ENGINES_SAT_WIDE_LEVEL_ACCUMULATOR_INL_H
-#undef FBL_ENGINES_SAT_WIDE_LEVEL_ACCUMULATOR_INL_H
+#if defined(FBL_ENGINES_SAT_GENERAL_LEVEL_ACCUMULATOR_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_ENGINES_SAT_GENERAL_LEVEL_ACCUMULATOR_INL_H
+#undef FBL_ENGINES_SAT_GENERAL_LEVEL_ACCUMULATOR_INL_H
 #else
-#define FBL_ENGINES_SAT_WIDE_LEVEL_ACCUMULATOR_INL_H
+#define FBL_ENGINES_SAT_GENERAL_LEVEL_ACCUMULATOR_INL_H
 #endif
 
 #include <algorithm>
 #include <array>
 
+#include "engines/sat/general/plan.h"
 #include "engines/sat/slice_groups-inl.h"
-#include "engines/sat/wide/plan.h"
 #include "image/samples-inl.h"
 
 HWY_BEFORE_NAMESPACE();

@@ -1,4 +1,4 @@
-#include "engines/sat/lattice.h"
+#include "engines/sat/spatial_grid.h"
 
 #include <algorithm>
 #include <bit>
@@ -17,7 +17,7 @@ struct Axis {
   double sigma;
   int cell;
   int bins;
-  double scale = 1;  // Of the kernel on the lattice, relative to the true one.
+  double scale = 1;  // Of the kernel on the grid, relative to the true one.
 
   [[nodiscard]] bool odd() const { return cell == 1; }
   [[nodiscard]] double centre(int bin) const { return odd() ? bin : (bin + 0.5) * cell; }
@@ -26,7 +26,7 @@ struct Axis {
   [[nodiscard]] double blur() const { return odd() ? 0 : cell * cell / 4.0; }
 };
 
-// A Gaussian's cell, in sigmas, is factor / sqrt(sigma) within limits. The lattice's error grows
+// A Gaussian's cell, in sigmas, is factor / sqrt(sigma) within limits. The grid's error grows
 // with the square of that, while its cost falls; past a few pixels it costs little either way. Each
 // rule is the coarsest that holds its kind of pass to the accuracy that the tests ask for.
 struct CellRule {
@@ -157,10 +157,10 @@ double unit_variance(const TruncatedKernel& kernel) {
   return variance(sample(kernel, fine, fine, 1), fine, fine).x / (fine.sigma * fine.sigma);
 }
 
-// Narrows the kernel until, with the lattice's own blur, it has the variance of the true one.
+// Narrows the kernel until, with the grid's own blur, it has the variance of the true one.
 Quadrant fit(const TruncatedKernel& kernel, bool pure_gaussian, Axis x, Axis y) {
   // On its square window an uncut Gaussian is separable, and smooth enough for one sample a cell.
-  const TruncatedKernel sampled{kernel.kernel, pure_gaussian ? Kernel::kMaxReach : kernel.radius};
+  const TruncatedKernel sampled{kernel.kernel, pure_gaussian ? Kernel::kMaxRadius : kernel.radius};
   constexpr int kSamplesAcrossEdge = 3;
   const int samples = pure_gaussian ? 1 : kSamplesAcrossEdge;
   if (x.odd() && y.odd()) return sample(sampled, x, y, 1);
@@ -206,20 +206,20 @@ std::optional<double> cell_for_haar_terms(const PassSpec& spec) {
   return widest_cell(spec, truncated_spatial_kernel(spec), spec.sigma_x);
 }
 
-Lattice make_lattice(const PassSpec& spec) {
+SpatialGrid make_spatial_grid(const PassSpec& spec) {
   const TruncatedKernel kernel = truncated_spatial_kernel(spec);
-  return make_lattice(spec, cell_size(spec, kernel, spec.sigma_x),
-                      cell_size(spec, kernel, spec.sigma_y));
+  return make_spatial_grid(spec, cell_size(spec, kernel, spec.sigma_x),
+                           cell_size(spec, kernel, spec.sigma_y));
 }
 
-Lattice make_lattice(const PassSpec& spec, int cell_width, int cell_height) {
+SpatialGrid make_spatial_grid(const PassSpec& spec, int cell_width, int cell_height) {
   const bool gaussian = square_gaussian(spec);
   const TruncatedKernel kernel = truncated_spatial_kernel(spec);
   const Axis x = make_axis(spec, kernel, spec.sigma_x, cell_width);
   const Axis y = make_axis(spec, kernel, spec.sigma_y, cell_height);
 
   const Quadrant sampled = fit(kernel, gaussian, x, y);
-  constexpr double kEnoughHaar = 0.06;  // The error left, which is under the lattice's own.
+  constexpr double kEnoughHaar = 0.06;  // The error left, which is under the grid's own.
   const bool automatic = spec.spatial_terms == 0;
   const int terms = automatic ? 4 * kMaxBins * kMaxBins : spec.spatial_terms;
   HaarApproximation haar = gaussian

@@ -1,57 +1,58 @@
 // The `sat` engine: cells -> summed-area tables -> Haar boxes at the nodes -> pixels, streamed
-// down each tile with only a few rows of the lattice alive.
+// down each tile with only a few rows of the grid alive.
 
 #include <algorithm>
 #include <array>
 #include <utility>
 
 #include "base/tiles.h"
-#include "engines/sat/wide/plan.h"
+#include "engines/sat/general/plan.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "engines/sat/wide/kernel.cpp"
+#define HWY_TARGET_INCLUDE "engines/sat/general/kernel.cpp"
 #include <hwy/foreach_target.h>
 
-#include "engines/sat/wide/cell_accumulator-inl.h"
-#include "engines/sat/wide/read_out-inl.h"
-#include "engines/sat/wide/summed_area_table-inl.h"
+#include "engines/sat/general/cell_accumulator-inl.h"
+#include "engines/sat/general/reconstruct-inl.h"
+#include "engines/sat/general/summed_area_table-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 namespace {
 
-class WideSatTile {
+class GeneralSatTile {
  public:
   // `frame_cells` may be null; then the tile accumulates its own, margin included.
-  WideSatTile(const WideSatPlan& plan, const CellGrid& grid, const Pass& pass,
-              const FrameCells* frame_cells, int columns, Arena& arena)
+  GeneralSatTile(const GeneralSatPlan& plan, const CellGrid& grid, const Pass& pass,
+                 const FrameCells* frame_cells, int columns, Arena& arena)
       : plan_(plan),
         grid_(grid),
         frame_cells_(frame_cells),
-        accumulator_(grid, plan.range, plan.levels, pass, columns + 2 * plan.reach_x(), arena),
+        accumulator_(grid, plan.range, plan.levels, pass, columns + 2 * plan.radius_x(), arena),
         table_(plan, columns + 1, arena),
-        read_out_(plan, pass, columns, arena),
-        cells_(arena.take<float>(std::size_t{1} * (columns + 2 * plan.reach_x()) * plan.node_size)),
+        reconstructor_(plan, pass, columns, arena),
+        cells_(
+            arena.take<float>(std::size_t{1} * (columns + 2 * plan.radius_x()) * plan.node_size)),
         nodes_{arena.take<float>(std::size_t{1} * (columns + 1) * plan.node_size),
                arena.take<float>(std::size_t{1} * (columns + 1) * plan.node_size)} {}
 
   // `tile` is in cells.
   void filter(const Tile& tile) {
-    const int margin = tile.left - plan_.reach_x();
+    const int margin = tile.left - plan_.radius_x();
     const int first = std::max(margin, 0);
-    const int end = std::min(tile.right + plan_.reach_x(), grid_.columns);
+    const int end = std::min(tile.right + plan_.radius_x(), grid_.columns);
     if (frame_cells_ == nullptr) accumulator_.start(first, end);
-    const int top = tile.continues ? tile.top + plan_.reach_y() : tile.top - plan_.reach_y();
+    const int top = tile.continues ? tile.top + plan_.radius_y() : tile.top - plan_.radius_y();
     table_.start(tile.width() + 1, top, tile.continues);
-    read_out_.start(tile.left, tile.right, tile.continues);
+    reconstructor_.start(tile.left, tile.right, tile.continues);
 
-    for (int j = top, unread = 0; j < tile.bottom + plan_.reach_y(); ++j) {
+    for (int j = top, unread = 0; j < tile.bottom + plan_.radius_y(); ++j) {
       if (j < 0 || j >= grid_.rows) {
         table_.append(cells_, 0, 0);
       } else {
         table_.append(cell_row(j, first), first - margin, end - margin);
       }
-      const int node_row = j + 1 - plan_.reach_y();
+      const int node_row = j + 1 - plan_.radius_y();
       if (node_row < tile.top) continue;
       if (++unread == SummedAreaTable::kTogether || node_row == tile.bottom)
         read_nodes(node_row, std::exchange(unread, 0), tile.top);
@@ -64,7 +65,7 @@ class WideSatTile {
     table_.prepare();
     for (int j = newest - count + 1; j <= newest; ++j) {
       table_.read(newest - j, nodes_[j % 2]);
-      if (j > first) read_out_.filter(j - 1, nodes_[(j + 1) % 2], nodes_[j % 2]);
+      if (j > first) reconstructor_.filter(j - 1, nodes_[(j + 1) % 2], nodes_[j % 2]);
     }
   }
 
@@ -74,29 +75,28 @@ class WideSatTile {
     return cells_;
   }
 
-  const WideSatPlan& plan_;
+  const GeneralSatPlan& plan_;
   const CellGrid& grid_;
   const FrameCells* frame_cells_;
   CellAccumulator accumulator_;
   SummedAreaTable table_;
-  ReadOut read_out_;
+  Reconstructor reconstructor_;
   float* cells_;
   std::array<float*, 2> nodes_;  // The even rows and the odd.
 };
 
-void filter_tiles(const WideSatPlan& plan, const Pass& pass, ThreadPool& thread_pool,
+void filter_tiles(const GeneralSatPlan& plan, const Pass& pass, ThreadPool& thread_pool,
                   const FrameCells* cells) {
-  const CellGrid grid(pass.guide(), plan.lattice.cell_width, plan.lattice.cell_height,
-                      plan.node_size);
+  const CellGrid grid(pass.guide(), plan.grid.cell_width, plan.grid.cell_height, plan.node_size);
   const Tiles tiles = plan.tiles(grid.columns, grid.rows, cells != nullptr, thread_pool.size());
   const auto make = [&](Arena& arena) HWY_ATTR {
-    return WideSatTile(plan, grid, pass, cells, tiles.tile_width(), arena);
+    return GeneralSatTile(plan, grid, pass, cells, tiles.tile_width(), arena);
   };
   run_tiles(thread_pool, tiles, make,
-            [](WideSatTile& worker, const Tile& tile) HWY_ATTR { worker.filter(tile); });
+            [](GeneralSatTile& worker, const Tile& tile) HWY_ATTR { worker.filter(tile); });
 }
 
-void accumulate_frame(const WideSatPlan& plan, const FrameCells& cells, const Pass& pass,
+void accumulate_frame(const GeneralSatPlan& plan, const FrameCells& cells, const Pass& pass,
                       ThreadPool& thread_pool) {
   // Wide enough to keep a cell's pixels apart in time, and narrow enough for the first cache.
   constexpr int kColumns = 64;
@@ -114,11 +114,11 @@ void accumulate_frame(const WideSatPlan& plan, const FrameCells& cells, const Pa
 
 }  // namespace
 
-void filter_wide_sat(const WideSatPlan& plan, const Pass& pass, ThreadPool& thread_pool,
-                     Buffer& memory) {
+void filter_general_sat(const GeneralSatPlan& plan, const Pass& pass, ThreadPool& thread_pool,
+                        Buffer& memory) {
   if (!plan.shares_cells()) return filter_tiles(plan, pass, thread_pool, nullptr);
   FrameCells cells{
-      .grid = {pass.guide(), plan.lattice.cell_width, plan.lattice.cell_height, plan.node_size}};
+      .grid = {pass.guide(), plan.grid.cell_width, plan.grid.cell_height, plan.node_size}};
   cells.data = reinterpret_cast<float*>(memory.reserve(cells.bytes()));
   accumulate_frame(plan, cells, pass, thread_pool);
   filter_tiles(plan, pass, thread_pool, &cells);
@@ -130,10 +130,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fbl {
 
-HWY_EXPORT(filter_wide_sat);
+HWY_EXPORT(filter_general_sat);
 
-void WideSatPlan::execute(const Pass& pass, ThreadPool& thread_pool, FrameMemory& memory) const {
-  HWY_DYNAMIC_DISPATCH(filter_wide_sat)(*this, pass, thread_pool, memory.cells);
+void GeneralSatPlan::execute(const Pass& pass, ThreadPool& thread_pool, FrameMemory& memory) const {
+  HWY_DYNAMIC_DISPATCH(filter_general_sat)(*this, pass, thread_pool, memory.cells);
 }
 
 }  // namespace fbl

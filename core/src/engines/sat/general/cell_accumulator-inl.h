@@ -1,17 +1,17 @@
 // First stage of the `sat` engine: sums the pixels of each cell into its slices.
-#if defined(FBL_ENGINES_SAT_WIDE_CELL_ACCUMULATOR_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef FBL_ENGINES_SAT_WIDE_CELL_ACCUMULATOR_INL_H
-#undef FBL_ENGINES_SAT_WIDE_CELL_ACCUMULATOR_INL_H
+#if defined(FBL_ENGINES_SAT_GENERAL_CELL_ACCUMULATOR_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_ENGINES_SAT_GENERAL_CELL_ACCUMULATOR_INL_H
+#undef FBL_ENGINES_SAT_GENERAL_CELL_ACCUMULATOR_INL_H
 #else
-#define FBL_ENGINES_SAT_WIDE_CELL_ACCUMULATOR_INL_H
+#define FBL_ENGINES_SAT_GENERAL_CELL_ACCUMULATOR_INL_H
 #endif
 
 #include <algorithm>
 
+#include "engines/sat/general/level_accumulator-inl.h"
+#include "engines/sat/general/plan.h"
 #include "engines/sat/slice_groups-inl.h"
 #include "engines/sat/slices-inl.h"
-#include "engines/sat/wide/level_accumulator-inl.h"
-#include "engines/sat/wide/plan.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {

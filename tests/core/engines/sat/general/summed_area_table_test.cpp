@@ -1,4 +1,4 @@
-#include "engines/sat/wide/summed_area_table-inl.h"
+#include "engines/sat/general/summed_area_table-inl.h"
 
 #include <random>
 
@@ -10,21 +10,21 @@ namespace {
 
 PassSpec spec_for(const Options& options) { return PassSpec::make(options, {{full_hd()}}); }
 
-WideSatPlan plan_for(const Options& options) {
+GeneralSatPlan plan_for(const Options& options) {
   const PassSpec spec = spec_for(options);
   std::optional<RangeFit> fit;
-  return {spec, make_lattice(spec), sparse_range_tables(spec, fit)};
+  return {spec, make_spatial_grid(spec), sparse_range_tables(spec, fit)};
 }
 
 // Feeds so many rows of nearly full cells that the table wraps, then sums a node's cells by hand.
-void expect_box_sums(const WideSatPlan& plan) {
-  const int columns = 40 + 2 * plan.reach_x();
+void expect_box_sums(const GeneralSatPlan& plan) {
+  const int columns = 40 + 2 * plan.radius_x();
   const int rows = 600;
   const int nodes = 41;
   std::mt19937 random(1);
   std::uniform_real_distribution<float> share(0.8F, 1);
   AlignedVector<float> cells(std::size_t{1} * rows * columns * plan.node_size);
-  const auto pixels = static_cast<float>(plan.lattice.cell_width * plan.lattice.cell_height);
+  const auto pixels = static_cast<float>(plan.grid.cell_width * plan.grid.cell_height);
   for (float& cell : cells) cell = share(random) * pixels;
   const auto cell = [&](int i, int j) {
     return &cells[(std::size_t{1} * j * columns + i) * plan.node_size];
@@ -40,16 +40,16 @@ void expect_box_sums(const WideSatPlan& plan) {
   AlignedVector<float> sums(std::size_t{1} * nodes * plan.node_size);
   table.prepare();
 
-  const Quadrant& kernel = plan.lattice.kernel;
+  const Quadrant& kernel = plan.grid.kernel;
   const auto bin = [](int offset, bool odd) {
     return offset >= 0 ? offset : -offset - (odd ? 0 : 1);
   };
   const auto by_hand = [&](int age, int node, int slice) {
     double sum = 0;
-    for (int dy = -plan.reach_y(); dy < plan.reach_y(); ++dy) {
-      for (int dx = -plan.reach_x(); dx < plan.reach_x(); ++dx) {
+    for (int dy = -plan.radius_y(); dy < plan.radius_y(); ++dy) {
+      for (int dx = -plan.radius_x(); dx < plan.radius_x(); ++dx) {
         sum += kernel.value(bin(dx, kernel.x.odd), bin(dy, kernel.y.odd)) *
-               cell(node + plan.reach_x() + dx, rows - age - plan.reach_y() + dy)[slice];
+               cell(node + plan.radius_x() + dx, rows - age - plan.radius_y() + dy)[slice];
       }
     }
     return sum;
@@ -66,7 +66,7 @@ void expect_box_sums(const WideSatPlan& plan) {
 
 TEST(SummedAreaTable, ReadsSeparableBoxesAfterWrapping) {
   for (const double sigma : {1.0, 4.0, 11.0}) {
-    const WideSatPlan plan = plan_for(sigmas(sigma, 50));
+    const GeneralSatPlan plan = plan_for(sigmas(sigma, 50));
     ASSERT_TRUE(plan.separable());
     expect_box_sums(plan);
   }
@@ -76,24 +76,25 @@ TEST(SummedAreaTable, ReadsAnyBoxesAfterWrapping) {
   Options options = sigmas(6, 50);
   options.spatial_terms = 21;
   options.spatial_kernel = Kernel(KernelShape::kTukey);
-  const WideSatPlan plan = plan_for(options);
+  const GeneralSatPlan plan = plan_for(options);
   ASSERT_FALSE(plan.separable());
   expect_box_sums(plan);
 }
 
-TEST(WideSatPlan, SplitsFullHdFinelyEnoughForSixteenCores) {
+TEST(GeneralSatPlan, SplitsFullHdFinelyEnoughForSixteenCores) {
   for (const double sigma : {3, 4, 6, 10, 16, 64, 256}) {
-    const WideSatPlan plan = plan_for(sigmas(sigma, 20));
-    const Tiles tiles =
-        plan.tiles(divide_up(1920, plan.lattice.cell_width),
-                   divide_up(1080, plan.lattice.cell_height), plan.shares_cells(), 16);
+    const GeneralSatPlan plan = plan_for(sigmas(sigma, 20));
+    const Tiles tiles = plan.tiles(divide_up(1920, plan.grid.cell_width),
+                                   divide_up(1080, plan.grid.cell_height), plan.shares_cells(), 16);
     EXPECT_GE(tiles.count(), 2 * 16) << sigma;
   }
 }
 
-TEST(WideSatPlan, CostDoesNotGrowWithTheRadius) {
+TEST(GeneralSatPlan, CostDoesNotGrowWithTheRadius) {
   for (const double sigma : {8, 16, 64, 256}) {
-    EXPECT_LE(plan_for(sigmas(sigma, 20)).cost(), plan_for(sigmas(4, 20)).cost()) << sigma;
+    EXPECT_LE(plan_for(sigmas(sigma, 20)).estimated_cost(),
+              plan_for(sigmas(4, 20)).estimated_cost())
+        << sigma;
   }
 }
 

@@ -1,4 +1,4 @@
-#include "engines/sat/wide/level_profiles.h"
+#include "engines/sat/general/level_profiles.h"
 
 #include <algorithm>
 #include <cmath>
@@ -19,7 +19,7 @@ LevelProfiles::LevelProfiles(const PassSpec& spec, const RangeTables& range, int
 
   dense.resize(histogram ? 0 : 256 * kDenseSlices);
   for (int level = 0; level < 256; ++level) {
-    // As the read-out finds it, in floats.
+    // As the reconstruction finds it, in floats.
     const auto position = static_cast<int>(
         std::lrint(static_cast<float>(level) * static_cast<float>(range.phases() / range.spacing)));
     const int start = (position >> range.phase_bits) + range.profile_offset();

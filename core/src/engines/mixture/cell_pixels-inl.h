@@ -23,20 +23,20 @@ class CellPixels {
   static constexpr std::ptrdiff_t kPlaceSize = std::ptrdiff_t{3} * kLanes;
 
   CellPixels(const MixturePlan& plan, const RowLoader& loader, Arena& arena)
-      : abreast(plan.cell_per_lane ? kLanes : 1),
-        count(plan.x.cell * plan.y.cell * abreast / kLanes),
+      : cells_per_group(plan.cell_per_lane ? kLanes : 1),
+        count(plan.x.cell * plan.y.cell * cells_per_group / kLanes),
         plan_(plan),
         loader_(loader),
-        width_(plan.x.cell * abreast),
+        width_(plan.x.cell * cells_per_group),
         groups_(std::max(1, std::min(kRunWidth, kRunPixels / plan.y.cell) / width_)),
         size_(std::ptrdiff_t{loader.planes()} * kLanes),
         pitch_(round_up(groups_ * width_ + 2 * kLead, kLanes) + kLanes),
         rows_(arena.take<float>(pitch_ * kBlock * loader.planes())),
         pixels_(arena.take<float>(size_ * groups_ * count)),
-        ripples_(arena.take<float>(pitch_)),
+        oscillations_(arena.take<float>(pitch_)),
         places_(arena.take<float>(kPlaceSize * count)) {}
 
-  const int abreast;
+  const int cells_per_group;
   const int count;
 
   [[nodiscard]] const float* places() const { return places_; }
@@ -44,7 +44,7 @@ class CellPixels {
   // The group that begins with cell i of row j. Groups must be asked for in order, from a row's
   // first.
   const float* group(int i, int j) {
-    const int index = i / abreast % groups_;
+    const int index = i / cells_per_group % groups_;
     if (i == 0) find_places();
     if (index == 0) {
       const int left = i * plan_.x.cell;
@@ -52,9 +52,9 @@ class CellPixels {
       const bool even =
           loader_.evenly_weighted({left, top, left + groups_ * width_, top + plan_.y.cell});
       weighs_ = !std::exchange(even_, even) || !even;
-      std::fill_n(ripples_, pitch_, 0.0F);
+      std::fill_n(oscillations_, pitch_, 0.0F);
       if (plan_.cell_per_lane) {
-        load_abreast(left, top);
+        load_transposed(left, top);
       } else {
         load_blocks(left, top);
       }
@@ -65,20 +65,21 @@ class CellPixels {
   // For each lane's cell, in the group that was last asked for: by how many sigmas, on average, the
   // first guide turns back from one pixel to the next. Texture and noise do so everywhere, a step
   // nowhere, and a sparkle too seldom to count.
-  [[nodiscard]] Floats grain(int i) const {
+  [[nodiscard]] Floats texture(int i) const {
     const std::ptrdiff_t cell = plan_.x.cell;
     const int span = (plan_.x.cell + 2 * kContext) / 4 * 4;
-    const float* ripples = ripples_ + kContext + i / abreast % groups_ * width_ - (span - cell) / 2;
+    const float* oscillations =
+        oscillations_ + kContext + i / cells_per_group % groups_ * width_ - (span - cell) / 2;
     // Sums of every fourth column, and then of four of those. The rows have been dealt, and are
     // spare.
     float* combs = rows_;
-    for (int x = 0; x < (abreast - 1) * cell + 4; x += kLanes) {
+    for (int x = 0; x < (cells_per_group - 1) * cell + 4; x += kLanes) {
       Floats sum = all(0);
-      for (int k = 0; k < span; k += 4) sum += hn::LoadU(kFloat, ripples + x + k);
+      for (int k = 0; k < span; k += 4) sum += hn::LoadU(kFloat, oscillations + x + k);
       hn::StoreU(sum, kFloat, combs + x);
     }
     const Floats sums =
-        abreast == 1
+        cells_per_group == 1
             ? all(combs[0] + combs[1] + (combs[2] + combs[3]))
             : block_sums([&](int k) HWY_ATTR { return load_patch(combs + k * cell, 4 * cell); });
     return sums * all(1 / (kUnitsPerSigma * static_cast<float>(span * plan_.y.cell)));
@@ -88,7 +89,7 @@ class CellPixels {
   // Longer runs of groups leave the first cache, and shorter ones spend more on each row.
   static constexpr int kRunWidth = 256;
   static constexpr int kRunPixels = 2048;
-  static constexpr int kContext = MixturePlan::kGrainContext;
+  static constexpr int kContext = MixturePlan::kTextureContext;
   static constexpr int kLead = kCacheLine / sizeof(float);  // Over kContext.
 
   // Loads a row of the run from kLead on, and adds its ripples to those of the rows above. Each
@@ -101,11 +102,11 @@ class CellPixels {
       const float* pixel = row + kLead - kContext + x;
       const Floats before = hn::LoadU(kFloat, pixel) - hn::LoadU(kFloat, pixel - 1);
       const Floats after = hn::LoadU(kFloat, pixel) - hn::LoadU(kFloat, pixel + 1);
-      const Floats ripple = hn::Max(hn::Min(before, after), hn::Neg(hn::Max(before, after)));
-      Floats counted = hn::Clamp(ripple, all(0), all(kUnitsPerSigma));
+      const Floats oscillation = hn::Max(hn::Min(before, after), hn::Neg(hn::Max(before, after)));
+      Floats counted = hn::Clamp(oscillation, all(0), all(kUnitsPerSigma));
       for (int i = -1; plan_.spec.weighted() && i <= 1; ++i)
         counted = hn::IfThenElseZero(hn::LoadU(kFloat, pixel + to_weights + i) > all(0), counted);
-      hn::Store(hn::Load(kFloat, ripples_ + x) + counted, kFloat, ripples_ + x);
+      hn::Store(hn::Load(kFloat, oscillations_ + x) + counted, kFloat, oscillations_ + x);
     }
   }
 
@@ -130,7 +131,7 @@ class CellPixels {
   }
 
   // Vector i of the result has pixel i of each lane's cell.
-  HWY_INLINE void deal(const float* HWY_RESTRICT row, float* HWY_RESTRICT result) const {
+  HWY_INLINE void transpose(const float* HWY_RESTRICT row, float* HWY_RESTRICT result) const {
     const std::ptrdiff_t cell = plan_.x.cell;
 #if HWY_TARGET == HWY_SCALAR
     for (std::ptrdiff_t i = 0; i < cell; ++i) result[i * size_] = row[i];
@@ -158,14 +159,14 @@ class CellPixels {
 #endif
   }
 
-  HWY_NOINLINE void load_abreast(int left, int top) {
+  HWY_NOINLINE void load_transposed(int left, int top) {
     const std::ptrdiff_t planes = loader_.planes() - (weighs_ ? 0 : 1);
     for (int y = 0; y < plan_.y.cell; ++y) {
       load_row(left, top + y, rows_, pitch_);
       for (std::ptrdiff_t group = 0; group < groups_; ++group) {
         float* first = pixels_ + (group * count + y * plan_.x.cell) * size_;
         for (std::ptrdiff_t plane = 0; plane < planes; ++plane)
-          deal(rows_ + kLead + plane * pitch_ + group * width_, first + plane * kLanes);
+          transpose(rows_ + kLead + plane * pitch_ + group * width_, first + plane * kLanes);
       }
     }
   }
@@ -198,7 +199,7 @@ class CellPixels {
   std::ptrdiff_t pitch_;
   float* rows_;
   float* pixels_;
-  float* ripples_;  // By column.
+  float* oscillations_;  // By column.
   float* places_;
   bool even_ = false;   // Every weight of the last run is 1,
   bool weighs_ = true;  // so if this one is alike, its own need not be loaded.

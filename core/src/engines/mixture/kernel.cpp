@@ -1,4 +1,4 @@
-// The mixture engine: cells -> parts -> pixels. See MixturePlan.
+// The mixture engine: cells -> components -> pixels. See MixturePlan.
 
 #include "base/tiles.h"
 #include "engines/mixture/plan.h"
@@ -49,11 +49,11 @@ class MixturePass {
   }
 
  private:
-  PartRows take_rows(int kept, Arena& arena) const {
+  ComponentRows take_rows(int kept, Arena& arena) const {
     return {divide_up(loader_.width(), plan_.x.cell),
             cell_rows_,
             kept,
-            plan_.most_parts,
+            plan_.most_components,
             Layout::kSize,
             Layout::kSummary,
             arena};
@@ -68,14 +68,15 @@ class MixturePass {
   // row of blocks reads, so they stay in its cache.
   void run_in_bands(ThreadPool& thread_pool) const {
     struct Worker {
-      PartRows parts;
+      ComponentRows components;
       Splitter<Layout> splitter;
       MixtureReconstructor<Layout> reconstructor;
     };
     const int kept = 2 * plan_.y.margin + 1;
     const auto make = [&](Arena& arena) HWY_ATTR {
-      const PartRows parts = take_rows(kept, arena);
-      return Worker{parts, {plan_, loader_, flatness_, arena}, {plan_, loader_, parts, arena}};
+      const ComponentRows components = take_rows(kept, arena);
+      return Worker{
+          components, {plan_, loader_, flatness_, arena}, {plan_, loader_, components, arena}};
     };
     const int least_height = divide_up(plan_.y.margin * plan_.y.cell, kBlock);
     run_tiles(thread_pool, Tiles::stacked(1, block_rows_, 1, least_height, thread_pool.size()),
@@ -84,7 +85,7 @@ class MixturePass {
                                           : std::max(cells_end(tile.top) - kept, 0);
                 for (int row = tile.top; row < tile.bottom; ++row) {
                   for (; next < cells_end(row); ++next)
-                    worker.splitter.split_row(next, worker.parts);
+                    worker.splitter.split_row(next, worker.components);
                   worker.reconstructor.filter_row(row * kBlock);
                 }
               });
@@ -95,15 +96,15 @@ class MixturePass {
     Arena measure;
     take_rows(cell_rows_, measure);
     Arena memory(shared.reserve(measure.used()));
-    const PartRows parts = take_rows(cell_rows_, memory);
+    const ComponentRows components = take_rows(cell_rows_, memory);
     run_tiles(
         thread_pool, Tiles(1, cell_rows_, 1, 1),
         [&](Arena& arena) HWY_ATTR { return Splitter<Layout>(plan_, loader_, flatness_, arena); },
-        [&](auto& splitter, const Rect& row) HWY_ATTR { splitter.split_row(row.top, parts); });
+        [&](auto& splitter, const Rect& row) HWY_ATTR { splitter.split_row(row.top, components); });
     run_tiles(
         thread_pool, Tiles(1, block_rows_, 1, 1),
         [&](Arena& arena)
-            HWY_ATTR { return MixtureReconstructor<Layout>(plan_, loader_, parts, arena); },
+            HWY_ATTR { return MixtureReconstructor<Layout>(plan_, loader_, components, arena); },
         [&](auto& reconstructor, const Rect& row)
             HWY_ATTR { reconstructor.filter_row(row.top * kBlock); });
   }
@@ -124,9 +125,9 @@ void filter_mixture(const MixturePlan& plan, const Pass& pass, ThreadPool& threa
     MixturePass<Layout>(plan, pass, scales).run(thread_pool, shared);
   };
   // Red, green and blue vary together. Y, U and V do so too little to be worth the time.
-  if (plan.spec.filters() == Role::kChroma) return run(PartLayout<kMaxGuides, 0, false>());
+  if (plan.spec.filters() == Role::kChroma) return run(ComponentLayout<kMaxGuides, 0, false>());
   with_plane_counts(pass, [&](auto guides, auto targets)
-                              HWY_ATTR { run(PartLayout<guides, targets, (guides > 1)>()); });
+                              HWY_ATTR { run(ComponentLayout<guides, targets, (guides > 1)>()); });
 }
 
 }  // namespace fbl::HWY_NAMESPACE

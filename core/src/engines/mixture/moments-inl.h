@@ -12,7 +12,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-// A part that weighs less has no pixels.
+// A component that weighs less has no pixels.
 inline constexpr float kLeastWeight = 1e-20F;
 
 template <typename Layout>
@@ -33,7 +33,7 @@ struct Moments {
       low[c] = all(kAbsent);
       high[c] = all(-kAbsent);
       for (Floats& sum : covariance[c]) sum = all(0);
-      tilt[c][0] = tilt[c][1] = all(0);
+      spatial_covariance[c][0] = spatial_covariance[c][1] = all(0);
     }
   }
 
@@ -43,23 +43,25 @@ struct Moments {
     weight += weights;
     x = hn::MulAdd(weights, hn::Load(kFloat, place), x);
     y = hn::MulAdd(weights, hn::Load(kFloat, place + kLanes), y);
-    if constexpr (Layout::kSpreads)
+    if constexpr (Layout::kHasSpatialVariance)
       spread = hn::MulAdd(weights, hn::Load(kFloat, place + kLanes + kLanes), spread);
     Floats apart[kChannels];
     for_constants<kChannels>([&](auto c) HWY_ATTR {
       apart[c] = levels[c] - origin[c];
-      const Floats pull = weights * apart[c];
-      mean[c] += pull;
-      variance[c] = hn::MulAdd(pull, apart[c], variance[c]);
+      const Floats weighted_offset = weights * apart[c];
+      mean[c] += weighted_offset;
+      variance[c] = hn::MulAdd(weighted_offset, apart[c], variance[c]);
       if constexpr (c < kGuides) {
         low[c] = hn::IfThenElse(members, hn::Min(low[c], levels[c]), low[c]);
         high[c] = hn::IfThenElse(members, hn::Max(high[c], levels[c]), high[c]);
       } else {
         for (int axis = 0; axis < 2; ++axis)
-          tilt[c][axis] = hn::MulAdd(pull, hn::Load(kFloat, place + axis * kLanes), tilt[c][axis]);
+          spatial_covariance[c][axis] =
+              hn::MulAdd(weighted_offset, hn::Load(kFloat, place + axis * kLanes),
+                         spatial_covariance[c][axis]);
       }
       for (int d = 0; d < partners(c); ++d)
-        covariance[c][d] = hn::MulAdd(pull, apart[d], covariance[c][d]);
+        covariance[c][d] = hn::MulAdd(weighted_offset, apart[d], covariance[c][d]);
     });
   }
 
@@ -68,7 +70,7 @@ struct Moments {
     join(weight);
     join(x);
     join(y);
-    if constexpr (Layout::kSpreads) join(spread);
+    if constexpr (Layout::kHasSpatialVariance) join(spread);
     for_constants<kChannels>([&](auto c) HWY_ATTR {
       join(mean[c]);
       join(variance[c]);
@@ -76,7 +78,7 @@ struct Moments {
         low[c] = hn::MinOfLanes(kFloat, low[c]);
         high[c] = hn::MaxOfLanes(kFloat, high[c]);
       } else {
-        for (Floats& sum : tilt[c]) join(sum);
+        for (Floats& sum : spatial_covariance[c]) join(sum);
       }
       for (int d = 0; d < partners(c); ++d) join(covariance[c][d]);
     });
@@ -84,28 +86,31 @@ struct Moments {
 
   // Turns the sums into what their names say.
   HWY_INLINE void finish() {
-    const Floats share = all(1) / hn::Max(weight, all(kLeastWeight));
-    x *= share;
-    y *= share;
-    spread *= share;
+    const Floats reciprocal = all(1) / hn::Max(weight, all(kLeastWeight));
+    x *= reciprocal;
+    y *= reciprocal;
+    spread *= reciprocal;
     Floats shift[kChannels];
     for_constants<kChannels>([&](auto c) HWY_ATTR {
-      shift[c] = mean[c] * share;
+      shift[c] = mean[c] * reciprocal;
       mean[c] = origin[c] + shift[c];
-      variance[c] = hn::ZeroIfNegative(hn::NegMulAdd(shift[c], shift[c], variance[c] * share));
+      variance[c] = hn::ZeroIfNegative(hn::NegMulAdd(shift[c], shift[c], variance[c] * reciprocal));
       for (int d = 0; d < partners(c); ++d)
-        covariance[c][d] = hn::NegMulAdd(shift[c], shift[d], covariance[c][d] * share);
+        covariance[c][d] = hn::NegMulAdd(shift[c], shift[d], covariance[c][d] * reciprocal);
       if constexpr (c >= kGuides) {
-        tilt[c][0] = hn::NegMulAdd(shift[c], x, tilt[c][0] * share);
-        tilt[c][1] = hn::NegMulAdd(shift[c], y, tilt[c][1] * share);
+        spatial_covariance[c][0] =
+            hn::NegMulAdd(shift[c], x, spatial_covariance[c][0] * reciprocal);
+        spatial_covariance[c][1] =
+            hn::NegMulAdd(shift[c], y, spatial_covariance[c][1] * reciprocal);
       }
     });
   }
 
-  // Stores a vector for each number of the part. `left` and `top` are its cell's, in pixels.
-  HWY_INLINE void describe(const MixturePlan& plan, Floats left, Floats top, float* part) const {
+  // Stores a vector for each number of the component. `left` and `top` are its cell's, in pixels.
+  HWY_INLINE void describe(const MixturePlan& plan, Floats left, Floats top,
+                           float* component) const {
     const auto store = [=](int number, Floats values)
-                           HWY_ATTR { hn::Store(values, kFloat, part + number * kLanes); };
+                           HWY_ATTR { hn::Store(values, kFloat, component + number * kLanes); };
     // To a quarter of a pixel; see MixturePlan::Axis::step.
     const auto position = [](Floats corner, Floats offset, float step) HWY_ATTR {
       return hn::MulAdd(corner, all(4), hn::Round(offset * all(4))) * all(step / 4);
@@ -114,28 +119,30 @@ struct Moments {
     store(Layout::kY, position(top, y, plan.y.step));
     for (int c = 0; c < kChannels; ++c) store(Layout::kMean + c, mean[c]);
 
-    Floats keep[Layout::kPairs];
-    Floats peak = weight * hn::Sqrt(find_keep(keep));
-    for (int i = 0; i < Layout::kPairs; ++i) store(Layout::kKeep + i, keep[i]);
+    Floats precision[Layout::kPairs];
+    Floats peak = weight * hn::Sqrt(find_precision(precision));
+    for (int i = 0; i < Layout::kPairs; ++i) store(Layout::kPrecision + i, precision[i]);
     for (int i = 0; i < Layout::kTargets * kGuides; ++i)
-      store(Layout::kSlope + i, covariance[kGuides + i / kGuides][i % kGuides] * all(kPerSquare));
+      store(Layout::kGuideSlope + i,
+            covariance[kGuides + i / kGuides][i % kGuides] * all(kPerSquare));
     Floats widest = variance[0];
     for (int c = 1; c < kGuides; ++c)
       widest = Layout::kCovariant ? widest + variance[c] : hn::Max(widest, variance[c]);
-    store(Layout::kLeastKeep, all(1) / hn::MulAdd(widest, all(kPerSquare), all(1)));
-    if constexpr (Layout::kSpreads) {
+    store(Layout::kLeastPrecision, all(1) / hn::MulAdd(widest, all(kPerSquare), all(1)));
+    if constexpr (Layout::kHasSpatialVariance) {
       const Floats across = x * all(plan.x.step);
       const Floats down = y * all(plan.y.step);
       const Floats squares = hn::NegMulAdd(down, down, hn::NegMulAdd(across, across, spread));
-      const Floats kept = all(1) / hn::MulAdd(squares, all(kPerSquare / 2), all(1));
-      store(Layout::kSpatialKeep, kept);
+      const Floats spatial_precision = all(1) / hn::MulAdd(squares, all(kPerSquare / 2), all(1));
+      store(Layout::kSpatialPrecision, spatial_precision);
       for (int i = 0; i < 2 * Layout::kTargets; ++i) {
         const float step = (i % 2 == 0 ? plan.x : plan.y).step;
-        store(Layout::kTilt + i, tilt[kGuides + i / 2][i % 2] * kept * all(step * kPerSquare));
+        store(Layout::kSpatialSlope + i, spatial_covariance[kGuides + i / 2][i % 2] *
+                                             spatial_precision * all(step * kPerSquare));
       }
-      peak *= kept;
+      peak *= spatial_precision;
     }
-    store(Layout::kExponent, all(kUnitExponent) + octaves(peak));
+    store(Layout::kExponent, all(kUnitExponent) + scaled_log2(peak));
   }
 
   static constexpr float kPerSquare = 1 / (kUnitsPerSigma * kUnitsPerSigma);
@@ -148,13 +155,13 @@ struct Moments {
   Floats mean[kChannels];
   Floats variance[kChannels];
   Floats covariance[kChannels][kGuides];
-  Floats tilt[kChannels][2];  // A target's covariance with x and y.
-  Floats low[kChannels];      // These two are for guides only.
+  Floats spatial_covariance[kChannels][2];  // A target's covariance with x and y.
+  Floats low[kChannels];                    // These two are for guides only.
   Floats high[kChannels];
 
  private:
   // log2 in units of kOctave, within a hundredth.
-  static HWY_INLINE Floats octaves(Floats value) {
+  static HWY_INLINE Floats scaled_log2(Floats value) {
     constexpr float kBow = 0.344F;  // Of log2 over its chord in an octave, as a parabola.
     const Floats rest = hn::ConvertTo(kFloat, hn::BitCast(kInt, value) & hn::Set(kInt, 0x7FFFFF));
     return hn::MulAdd(rest, hn::NegMulAdd(rest, all(kBow / kOctave), all(kBow)),
@@ -162,11 +169,12 @@ struct Moments {
   }
 
   // The inverse of I + C. Returns its determinant.
-  HWY_INLINE Floats find_keep(Floats* keep) const {
+  HWY_INLINE Floats find_precision(Floats* precision) const {
     Floats matrix[Layout::kPairs];
     for (int c = 0; c < kGuides; ++c) matrix[c] = hn::MulAdd(variance[c], all(kPerSquare), all(1));
     if constexpr (Layout::kCovariant) {
-      // Rounding could leave a part that is many sigmas wide with a matrix that has no inverse.
+      // Rounding could leave a component that is many sigmas wide with a matrix that has no
+      // inverse.
       constexpr float kWidest = 100;
       constexpr float kMostEntry = 1e12F;  // Its cube is a float.
       const auto narrow = matrix[0] + matrix[1] + matrix[2] < all(kWidest);
@@ -180,18 +188,18 @@ struct Moments {
       for_constants<6>([&](auto i) HWY_ATTR {
         constexpr int kRow = i % 3;
         constexpr int kColumn = kRow + i / 3;
-        keep[Layout::pair(kRow, kColumn % 3)] =
+        precision[Layout::pair(kRow, kColumn % 3)] =
             hn::MulSub(at(kRow + 1, kColumn + 1), at(kRow + 2, kColumn + 2),
                        at(kRow + 1, kColumn + 2) * at(kRow + 2, kColumn + 1));
       });
       const Floats inverse =
-          all(1) /
-          hn::MulAdd(matrix[0], keep[0], hn::MulAdd(matrix[3], keep[3], matrix[4] * keep[4]));
-      for (int i = 0; i < 6; ++i) keep[i] *= inverse;
+          all(1) / hn::MulAdd(matrix[0], precision[0],
+                              hn::MulAdd(matrix[3], precision[3], matrix[4] * precision[4]));
+      for (int i = 0; i < 6; ++i) precision[i] *= inverse;
       return inverse;
     } else {
       Floats product = all(1);
-      for (int c = 0; c < kGuides; ++c) product *= keep[c] = all(1) / matrix[c];
+      for (int c = 0; c < kGuides; ++c) product *= precision[c] = all(1) / matrix[c];
       return product;
     }
   }

@@ -1,4 +1,4 @@
-// Lists the parts that matter to a block of pixels, so that one loop can weigh them all.
+// Lists the components that matter to a block of pixels, so that one loop can weigh them all.
 #if defined(FBL_ENGINES_MIXTURE_NEIGHBOURS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef FBL_ENGINES_MIXTURE_NEIGHBOURS_INL_H
 #undef FBL_ENGINES_MIXTURE_NEIGHBOURS_INL_H
@@ -11,7 +11,7 @@
 #include <span>
 #include <utility>
 
-#include "engines/mixture/parts.h"
+#include "engines/mixture/components.h"
 #include "engines/mixture/patches-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -29,25 +29,25 @@ class Neighbours {
  public:
   using Box = ColourBox<Layout::kGuides>;
 
-  Neighbours(const MixturePlan& plan, const PartRows& parts, Arena& arena)
+  Neighbours(const MixturePlan& plan, const ComponentRows& components, Arena& arena)
       : plan_(plan),
-        parts_(parts),
+        components_(components),
         margin_(static_cast<int>(plan.x.far) + plan.x.cell + 2 * kBlock),
-        cells_(arena.take<std::int32_t>(parts.columns() * plan.x.cell + 2 * margin_)),
+        cells_(arena.take<std::int32_t>(components.columns() * plan.x.cell + 2 * margin_)),
         rows_(arena.take<Row>(2 * plan.y.margin + 1)) {}
 
   // The room that a list needs.
   static int most(const MixturePlan& plan) {
-    return (2 * plan.y.margin + 1) * (2 * plan.x.margin + 2) * plan.most_parts + kLanes;
+    return (2 * plan.y.margin + 1) * (2 * plan.x.margin + 2) * plan.most_components + kLanes;
   }
 
   // For the blocks whose top row is y.
   void begin_row(int y) {
     if (std::exchange(y_, y) < 0) find_cells();
     near_rows_ = far_rows_ = 0;
-    tolerances_ = parts_.tolerances(y / plan_.y.cell);
+    tolerances_ = components_.tolerances(y / plan_.y.cell);
     const int own = y / plan_.y.cell;
-    const int end = std::min(own + plan_.y.margin + 1, parts_.rows());
+    const int end = std::min(own + plan_.y.margin + 1, components_.rows());
     for (int j = std::max(own - plan_.y.margin, 0); j < end; ++j) {
       const float down = static_cast<float>((2 * j + 1) * plan_.y.cell - 2 * y - kBlock) / 2;
       const auto chord = [&](float across, float radius) {
@@ -57,7 +57,7 @@ class Neighbours {
         const auto half = static_cast<int>(across * std::sqrt(left));
         return Chord{middle - half - 1, middle + half};
       };
-      const Row row{parts_.starts(j), chord(plan_.x.near, plan_.y.near),
+      const Row row{components_.starts(j), chord(plan_.x.near, plan_.y.near),
                     chord(plan_.x.far, plan_.y.far)};
       if (row.far.first != nullptr) rows_[far_rows_++] = row;
       if (row.near.first != nullptr) std::swap(rows_[near_rows_++], rows_[far_rows_ - 1]);
@@ -67,12 +67,13 @@ class Neighbours {
   // Of the cell in which the block whose left column is x begins.
   [[nodiscard]] float tolerance(int x) const { return tolerances_[cells_[margin_ + x]]; }
 
-  // Whether a channel has that mean, but for rounding, in every part that the block could read.
+  // Whether a channel has that mean, but for rounding, in every component that the block could
+  // read.
   [[nodiscard]] HWY_INLINE bool all_have(int x, int channel, float level) const {
     constexpr float kRounding = 5e-7F;
-    const float* means = parts_.summaries(Layout::kMean + channel);
+    const float* means = components_.summaries(Layout::kMean + channel);
     for (const Row& row : std::span(rows_, far_rows_)) {
-      const Run run = parts_of(row, x, row.far);
+      const Run run = components_of(row, x, row.far);
       for (int i = run.first; i < run.end; i += kLanes) {
         const auto differs =
             hn::Abs(hn::LoadU(kFloat, means + i) - all(level)) > all(kRounding * std::abs(level));
@@ -84,11 +85,11 @@ class Neighbours {
     return true;
   }
 
-  // The next three append indices to a list, and return its end. This lists the near parts of the
-  // block whose left column is x,
+  // The next three append indices to a list, and return its end. This lists the near components of
+  // the block whose left column is x,
   HWY_INLINE std::int32_t* list_all(int x, std::int32_t* HWY_RESTRICT list) const {
     for (const Row& row : std::span(rows_, near_rows_)) {
-      const Run run = parts_of(row, x, row.near);
+      const Run run = components_of(row, x, row.near);
       hn::StoreU(indices_from(run.first), kInt, list);
       for (int i = run.first + kLanes; i < run.end; i += kLanes)
         hn::StoreU(indices_from(i), kInt, list + (i - run.first));
@@ -101,8 +102,9 @@ class Neighbours {
   HWY_INLINE std::int32_t* list_above(int x, const Box& box, float exponent,
                                       std::int32_t* list) const {
     for (const Row& row : std::span(rows_, near_rows_))
-      list = sift(x, box, parts_of(row, x, row.near), list,
-                  [=](Floats most, Ints /*indices*/) HWY_ATTR { return most > all(exponent); });
+      list = select_by_bound(x, box, components_of(row, x, row.near), list,
+                             [=](Floats most, Ints /*indices*/)
+                                 HWY_ATTR { return most > all(exponent); });
     return list;
   }
 
@@ -110,13 +112,14 @@ class Neighbours {
   HWY_NOINLINE std::int32_t* list_others(int x, const Box& box, float exponent, float listed,
                                          std::int32_t* list) const {
     for (const Row& row : std::span(rows_, far_rows_)) {
-      const Run near = row.near.first != nullptr ? parts_of(row, x, row.near) : Run{};
-      list = sift(x, box, parts_of(row, x, row.far), list, [=](Floats most, Ints indices) HWY_ATTR {
-        const auto is_near =
-            hn::And(indices > hn::Set(kInt, near.first - 1), indices < hn::Set(kInt, near.end));
-        return hn::AndNot(hn::And(hn::RebindMask(kFloat, is_near), most > all(listed)),
-                          most > all(exponent));
-      });
+      const Run near = row.near.first != nullptr ? components_of(row, x, row.near) : Run{};
+      list = select_by_bound(
+          x, box, components_of(row, x, row.far), list, [=](Floats most, Ints indices) HWY_ATTR {
+            const auto is_near =
+                hn::And(indices > hn::Set(kInt, near.first - 1), indices < hn::Set(kInt, near.end));
+            return hn::AndNot(hn::And(hn::RebindMask(kFloat, is_near), most > all(listed)),
+                              most > all(exponent));
+          });
     }
     return list;
   }
@@ -142,11 +145,11 @@ class Neighbours {
 
   void find_cells() {
     std::int32_t* next = std::fill_n(cells_, margin_, 0);
-    for (int i = 0; i < parts_.columns(); ++i) next = std::fill_n(next, plan_.x.cell, i);
-    std::fill_n(next, margin_, parts_.columns());
+    for (int i = 0; i < components_.columns(); ++i) next = std::fill_n(next, plan_.x.cell, i);
+    std::fill_n(next, margin_, components_.columns());
   }
 
-  static HWY_INLINE Run parts_of(const Row& row, int x, Chord chord) {
+  static HWY_INLINE Run components_of(const Row& row, int x, Chord chord) {
     return {row.starts[chord.first[x]], row.starts[chord.end[x]]};
   }
 
@@ -154,17 +157,19 @@ class Neighbours {
     return hn::Iota(kInt, 0) + hn::Set(kInt, first);
   }
 
-  // wanted(most, indices) is given the most exponent that each part can have for a colour in the
-  // box.
+  // wanted(most, indices) is given the most exponent that each component can have for a colour in
+  // the box.
   template <typename Wanted>
-  HWY_INLINE std::int32_t* sift(int x, const Box& box, Run run, std::int32_t* HWY_RESTRICT list,
-                                const Wanted& wanted) const {
+  HWY_INLINE std::int32_t* select_by_bound(int x, const Box& box, Run run,
+                                           std::int32_t* HWY_RESTRICT list,
+                                           const Wanted& wanted) const {
     constexpr float kMiddle = (kBlock - 1) / 2.0F;
     const Floats middle_x = all((static_cast<float>(x) + kMiddle) * plan_.x.step);
     const Floats middle_y = all((static_cast<float>(y_) + kMiddle) * plan_.y.step);
     for (int i = run.first; i < run.end; i += kLanes) {
-      const auto number = [&](int index)
-                              HWY_ATTR { return hn::LoadU(kFloat, parts_.summaries(index) + i); };
+      const auto number = [&](int index) HWY_ATTR {
+        return hn::LoadU(kFloat, components_.summaries(index) + i);
+      };
       Floats squares = all(0);
       for (int c = 0; c < Layout::kGuides; ++c) {
         const Floats apart = hn::Max(
@@ -175,7 +180,7 @@ class Neighbours {
       const Floats down = number(Layout::kY) - middle_y;
       const Floats nearby =
           hn::NegMulAdd(down, down, hn::NegMulAdd(across, across, number(Layout::kExponent)));
-      const Floats most = hn::NegMulAdd(squares, number(Layout::kLeastKeep), nearby);
+      const Floats most = hn::NegMulAdd(squares, number(Layout::kLeastPrecision), nearby);
       const Ints indices = indices_from(i);
       const auto chosen =
           hn::And(hn::RebindMask(kInt, wanted(most, indices)), indices < hn::Set(kInt, run.end));
@@ -186,7 +191,7 @@ class Neighbours {
   }
 
   const MixturePlan& plan_;
-  PartRows parts_;
+  ComponentRows components_;
   int margin_;           // In pixels: further than any block looks beyond the picture.
   std::int32_t* cells_;  // By pixel, from so far left of the picture.
   Row* rows_;            // Those with near cells come first.

@@ -6,34 +6,35 @@
 #include <numeric>
 
 #include "base/error.h"
-#include "engines/mixture/fineness.h"
+#include "engines/mixture/tolerances.h"
 #include "engines/pass/scales.h"
 
 namespace fbl {
 namespace {
 
-Fineness fineness_for(const PassSpec& spec) {
+SplitTolerances tolerances_for(const PassSpec& spec) {
   if (spec.filters() == Role::kTarget || spec.weighting == Weighting::kConfidence) return kForMasks;
   if (spec.filters() == Role::kChroma) return kForChroma;
   return spec.guides() > 1 ? kForColour : kForGrey;
 }
 
-MixturePlan::Axis make_mixture_axis(const Fineness& fineness, bool small, double sigma, int size) {
+MixturePlan::Axis make_mixture_axis(const SplitTolerances& tolerances, bool small, double sigma,
+                                    int size) {
   constexpr double kFar = 3.6;  // In sigmas. A half plane beyond has under 0.02% of the weight.
   // A picture that is smaller than the window still needs a few.
   constexpr double kFewestCells = 3;
   constexpr int kStepBits = 7;
   const int unit = small ? 1 : MixturePlan::kBlock;
-  const double wanted = std::min((small ? fineness.small_cell : fineness.large_cell) * sigma,
+  const double wanted = std::min((small ? tolerances.small_cell : tolerances.large_cell) * sigma,
                                  std::ceil(size / kFewestCells));
   const int cell = std::max({unit * static_cast<int>(std::lround(wanted / unit)), unit, 2});
-  const double widened = sigma * fineness.widening;
+  const double widened = sigma * tolerances.widening;
   const double far = kFar * widened;
   int octaves = 0;
   const double fraction = std::frexp(kUnitsPerSigma / widened, &octaves);
   return {
       .cell = cell,
-      .near = static_cast<float>(fineness.near * widened),
+      .near = static_cast<float>(tolerances.near * widened),
       .far = static_cast<float>(far),
       .margin = std::min(static_cast<int>(std::lround((far + MixturePlan::kBlock / 2.0) / cell)),
                          divide_up(size, cell)),
@@ -42,17 +43,19 @@ MixturePlan::Axis make_mixture_axis(const Fineness& fineness, bool small, double
 }
 
 // `room` is under 1 in a crowded cell.
-void budget_parts(const Fineness& fineness, double room, MixturePlan& plan) {
-  constexpr int kRowsPerBusyPart = 5;  // A larger cell has more shades than its grain smooths over.
-  plan.most_parts =
-      std::clamp(plan.x.cell * plan.y.cell / fineness.pixels_per_part, fineness.least_parts,
-                 std::max(static_cast<int>(fineness.most_parts * room), fineness.crowded_parts));
-  plan.busy_parts = std::min({plan.most_parts, fineness.crowded_parts,
-                              std::max(fineness.busy_parts, plan.y.cell / kRowsPerBusyPart)});
+void budget_components(const SplitTolerances& tolerances, double room, MixturePlan& plan) {
+  constexpr int kRowsPerBusyComponent =
+      5;  // A larger cell has more shades than its grain smooths over.
+  plan.most_components = std::clamp(
+      plan.x.cell * plan.y.cell / tolerances.pixels_per_component, tolerances.least_components,
+      std::max(static_cast<int>(tolerances.most_components * room), tolerances.crowded_components));
+  plan.busy_components =
+      std::min({plan.most_components, tolerances.crowded_components,
+                std::max(tolerances.busy_components, plan.y.cell / kRowsPerBusyComponent)});
 }
 
-// Sets the limits of a part, and returns the widest of the guides' sigmas, in levels.
-double limit_parts(const Fineness& fineness, MixturePlan& plan) {
+// Sets the limits of a component, and returns the widest of the guides' sigmas, in levels.
+double limit_components(const SplitTolerances& tolerances, MixturePlan& plan) {
   constexpr float kFlatTarget = 0.04F;  // One pixel in twenty across a step. Slopes take the rest.
   // Where only U and V are filtered, theirs are the steps that show.
   constexpr double kChromaScale = 2.5;
@@ -65,26 +68,26 @@ double limit_parts(const Fineness& fineness, MixturePlan& plan) {
     const double levels =
         channel.sigma_in_levels() * (channel.role == Role::kChroma ? kChromaScale : 1);
     const double deviation =
-        std::min(fineness.deviation.sigmas, fineness.deviation.levels / levels);
+        std::min(tolerances.deviation.sigmas, tolerances.deviation.levels / levels);
     plan.flat[c] = static_cast<float>(deviation * deviation);
     widest = std::max(widest, levels);
   }
   plan.radius.fill(static_cast<float>(
-      std::clamp(fineness.radius.levels / widest, kLeastRadius, fineness.radius.sigmas)));
+      std::clamp(tolerances.radius.levels / widest, kLeastRadius, tolerances.radius.sigmas)));
   return widest;
 }
 
-// Under a narrow range kernel a colour picture would need very many parts. Yet the filter then
-// changes it by only a few levels, so parts may be wider than the kernel. Returns by how much the
-// parts of the filtered channels were widened.
-double widen_narrow_parts(const Fineness& fineness, MixturePlan& plan) {
+// Under a narrow range kernel a colour picture would need very many components. Yet the filter then
+// changes it by only a few levels, so components may be wider than the kernel. Returns by how much
+// the components of the filtered channels were widened.
+double widen_narrow_components(const SplitTolerances& tolerances, MixturePlan& plan) {
   constexpr double kRadiusPerDeviation = 2.4;
-  constexpr double kMostWidening = 2.2;  // Parts that are wider still would hardly smooth.
+  constexpr double kMostWidening = 2.2;  // Components that are wider still would hardly smooth.
   if (plan.spec.guides() == 1) return 1;
   double most = 1;
   for (int c = 0; c < plan.spec.guides(); ++c) {
     const double deviation = std::sqrt(plan.flat[c]);
-    const double least = fineness.least_deviation / plan.spec.channels[c].sigma_in_levels();
+    const double least = tolerances.least_deviation / plan.spec.channels[c].sigma_in_levels();
     const double widening = std::clamp(least / deviation, 1.0, kMostWidening);
     plan.flat[c] *= static_cast<float>(widening * widening);
     const double radius = kRadiusPerDeviation * std::min(least, kMostWidening * deviation);
@@ -101,47 +104,48 @@ void MixturePlan::propose_plan(PlanRequest& request) {
   constexpr double kLeastSigma = 2.2;
   // The product of its sigmas. Past it, lanes idle too much.
   constexpr double kLargestSmallWindow = 90;
-  constexpr double kUsualLevels = 20;   // The range sigma that `lonely` was found at.
-  constexpr double kMostWidth = 3;      // Over that. A wider kernel leaves no pixel lonely.
-  constexpr double kLeastLonely = 0.1;  // A star is lonely in any window.
+  constexpr double kUsualLevels = 20;     // The range sigma that `isolated` was found at.
+  constexpr double kMostWidth = 3;        // Over that. A wider kernel leaves no pixel isolated.
+  constexpr double kLeastIsolated = 0.1;  // A star is isolated in any window.
   constexpr double kCyclesPerCell = 80;
   const PassSpec& spec = request.spec;
   if (request.integer_lanes_only || !spec.allows_closed_forms() || spec.method == Method::kDirect ||
       spec.sigma_x < kLeastSigma / 2 || spec.sigma_y < kLeastSigma) {
     return;
   }
-  const Fineness fineness = fineness_for(spec);
+  const SplitTolerances tolerances = tolerances_for(spec);
   auto plan = std::make_unique<MixturePlan>();
   plan->spec = spec;
   plan->cell_per_lane = spec.sigma_x * spec.sigma_y <= kLargestSmallWindow;
-  plan->x = make_mixture_axis(fineness, plan->cell_per_lane, spec.sigma_x, spec.width);
-  plan->y = make_mixture_axis(fineness, plan->cell_per_lane, spec.sigma_y, spec.height);
+  plan->x = make_mixture_axis(tolerances, plan->cell_per_lane, spec.sigma_x, spec.width);
+  plan->y = make_mixture_axis(tolerances, plan->cell_per_lane, spec.sigma_y, spec.height);
   const int pixels = plan->x.cell * plan->y.cell;
-  const double room = std::min(1.0, std::pow(fineness.crowded_cell, 2) / pixels);
-  budget_parts(fineness, room, *plan);
-  plan->grain_gain = static_cast<float>(fineness.grain_gain);
+  const double room = std::min(1.0, std::pow(tolerances.crowded_cell, 2) / pixels);
+  budget_components(tolerances, room, *plan);
+  plan->texture_gain = static_cast<float>(tolerances.texture_gain);
 
-  // What a missed part does to a pixel grows with the range sigma.
-  const double width = std::clamp(limit_parts(fineness, *plan) / kUsualLevels, 1.0, kMostWidth);
-  const double coarseness = std::pow(widen_narrow_parts(fineness, *plan), 2);
+  // What a missed component does to a pixel grows with the range sigma.
+  const double width =
+      std::clamp(limit_components(tolerances, *plan) / kUsualLevels, 1.0, kMostWidth);
+  const double coarseness = std::pow(widen_narrow_components(tolerances, *plan), 2);
   const double window = 2 * std::numbers::pi * spec.sigma_x * spec.sigma_y;
-  plan->faint = static_cast<float>(fineness.faint * window);
-  plan->lonely = static_cast<float>(fineness.lonely * width / coarseness * window *
-                                    std::max(room, kLeastLonely));
-  plan->negligible = static_cast<float>(fineness.negligible * coarseness / width);
-  plan->own_weight = static_cast<float>(fineness.own_weight);
-  plan->cycles = fineness.cycles + kCyclesPerCell / pixels;
+  plan->faint = static_cast<float>(tolerances.faint * window);
+  plan->isolated = static_cast<float>(tolerances.isolated * width / coarseness * window *
+                                      std::max(room, kLeastIsolated));
+  plan->negligible = static_cast<float>(tolerances.negligible * coarseness / width);
+  plan->own_weight = static_cast<float>(tolerances.own_weight);
+  plan->cycles = tolerances.cycles + kCyclesPerCell / pixels;
   request.offer(std::move(plan));
 }
 
 Footprint MixturePlan::footprint() const {
-  return {std::max((x.margin + 1) * x.cell + kGrainContext + 1, (y.margin + 1) * y.cell),
+  return {std::max((x.margin + 1) * x.cell + kTextureContext + 1, (y.margin + 1) * y.cell),
           std::lcm(std::lcm(x.cell, y.cell), kBlock)};
 }
 
 std::string MixturePlan::description() const {
   return join("method mixture, guides ", spec.guides(), ", cells ", x.cell, "x", y.cell,
-              ", parts up to ", most_parts);
+              ", components up to ", most_components);
 }
 
 }  // namespace fbl

@@ -7,8 +7,8 @@
 
 namespace fbl {
 
-// The filter by mixtures: the pixels of each cell are summed up as a few Gaussians, its parts, and
-// the bilateral filter of a Gaussian has a closed form.
+// The filter by mixtures: the pixels of each cell are summed up as a few Gaussians, its components,
+// and the bilateral filter of a Gaussian has a closed form.
 //
 // It serves Gaussian kernels, with up to three guides, targets and weights, at a cost that grows
 // with neither the window nor the samples' range. It wins for colour from a spatial sigma of about
@@ -22,13 +22,13 @@ struct MixturePlan final : Plan {
   static constexpr int kMaxDepth = 14;
 
   // A cell's grain is measured over up to so many more pixels to its left and right.
-  static constexpr int kGrainContext = 7;
+  static constexpr int kTextureContext = 7;
 
   struct Axis {
     int cell;  // In pixels.
 
     // A block reads the cells whose middles lie within an ellipse of the near radius, or of the far
-    // one if it has a lonely pixel.
+    // one if it has a isolated pixel.
     float near;
     float far;
     int margin;  // The most cells to each side that this can be.
@@ -45,29 +45,29 @@ struct MixturePlan final : Plan {
   // Small cells are split side by side. Large ones are whole blocks, whose pixels fill the lanes.
   bool cell_per_lane = false;
 
-  // A part is halved if its guides' variances, each over its `flat`, add up to more than 1, if a
-  // target's is more than its own, or if a pixel may lie further than `radius` from its mean.
+  // A component is halved if its guides' variances, each over its `flat`, add up to more than 1, if
+  // a target's is more than its own, or if a pixel may lie further than `radius` from its mean.
   // These are in sigmas for guides, and in the span of its samples for a target.
   std::array<float, kMaxChannels> flat{};
   std::array<float, kMaxGuides> radius{};
-  int most_parts = 0;  // Of a cell.
+  int most_components = 0;  // Of a cell.
 
-  // Texture and noise smooth a cell's distribution of colours, so that coarser parts do as well.
-  // Its tolerance is 1 + grain_gain * grain^2. That multiplies the guides' `flat` and the square of
-  // `radius`. Its square divides `most_parts`, down to `busy_parts`.
-  float grain_gain = 0;
-  int busy_parts = 0;
+  // Texture and noise smooth a cell's distribution of colours, so that coarser components do as
+  // well. Its tolerance is 1 + texture_gain * grain^2. That multiplies the guides' `flat` and the
+  // square of `radius`. Its square divides `most_components`, down to `busy_components`.
+  float texture_gain = 0;
+  int busy_components = 0;
 
-  // These two are weights, with 1 for a pixel's own. A block first passes over the near parts that
-  // can give none of its pixels more than an equal share of `faint`. If a pixel's sum is then under
-  // `lonely`, it takes every part, near or far, that can add more than a share of `negligible` to
-  // that sum.
+  // These two are weights, with 1 for a pixel's own. A block first passes over the near components
+  // that can give none of its pixels more than an equal share of `faint`. If a pixel's sum is then
+  // under `isolated`, it takes every component, near or far, that can add more than a share of
+  // `negligible` to that sum.
   float faint = 0;
-  float lonely = 0;
+  float isolated = 0;
   float negligible = 0;
 
-  // A pixel is smeared over its part, so it counts this much more for itself, and more still in a
-  // tolerant cell.
+  // A pixel is smeared over its component, so it counts this much more for itself, and more still
+  // in a tolerant cell.
   float own_weight = 0;
 
   double cycles = 0;

@@ -1,5 +1,5 @@
 // First stage of the mixture engine: halves each cell's pixels along the channel that varies most,
-// and each half again, until the parts are flat and have no outlier, or the cell has its fill.
+// and each half again, until the components are flat and have no outlier, or the cell has its fill.
 #if defined(FBL_ENGINES_MIXTURE_SPLITTER_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef FBL_ENGINES_MIXTURE_SPLITTER_INL_H
 #undef FBL_ENGINES_MIXTURE_SPLITTER_INL_H
@@ -12,8 +12,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "engines/mixture/components.h"
 #include "engines/mixture/moments-inl.h"
-#include "engines/mixture/parts.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -29,28 +29,28 @@ class Splitter {
         cells_(plan, loader, arena),
         vectors_(arena.take<std::int32_t>(cells_.count * (MixturePlan::kMaxDepth + 2))),
         weights_(arena.take<float>(cells_.count * (MixturePlan::kMaxDepth + 1) * kLanes)),
-        leaves_(arena.take<float>(cells_.abreast * plan.most_parts * kLeafSize)),
-        sources_(arena.take<std::int32_t>(cells_.abreast * plan.most_parts)),
-        ranks_(arena.take<std::int32_t>(cells_.abreast * plan.most_parts)) {}
+        leaves_(arena.take<float>(cells_.cells_per_group * plan.most_components * kLeafSize)),
+        sources_(arena.take<std::int32_t>(cells_.cells_per_group * plan.most_components)),
+        ranks_(arena.take<std::int32_t>(cells_.cells_per_group * plan.most_components)) {}
 
-  // Fills row j of the parts.
-  void split_row(int j, const PartRows& parts) {
+  // Fills row j of the components.
+  void split_row(int j, const ComponentRows& components) {
     std::iota(vectors_, vectors_ + cells_.count, 0);
-    int* starts = parts.starts(j);
-    starts[0] = parts.row_start(j);
+    int* starts = components.starts(j);
+    starts[0] = components.row_start(j);
     top_ = j * plan_.y.cell;
-    for (int first = 0; first < parts.columns(); first += cells_.abreast) {
-      const int count = std::min(cells_.abreast, parts.columns() - first);
+    for (int first = 0; first < components.columns(); first += cells_.cells_per_group) {
+      const int count = std::min(cells_.cells_per_group, components.columns() - first);
       left_ = first * plan_.x.cell;
       pixels_ = cells_.group(first, j);
-      const Floats grain = cells_.grain(first);
-      hn::StoreU(hn::MulAdd(grain, grain * all(plan_.grain_gain), all(1)), kFloat,
+      const Floats texture = cells_.texture(first);
+      hn::StoreU(hn::MulAdd(texture, texture * all(plan_.texture_gain), all(1)), kFloat,
                  tolerances_.data());
       split_group(count);
       for (int lane = 0; lane < count; ++lane)
         starts[first + lane + 1] = starts[first + lane] + counts_[lane];
-      std::copy_n(tolerances_.begin(), count, parts.tolerances(j) + first);
-      keep_leaves(starts + first, parts);
+      std::copy_n(tolerances_.begin(), count, components.tolerances(j) + first);
+      store_components(starts + first, components);
     }
   }
 
@@ -60,7 +60,7 @@ class Splitter {
   static constexpr std::ptrdiff_t kPixelSize = std::ptrdiff_t{kChannels + 1} * kLanes;
   static constexpr std::ptrdiff_t kLeafSize = std::ptrdiff_t{Layout::kSize} * kLanes;
 
-  // The vectors in which a part has any pixel, and their weights in it.
+  // The vectors in which a component has any pixel, and their weights in it.
   struct Members {
     const std::int32_t* vectors;
     const float* weights;
@@ -68,7 +68,7 @@ class Splitter {
     int count;
   };
 
-  // Those of a part's pixels whose level in `channel` is in [low, high).
+  // Those of a component's pixels whose level in `channel` is in [low, high).
   struct Half {
     Floats channel;
     Floats low;
@@ -77,7 +77,7 @@ class Splitter {
   };
 
   void split_group(int count) {
-    leaf_count_ = part_count_ = 0;
+    leaf_count_ = component_count_ = 0;
     counts_.fill(0);
     Half whole{.channel = all(0), .low = all(-HUGE_VALF), .high = all(HUGE_VALF), .origin = {}};
     const auto weighs = hn::Load(kFloat, pixels_ + kChannels * kLanes) > all(0);
@@ -88,32 +88,32 @@ class Splitter {
     const auto live = hn::FirstN(kFloat, plan_.cell_per_lane ? count : kLanes);
     const Floats tolerance = hn::LoadU(kFloat, tolerances_.data());
     const Floats budget =
-        hn::Max(hn::Round(all(static_cast<float>(plan_.most_parts)) / (tolerance * tolerance)),
-                all(static_cast<float>(plan_.busy_parts)));
+        hn::Max(hn::Round(all(static_cast<float>(plan_.most_components)) / (tolerance * tolerance)),
+                all(static_cast<float>(plan_.busy_components)));
     split({vectors_, pixels_ + kChannels * kLanes, kPixelSize, cells_.count}, whole, 0,
           hn::IfThenElseZero(live, budget));
   }
 
-  // Makes at most `budget` parts of a half, and returns how many.
+  // Makes at most `budget` components of a half, and returns how many.
   // NOLINTNEXTLINE(misc-no-recursion): it ends at kMaxDepth.
   HWY_NOINLINE Floats split(const Members& parent, Half half, int depth, Floats budget) {
     half.high = hn::IfThenElse(budget > all(0), half.high, all(-HUGE_VALF));
     Members members{};
-    const Moments<Layout> part = measure(parent, half, depth, members);
+    const Moments<Layout> component = measure(parent, half, depth, members);
 
-    const auto present = part.weight > all(kLeastWeight);
+    const auto present = component.weight > all(kLeastWeight);
     Floats level;
     Floats mean;
-    const auto coarse = choose_cut(part, half.channel, level, mean);
+    const auto coarse = choose_cut(component, half.channel, level, mean);
     const auto halved = hn::And(hn::And(present, coarse),
                                 budget >= all(depth < MixturePlan::kMaxDepth ? 2 : HUGE_VALF));
     const auto whole = hn::AndNot(halved, present);
-    if (!hn::AllFalse(kFloat, whole)) emit(part, whole);
+    if (!hn::AllFalse(kFloat, whole)) emit(component, whole);
     Floats made = hn::IfThenElseZero(whole, all(1));
     if (hn::AllFalse(kFloat, halved)) return made;
 
-    // The side away from the mean tends to need fewer parts, and leaves the rest to the other.
-    for (int c = 0; c < kChannels; ++c) half.origin[c] = part.mean[c];
+    // The side away from the mean tends to need fewer components, and leaves the rest to the other.
+    for (int c = 0; c < kChannels; ++c) half.origin[c] = component.mean[c];
     for (const bool first : {true, false}) {
       const auto upper = first ? level > mean : level <= mean;
       half.low = hn::IfThenElse(upper, level, all(-HUGE_VALF));
@@ -125,9 +125,9 @@ class Splitter {
     return made;
   }
 
-  // Returns whether the part is too coarse. The cut leans from the channel's mean towards the
+  // Returns whether the component is too coarse. The cut leans from the channel's mean towards the
   // middle of its range, which sets outliers apart sooner.
-  HWY_INLINE auto choose_cut(const Moments<Layout>& part, Floats& channel, Floats& level,
+  HWY_INLINE auto choose_cut(const Moments<Layout>& component, Floats& channel, Floats& level,
                              Floats& mean) const {
     const Floats tolerance = hn::LoadU(kFloat, tolerances_.data());
     Floats variances = all(0);
@@ -135,20 +135,20 @@ class Splitter {
     Floats worst = all(-1);
     level = mean = all(0);
     for_constants<kChannels>([&](auto c) HWY_ATTR {
-      Floats excess = part.variance[c] * all(flatness_[c]);
-      Floats cut = part.mean[c];
+      Floats excess = component.variance[c] * all(flatness_[c]);
+      Floats cut = component.mean[c];
       if constexpr (c < kGuides) {
         const Floats per_radius =
             all(Moments<Layout>::kPerSquare / (plan_.radius[c] * plan_.radius[c]));
-        const Floats extent = hn::Max(part.high[c] - cut, cut - part.low[c]);
+        const Floats extent = hn::Max(component.high[c] - cut, cut - component.low[c]);
         variances += excess;
         extents = hn::MulAdd(extent, extent * per_radius, extents);
         excess = hn::Max(excess, extent * (extent * per_radius));
-        cut = hn::MulAdd(part.low[c] + part.high[c], all(0.25F), cut * all(0.5F));
+        cut = hn::MulAdd(component.low[c] + component.high[c], all(0.25F), cut * all(0.5F));
       }
       channel = hn::IfThenElse(excess > worst, all(static_cast<float>(c)), channel);
       level = hn::IfThenElse(excess > worst, cut, level);
-      mean = hn::IfThenElse(excess > worst, part.mean[c], mean);
+      mean = hn::IfThenElse(excess > worst, component.mean[c], mean);
       worst = hn::Max(worst, excess);
     });
     return hn::Max(hn::Max(variances, extents), worst) > tolerance;
@@ -157,30 +157,30 @@ class Splitter {
   // Also lists the half's members, for its own halves.
   HWY_INLINE Moments<Layout> measure(const Members& parent, Half& half, int depth,
                                      Members& members) const {
-    // Squares about a level that is this many flat parts away drown the variance, as beside an
+    // Squares about a level that is this many flat components away drown the variance, as beside an
     // outlier.
     constexpr float kDrowningShift = 2000;
     for (bool again = false;; again = true) {
-      const Moments<Layout> part = sum_up(parent, half, depth, members);
+      const Moments<Layout> component = sum_moments(parent, half, depth, members);
       Floats squares = all(0);
       for (int c = 0; c < kChannels; ++c) {
-        const Floats shift = part.mean[c] - half.origin[c];
+        const Floats shift = component.mean[c] - half.origin[c];
         squares = hn::MulAdd(shift, shift * all(flatness_[c]), squares);
       }
       const auto drowned = squares > all(kDrowningShift);
-      if (again || hn::AllFalse(kFloat, drowned)) return part;
+      if (again || hn::AllFalse(kFloat, drowned)) return component;
       for (int c = 0; c < kChannels; ++c)
-        half.origin[c] = hn::IfThenElse(drowned, part.mean[c], half.origin[c]);
+        half.origin[c] = hn::IfThenElse(drowned, component.mean[c], half.origin[c]);
     }
   }
 
-  HWY_INLINE Moments<Layout> sum_up(const Members parent, const Half& half, int depth,
-                                    Members& members) const {
+  HWY_INLINE Moments<Layout> sum_moments(const Members parent, const Half& half, int depth,
+                                         Members& members) const {
     std::int32_t* HWY_RESTRICT vectors = vectors_ + (depth + 1) * cells_.count;
     float* HWY_RESTRICT weights = weights_ + depth * cells_.count * kLanes;
     const float* pixels = pixels_;
     const float* places = cells_.places();
-    Moments<Layout> part(half.origin);
+    Moments<Layout> component(half.origin);
     std::ptrdiff_t count = 0;
     for (std::ptrdiff_t i = 0; i < parent.count; ++i) {
       const std::int32_t vector = parent.vectors[i];
@@ -193,42 +193,43 @@ class Splitter {
       const Floats given = hn::Load(kFloat, parent.weights + i * parent.weight_step);
       const auto inside = hn::And(hn::And(chosen >= half.low, chosen < half.high), given > all(0));
       const Floats weight = hn::IfThenElseZero(inside, given);
-      part.add(levels, places + vector * CellPixels::kPlaceSize, weight, inside);
+      component.add(levels, places + vector * CellPixels::kPlaceSize, weight, inside);
       vectors[count] = vector;
       hn::Store(weight, kFloat, weights + count * kLanes);
       count += hn::AllFalse(kFloat, inside) ? 0 : 1;
     }
     members = {vectors, weights, kLanes, static_cast<int>(count)};
-    if (!plan_.cell_per_lane) part.join_lanes();
-    part.finish();
-    return part;
+    if (!plan_.cell_per_lane) component.join_lanes();
+    component.finish();
+    return component;
   }
 
-  // A leaf is the parts of several cells, each in its own lane.
-  HWY_INLINE void emit(const Moments<Layout>& part, hn::Mask<FloatTag> lanes) {
+  // A leaf is the components of several cells, each in its own lane.
+  HWY_INLINE void emit(const Moments<Layout>& component, hn::Mask<FloatTag> lanes) {
     const Floats lefts = hn::MulAdd(hn::Iota(kFloat, 0), all(static_cast<float>(plan_.x.cell)),
                                     all(static_cast<float>(left_)));
     const auto first = static_cast<int>(leaf_count_++ * kLeafSize);
-    part.describe(plan_, lefts, all(static_cast<float>(top_)), leaves_ + first);
-    const auto cells = hn::And(hn::RebindMask(kInt, lanes), hn::FirstN(kInt, cells_.abreast));
+    component.describe(plan_, lefts, all(static_cast<float>(top_)), leaves_ + first);
+    const auto cells =
+        hn::And(hn::RebindMask(kInt, lanes), hn::FirstN(kInt, cells_.cells_per_group));
     const Ints counts = hn::LoadU(kInt, counts_.data());
     const Ints chosen = lanes_of(cells);
     hn::StoreU(hn::TableLookupLanes(counts, hn::IndicesFromVec(kInt, chosen)), kInt,
-               ranks_ + part_count_);
-    hn::StoreU(chosen + hn::Set(kInt, first), kInt, sources_ + part_count_);
-    part_count_ += static_cast<int>(hn::CountTrue(kInt, cells));
+               ranks_ + component_count_);
+    hn::StoreU(chosen + hn::Set(kInt, first), kInt, sources_ + component_count_);
+    component_count_ += static_cast<int>(hn::CountTrue(kInt, cells));
     hn::StoreU(counts - hn::VecFromMask(kInt, cells), kInt, counts_.data());
   }
 
-  // Sorts the group's parts by their cells, which begin at `starts`.
-  HWY_NOINLINE void keep_leaves(const int* starts, const PartRows parts) const {
-    for (int i = 0, count = part_count_; i < count; ++i) {
+  // Sorts the group's components by their cells, which begin at `starts`.
+  HWY_NOINLINE void store_components(const int* starts, const ComponentRows components) const {
+    for (int i = 0, count = component_count_; i < count; ++i) {
       const float* HWY_RESTRICT leaf = leaves_ + sources_[i];
       const std::ptrdiff_t index = starts[sources_[i] & (kLanes - 1)] + ranks_[i];
       for_constants<Layout::kSize>([&](auto number) {
         const float value = leaf[number * kLanes];
-        parts.wholes()[index * Layout::kSize + number] = value;
-        if constexpr (number < Layout::kSummary) parts.summaries(number)[index] = value;
+        components.records()[index * Layout::kSize + number] = value;
+        if constexpr (number < Layout::kSummary) components.summaries(number)[index] = value;
       });
     }
   }
@@ -240,12 +241,12 @@ class Splitter {
   std::int32_t* vectors_;  // Members for each depth, after a list of all.
   float* weights_;
   float* leaves_;
-  std::int32_t* sources_;  // For each part, where it begins among the leaves,
+  std::int32_t* sources_;  // For each component, where it begins among the leaves,
   std::int32_t* ranks_;    // and how many its cell had before it.
   std::array<std::int32_t, kLanes> counts_{};
   std::array<float, kLanes> tolerances_{};
   int leaf_count_ = 0;
-  int part_count_ = 0;
+  int component_count_ = 0;
   int left_ = 0;
   int top_ = 0;
 };

@@ -96,7 +96,7 @@ class RowLoader {
   }
 
   // What a plane's scaled change is multiplied by, to be written.
-  [[nodiscard]] float unit(int pull) const { return units_[pull]; }
+  [[nodiscard]] float unit(int offset) const { return units_[offset]; }
 
   // Writes `count` pixels from (x, y), from the planes of their changes: one for each target or, if
   // there is none, for each guide.

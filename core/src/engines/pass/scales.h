@@ -31,7 +31,7 @@ Scales scales_by_sigma(const PassSpec& spec, const Pass& pass, double units_per_
 
 // Kernels are compiled for one guide and for kMaxGuides, of which the last may be empty.
 constexpr int guide_planes(int guides) { return guides > 1 ? kMaxGuides : 1; }
-constexpr int pull_planes(int guides, int targets) { return targets > 0 ? targets : guides; }
+constexpr int offset_planes(int guides, int targets) { return targets > 0 ? targets : guides; }
 constexpr int plane_of(int channel, int guides) {
   return channel < guides ? channel : channel - guides + guide_planes(guides);
 }

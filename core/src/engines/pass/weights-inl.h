@@ -15,7 +15,7 @@ namespace fbl::HWY_NAMESPACE {
 inline constexpr float kNoWeight = 1e-10F;
 
 // Sums start from this, since some CPUs are slow to add up denormal products.
-inline constexpr float kNoPull = 1e-30F;
+inline constexpr float kNoOffset = 1e-30F;
 
 // The least result is the least normal float.
 HWY_INLINE Floats rough_weight(Floats exponent) {

@@ -153,8 +153,8 @@ class SatFullTile {
       dividend = hn::MulAdd(h, hn::LoadU(kFloat, w + (z - lowest)), dividend);
     }
     const float weight = hn::GetLane(hn::SumOfLanes(kFloat, divisor));
-    const float pull = hn::GetLane(hn::SumOfLanes(kFloat, dividend));
-    return weight > 0 ? pull / weight * static_cast<float>(range_.spacing) * range_.gain : 0;
+    const float offset = hn::GetLane(hn::SumOfLanes(kFloat, dividend));
+    return weight > 0 ? offset / weight * static_cast<float>(range_.spacing) * range_.gain : 0;
   }
 
   const SatFullPlan& plan_;

@@ -44,16 +44,17 @@ double quantise(const std::vector<TapPair>& pairs, double sigma, double unit,
   for (const TapPair& tap : pairs) {
     const int offset = tap.dy * ByteDirectPlan::kPitch + tap.dx;
     ByteDirectPlan::Pair pair{.weights = {}, .ahead = offset, .behind = -offset};
-    double largest_pull = 0;
+    double largest_offset_sum = 0;
     for (int i = 0; i < plan.entries; ++i) {
       owed[i] += unit * tap.weight * range[i];
       const double weight = std::clamp<double>(std::round(owed[i]), 0, kLargestWeight);
       owed[i] -= weight;
       pair.weights[i] = static_cast<std::uint8_t>(weight);
-      largest_pull = std::max(largest_pull, weight * std::clamp((i + 1) * step, kFineRange, 255.0));
+      largest_offset_sum =
+          std::max(largest_offset_sum, weight * std::clamp((i + 1) * step, kFineRange, 255.0));
     }
     const auto copy = std::min_element(dealt.begin(), dealt.begin() + plan.copies) - dealt.begin();
-    largest_sums[copy] += 2 * largest_pull;
+    largest_sums[copy] += 2 * largest_offset_sum;
     dealt[copy] += tap.weight;
     plan.pairs[copy].push_back(pair);
   }

@@ -34,7 +34,7 @@ inline constexpr int kPixels = 1;
 template <Averaged kWhat, int kEntries, bool kNearBorder>
 HWY_INLINE void sum_window(const ByteDirectPlan& plan, const std::int8_t* pixel, float* change) {
   constexpr int kFineRange = 1 << ByteDirectPlan::kFineBits;
-  int pulls = 0;
+  int weighted_offsets = 0;
   int weights = plan.centre_weight;
   for (int copy = 0; copy < plan.copies; ++copy) {
     const auto apart = [&](std::ptrdiff_t plane, std::ptrdiff_t tap) {
@@ -47,12 +47,12 @@ HWY_INLINE void sum_window(const ByteDirectPlan& plan, const std::int8_t* pixel,
         const int weight = entry < kEntries ? pair.weights[entry] : 0;
         const int levels = apart(kWhat == Averaged::kTarget ? BytePlanes::kTarget : 0, tap);
         const int fine = kWhat == Averaged::kDeepSamples ? apart(BytePlanes::kFine, tap) : 0;
-        pulls += weight * (levels * kFineRange + fine);
+        weighted_offsets += weight * (levels * kFineRange + fine);
         weights += weight;
       }
     }
   }
-  *change = static_cast<float>(pulls) / static_cast<float>(weights * kFineRange) *
+  *change = static_cast<float>(weighted_offsets) / static_cast<float>(weights * kFineRange) *
             static_cast<float>(1 << plan.spare_bits);
 }
 
@@ -87,17 +87,17 @@ struct WidePixels {
 
   // Adds (sums - weights * pixels) / 2^kShift. The sums may have wrapped, but what is left fits.
   template <int kShift>
-  HWY_INLINE void add_pulls(const WidePixels& sums, const WidePixels& weights,
-                            const std::int8_t* pixels) {
-    const auto pull = [](Wide sum, Wide weight, Signed doubled) HWY_ATTR {
+  HWY_INLINE void add_offsets(const WidePixels& sums, const WidePixels& weights,
+                              const std::int8_t* pixels) {
+    const auto offset = [](Wide sum, Wide weight, Signed doubled) HWY_ATTR {
       const Wide own = hn::ShiftRight<8>(hn::BitCast(kWide, doubled));
       return hn::MulFixedPoint15(sum - own * weight, hn::Set(kWide, 1 << (15 - kShift)));
     };
     const Signed own = hn::Load(kSigned, pixels);
     lower = hn::SaturatedAdd(
-        lower, pull(sums.lower, weights.lower, hn::InterleaveLower(kSigned, own, own)));
+        lower, offset(sums.lower, weights.lower, hn::InterleaveLower(kSigned, own, own)));
     upper = hn::SaturatedAdd(
-        upper, pull(sums.upper, weights.upper, hn::InterleaveUpper(kSigned, own, own)));
+        upper, offset(sums.upper, weights.upper, hn::InterleaveUpper(kSigned, own, own)));
   }
 };
 
@@ -145,7 +145,7 @@ HWY_INLINE void sum_levels(const ByteDirectPlan& plan, const std::int8_t* pixels
   constexpr int kCopyBits = 2;  // Each copy's pulls fit 16 bits, so their mean does.
   static_assert(ByteDirectPlan::kMaxCopies == 1 << kCopyBits);
   WidePixels all_weights(plan.centre_weight);
-  WidePixels pulls(0);
+  WidePixels weighted_offsets(0);
   for (int copy = 0; copy < plan.copies; ++copy) {
     const std::int8_t* coarse = pixels + BytePlanes::coarse(copy);
     const Signed centre = hn::Load(kSigned, coarse);
@@ -159,16 +159,16 @@ HWY_INLINE void sum_levels(const ByteDirectPlan& plan, const std::int8_t* pixels
       if constexpr (kDeep) fine += both.times(pixels + BytePlanes::kFine);
     }
     all_weights += weights;
-    pulls.add_pulls<kCopyBits>(levels, weights, pixels);
+    weighted_offsets.add_offsets<kCopyBits>(levels, weights, pixels);
     if constexpr (kDeep) {
-      pulls.add_pulls<kCopyBits + ByteDirectPlan::kFineBits>(fine, weights,
-                                                             pixels + BytePlanes::kFine);
+      weighted_offsets.add_offsets<kCopyBits + ByteDirectPlan::kFineBits>(
+          fine, weights, pixels + BytePlanes::kFine);
     }
   }
 
   alignas(kCacheLine) std::int16_t dividends[kPixels];
   alignas(kCacheLine) std::int16_t divisors[kPixels];
-  pulls.store(dividends);
+  weighted_offsets.store(dividends);
   all_weights.store(divisors);
   const Floats scale = all(static_cast<float>(ByteDirectPlan::kMaxCopies << plan.spare_bits));
   for (int x = 0; x < kPixels; x += kLanes) {

@@ -23,7 +23,7 @@ class WindowSum {
       const WindowSum window(plan, row + x);
       // Two sums side by side hide the latency of each.
       Sums ahead{all(0), {}};
-      for (Floats& pull : ahead.pulls) pull = all(kNoPull);
+      for (Floats& offset : ahead.weighted_offsets) offset = all(kNoOffset);
       Sums behind = ahead;
       window.add(0, plan.centre_weight, ahead);
       for (const FloatDirectPlan::Pair& pair : plan.pairs) {
@@ -33,22 +33,22 @@ class WindowSum {
       const Floats weight = ahead.weight + behind.weight;
       const Floats share =
           hn::IfThenElseZero(is_present(window.own_[0]), all(1) / (weight + all(kNoWeight)));
-      for (int c = 0; c < kPulls; ++c) {
-        Floats pull = ahead.pulls[c] + behind.pulls[c];
-        if constexpr (kSumsLevels) pull = hn::NegMulAdd(weight, window.own_[kGuides + c], pull);
-        hn::Store(pull * share * all(loader.unit(c)), kFloat, changes + c * plan.pitch + x);
+      for (int c = 0; c < kOffsetPlanes; ++c) {
+        Floats offset = ahead.weighted_offsets[c] + behind.weighted_offsets[c];
+        if constexpr (kSumsLevels) offset = hn::NegMulAdd(weight, window.own_[kGuides + c], offset);
+        hn::Store(offset * share * all(loader.unit(c)), kFloat, changes + c * plan.pitch + x);
       }
     }
   }
 
  private:
-  static constexpr int kPulls = pull_planes(kGuides, kTargets);
+  static constexpr int kOffsetPlanes = offset_planes(kGuides, kTargets);
   // A target's levels are quicker to sum than its differences, but round more in a large window.
   static constexpr bool kSumsLevels = kTargets > 0 && Range::kInExponents;
 
   struct Sums {
     Floats weight;
-    Floats pulls[kPulls];
+    Floats weighted_offsets[kOffsetPlanes];
   };
 
   HWY_INLINE WindowSum(const FloatDirectPlan& plan, const float* pixels) {
@@ -70,13 +70,13 @@ class WindowSum {
     for (int c = 0; c < kGuides; ++c) apart[c] = own_[c] - plane(c);
     weight = range_(weight, apart);
     sums.weight += weight;
-    for (int c = 0; c < kPulls; ++c) {
+    for (int c = 0; c < kOffsetPlanes; ++c) {
       if constexpr (kTargets == 0) {
-        sums.pulls[c] = hn::NegMulAdd(weight, apart[c], sums.pulls[c]);
+        sums.weighted_offsets[c] = hn::NegMulAdd(weight, apart[c], sums.weighted_offsets[c]);
       } else {
         const Floats level = plane(kGuides + c);
-        sums.pulls[c] =
-            hn::MulAdd(weight, kSumsLevels ? level : level - own_[kGuides + c], sums.pulls[c]);
+        sums.weighted_offsets[c] = hn::MulAdd(
+            weight, kSumsLevels ? level : level - own_[kGuides + c], sums.weighted_offsets[c]);
       }
     }
   }

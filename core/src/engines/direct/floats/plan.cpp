@@ -18,19 +18,19 @@ double cost_of_taps(const PassSpec& spec, Range range, double taps) {
     double pixel;
     double tap;
     double guide;  // These three are for each tap too.
-    double pull;
+    double offset;
     double weight;
   };
-  constexpr Cycles kRough{.pixel = 3, .tap = 0.08, .guide = 0.06, .pull = 0.04, .weight = 0.04};
-  constexpr Cycles kGaussian{.pixel = 1, .tap = 0.55, .guide = 0, .pull = 0.1, .weight = 0};
-  constexpr Cycles kTable{.pixel = 1, .tap = 1.4, .guide = 0, .pull = 0.1, .weight = 0};
+  constexpr Cycles kRough{.pixel = 3, .tap = 0.08, .guide = 0.06, .offset = 0.04, .weight = 0.04};
+  constexpr Cycles kGaussian{.pixel = 1, .tap = 0.55, .guide = 0, .offset = 0.1, .weight = 0};
+  constexpr Cycles kTable{.pixel = 1, .tap = 1.4, .guide = 0, .offset = 0.1, .weight = 0};
   const Cycles cycles = range == Range::kRough   ? kRough
                         : range == Range::kTable ? kTable
                                                  : kGaussian;
   const int guides = guide_planes(spec.guides());
-  const int pulls = pull_planes(guides, spec.targets());
+  const int offsets = offset_planes(guides, spec.targets());
   return cycles.pixel + guides +
-         taps * (cycles.tap + cycles.guide * guides + cycles.pull * pulls +
+         taps * (cycles.tap + cycles.guide * guides + cycles.offset * offsets +
                  (spec.weighted() ? cycles.weight : 0));
 }
 

@@ -161,9 +161,9 @@ class Reconstructor {
       const Floats unit = all(locator_.loader().unit(target - 1));
       for (int x = 0; x < width_; x += kLanes) {
         const Floats divisor = hn::Load(kFloat, divisors_ + x);
-        const Floats pull =
+        const Floats offset =
             hn::NegMulAdd(hn::Load(kFloat, samples_ + x), divisor, hn::Load(kFloat, changes + x));
-        hn::Store(quotient(pull, divisor) * unit, kFloat, changes + x);
+        hn::Store(quotient(offset, divisor) * unit, kFloat, changes + x);
       }
     }
     locator_.loader().write(left_, y, width_, changes_, pitch_);

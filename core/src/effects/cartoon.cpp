@@ -42,7 +42,7 @@ MeteredCanvas make_canvas(Builder& builder, const CartoonPlan& plan, const Pictu
     small = filter_in_time(builder, small.picture,
                            {window, limits, false, std::exchange(noise_level, nullptr)});
   }
-  const Noise& noise = measure_noise(builder, small.picture.image(0), visibility, noise_level);
+  const NoiseModel& noise = measure_noise(builder, small.picture.image(0), visibility, noise_level);
   const Tone& tone = measure_tone(builder, plan, small.picture, visibility, noise, small.history);
   return {expose(builder, plan, tone, small.picture), tone};
 }

@@ -16,7 +16,7 @@ namespace fbl::HWY_NAMESPACE {
 
 // A row of a padded plane repeats its first sample once to the left, and its last this often to the
 // right, so that stencils need no special cases.
-inline constexpr int kSheetPadding = 48;
+inline constexpr int kFloatRowPadding = 48;
 
 template <typename T = float>
 HWY_INLINE const T* clamped_row(const Image& image, int y) {
@@ -43,7 +43,7 @@ HWY_INLINE Floats sums_of_two(const float* values) {
   return even + odd;
 }
 
-HWY_INLINE void pad_row(float* row, int width, int left = 1, int right = kSheetPadding) {
+HWY_INLINE void pad_row(float* row, int width, int left = 1, int right = kFloatRowPadding) {
   std::fill(row - left, row, row[0]);
   const Floats last = all(row[width - 1]);
   for (int i = 0; i < right; i += kLanes) hn::StoreU(last, kFloat, row + width + i);

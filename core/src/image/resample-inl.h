@@ -10,8 +10,8 @@
 #include <array>
 #include <cmath>
 
-#include "image/zoom.h"
-#include "image/zoom_rows-inl.h"
+#include "image/scale_rows-inl.h"
+#include "image/scaling.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -28,20 +28,20 @@ template <typename Samples = PlainSamples>
 class ResampledRows {
  public:
   // `result` is only for its size, and only if it is to fit.
-  ResampledRows(const Image& image, Zoom zoom, Arena& arena, const Image& result = {},
+  ResampledRows(const Image& image, Scaling scaling, Arena& arena, const Image& result = {},
                 Samples samples = {})
       : image_(image),
-        zoom_(zoom),
-        row_step_(std::ldexp(zoom.thirds == 0  ? 1
-                             : zoom.thirds > 0 ? 2.0 / 3
-                                               : 1.5,
-                             -zoom.y)),
+        scaling_(scaling),
+        row_step_(std::ldexp(scaling.thirds == 0  ? 1
+                             : scaling.thirds > 0 ? 2.0 / 3
+                                                  : 1.5,
+                             -scaling.y)),
         samples_(samples),
         width_(result.width),
         height_(result.height) {
     const int size =
-        std::max(image.width << (std::max(zoom.x, 0) + (zoom.thirds > 0 ? 1 : 0)), width_) + kLead +
-        3 * kSheetPadding;
+        std::max(image.width << (std::max(scaling.x, 0) + (scaling.thirds > 0 ? 1 : 0)), width_) +
+        kLead + 3 * kFloatRowPadding;
     for (float*& row : rows_) row = arena.take<float>(size);
   }
 
@@ -54,18 +54,19 @@ class ResampledRows {
     for_sample_type(image_.type, [&]<typename T>(T) HWY_ATTR { resample_columns<T>(y, from); });
     pad_row(from, image_.width);
     int width = image_.width;
-    const auto go_on = [&](int new_width) HWY_ATTR {
+    const auto finish_step = [&](int new_width) HWY_ATTR {
       pad_row(to, width = new_width);
       std::swap(from, to);
     };
-    if (zoom_.thirds > 0) go_on(two_to_three(from, width, to));
-    for (int n = 0; n < (zoom_.fit ? 1 : std::abs(zoom_.x)); ++n) {
-      go_on(zoom_.fit     ? fit_row(from, to)
-            : zoom_.x > 0 ? double_row(from, width, to, {image_, (y >> std::max(zoom_.y, 0)) + 2})
-            : zoom_.tent  ? halve_row_by_tent(from, width, to)
-                          : halve_row(from - zoom_.lead_x, width + zoom_.lead_x, to));
+    if (scaling_.thirds > 0) finish_step(two_to_three(from, width, to));
+    for (int n = 0; n < (scaling_.fit ? 1 : std::abs(scaling_.x)); ++n) {
+      finish_step(scaling_.fit ? fit_row(from, to)
+                  : scaling_.x > 0
+                      ? double_row(from, width, to, {image_, (y >> std::max(scaling_.y, 0)) + 2})
+                  : scaling_.tent ? halve_row_by_tent(from, width, to)
+                                  : halve_row(from - scaling_.lead_x, width + scaling_.lead_x, to));
     }
-    if (zoom_.thirds < 0) go_on(three_to_two(from, width, to));
+    if (scaling_.thirds < 0) finish_step(three_to_two(from, width, to));
     return last_row_ = from;
   }
 
@@ -85,10 +86,10 @@ class ResampledRows {
   };
 
   [[nodiscard]] Taps vertical_taps(int y) const {
-    if (zoom_.fit)
+    if (scaling_.fit)
       return {Fit(image_.height, height_).first(y), Fit(image_.height, height_).count(y)};
-    if (zoom_.y <= 0 && !zoom_.tent && zoom_.thirds == 0)
-      return {(y << -zoom_.y) - zoom_.lead_y, 1 << -zoom_.y};
+    if (scaling_.y <= 0 && !scaling_.tent && scaling_.thirds == 0)
+      return {(y << -scaling_.y) - scaling_.lead_y, 1 << -scaling_.y};
     const double middle = (y + 0.5) * row_step_ - 0.5;
     const double radius = std::max(row_step_, 1.0);
     const int first = static_cast<int>(std::floor(middle - radius)) + 1;
@@ -134,7 +135,7 @@ class ResampledRows {
   }
 
   Image image_;
-  Zoom zoom_;
+  Scaling scaling_;
   double row_step_;  // Rows of the image for each of the result.
   Samples samples_;
   int width_;

@@ -52,11 +52,11 @@ HWY_INLINE void blend_float_row(const BoundedImage& from, const T* to, const flo
 
 // `zoom` is from the gains to the images.
 void blend_strip(Strip& strip, const BoundedImage& from, const Image& to, const Image& gains,
-                 Zoom zoom, float factor, const ImageStrip& result) {
+                 Scaling scaling, float factor, const ImageStrip& result) {
   const bool has_gains = gains.width > 0;
-  const bool in_pairs = !has_gains || (zoom.x > 0 && zoom.y > 0);
+  const bool in_pairs = !has_gains || (scaling.x > 0 && scaling.y > 0);
   if (!from.suits_fixed_point() || !in_pairs || factor < 0) {
-    ResampledRows gain_rows(gains, zoom, strip.scratch);
+    ResampledRows gain_rows(gains, scaling, strip.scratch);
     return for_sample_type(from.type, [&]<typename T>(T) HWY_ATTR {
       for (int y = result.top; y < result.bottom; ++y) {
         blend_float_row(from, to.row<T>(y), has_gains ? gain_rows.row(y) : nullptr, factor, y,
@@ -64,7 +64,7 @@ void blend_strip(Strip& strip, const BoundedImage& from, const Image& to, const 
       }
     });
   }
-  ResampledRows gain_rows(gains, {zoom.x - 1, zoom.y - 1}, strip.scratch);
+  ResampledRows gain_rows(gains, {scaling.x - 1, scaling.y - 1}, strip.scratch);
   auto* fixed_gains = strip.scratch.take<std::uint16_t>(result.width);
   const float scale = factor * INT16_MAX;
   for (int y = result.top; y < result.bottom; ++y) {
@@ -91,12 +91,12 @@ HWY_EXPORT(blend_strip);
 ImageRef blend(Builder& builder, ImageRef from, ImageRef to, ImageRef gains, double factor) {
   if (gains == nullptr && factor == 1) return to;
   assert(from->type == to->type);
-  const Zoom zoom = gains == nullptr ? Zoom{}
-                                     : Zoom{std::ilogb(from->scale_x / gains->scale_x),
-                                            std::ilogb(from->scale_y / gains->scale_y)};
+  const Scaling scaling = gains == nullptr ? Scaling{}
+                                           : Scaling{std::ilogb(from->scale_x / gains->scale_x),
+                                                     std::ilogb(from->scale_y / gains->scale_y)};
   ImageRef result = builder.image(from->result());
-  builder.add_kernel("blend", FBL_DISPATCH(blend_strip), reads(from), reads(to), reads(gains, zoom),
-                     zoom, static_cast<float>(factor), writes(result));
+  builder.add_kernel("blend", FBL_DISPATCH(blend_strip), reads(from), reads(to),
+                     reads(gains, scaling), scaling, static_cast<float>(factor), writes(result));
   return result;
 }
 

@@ -40,9 +40,9 @@ HWY_INLINE void write_resampled(const Image& output, int y, const Values& values
 
 }  // namespace
 
-void resample_strip(Strip& strip, const BoundedImage& image, const BoundedImage& weights, Zoom zoom,
-                    const ImageStrip& output) {
-  ResampledRows means(image, zoom, strip.scratch, output);
+void resample_strip(Strip& strip, const BoundedImage& image, const BoundedImage& weights,
+                    Scaling scaling, const ImageStrip& output) {
+  ResampledRows means(image, scaling, strip.scratch, output);
   if (weights.width == 0 && image.finite) {
     for (int y = output.top; y < output.bottom; ++y)
       write_resampled(output, y, [row = means.row(y), step = image.step](int x) HWY_ATTR {
@@ -51,14 +51,15 @@ void resample_strip(Strip& strip, const BoundedImage& image, const BoundedImage&
     return;
   }
   auto* scratch = strip.scratch.take<float>(2 * round_up(image.width, kLanes));
-  ResampledRows sums(image, zoom, strip.scratch, output, WeighedSamples{&weights, true, scratch});
-  ResampledRows totals(image, zoom, strip.scratch, output,
+  ResampledRows sums(image, scaling, strip.scratch, output,
+                     WeighedSamples{&weights, true, scratch});
+  ResampledRows totals(image, scaling, strip.scratch, output,
                        WeighedSamples{&weights, false, scratch});
   for (int y = output.top; y < output.bottom; ++y) {
     write_resampled(
         output, y,
         [=, mean = means.row(y), sum = sums.row(y), total = totals.row(y)](int x) HWY_ATTR {
-          const Floats unweighted = zoom.keeps_missing ? hn::NaN(kFloat) : at(mean, x);
+          const Floats unweighted = scaling.keeps_missing ? hn::NaN(kFloat) : at(mean, x);
           return hn::IfThenElse(at(total, x) > all(0), at(sum, x) / at(total, x), unweighted);
         });
   }
@@ -72,20 +73,21 @@ namespace fbl {
 
 HWY_EXPORT(resample_strip);
 
-Input reads(ImageRef image, const Zoom& zoom) {
-  const bool takes_block_means = zoom.x <= 0 && zoom.y <= 0 && zoom.lead_x + zoom.lead_y == 0 &&
-                                 !zoom.fit && !zoom.tent && zoom.thirds == 0;
-  return reads(image, takes_block_means ? 0 : 1 << std::max({-zoom.x, -zoom.y, 0}));
+Input reads(ImageRef image, const Scaling& scaling) {
+  const bool takes_block_means = scaling.x <= 0 && scaling.y <= 0 &&
+                                 scaling.lead_x + scaling.lead_y == 0 && !scaling.fit &&
+                                 !scaling.tent && scaling.thirds == 0;
+  return reads(image, takes_block_means ? 0 : 1 << std::max({-scaling.x, -scaling.y, 0}));
 }
 
-ImageRef resample(Builder& builder, ImageRef input, const Zoom& zoom, const ImageSpec& output,
+ImageRef resample(Builder& builder, ImageRef input, const Scaling& scaling, const ImageSpec& output,
                   ImageRef weights) {
-  Input samples = reads(input, zoom);
+  Input samples = reads(input, scaling);
   samples.needs_bounds = input->range != nullptr && !input->range->finite;
   ImageRef result = builder.image(output);
   builder.add_kernel("resample", FBL_DISPATCH(resample_strip), samples,
                      Input{.image = weights, .context = samples.context, .needs_bounds = true},
-                     zoom, writes(result));
+                     scaling, writes(result));
   return result;
 }
 

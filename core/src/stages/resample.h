@@ -1,22 +1,22 @@
 #pragma once
 
-#include "image/zoom.h"
+#include "image/scaling.h"
 #include "stages/picture_ref.h"
 
 namespace fbl {
 
 // Declares an input that a kernel reads through ResampledRows.
-Input reads(ImageRef image, const Zoom& zoom);
+Input reads(ImageRef image, const Scaling& scaling);
 
 // Images may have any types, and their borders repeat. A sample counts by its weight, if weights
 // are given, and not at all unless it is finite.
-ImageRef resample(Builder& builder, ImageRef input, const Zoom& zoom, const ImageSpec& output,
+ImageRef resample(Builder& builder, ImageRef input, const Scaling& scaling, const ImageSpec& output,
                   ImageRef weights = nullptr);
 
 // Means over blocks of 2^x by 2^y samples, as floats.
 ImageRef downsample(Builder& builder, ImageRef input, int x, int y, ImageRef weights = nullptr);
 
-// Zoom::fit, to the size of `model`. At its own size this is the input.
+// Scaling::fit, to the size of `model`. At its own size this is the input.
 ImageRef resize(Builder& builder, ImageRef input, const ImageSpec& model,
                 ImageRef weights = nullptr);
 

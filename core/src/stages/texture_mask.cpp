@@ -25,29 +25,31 @@ void find_detail(Strip& /*strip*/, const Image& image, const Image& blurred,
 }
 
 // From the detail's mean size to the mask. Its samples are means over `side` by `side` pixels.
-void judge_detail(Strip& /*strip*/, const SampleRange& frame, const Noise& frame_noise, int side,
-                  float share, const Image& detail, const Image& levels, const ImageStrip& mask) {
+void detail_to_gains(Strip& /*strip*/, const SampleRange& frame, const NoiseModel& frame_noise,
+                     int side, float share, const Image& detail, const Image& levels,
+                     const ImageStrip& mask) {
   // Shares of the level. Skin is mostly under the first, and hair over the second.
   constexpr float kSmooth = 0.026F;
-  constexpr float kBusy = 0.046F;
+  constexpr float kTextured = 0.046F;
   constexpr float kToe = 20.0F / 255;  // Of white. Under it, less and less is seen.
   const float black = std::min(frame.low, 0.0F) + static_cast<float>(frame.footroom);
   const float white = frame.max_value > 0 ? static_cast<float>(frame.max_value) : frame.high;
   const float toe = std::max(kToe * (white - black), 1e-30F);
   constexpr float kDetailOfNoise =
       0.6F;  // The mean size of the detail that a camera's noise of 1 gives.
-  const float residual = std::sqrt(frame_noise.coarseness(side)) / static_cast<float>(side);
-  const Noise noise = frame_noise.scaled(kDetailOfNoise * residual, 0, HUGE_VALF);
+  const float residual =
+      std::sqrt(frame_noise.block_variance_ratio(side)) / static_cast<float>(side);
+  const NoiseModel noise = frame_noise.scaled(kDetailOfNoise * residual, 0, HUGE_VALF);
   fill_rows(std::array{mask}, [&](int y) HWY_ATTR {
     return [=, sizes = detail.row<float>(y), around = levels.row<float>(y)](int x,
                                                                             Floats* out) HWY_ATTR {
       const Floats scale =
           all(1) / (hn::ZeroIfNegative(finite_or_zero(at(around, x) - all(black))) + all(toe));
       const Floats size = at(sizes, x) * scale;
-      const Floats chance = sigma_at(noise, at(around, x)) * scale;
+      const Floats noise_contrast = sigma_at(noise, at(around, x)) * scale;
       const Floats texture =
-          hn::Sqrt(hn::ZeroIfNegative(hn::NegMulAdd(chance, chance, size * size)));
-      out[0] = hn::NegMulAdd(ramp(texture, kSmooth, kBusy), all(share), all(1));
+          hn::Sqrt(hn::ZeroIfNegative(hn::NegMulAdd(noise_contrast, noise_contrast, size * size)));
+      out[0] = hn::NegMulAdd(ramp(texture, kSmooth, kTextured), all(share), all(1));
     };
   });
 }
@@ -59,7 +61,7 @@ HWY_AFTER_NAMESPACE();
 namespace fbl {
 
 HWY_EXPORT(find_detail);
-HWY_EXPORT(judge_detail);
+HWY_EXPORT(detail_to_gains);
 
 ImageRef texture_mask(Builder& builder, const PictureRef& picture, const PictureNoise& noise,
                       double share) {
@@ -88,7 +90,7 @@ ImageRef texture_mask(Builder& builder, const PictureRef& picture, const Picture
   detail = gaussian_blur(builder, downsample(builder, detail, 1, 1), kArea * unit / 2);
   levels = downsample(builder, levels, 1, 1);
   ImageRef mask = builder.image(detail->like());
-  builder.add_kernel("texture mask", FBL_DISPATCH(judge_detail), std::cref(*image->range),
+  builder.add_kernel("texture mask", FBL_DISPATCH(detail_to_gains), std::cref(*image->range),
                      std::cref(noise[channel].estimate->measured), 1 << halvings,
                      static_cast<float>(share), reads(detail), reads(levels), writes(mask));
   return mask;

@@ -16,17 +16,17 @@ Picture transposed(const Picture& picture) {
       picture.height, picture.width, [&](int x, int y) { return picture.at(y, x); }, 0);
 }
 
-Picture zoomed_across(const Picture& picture, int zoom, bool tent) {
+Picture zoomed_across(const Picture& picture, int scaling, bool tent) {
   const auto sample = [&](int x, int y) {
     const auto pair = [&](int gap) {
       return (near(picture, 2 * x - gap, y) + near(picture, 2 * x + 1 + gap, y)) / 2;
     };
-    if (zoom < 0) return std::lerp(pair(0), pair(1), tent ? 0.25 : 0);
-    return zoom == 0
+    if (scaling < 0) return std::lerp(pair(0), pair(1), tent ? 0.25 : 0);
+    return scaling == 0
                ? picture.at(x, y)
                : 0.75 * near(picture, x / 2, y) + 0.25 * near(picture, x / 2 + 2 * (x % 2) - 1, y);
   };
-  return Picture::make(zoom < 0 ? divide_up(picture.width, 2) : picture.width << zoom,
+  return Picture::make(scaling < 0 ? divide_up(picture.width, 2) : picture.width << scaling,
                        picture.height, sample, 0);
 }
 
@@ -34,13 +34,13 @@ class ResampleTargets : public OnEveryTarget {};
 
 TEST_P(ResampleTargets, ResamplingMatchesThePlainReference) {
   for (const int width : {1, 2, 15, 16, 33, 70}) {
-    for (const Zoom zoom : {Zoom{1, 1}, Zoom{-1, -1}, Zoom{0, 1}, Zoom{-1, 0},
-                            Zoom{.x = -1, .y = -1, .tent = true}}) {
+    for (const Scaling scaling : {Scaling{1, 1}, Scaling{-1, -1}, Scaling{0, 1}, Scaling{-1, 0},
+                                  Scaling{.x = -1, .y = -1, .tent = true}}) {
       const Picture picture = noise(width, 5, width);
-      const Picture expected = transposed(
-          zoomed_across(transposed(zoomed_across(picture, zoom.x, zoom.tent)), zoom.y, zoom.tent));
+      const Picture expected = transposed(zoomed_across(
+          transposed(zoomed_across(picture, scaling.x, scaling.tent)), scaling.y, scaling.tent));
       Stages stages(picture);
-      EXPECT_LE(compare(stages.result(resample(stages.builder(), stages.bytes(picture), zoom,
+      EXPECT_LE(compare(stages.result(resample(stages.builder(), stages.bytes(picture), scaling,
                                                stages.like(expected))),
                         expected)
                     .worst,
@@ -54,19 +54,19 @@ TEST_P(ResampleTargets, StepsOfAThirdLeaveASlopeInItsPlace) {
   const auto slope = [](double x, double y) { return 2 * x + 3 * y; };
   const Picture picture = Picture::make(72, 24, slope);
   for (const int thirds : {-1, 1}) {
-    for (const int zoom : {-1, 0, 1}) {
-      const double step = std::pow(1.5, -thirds) * std::exp2(-zoom);
+    for (const int scaling : {-1, 0, 1}) {
+      const double step = std::pow(1.5, -thirds) * std::exp2(-scaling);
       const auto size = [step](int side) { return static_cast<int>(std::lround(side / step)); };
       const Picture expected = Picture::make(
           size(72), size(24),
           [&](int x, int y) { return slope((x + 0.5) * step - 0.5, (y + 0.5) * step - 0.5); }, 0);
       Stages stages(picture);
-      const Picture result =
-          stages.result(resample(stages.builder(), stages.bytes(picture),
-                                 {.x = zoom, .y = zoom, .thirds = thirds}, stages.like(expected)));
+      const Picture result = stages.result(resample(stages.builder(), stages.bytes(picture),
+                                                    {.x = scaling, .y = scaling, .thirds = thirds},
+                                                    stages.like(expected)));
       const Rect inside{3, 3, expected.width - 3, expected.height - 3};
       EXPECT_LE(compare(result.cropped(inside), expected.cropped(inside)).worst, 0.4)
-          << thirds << ", " << zoom;
+          << thirds << ", " << scaling;
     }
   }
 }

@@ -68,15 +68,15 @@ ImageRef shrink_visible(Builder& builder, const CartoonPlan& plan, const Picture
                         int channel, const ImageSpec& canvas) {
   constexpr double kFillSigma = 5;  // As far as the later stages read into what is hidden.
   ImageRef image = frame.image(channel);
-  const Zoom zoom = plan.to_canvas(channel);
+  const Scaling scaling = plan.to_canvas(channel);
   ImageRef weights =
-      resample(builder, frame.weights, {-plan.halvings - zoom.x, -plan.halvings - zoom.y},
+      resample(builder, frame.weights, {-plan.halvings - scaling.x, -plan.halvings - scaling.y},
                image->float_map());
   ImageRef weighted = builder.image(image->float_map());
   builder.add_kernel("premultiply", FBL_DISPATCH(premultiply), reads(image), reads(weights),
                      writes(weighted));
-  ImageRef sum = resample(builder, weighted, zoom, plan.canvas());
-  ImageRef total = resample(builder, weights, zoom, plan.canvas());
+  ImageRef sum = resample(builder, weighted, scaling, plan.canvas());
+  ImageRef total = resample(builder, weights, scaling, plan.canvas());
   const std::array sums{reads(sum), reads(total), reads(gaussian_blur(builder, sum, kFillSigma)),
                         reads(gaussian_blur(builder, total, kFillSigma))};
   ImageRef result = builder.image(canvas);

@@ -17,10 +17,10 @@ struct Derivatives {
 
 class Stencil {
  public:
-  Stencil(const Image& sheet, int y)
-      : above_(clamped_row(sheet, y - 1)),
-        row_(clamped_row(sheet, y)),
-        below_(clamped_row(sheet, y + 1)) {}
+  Stencil(const Image& plane, int y)
+      : above_(clamped_row(plane, y - 1)),
+        row_(clamped_row(plane, y)),
+        below_(clamped_row(plane, y + 1)) {}
 
   [[nodiscard]] HWY_INLINE Derivatives derivatives(int x, Floats cosine, Floats sine) const {
     const Floats dx = at(row_, x + 1) - at(row_, x - 1);

@@ -9,7 +9,7 @@
 #include <hwy/foreach_target.h>
 
 #include "image/resample-inl.h"
-#include "stages/cartoon/bands-inl.h"
+#include "stages/cartoon/quantisation-inl.h"
 #include "stages/cartoon/tone-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -80,15 +80,15 @@ struct CoatRow {
 // detail, x), and stores paint(row, detail, tint, x). One loop for it all would wait on its
 // divisions.
 template <typename Curve, typename Tint, typename Paint>
-void paint_rows(const CartoonPlan& plan, const Coat& coat, Zoom zoom, float grain,
+void paint_rows(const CartoonPlan& plan, const Coat& coat, Scaling scaling, float grain,
                 const Curve& shared_curve, const Tint& shared_tint, const Paint& shared_paint) {
   const bool inked = coat.ink.data != nullptr;
   const int width = coat.output.width;
   const Pen full = plan.paper ? kOnPaper : kOnPaint;
   const Pen pen{full.faint * plan.line_strength, full.bold * plan.line_strength};
-  std::array rows{ResampledRows(coat.canvas, zoom, coat.scratch),
-                  ResampledRows(coat.flat, zoom, coat.scratch),
-                  ResampledRows(coat.ink, zoom, coat.scratch)};
+  std::array rows{ResampledRows(coat.canvas, scaling, coat.scratch),
+                  ResampledRows(coat.flat, scaling, coat.scratch),
+                  ResampledRows(coat.ink, scaling, coat.scratch)};
   auto* levels = coat.scratch.take<float>(width);
   auto* details = coat.scratch.take<float>(width);
   auto* tints = coat.scratch.take<float>(width);
@@ -195,12 +195,12 @@ HWY_EXPORT(paint_strip);
 PictureRef paint(Builder& builder, const CartoonPlan& plan, const Tone& tone,
                  const Layers& layers) {
   return layers.frame.with_images([&](int i) {
-    const Zoom zoom = plan.from_canvas(i);
+    const Scaling scaling = plan.from_canvas(i);
     ImageRef output = builder.image(layers.frame.image(i)->result());
     builder.add_kernel("paint", FBL_DISPATCH(paint_strip), std::cref(plan), std::cref(tone),
                        layers.frame.is_chroma(i), reads(layers.frame.image(i)),
-                       std::array{reads(layers.canvas.image(i), zoom),
-                                  reads(layers.flat.image(i), zoom), reads(layers.ink, zoom)},
+                       std::array{reads(layers.canvas.image(i), scaling),
+                                  reads(layers.flat.image(i), scaling), reads(layers.ink, scaling)},
                        writes(output));
     return output;
   });

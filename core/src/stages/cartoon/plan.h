@@ -2,7 +2,7 @@
 
 #include "engines/pass/options.h"
 #include "image/frame.h"
-#include "image/zoom.h"
+#include "image/scaling.h"
 #include "pipeline/image_ref.h"
 
 namespace fbl {
@@ -47,13 +47,13 @@ struct CartoonPlan {
   CartoonPlan(const CartoonOptions& options, const Frame& frame);
 
   // From a plane of the frame to the canvas: 0 for luma, 1 or 2 for chroma.
-  [[nodiscard]] Zoom to_canvas(int plane) const {
-    return plane == 0 ? Zoom{.x = -halvings, .y = -halvings, .tent = true, .thirds = -thirds}
-                      : Zoom{.x = chroma.x.shift - halvings,
-                             .y = chroma.y.shift - halvings,
-                             .thirds = -thirds};
+  [[nodiscard]] Scaling to_canvas(int plane) const {
+    return plane == 0 ? Scaling{.x = -halvings, .y = -halvings, .tent = true, .thirds = -thirds}
+                      : Scaling{.x = chroma.x.shift - halvings,
+                                .y = chroma.y.shift - halvings,
+                                .thirds = -thirds};
   }
-  [[nodiscard]] Zoom from_canvas(int plane) const {
+  [[nodiscard]] Scaling from_canvas(int plane) const {
     return {.x = -to_canvas(plane).x, .y = -to_canvas(plane).y, .thirds = thirds};
   }
   [[nodiscard]] bool shrinks() const { return halvings + thirds > 0; }

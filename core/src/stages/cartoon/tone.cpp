@@ -26,11 +26,11 @@ void trust_pixels(Strip& strip, const CartoonPlan& plan, const Image& luma, int 
   constexpr float kBlack = 20 / 255.0F;  // Limited range, taken for full, is still under this.
   constexpr float kDoubt = 2 / 255.0F;   // Within this of the last two, it may be a bar.
   const int width = luma.width;
-  const std::ptrdiff_t pitch = round_up(width, kLanes) + 2 * kSheetPadding;
+  const std::ptrdiff_t pitch = round_up(width, kLanes) + 2 * kFloatRowPadding;
   const float scale = 1 / (plan.white - plan.black);
   auto* columns = strip.scratch.take<float>(2 * pitch);
   for (int y = trust.top; y < trust.bottom; ++y) {
-    float* lows = columns + kSheetPadding;
+    float* lows = columns + kFloatRowPadding;
     float* highs = lows + pitch;
     for (int x = 0; x < width; x += kLanes) {
       Floats least = at(luma.row<float>(y), x);
@@ -149,8 +149,8 @@ Metering meter_scene(const CartoonPlan& plan, const ChannelList& canvas, const I
   for (int y = 0; y < luma.height; ++y) {
     const float middle = centrality(y, luma.height);
     for (int x = 4 * y % step; x < luma.width; x += step) {
-      const auto there = [=](const Image& sheet) {
-        return sheet.row<float>(y << halvings)[x << halvings];
+      const auto there = [=](const Image& plane) {
+        return plane.row<float>(y << halvings)[x << halvings];
       };
       const float weight = (trust.row<float>(y)[x] + kLeastTrust) *
                            (visibility.data == nullptr ? 1 : there(visibility));
@@ -173,7 +173,8 @@ Metering meter_scene(const CartoonPlan& plan, const ChannelList& canvas, const I
 }  // namespace
 
 const Tone& measure_tone(Builder& builder, const CartoonPlan& plan, const PictureRef& small,
-                         ImageRef visibility, const Noise& noise, const HistoryState* history) {
+                         ImageRef visibility, const NoiseModel& noise,
+                         const HistoryState* history) {
   constexpr int kRadius =
       6;  // In pixels of the canvas. A subtitle's strokes are narrower than twice this.
   constexpr int kLarge = 400 * 300;  // From here, half the size is fine enough.
@@ -192,8 +193,8 @@ const Tone& measure_tone(Builder& builder, const CartoonPlan& plan, const Pictur
                                        view_of(trust), halvings);
     const Tone measured = tone_for(scene, 255 * noise.overall * (1 / (plan.white - plan.black)));
     const bool continues = history != nullptr && history->continuity != Continuity::kRestart;
-    tone = continues ? tone.towards(measured,
-                                    static_cast<float>(1 / (1 + 2 * plan.filter.sigma_temporal)))
+    tone = continues ? tone.blended_with(
+                           measured, static_cast<float>(1 / (1 + 2 * plan.filter.sigma_temporal)))
                      : measured;
   };
   return tone;

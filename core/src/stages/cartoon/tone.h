@@ -33,7 +33,7 @@ struct Tone {
     return std::min(gain, kMost);
   }
 
-  [[nodiscard]] Tone towards(const Tone& other, float share) const {
+  [[nodiscard]] Tone blended_with(const Tone& other, float share) const {
     return {
         std::lerp(low, other.low, share),           std::lerp(gain, other.gain, share),
         std::lerp(bend, other.bend, share),         std::lerp(noise, other.noise, share),
@@ -45,6 +45,6 @@ struct Tone {
 // `noise` its luma's. `visibility` is null, or 0 where pixels are hidden. With a history, the tone
 // changes slowly.
 const Tone& measure_tone(Builder& builder, const CartoonPlan& plan, const PictureRef& small,
-                         ImageRef visibility, const Noise& noise, const HistoryState* history);
+                         ImageRef visibility, const NoiseModel& noise, const HistoryState* history);
 
 }  // namespace fbl

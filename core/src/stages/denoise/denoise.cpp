@@ -51,10 +51,10 @@ PictureRef denoise(Builder& builder, NoisyPicture source, const PictureRef& fram
 
   PictureRef chroma;
   if (full_size < picture.size()) {
-    const Zoom zoom{-picture.chroma.x.shift, -picture.chroma.y.shift};
-    chroma.push_back(
-        {resample(builder, coarse.image(0), zoom, coarse.image(0)->sized_like(*pyramids[1].coarse)),
-         Role::kGuide, kLumaSigmaForChroma});
+    const Scaling scaling{-picture.chroma.x.shift, -picture.chroma.y.shift};
+    chroma.push_back({resample(builder, coarse.image(0), scaling,
+                               coarse.image(0)->sized_like(*pyramids[1].coarse)),
+                      Role::kGuide, kLumaSigmaForChroma});
     for (int i = 1; i < picture.size(); ++i)
       chroma.push_back(
           {pyramids[i].stabilised, is_guide(picture[i].role) ? Role::kJoint : Role::kTarget});

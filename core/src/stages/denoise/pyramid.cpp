@@ -19,15 +19,15 @@ namespace fbl::HWY_NAMESPACE {
 namespace {
 
 // The share of the noise's variance that a mean of 2 x 2 pixels keeps.
-float coarse_share(const Noise& noise) {
+float coarse_share(const NoiseModel& noise) {
   return (1 + noise.correlation) * (1 + noise.correlation) / 4;
 }
 
 // The integral of 1 / sigma over the levels.
-HWY_INLINE Floats evened(Floats levels, const Noise& noise, float scale) {
+HWY_INLINE Floats stabilised_levels(Floats levels, const NoiseModel& noise, float scale) {
   const Floats above = levels - all(noise.first_level);
   Floats sum = above * all(scale / noise.sigmas[0]);
-  for (int i = 1; i < Noise::kKnots; ++i) {
+  for (int i = 1; i < NoiseModel::kKnots; ++i) {
     const Floats past =
         hn::Max(above - all((static_cast<float>(i) - 0.5F) * noise.level_step), all(0));
     sum = hn::MulAdd(past, all(scale / noise.sigmas[i] - scale / noise.sigmas[i - 1]), sum);
@@ -60,20 +60,20 @@ HWY_INLINE void store_pairs(PixelPairs pixels, T* row, int width, std::ptrdiff_t
 }  // namespace
 
 // With `by_level`, the noise follows the channel's own level.
-void stabilise_variance(Strip& /*strip*/, const Image& coarse, const Noise& noise, bool by_level,
-                        const ImageStrip& stabilised) {
+void stabilise_variance(Strip& /*strip*/, const Image& coarse, const NoiseModel& noise,
+                        bool by_level, const ImageStrip& stabilised) {
   const float scale = 1 / std::sqrt(coarse_share(noise));
   fill_rows(std::array{stabilised}, [&](int y) HWY_ATTR {
     return [=, row = coarse.row<float>(y)](int x, Floats* out) HWY_ATTR {
-      out[0] =
-          by_level ? evened(at(row, x), noise, scale) : at(row, x) * all(scale / noise.overall);
+      out[0] = by_level ? stabilised_levels(at(row, x), noise, scale)
+                        : at(row, x) * all(scale / noise.overall);
     };
   });
 }
 
 // Each block's mean square of the fine level, in units of the noise.
 void measure_fine_power(Strip& strip, const BoundedImage& source, const Image& weights,
-                        const Image& coarse, const Noise& noise, const Image& sigmas,
+                        const Image& coarse, const NoiseModel& noise, const Image& sigmas,
                         const ImageStrip& powers) {
   constexpr float kFewestPixels = 4;  // Fewer say too little to be taken for a whole block.
   constexpr float kMostPower = 1e4F;  // That is beyond any doubt, and can still be blurred.
@@ -138,9 +138,10 @@ void measure_coarse_power(Strip& /*strip*/, const Image& stabilised, const Image
 
 // Turns each block's powers into the gain of the fine level's change, and that of the coarse one's
 // in samples. `variance` may have no data.
-void find_wiener_gains(Strip& /*strip*/, const Noise& noise, bool by_level, WienerTuning tuning,
-                       const Image& sigma_map, const Image& variance, const Image& fine,
-                       const Image& coarse, const std::array<ImageStrip, 2>& gains) {
+void find_wiener_gains(Strip& /*strip*/, const NoiseModel& noise, bool by_level,
+                       WienerTuning tuning, const Image& sigma_map, const Image& variance,
+                       const Image& fine, const Image& coarse,
+                       const std::array<ImageStrip, 2>& gains) {
   // A band's detail is `gain` times the power that it has beyond `allowed` times its noise's.
   struct Rule {
     float allowed;
@@ -151,22 +152,25 @@ void find_wiener_gains(Strip& /*strip*/, const Noise& noise, bool by_level, Wien
   // Less does nothing to noise, and would still spread a float's outlier.
   constexpr float kLeastGain = 0.01F;
   const float share = coarse_share(noise);
-  constexpr float kInterpolated = 1.1F;  // Interpolation leaves a little more to the fine band.
+  constexpr float kInterpolated = 1.1F;  // LagrangeFilter leaves a little more to the fine band.
   const float fine_noise = (1 - share) * kInterpolated;
   fill_rows(gains, [&](int y) HWY_ATTR {
     return [=, &noise, &variance, fines = fine.row<float>(y), coarses = coarse.row<float>(y),
             sigmas = sigma_map.row<float>(y)](int x, Floats* out) HWY_ATTR {
-      const Floats left = variance.data == nullptr ? all(1) : at(variance.row<float>(y), x);
+      const Floats residual = variance.data == nullptr ? all(1) : at(variance.row<float>(y), x);
       const auto wiener = [&](Floats power, const Rule& rule) HWY_ATTR {
-        const Floats detail = hn::ZeroIfNegative(hn::NegMulAdd(left, all(rule.allowed), power));
-        const Floats gain = left / hn::MulAdd(detail, all(rule.gain * tuning.caution), left);
+        const Floats detail = hn::ZeroIfNegative(hn::NegMulAdd(residual, all(rule.allowed), power));
+        const Floats gain =
+            residual / hn::MulAdd(detail, all(rule.gain * tuning.caution), residual);
         return hn::IfThenElseZero(gain > all(kLeastGain), gain);
       };
-      const Floats quieter = all(noise.overall) / at(sigmas, x);
+      const Floats overall_to_local = all(noise.overall) / at(sigmas, x);
       const Floats unit = by_level ? at(sigmas, x) : all(noise.overall);
       out[0] = wiener(at(fines, x) * all(1 / fine_noise), kFine) * all(tuning.fine_share);
-      out[1] = wiener(by_level ? at(coarses, x) : at(coarses, x) * quieter * quieter, kCoarse) *
-               unit * all(std::sqrt(share));
+      out[1] =
+          wiener(by_level ? at(coarses, x) : at(coarses, x) * overall_to_local * overall_to_local,
+                 kCoarse) *
+          unit * all(std::sqrt(share));
     };
   });
 }
@@ -314,7 +318,7 @@ ImageRef collapse_pyramid(Builder& builder, const NoisyPicture& source, int chan
                           const Pyramid& pyramid, ImageRef filtered, const WienerTuning& tuning,
                           const ImageSpec& result) {
   constexpr double kBlurSigma = 0.5;  // In blocks: just enough to hide them.
-  constexpr Zoom kDoubled{1, 1};
+  constexpr Scaling kDoubled{1, 1};
   ImageRef image = source.picture.image(channel);
   const ChannelNoise& noise = source.noise[channel];
   const auto block_map = [&] { return builder.image(noise.sigmas->like()); };

@@ -103,7 +103,7 @@ HWY_INLINE void sum_fixed_columns(const Image& image, const Image& reference, in
 }  // namespace
 
 void sum_block_differences(Strip& strip, const BoundedImage& image, const Image& reference,
-                           const Image& weights, const Noise& noise, const Image& sigmas,
+                           const Image& weights, const NoiseModel& noise, const Image& sigmas,
                            const std::array<ImageStrip, 2>& means_and_squares) {
   constexpr float kFewestPixels = 4;   // Fewer say too little to be taken for a whole block.
   constexpr float kMostSquare = 1e4F;  // That is beyond any doubt, and can still be blurred.

@@ -16,7 +16,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-void map_sigmas(Strip& /*strip*/, const Noise& noise, const Image& levels,
+void map_sigmas(Strip& /*strip*/, const NoiseModel& noise, const Image& levels,
                 const ImageStrip& sigmas) {
   fill_rows(std::array{sigmas}, [&](int y) HWY_ATTR {
     return [noise, row = levels.row<float>(y)](int x, Floats* out)
@@ -74,7 +74,7 @@ class NoiseEstimation {
     for (int i = 0; i < picture.size(); ++i) {
       samplers_[i].input = {view_of(picture.image(i)), view_of(picture.weights_of(i)),
                             view_of(luma_levels(request, i))};
-      if (in_time) samplers_[i].input.camera = motion_of_channel(*request.motion, picture, i);
+      if (in_time) samplers_[i].input.motion = motion_of_channel(*request.motion, picture, i);
     }
     sample_noise(std::span(samplers_).first(picture.size()), thread_pool);
     thread_pool.run(picture.size(), 0, [&](const ThreadPool::Task& task) {
@@ -86,9 +86,9 @@ class NoiseEstimation {
   void track(int channel, Continuity continuity) {
     const bool repeats = measured_[channel].relation == FrameRelation::kRepeats;
     if (continuity == Continuity::kRestart) {
-      trackers_[channel] = SteadyNoise(measured_[channel].noise);
+      trackers_[channel] = NoiseTracker(measured_[channel].noise);
     } else {
-      trackers_[channel].take(measured_[channel].noise, repeats);
+      trackers_[channel].add_measurement(measured_[channel].noise, repeats);
     }
     estimates[channel].is_stale = repeats && trackers_[channel].noise().overall > 0;
   }
@@ -115,7 +115,7 @@ class NoiseEstimation {
 
   std::array<NoiseSampler, kFrameChannels> samplers_;
   std::array<NoiseMeasurement, kFrameChannels> measured_;
-  std::array<SteadyNoise, kFrameChannels> trackers_;
+  std::array<NoiseTracker, kFrameChannels> trackers_;
 };
 
 }  // namespace
@@ -164,7 +164,7 @@ PictureNoise estimate_noise(Builder& builder, const NoiseRequest& request) {
   return noise;
 }
 
-const Noise& measure_noise(Builder& builder, ImageRef image, ImageRef weights, double* level) {
+const NoiseModel& measure_noise(Builder& builder, ImageRef image, ImageRef weights, double* level) {
   PictureRef picture{{}, {}, Weighting::kAlpha, weights};
   picture.push_back({image});
   return estimate_noise(builder, {picture, {}, {}, level})[0].estimate->measured;

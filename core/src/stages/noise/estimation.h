@@ -3,17 +3,17 @@
 #include <array>
 
 #include "engines/pass/options.h"
-#include "image/alignment.h"
 #include "stages/noise/model.h"
 #include "stages/picture_ref.h"
 #include "stages/temporal/history.h"
+#include "stages/temporal/motion_model.h"
 
 namespace fbl {
 
 // What a frame shows of one channel's noise.
 struct NoiseEstimate {
-  Noise measured;
-  Noise limited;  // No more than the limit, and never 0.
+  NoiseModel measured;
+  NoiseModel limited;  // No more than the limit, and never 0.
 
   // The frame nearly repeats the last, so it has that frame's noise and averages none away.
   bool is_stale = false;
@@ -45,13 +45,13 @@ struct NoiseRequest {
 
   // With these, noise is measured in time too, and a scene cut restarts the history.
   HistoryState* history = nullptr;
-  const Alignment* motion = nullptr;
+  const GlobalMotion* motion = nullptr;
 };
 
 PictureNoise estimate_noise(Builder& builder, const NoiseRequest& request);
 
 // The same for one image by itself.
-const Noise& measure_noise(Builder& builder, ImageRef image, ImageRef weights, double* level);
+const NoiseModel& measure_noise(Builder& builder, ImageRef image, ImageRef weights, double* level);
 
 // The same noise, times a factor and within its limits again.
 PictureNoise scale_noise(Builder& builder, PictureNoise noise, float factor);

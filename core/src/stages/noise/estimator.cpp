@@ -17,11 +17,11 @@ constexpr float kQuietBias = 0.13F;
 constexpr float kMostCorrelation = 0.86F;  // More is motion or light.
 
 float least_variance(const NoiseSample& sample) {
-  return std::min(sample.in_space, sample.in_time);
+  return std::min(sample.spatial_variance, sample.temporal_variance);
 }
 
 template <typename Keep>
-std::span<NoiseSample> those(std::span<NoiseSample> samples, const Keep& keep) {
+std::span<NoiseSample> select_if(std::span<NoiseSample> samples, const Keep& keep) {
   return {samples.begin(), std::partition(samples.begin(), samples.end(), keep)};
 }
 
@@ -34,39 +34,40 @@ bool mostly_unchanged(std::span<const NoiseSample> samples, float least) {
   double varying = 0;
   double unchanged = 0;
   for (const NoiseSample& sample : samples) {
-    varying += sample.in_space > least ? 1 : 0;
-    unchanged += sample.in_space > least && sample.in_time <= least ? 1 : 0;
+    varying += sample.spatial_variance > least ? 1 : 0;
+    unchanged += sample.spatial_variance > least && sample.temporal_variance <= least ? 1 : 0;
   }
   return unchanged > kNearlyAll * varying;
 }
 
 // Graphics and text have runs of one value beside steps, as noise that strong never has. `level` is
 // an 8-bit one.
-bool is_drawn(const NoiseSample& sample, float level) {
+bool is_graphics(const NoiseSample& sample, float level) {
   constexpr float kMostlyRuns = 0.5F;
   constexpr float kStepLevels = 3;
   constexpr float kMostRunsTimesLevels = 2.5F;  // A camera's coarsest noise has 0.7.
-  return (sample.plateau >= kMostlyRuns && std::sqrt(sample.in_space) >= kStepLevels * level) ||
-         sample.plateau * std::sqrt(least_variance(sample)) > kMostRunsTimesLevels * level;
+  return (sample.flat_fraction >= kMostlyRuns &&
+          std::sqrt(sample.spatial_variance) >= kStepLevels * level) ||
+         sample.flat_fraction * std::sqrt(least_variance(sample)) > kMostRunsTimesLevels * level;
 }
 
 // Those, unless they are under a tenth of all.
 template <typename Keep>
-std::span<NoiseSample> preferably(std::span<NoiseSample> samples, const Keep& keep) {
-  const auto kept = those(samples, keep);
+std::span<NoiseSample> select_if_enough(std::span<NoiseSample> samples, const Keep& keep) {
+  const auto kept = select_if(samples, keep);
   return 10 * kept.size() >= samples.size() ? kept : samples;
 }
 
 // Knots without samples of their own lie between those that have them.
-void fill_gaps(std::array<float, Noise::kKnots>& sigmas,
-               const std::array<float, Noise::kKnots>& counts) {
-  for (int i = 0; i < Noise::kKnots; ++i) {
+void interpolate_empty_knots(std::array<float, NoiseModel::kKnots>& sigmas,
+                             const std::array<float, NoiseModel::kKnots>& counts) {
+  for (int i = 0; i < NoiseModel::kKnots; ++i) {
     int below = i;
     int above = i;
     while (below >= 0 && counts[below] == 0) --below;
-    while (above < Noise::kKnots && counts[above] == 0) ++above;
+    while (above < NoiseModel::kKnots && counts[above] == 0) ++above;
     if (below < 0) below = above;
-    if (above == Noise::kKnots) above = below;
+    if (above == NoiseModel::kKnots) above = below;
     if (counts[i] == 0)
       sigmas[i] =
           std::lerp(sigmas[below], sigmas[above],
@@ -75,9 +76,9 @@ void fill_gaps(std::array<float, Noise::kKnots>& sigmas,
 }
 
 // The geometric mean over the quieter half of the picture, since whole levels may be texture.
-float typical_sigma(const std::array<float, Noise::kKnots>& sigmas,
-                    const std::array<float, Noise::kKnots>& counts, float total) {
-  std::array<int, Noise::kKnots> order{};
+float typical_sigma(const std::array<float, NoiseModel::kKnots>& sigmas,
+                    const std::array<float, NoiseModel::kKnots>& counts, float total) {
+  std::array<int, NoiseModel::kKnots> order{};
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, {}, [&](int i) { return sigmas[i]; });
   const float wanted = total / 2;
@@ -114,13 +115,14 @@ Samples keep_camera_samples(Samples samples, const SampleRange& image) {
   const float unit = sample_unit(image);
   const auto white = static_cast<float>(image.max_value);
   const float level = (integer ? white : image.high - image.low) / (255 * unit);
-  samples = those(samples, [&](const NoiseSample& sample) {
-    return std::isfinite(sample.in_space + sample.in_time + sample.in_steps) &&
+  samples = select_if(samples, [&](const NoiseSample& sample) {
+    return std::isfinite(sample.spatial_variance + sample.temporal_variance +
+                         sample.step_variance) &&
            std::isfinite(sample.light) && least_variance(sample) > least_noise(image) &&
-           !is_drawn(sample, level);
+           !is_graphics(sample, level);
   });
   if (samples.empty()) return samples;
-  samples = preferably(samples, [=](const NoiseSample& sample) {
+  samples = select_if_enough(samples, [=](const NoiseSample& sample) {
     const float to_end = std::min(sample.level, white - sample.level) / kClipping;
     return !integer || to_end * to_end > least_variance(sample);
   });
@@ -128,7 +130,7 @@ Samples keep_camera_samples(Samples samples, const SampleRange& image) {
   // One across an edge has no level of its own, and may be half bar.
   const auto [darkest, lightest] = std::ranges::minmax(samples, {}, &NoiseSample::light);
   const float edge = kEdgeContrast * (lightest.light - darkest.light);
-  samples = preferably(samples, [=](const NoiseSample& sample) {
+  samples = select_if_enough(samples, [=](const NoiseSample& sample) {
     return sample.contrast < std::max(edge, kEdgeSigmas * unit * std::sqrt(least_variance(sample)));
   });
 
@@ -136,15 +138,15 @@ Samples keep_camera_samples(Samples samples, const SampleRange& image) {
   const float dark =
       (integer ? kBarLevel * white : std::lerp(image.low, image.high, kBarLevel)) / unit;
   const Samples lit =
-      preferably(samples, [=](const NoiseSample& sample) { return sample.level > dark; });
+      select_if_enough(samples, [=](const NoiseSample& sample) { return sample.level > dark; });
   const float usual = quantile(lit, kUsualRank, least_variance);
-  return those(samples, [=](const NoiseSample& sample) {
+  return select_if(samples, [=](const NoiseSample& sample) {
     return sample.level > dark || least_variance(sample) > usual / kMostQuieter;
   });
 }
 
 // Sets the knots and the overall sigma from the quiet rank, and returns the correlation.
-float measure_levels(Samples samples, bool in_time, Noise& noise) {
+float measure_levels(Samples samples, bool in_time, NoiseModel& noise) {
   constexpr float kOutliers = 0.005F;
   // For a knot of their own. A stream's measures are averaged, so each may rest on fewer.
   const std::size_t fewest = in_time ? 10 : 24;
@@ -157,36 +159,36 @@ float measure_levels(Samples samples, bool in_time, Noise& noise) {
 
   const float low = quantile(samples, kOutliers, &NoiseSample::light);
   const float high = quantile(samples, 1 - kOutliers, &NoiseSample::light);
-  noise.level_step = std::max(high / Noise::kKnots - low / Noise::kKnots, 1e-30F);
+  noise.level_step = std::max(high / NoiseModel::kKnots - low / NoiseModel::kKnots, 1e-30F);
   noise.first_level = low + noise.level_step / 2;
 
-  std::array<float, Noise::kKnots> counts{};
+  std::array<float, NoiseModel::kKnots> counts{};
   double total = 0;
   double changes = 0;
   double steps = 0;
-  for (int i = 0; i < Noise::kKnots && !samples.empty(); ++i) {
+  for (int i = 0; i < NoiseModel::kKnots && !samples.empty(); ++i) {
     const float end =
-        i + 1 < Noise::kKnots ? low + static_cast<float>(i + 1) * noise.level_step : HUGE_VALF;
+        i + 1 < NoiseModel::kKnots ? low + static_cast<float>(i + 1) * noise.level_step : HUGE_VALF;
     const Samples own =
-        those(samples, [=](const NoiseSample& sample) { return sample.light < end; });
+        select_if(samples, [=](const NoiseSample& sample) { return sample.light < end; });
     // Too few are left for the next knot, unless the whole picture has no more.
     if (own.size() < fewest && (own.size() < samples.size() || total > 0)) continue;
     samples = samples.subspan(own.size());
-    noise.sigmas[i] =
-        std::sqrt(std::min(quantile(own, kRankInTime, &NoiseSample::in_time),
-                           kSpaceFactor * quantile(own, kRankInSpace, &NoiseSample::in_space)));
+    noise.sigmas[i] = std::sqrt(
+        std::min(quantile(own, kRankInTime, &NoiseSample::temporal_variance),
+                 kSpaceFactor * quantile(own, kRankInSpace, &NoiseSample::spatial_variance)));
     counts[i] = static_cast<float>(own.size());
     total += counts[i];
-    const float median = quantile(own, 0.5F, &NoiseSample::in_time);
+    const float median = quantile(own, 0.5F, &NoiseSample::temporal_variance);
     for (const NoiseSample& sample : own) {
-      changes += sample.in_time <= median ? sample.in_time : 0;
-      steps += sample.in_time <= median ? sample.in_steps : 0;
+      changes += sample.temporal_variance <= median ? sample.temporal_variance : 0;
+      steps += sample.temporal_variance <= median ? sample.step_variance : 0;
     }
   }
-  fill_gaps(noise.sigmas, counts);
+  interpolate_empty_knots(noise.sigmas, counts);
   const auto typical = typical_sigma(noise.sigmas, counts, static_cast<float>(total));
   double squares = 0;
-  for (int i = 0; i < Noise::kKnots; ++i) {
+  for (int i = 0; i < NoiseModel::kKnots; ++i) {
     noise.sigmas[i] = std::clamp(noise.sigmas[i], typical / kMostBelow, typical * most_above);
     squares += double{counts[i]} * noise.sigmas[i] * noise.sigmas[i];
   }
@@ -200,18 +202,19 @@ NoiseMeasurement fit_noise_model(const NoiseInput& input, std::span<NoiseSample>
   // It is another scene if half of the squares differ by so many sigmas.
   constexpr float kMedian = 0.5F;
   constexpr float kSceneCutSigmas = 3;
-  if (input.camera && mostly_unchanged(samples, least_noise(input.image)))
+  if (input.motion && mostly_unchanged(samples, least_noise(input.image)))
     return {.relation = FrameRelation::kRepeats};
   samples = keep_camera_samples(samples, input.image);
   if (samples.empty()) return {};
-  Noise noise;
-  noise.correlation = measure_levels(samples, input.camera.has_value(), noise);
-  const bool is_cut = input.camera && std::sqrt(quantile(samples, kMedian, &NoiseSample::in_time)) >
-                                          kSceneCutSigmas * noise.overall;
+  NoiseModel noise;
+  noise.correlation = measure_levels(samples, input.motion.has_value(), noise);
+  const bool is_cut =
+      input.motion && std::sqrt(quantile(samples, kMedian, &NoiseSample::temporal_variance)) >
+                          kSceneCutSigmas * noise.overall;
   const FrameRelation relation = is_cut ? FrameRelation::kSceneCut : FrameRelation::kFollows;
-  noise = noise.scaled(
-      sample_unit(input.image) / std::sqrt(1 - kQuietBias * std::sqrt(noise.coarseness())), 0,
-      HUGE_VALF);
+  noise = noise.scaled(sample_unit(input.image) /
+                           std::sqrt(1 - kQuietBias * std::sqrt(noise.block_variance_ratio())),
+                       0, HUGE_VALF);
   if (input.image.max_value == 0) return {noise, relation};
   // Rounding to whole counts is in the cleanest picture too, and gives up to this in a fade. From
   // twice as much, it is part of the noise.

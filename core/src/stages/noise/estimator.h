@@ -14,7 +14,7 @@ enum class FrameRelation {
 };
 
 struct NoiseMeasurement {
-  Noise noise{};
+  NoiseModel noise{};
   FrameRelation relation = FrameRelation::kFollows;
 };
 

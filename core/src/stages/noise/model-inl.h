@@ -12,11 +12,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-HWY_INLINE Floats sigma_at(const Noise& noise, Floats levels) {
+HWY_INLINE Floats sigma_at(const NoiseModel& noise, Floats levels) {
   const Floats knots =
       finite_or_zero((levels - all(noise.first_level)) * all(1 / noise.level_step));
   Floats sigma = all(noise.sigmas[0]);
-  for (int i = 1; i < Noise::kKnots; ++i) {
+  for (int i = 1; i < NoiseModel::kKnots; ++i) {
     const Floats fraction = hn::Clamp(knots - all(static_cast<float>(i - 1)), all(0), all(1));
     sigma = hn::MulAdd(fraction, all(noise.sigmas[i] - noise.sigmas[i - 1]), sigma);
   }

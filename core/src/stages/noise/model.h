@@ -8,7 +8,7 @@ namespace fbl {
 inline constexpr int kNoiseBlock = 4;
 
 // A camera's noise, in an image's samples. It depends on the level of the light, and is not white.
-struct Noise {
+struct NoiseModel {
   static constexpr int kKnots = 8;
 
   // The standard deviation at evenly spaced levels. It is linear between them, and constant beyond.
@@ -22,13 +22,13 @@ struct Noise {
 
   // How many times as much a block's mean varies as it would with white noise, if the grain is
   // Gaussian.
-  [[nodiscard]] float coarseness(int side = kNoiseBlock) const;
+  [[nodiscard]] float block_variance_ratio(int side = kNoiseBlock) const;
 
   [[nodiscard]] float at(float level) const;
-  [[nodiscard]] Noise towards(const Noise& other, float share) const;
+  [[nodiscard]] NoiseModel blended_with(const NoiseModel& other, float share) const;
 
   // Times a factor, and then within limits, of which the upper one wins.
-  [[nodiscard]] Noise scaled(float factor, float least, float most) const;
+  [[nodiscard]] NoiseModel scaled(float factor, float least, float most) const;
 };
 
 }  // namespace fbl

@@ -6,8 +6,8 @@
 #define HWY_TARGET_INCLUDE "stages/noise/samples.cpp"
 #include <hwy/foreach_target.h>
 
-#include "image/alignment-inl.h"
 #include "image/missing-inl.h"
+#include "stages/temporal/warp-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -21,37 +21,37 @@ class SampleStrip {
   SampleStrip(const NoiseInput& input, Arena& arena)
       : input_(input),
         unit_(sample_unit(input.image)),
-        back_(input.image, input.camera.value_or(Alignment{}).undone(), arena),
+        warp_(input.image, input.motion.value_or(GlobalMotion{}).inverse(), arena),
         pitch_(masked_row_pitch(input.image.width)),
         rows_(arena.take<float>(pitch_ * kRows)),
-        around_(arena.take<float>(pitch_ * (kSide + Interpolation::kTaps))),
+        around_(arena.take<float>(pitch_ * (kSide + LagrangeFilter::kTaps))),
         moved_(arena.take<float>(pitch_ * kSide)),
         sums_(arena.take<float>(pitch_ * kSums)) {}
 
   // `kept` has the strip's pixels in the previous frame, and gets those of this one.
-  void take(int top, int count, float* kept, NoiseSample* samples) const {
+  void sample_strip(int top, int count, float* previous, NoiseSample* samples) const {
     for (int j = 0; j < kRows; ++j)
       load_masked_row(input_.image, input_.weights, top + j, rows_ + j * pitch_);
-    const bool moved = input_.camera && !input_.camera->idle();
-    if (moved) move_back(top);
-    sum_columns(moved ? moved_ : rows_, input_.camera ? kept : nullptr, count * kSide);
-    std::copy_n(rows_, kSide * pitch_, kept);
+    const bool moved = input_.motion && !input_.motion->is_identity();
+    if (moved) undo_motion(top);
+    sum_columns(moved ? moved_ : rows_, input_.motion ? previous : nullptr, count * kSide);
+    std::copy_n(rows_, kSide * pitch_, previous);
     for (int i = 0; i < count; ++i) samples[i] = sample(i, top / kNoiseBlock);
   }
 
  private:
-  static constexpr int kApart = 4;  // Beyond a camera's grain.
-  static constexpr int kRows = kSide + kApart;
+  static constexpr int kDifferenceDistance = 4;  // Beyond a camera's grain.
+  static constexpr int kRows = kSide + kDifferenceDistance;
   static constexpr float kFewestPixels = 12;
 
   enum Sum {
-    kRippleCount,
-    kRippleSquares,
+    kSpatialCount,
+    kSpatialSquares,
     kChangeCount,
     kChangeSquares,
     kStepCount,
     kStepSquares,
-    kPlateau,
+    kFlatPairs,
     kLevelCount,
     kLevel,
     kUpperLevelCount,  // These two for the upper blocks alone.
@@ -60,13 +60,13 @@ class SampleStrip {
   };
 
   // The strip as the previous frame would have shown it.
-  HWY_NOINLINE void move_back(int top) const {
-    const int first = top + back_.down.first;
-    for (int j = 0; j < kSide + back_.down.count - 1; ++j)
+  HWY_NOINLINE void undo_motion(int top) const {
+    const int first = top + warp_.down.first;
+    for (int j = 0; j < kSide + warp_.down.count - 1; ++j)
       load_masked_row(input_.image, input_.weights,
                       std::clamp(first + j, 0, input_.image.height - 1), around_ + j * pitch_);
     for (int j = 0; j < kSide; ++j)
-      back_.fill(
+      warp_.fill(
           top + j, [&](int y) { return around_ + (y - first) * pitch_; }, moved_ + j * pitch_);
   }
 
@@ -74,32 +74,41 @@ class SampleStrip {
   HWY_NOINLINE void sum_columns(const float* now, const float* before, int width) const {
     const Floats scale = all(1 / unit_);
     for (int x = 0; x < width; x += kLanes) {
-      FiniteSums ripples;
+      FiniteSums second_differences;
       FiniteSums changes;
       FiniteSums steps;
       FiniteSums levels;
       FiniteSums upper;
-      Floats plateau = all(0);
+      Floats flat_fraction = all(0);
       for (std::ptrdiff_t j = 0; j < kSide; ++j) {
         const std::ptrdiff_t own = j * pitch_ + x;
-        const auto ripple = [&](std::ptrdiff_t i) HWY_ATTR {
-          const auto across = [&](std::ptrdiff_t k)
-                                  HWY_ATTR { return at(rows_, k) - at(rows_, k + kApart); };
-          return (across(i) - across(i + kApart * pitch_)) * (scale * all(0.5F));
+        const auto second_difference = [&](std::ptrdiff_t i) HWY_ATTR {
+          const auto across = [&](std::ptrdiff_t k) HWY_ATTR {
+            return at(rows_, k) - at(rows_, k + kDifferenceDistance);
+          };
+          return (across(i) - across(i + kDifferenceDistance * pitch_)) * (scale * all(0.5F));
         };
         const auto change = [&](std::ptrdiff_t i) HWY_ATTR {
-          return before == nullptr ? ripple(i) : (at(now, i) - at(before, i)) * scale;
+          return before == nullptr ? second_difference(i) : (at(now, i) - at(before, i)) * scale;
         };
-        ripples.add(ripple(own));
+        second_differences.add(second_difference(own));
         changes.add(change(own));
         steps.add(change(own) - change(own + 1));
         levels.add(at(rows_, own) * scale);
         if (j + 1 == kNoiseBlock) upper = levels;
-        plateau += hn::IfThenElseZero(at(rows_, own) == at(rows_, own + 1), all(1));
+        flat_fraction += hn::IfThenElseZero(at(rows_, own) == at(rows_, own + 1), all(1));
       }
-      const Floats sums[kSums]{ripples.count, ripples.squares, changes.count, changes.squares,
-                               steps.count,   steps.squares,   plateau,       levels.count,
-                               levels.sum,    upper.count,     upper.sum};
+      const Floats sums[kSums]{second_differences.count,
+                               second_differences.squares,
+                               changes.count,
+                               changes.squares,
+                               steps.count,
+                               steps.squares,
+                               flat_fraction,
+                               levels.count,
+                               levels.sum,
+                               upper.count,
+                               upper.sum};
       for (std::ptrdiff_t k = 0; k < kSums; ++k) hn::Store(sums[k], kFloat, sums_ + k * pitch_ + x);
     }
     for (std::ptrdiff_t k = 0; k < kSums; ++k) {
@@ -136,22 +145,22 @@ class SampleStrip {
       return sums_[sum * pitch_ + 2 * i] + sums_[sum * pitch_ + 2 * i + 1];
     };
     const std::array<float, 4> light = lights(i, block_row);
-    const bool enough = std::min(both(kRippleCount), both(kStepCount)) >= kFewestPixels;
-    // Interpolation takes away some of white noise, and little of a camera's. This lies between
+    const bool enough = std::min(both(kSpatialCount), both(kStepCount)) >= kFewestPixels;
+    // LagrangeFilter takes away some of white noise, and little of a camera's. This lies between
     // them.
-    const float frames = input_.camera ? 1.5F + back_.across.power() * back_.down.power() / 2 : 1;
+    const float frames = input_.motion ? 1.5F + warp_.across.power() * warp_.down.power() / 2 : 1;
     return {.light = light[0] / 4 + light[1] / 4 + light[2] / 4 + light[3] / 4,
             .contrast = std::ranges::max(light) - std::ranges::min(light),
-            .in_space = enough ? both(kRippleSquares) / both(kRippleCount) : NAN,
-            .in_time = both(kChangeSquares) / (both(kChangeCount) * frames),
-            .in_steps = both(kStepSquares) / (2 * both(kStepCount) * frames),
-            .plateau = both(kPlateau) / both(kLevelCount),
+            .spatial_variance = enough ? both(kSpatialSquares) / both(kSpatialCount) : NAN,
+            .temporal_variance = both(kChangeSquares) / (both(kChangeCount) * frames),
+            .step_variance = both(kStepSquares) / (2 * both(kStepCount) * frames),
+            .flat_fraction = both(kFlatPairs) / both(kLevelCount),
             .level = both(kLevel) / both(kLevelCount)};
   }
 
   const NoiseInput& input_;
   float unit_;
-  AlignedRows back_;
+  WarpedRows warp_;
   std::ptrdiff_t pitch_;
   float* rows_;
   float* around_;
@@ -191,10 +200,10 @@ void sample_strips(std::span<NoiseSampler> samplers, ThreadPool& thread_pool) {
         const int part = task.index / images;
         for (int j = part * strips / kTasksPerImage; j < (part + 1) * strips / kTasksPerImage;
              ++j) {
-          strip.take((2 * j + 1) * rows_of(image) / (2 * strips) * kSide, columns_of(image),
-                     reinterpret_cast<float*>(sampler.pixels.data()) +
-                         j * kSide * masked_row_pitch(image.width),
-                     &sampler.samples[std::size_t{1} * j * columns_of(image)]);
+          strip.sample_strip((2 * j + 1) * rows_of(image) / (2 * strips) * kSide, columns_of(image),
+                             reinterpret_cast<float*>(sampler.pixels.data()) +
+                                 j * kSide * masked_row_pitch(image.width),
+                             &sampler.samples[std::size_t{1} * j * columns_of(image)]);
         }
       });
 }

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "base/thread_pool.h"
-#include "image/alignment.h"
 #include "image/image.h"
 #include "stages/noise/model.h"
+#include "stages/temporal/motion_model.h"
 
 namespace fbl {
 
@@ -18,19 +18,19 @@ struct NoiseInput {
   Image levels{};   // For each block, the level of the light. Without data, the image's own.
 
   // If the last image was this stream's previous frame: what the camera has done since.
-  std::optional<Alignment> camera{};
+  std::optional<GlobalMotion> motion{};
 };
 
 // A square of 8 x 8 pixels. Its variances are those of the noise that would explain what it shows,
 // in units of sample_unit. Texture adds to the one in space, and motion to the one in time.
 struct NoiseSample {
-  float light;     // The mean of its blocks' levels,
-  float contrast;  // and how far they lie apart.
-  float in_space;  // NaN if too few of its pixels are visible.
-  float in_time;   // Without a previous frame, the same.
-  float in_steps;  // The part of that which is not shared with the next pixel.
-  float plateau;   // The share of its pixels that equal the next.
-  float level;     // Of the image itself.
+  float light;              // The mean of its blocks' levels,
+  float contrast;           // and how far they lie apart.
+  float spatial_variance;   // NaN if too few of its pixels are visible.
+  float temporal_variance;  // Without a previous frame, the same.
+  float step_variance;      // The part of that which is not shared with the next pixel.
+  float flat_fraction;      // The share of its pixels that equal the next.
+  float level;              // Of the image itself.
 };
 
 // A power of two by which the image's differences can be divided and then squared.

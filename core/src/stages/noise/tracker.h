@@ -5,19 +5,20 @@
 namespace fbl {
 
 // Evens out the measures of a stream's noise, and still follows a camera's gain.
-class SteadyNoise {
+class NoiseTracker {
  public:
-  SteadyNoise() = default;
-  explicit SteadyNoise(const Noise& first) : noise_(first) {}
+  NoiseTracker() = default;
+  explicit NoiseTracker(const NoiseModel& first) : noise_(first) {}
 
   // If the frame `repeats` the last, the measure says nothing, unless that goes on.
-  void take(const Noise& measure, bool repeats);
+  void add_measurement(const NoiseModel& measurement, bool repeats);
 
-  [[nodiscard]] const Noise& noise() const { return noise_; }
+  [[nodiscard]] const NoiseModel& noise() const { return noise_; }
 
  private:
-  Noise noise_;
-  int measures_ = 0;  // In time. The first frame's may have been texture, and does not count.
+  NoiseModel noise_;
+  int measurement_count_ =
+      0;  // In time. The first frame's may have been texture, and does not count.
   int repeats_ = 0;
 };
 

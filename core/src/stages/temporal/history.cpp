@@ -36,7 +36,7 @@ History history_of(Builder& builder, const PictureRef& picture) {
   return history;
 }
 
-Alignment motion_of_channel(const Alignment& motion, const PictureRef& picture, int channel) {
+GlobalMotion motion_of_channel(const GlobalMotion& motion, const PictureRef& picture, int channel) {
   if (!picture.is_chroma(channel)) return motion;
   return {motion.right / static_cast<float>(1 << picture.chroma.x.shift),
           motion.down / static_cast<float>(1 << picture.chroma.y.shift)};

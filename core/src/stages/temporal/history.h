@@ -3,8 +3,8 @@
 #include <array>
 #include <cstdint>
 
-#include "image/alignment.h"
 #include "stages/picture_ref.h"
+#include "stages/temporal/motion_model.h"
 
 namespace fbl {
 
@@ -57,6 +57,6 @@ struct History {
 History history_of(Builder& builder, const PictureRef& picture);
 
 // Chroma moves by fewer of its samples, and a change of exposure leaves it alone.
-Alignment motion_of_channel(const Alignment& motion, const PictureRef& picture, int channel);
+GlobalMotion motion_of_channel(const GlobalMotion& motion, const PictureRef& picture, int channel);
 
 }  // namespace fbl

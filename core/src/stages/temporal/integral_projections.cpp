@@ -76,7 +76,7 @@ void sum_slopes(const Image& image, const Image& weights, std::vector<std::int8_
   }
 }
 
-// The shift at which the profiles differ least.
+// The shift at which the projections differ least.
 int best_shift(const std::vector<float>& latest, const std::vector<float>& earlier) {
   constexpr int kLongest = 96;  // A faster pan is blurred anyway.
   const int size = static_cast<int>(latest.size());
@@ -105,12 +105,12 @@ namespace fbl {
 HWY_EXPORT(sum_slopes);
 HWY_EXPORT(best_shift);
 
-std::array<int, 2> Profiles::advance(const Image& image, const Image& weights, bool follows,
-                                     ThreadPool& thread_pool) {
+std::array<int, 2> IntegralProjections::advance(const Image& image, const Image& weights,
+                                                bool follows, ThreadPool& thread_pool) {
   std::swap(latest_, earlier_);
-  for (auto* profiles : {&latest_, &earlier_}) {
-    (*profiles)[0].resize(image.width);
-    (*profiles)[1].resize(image.height);
+  for (auto* projections : {&latest_, &earlier_}) {
+    (*projections)[0].resize(image.width);
+    (*projections)[1].resize(image.height);
   }
   HWY_DYNAMIC_DISPATCH(sum_slopes)(image, weights, band_sums_, latest_[0], latest_[1], thread_pool);
   if (!follows) return {};

@@ -12,7 +12,7 @@ namespace fbl {
 // A first guess at how far a picture has moved, from its sums along rows and columns. What is
 // summed is the sign of the slope, so that faint texture has as much say as an overlay's edge, in
 // any light.
-class Profiles {
+class IntegralProjections {
  public:
   // Returns the shift since the last picture, which must have had the same size, if it `follows`
   // one.
@@ -20,10 +20,10 @@ class Profiles {
                              ThreadPool& thread_pool);
 
  private:
-  using Profile = std::vector<float>;
+  using Projection = std::vector<float>;
 
-  std::array<Profile, 2> latest_;  // Across, and down.
-  std::array<Profile, 2> earlier_;
+  std::array<Projection, 2> latest_;  // Across, and down.
+  std::array<Projection, 2> earlier_;
   std::vector<std::int8_t> band_sums_;
 };
 

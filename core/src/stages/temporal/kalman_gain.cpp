@@ -16,54 +16,59 @@ HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
 // A Kalman filter for each block, in units of the noise. Its process noise is what the differences
-// hold beyond the frame's noise and the mean's. `leader` is the first channel's gain, or has no
+// hold beyond the frame's noise and the mean's. `luma_gains` is the first channel's gain, or has no
 // data.
 void find_kalman_gains(Strip& /*strip*/, const HistoryState& history, const NoiseEstimate& noise,
-                       double window, const Image& means, const Image& squares, const Image& leader,
-                       const ImageStrip& gains, const ImageStrip& variances) {
+                       double window, const Image& means, const Image& squares,
+                       const Image& luma_gains, const ImageStrip& gains,
+                       const ImageStrip& variances) {
   // What chance adds to the two measures, which is more for coarse noise, since a block has fewer
   // grains.
-  constexpr float kRoughChance = 0.23F;
-  constexpr float kSmoothChance = 0.05F;
+  constexpr float kPowerMargin = 0.23F;
+  constexpr float kMeanMargin = 0.05F;
   // A smooth change counts far more, since the spatial filter would have left little noise there.
-  constexpr float kRoughGain = 2.5F;
-  constexpr float kSmoothGain = 16;
+  constexpr float kPowerWeight = 2.5F;
+  constexpr float kMeanWeight = 16;
   // A little more than Kalman's share, which never reaches 1, so that what surely moves leaves no
   // trace.
-  constexpr float kMore = 1.15F;
-  // Of the leader's share. More keeps noise wherever only the luma changes, and less lets faint
+  constexpr float kGainBoost = 1.15F;
+  // Of the luma_gains's share. More keeps noise wherever only the luma changes, and less lets faint
   // colour trail.
-  constexpr float kLed = 0.4F;
+  constexpr float kShareOfLumaGain = 0.4F;
   constexpr float kLeastVariance = 0.02F;  // Motion compensation overshoots.
   if (history.continuity == Continuity::kRepeat) return;
   const bool stale = noise.is_stale;
-  const float least_share = history.continuity == Continuity::kRestart ? 1
-                            : stale                                    ? 0
-                                    : static_cast<float>(1 / (1 + window));
-  const float coarseness = noise.limited.coarseness();
-  const float root = std::sqrt(coarseness);
+  const float least_gain = history.continuity == Continuity::kRestart ? 1
+                           : stale                                    ? 0
+                                   : static_cast<float>(1 / (1 + window));
+  const float block_variance_ratio = noise.limited.block_variance_ratio();
+  const float root = std::sqrt(block_variance_ratio);
   fill_rows(std::array{gains, variances}, [&](int y) HWY_ATTR {
     return [=, means = means.row<float>(y), squares = squares.row<float>(y),
-            led = leader.data != nullptr ? leader.row<float>(y) : nullptr,
+            luma_row = luma_gains.data != nullptr ? luma_gains.row<float>(y) : nullptr,
             variances = variances.row<float>(y)](int x, Floats* out) HWY_ATTR {
       // A block that came into view has a gap, and so no history.
       const Floats variance = hn::IfThenElse(
           at(variances, x) < all(1), hn::Max(at(variances, x), all(kLeastVariance)), all(1));
       const Floats expected = variance + all(1);
-      const Floats rough = hn::NegMulAdd(expected, all(1 + kRoughChance * root), at(squares, x));
-      const Floats smooth =
-          hn::NegMulAdd(expected, all(kSmoothChance * coarseness), at(means, x) * at(means, x));
-      const Floats doubt =
-          hn::MulAdd(hn::ZeroIfNegative(rough), all(kRoughGain),
-                     hn::MulAdd(hn::ZeroIfNegative(smooth), all(kSmoothGain / coarseness),
-                                stale ? all(0) : variance));
-      const Floats share = hn::Max(
-          hn::Max(hn::Min(all(kMore) * doubt / (doubt + all(kMore)), all(1)), all(least_share)),
-          led != nullptr ? at(led, x) * all(kLed) : all(0));
-      const Floats rest = all(1) - share;
-      out[0] = share;
-      out[1] = stale ? hn::MulAdd(rest, variance, share)
-                     : hn::Min(hn::MulAdd(rest * rest, doubt, share * share), all(1));
+      const Floats excess_power =
+          hn::NegMulAdd(expected, all(1 + kPowerMargin * root), at(squares, x));
+      const Floats excess_mean = hn::NegMulAdd(expected, all(kMeanMargin * block_variance_ratio),
+                                               at(means, x) * at(means, x));
+      const Floats prior_variance = hn::MulAdd(
+          hn::ZeroIfNegative(excess_power), all(kPowerWeight),
+          hn::MulAdd(hn::ZeroIfNegative(excess_mean), all(kMeanWeight / block_variance_ratio),
+                     stale ? all(0) : variance));
+      const Floats gain = hn::Max(
+          hn::Max(hn::Min(all(kGainBoost) * prior_variance / (prior_variance + all(kGainBoost)),
+                          all(1)),
+                  all(least_gain)),
+          luma_row != nullptr ? at(luma_row, x) * all(kShareOfLumaGain) : all(0));
+      const Floats old_weight = all(1) - gain;
+      out[0] = gain;
+      out[1] =
+          stale ? hn::MulAdd(old_weight, variance, gain)
+                : hn::Min(hn::MulAdd(old_weight * old_weight, prior_variance, gain * gain), all(1));
     };
   });
 }
@@ -78,7 +83,7 @@ HWY_EXPORT(find_kalman_gains);
 
 ImageRef kalman_gains(Builder& builder, ImageRef frame, const ChannelNoise& noise,
                       const ChannelHistory& past, const HistoryState& history, double window,
-                      ImageRef leader) {
+                      ImageRef luma_gains) {
   // In blocks. A wider blur spreads the noise of a moving edge, and a narrower one takes noise for
   // motion.
   constexpr double kBlurSigma = 0.9;
@@ -88,7 +93,7 @@ ImageRef kalman_gains(Builder& builder, ImageRef frame, const ChannelNoise& nois
   ImageRef gains = builder.image(past.variance->like());
   builder.add_kernel("Kalman gain", FBL_DISPATCH(find_kalman_gains), std::cref(history),
                      std::cref(*noise.estimate), window, reads(means), reads(squares),
-                     reads(leader), writes(gains), writes(past.variance));
+                     reads(luma_gains), writes(gains), writes(past.variance));
   return gains;
 }
 

@@ -9,7 +9,7 @@
 #define HWY_TARGET_INCLUDE "stages/temporal/motion_compensation.cpp"
 #include <hwy/foreach_target.h>
 
-#include "image/alignment-inl.h"
+#include "stages/temporal/warp-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
@@ -24,7 +24,7 @@ void copy_row(const Image& from, int y, std::byte* to) {
 class Bands {
  public:
   Bands(const MovingImage& moving, int most) : moving_(moving) {
-    const Interpolation down(moving.motion.down, 1);
+    const LagrangeFilter down(moving.motion.down, 1);
     above_ = std::max(-down.first, 0);
     below_ = std::max(down.first + down.count - 1, 0);
     count_ = std::min(1 + moving.spare.height / std::max(above_ + below_, 1), most);
@@ -47,7 +47,7 @@ class Bands {
   HWY_INLINE void move(int band, Arena& arena) const {
     constexpr int kKeptRows = 3;
     const Image& image = moving_.image;
-    const AlignedRows rows(image, moving_.motion, arena, moving_.step);
+    const WarpedRows rows(image, moving_.motion, arena, moving_.step);
     auto* kept = arena.take<std::byte>(kKeptRows * image.stride);
     if (band < 0 || band >= count_) return;
     const bool downwards = above_ < kKeptRows;
@@ -122,7 +122,7 @@ void move_in_place(std::span<const MovingImage> images, ThreadPool& thread_pool)
 }
 
 void compensate_motion(Builder& builder, const PictureRef& picture, const History& history,
-                       const Alignment& motion) {
+                       const GlobalMotion& motion) {
   // Each image is followed by its spare rows, as many as a fast pan needs for two threads.
   constexpr int kSpareRows = 104;
   std::vector<ImageRef> images;
@@ -139,8 +139,8 @@ void compensate_motion(Builder& builder, const PictureRef& picture, const Histor
       const auto view = [&](int k) { return view_of(images[4 * i + k]); };
       if (history.state->continuity == Continuity::kRestart)
         HWY_DYNAMIC_DISPATCH(fill_with_missing)(view(0));
-      const Alignment own = motion_of_channel(motion, picture, i);
-      if (history.state->continuity != Continuity::kContinue || own.idle()) continue;
+      const GlobalMotion own = motion_of_channel(motion, picture, i);
+      if (history.state->continuity != Continuity::kContinue || own.is_identity()) continue;
       moving.push_back({view(0), view(1), own, view(0).step});
       moving.push_back({view(2), view(3), {own.right / kNoiseBlock, own.down / kNoiseBlock}});
     }

@@ -64,9 +64,10 @@ void compare_patches(std::span<const Patches::Patch> patches, const BoundedImage
   }
 }
 
-Patches::Slopes sum_patch_slopes(std::span<const Patches::Patch> patches, const BoundedImage& other,
-                                 int right, int down, float unit, const Patches::Match* match,
-                                 float least_variance) {
+Patches::GradientSums sum_patch_gradients(std::span<const Patches::Patch> patches,
+                                          const BoundedImage& other, int right, int down,
+                                          float unit, const Patches::Match* match,
+                                          float least_variance) {
   Floats sums[5];
   for (Floats& sum : sums) sum = all(0);
   constexpr std::ptrdiff_t kPitch = CoveredPixels::kPitch;
@@ -108,9 +109,9 @@ namespace fbl {
 
 HWY_EXPORT(load_patches);
 HWY_EXPORT(compare_patches);
-HWY_EXPORT(sum_patch_slopes);
+HWY_EXPORT(sum_patch_gradients);
 
-void Patches::cut(const Image& image, const Image& weights, int margin_x, int margin_y) {
+void Patches::extract(const Image& image, const Image& weights, int margin_x, int margin_y) {
   constexpr int kMostColumns = 16;
   patches_.resize(kMost);
   const int width = image.width - 2 * margin_x;
@@ -131,10 +132,11 @@ void Patches::compare(const BoundedImage& other, int right, int down, float unit
   (std::span(patches_).first(count_), other, right, down, unit, matches.data());
 }
 
-Patches::Slopes Patches::slopes(const BoundedImage& other, int right, int down, float unit,
-                                const Matches& matches, float least_variance) const {
-  return HWY_DYNAMIC_DISPATCH(sum_patch_slopes)(std::span(patches_).first(count_), other, right,
-                                                down, unit, matches.data(), least_variance);
+Patches::GradientSums Patches::gradient_sums(const BoundedImage& other, int right, int down,
+                                             float unit, const Matches& matches,
+                                             float least_variance) const {
+  return HWY_DYNAMIC_DISPATCH(sum_patch_gradients)(std::span(patches_).first(count_), other, right,
+                                                   down, unit, matches.data(), least_variance);
 }
 
 }  // namespace fbl

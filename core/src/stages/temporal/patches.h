@@ -23,7 +23,7 @@ class Patches {
   using Matches = std::array<Match, kMost>;
 
   // They keep a margin from the picture's sides, and are none if that leaves no room.
-  void cut(const Image& image, const Image& weights, int margin_x, int margin_y);
+  void extract(const Image& image, const Image& weights, int margin_x, int margin_y);
 
   [[nodiscard]] int count() const { return count_; }
 
@@ -32,14 +32,15 @@ class Patches {
 
   // Means over the patches, each of which counts by 1 / (its variance + `least_variance`), of the
   // products that Lucas and Kanade fit a small shift to. The matches are those at the same shift.
-  struct Slopes {
+  struct GradientSums {
     std::array<float, 2> with_change;  // The other's slope across and down, times the change.
     std::array<float, 2>
         steps;      // Its steps between neighbours, times the picture's, whose noise is another.
     float product;  // Of the two slopes.
   };
-  [[nodiscard]] Slopes slopes(const BoundedImage& other, int right, int down, float unit,
-                              const Matches& matches, float least_variance) const;
+  [[nodiscard]] GradientSums gradient_sums(const BoundedImage& other, int right, int down,
+                                           float unit, const Matches& matches,
+                                           float least_variance) const;
 
   struct Patch {
     int x;

@@ -137,9 +137,9 @@ void update_mean(Strip& strip, const HistoryState& history, const BoundedImage& 
                  const ImageStrip& mean, const Image& copy) {
   const bool is_new = history.continuity != Continuity::kRepeat;
   const bool fixed_point = mean.type == SampleType::kU16;
-  const Zoom zoom{fixed_point ? 1 : 2, 1};
-  ResampledRows gain_rows(gains, zoom, strip.scratch);
-  ResampledRows sigma_rows(sigmas, zoom, strip.scratch);
+  const Scaling scaling{fixed_point ? 1 : 2, 1};
+  ResampledRows gain_rows(gains, scaling, strip.scratch);
+  ResampledRows sigma_rows(sigmas, scaling, strip.scratch);
   const FixedPointUpdate fixed(frame, mean, strip.scratch);
   auto* scratch = strip.scratch.take<float>(masked_row_pitch(frame.width));
   for (int y = mean.top; y < mean.bottom; ++y) {
@@ -184,16 +184,16 @@ ImageRef copy_of_mean(Builder& builder, ImageRef frame, ImageRef weights, ImageR
 
 PictureRef recursive_filter(Builder& builder, const PictureRef& frame, const PictureNoise& noise,
                             const History& history, double window, bool unrounded) {
-  constexpr Zoom kBlocksToPixels{2, 2};
-  ImageRef leader = nullptr;
+  constexpr Scaling kBlocksToPixels{2, 2};
+  ImageRef luma_gains = nullptr;
   return frame.with_images([&](int i) {
     const ChannelHistory& past = history.channels[i];
     if (i == 1 && frame.chroma.any())
-      leader = resample(builder, leader, {-frame.chroma.x.shift, -frame.chroma.y.shift},
-                        past.variance->like());
+      luma_gains = resample(builder, luma_gains, {-frame.chroma.x.shift, -frame.chroma.y.shift},
+                            past.variance->like());
     ImageRef gains =
-        kalman_gains(builder, frame.image(i), noise[i], past, *history.state, window, leader);
-    if (i == 0) leader = gains;
+        kalman_gains(builder, frame.image(i), noise[i], past, *history.state, window, luma_gains);
+    if (i == 0) luma_gains = gains;
     ImageRef copy = copy_of_mean(builder, frame.image(i), frame.weights, past.mean, unrounded);
     builder
         .add_kernel("recursive filter", FBL_DISPATCH(update_mean), std::cref(*history.state),

@@ -13,11 +13,12 @@ namespace {
 // Measures one picture after another, from a still camera.
 class Meter {
  public:
-  Noise next(const Picture& picture) {
+  NoiseModel next(const Picture& picture) {
     Stages stages(picture);
     const Picture means = stages.result(downsample(stages.builder(), stages.bytes(picture), 2, 2));
     const BoundedImage image{image_of(picture, SampleType::kU8, samples_), {.max_value = 255}};
-    const auto camera = std::exchange(follows_, true) ? std::optional(Alignment{}) : std::nullopt;
+    const auto camera =
+        std::exchange(follows_, true) ? std::optional(GlobalMotion{}) : std::nullopt;
     sampler_.input = {image, {}, image_of(means, SampleType::kF32, levels_), camera};
     sample_noise({&sampler_, 1}, stages.executor.thread_pool());
     return fit_noise_model(sampler_.input, sampler_.samples).noise;
@@ -48,7 +49,7 @@ TEST_P(NoiseTargets, FindsTheSigmaAtEachLevelAndTheGrain) {
     Meter meter;
     // The first is measured in space, and the second in time too.
     for (const unsigned seed : {1, 2}) {
-      const Noise noise = meter.next(with_camera_noise(ramp(), sigma, grain, seed));
+      const NoiseModel noise = meter.next(with_camera_noise(ramp(), sigma, grain, seed));
       for (const float level : {60.0F, 120.0F, 200.0F})
         EXPECT_NEAR(noise.at(level) / (sigma * camera_response(level)), 1, 0.2)
             << sigma << " at " << level;

@@ -10,7 +10,7 @@
 namespace fbl::test {
 namespace {
 
-Picture moved_in_place(const Picture& picture, SampleType type, const Alignment& motion,
+Picture moved_in_place(const Picture& picture, SampleType type, const GlobalMotion& motion,
                        int threads, int spare_rows = 104) {
   ThreadPool thread_pool;
   thread_pool.resize(threads);
@@ -43,7 +43,7 @@ TEST_P(MotionCompensation, InPlaceMatchesInterpolationIntoASecondImage) {
     const Picture picture = noise(21, height, height);
     for (const float down :
          {0.3F, 0.6F, -0.4F, -1.0F, 2.0F, 3.0F, -7.4F, 96.4F, 97.0F, -98.6F, -300.0F, 0.0F}) {
-      const Alignment motion{.right = down / 41, .down = down, .gain = 1.1F};
+      const GlobalMotion motion{.right = down / 41, .down = down, .gain = 1.1F};
       const Picture result = moved_in_place(picture, SampleType::kF32, motion, threads, spare_rows);
       for (int i = 0; i < 21 * height; ++i) {
         const int row = i / 21;
@@ -65,7 +65,7 @@ TEST_P(MotionCompensation, MovesIntegersAsItDoesFloats) {
   Picture picture = noise(37, 30, 2, 9000);
   for (int i = 0; i < 37 * 30; ++i)
     picture.samples[i] = i % 5 == 0 ? 65535 : picture.samples[i] + 1;
-  const Alignment motion{.right = 2.4F, .down = -1.7F};
+  const GlobalMotion motion{.right = 2.4F, .down = -1.7F};
   picture.samples[500] = 0;
   const Picture integers = moved_in_place(picture, SampleType::kU16, motion, 2);
   picture.samples[500] = NAN;

@@ -1,9 +1,9 @@
 // A padded row of floats at another width, which each function returns.
-#if defined(FBL_IMAGE_ZOOM_ROWS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef FBL_IMAGE_ZOOM_ROWS_INL_H
-#undef FBL_IMAGE_ZOOM_ROWS_INL_H
+#if defined(FBL_IMAGE_SCALE_ROWS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_IMAGE_SCALE_ROWS_INL_H
+#undef FBL_IMAGE_SCALE_ROWS_INL_H
 #else
-#define FBL_IMAGE_ZOOM_ROWS_INL_H
+#define FBL_IMAGE_SCALE_ROWS_INL_H
 #endif
 
 #include "image/float_rows-inl.h"

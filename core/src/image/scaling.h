@@ -5,7 +5,7 @@
 namespace fbl {
 
 // How a result lies on the image that it is made from.
-struct Zoom {
+struct Scaling {
   // How often each axis is doubled, which interpolates, or halved if negative, which takes means.
   int x = 0;
   int y = 0;

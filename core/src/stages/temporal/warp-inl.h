@@ -1,9 +1,9 @@
 // The rows of an image that is moved by a fraction of a pixel.
-#if defined(FBL_IMAGE_ALIGNMENT_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef FBL_IMAGE_ALIGNMENT_INL_H
-#undef FBL_IMAGE_ALIGNMENT_INL_H
+#if defined(FBL_STAGES_TEMPORAL_WARP_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef FBL_STAGES_TEMPORAL_WARP_INL_H
+#undef FBL_STAGES_TEMPORAL_WARP_INL_H
 #else
-#define FBL_IMAGE_ALIGNMENT_INL_H
+#define FBL_STAGES_TEMPORAL_WARP_INL_H
 #endif
 
 #include <algorithm>
@@ -11,20 +11,20 @@
 #include <cmath>
 #include <numeric>
 
-#include "image/alignment.h"
 #include "image/float_rows-inl.h"
 #include "image/missing-inl.h"
+#include "stages/temporal/motion_model.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
 // Lagrange's interpolation on six samples. The history goes through it again and again, so it must
 // keep fine detail and amplify none.
-struct Interpolation {
+struct LagrangeFilter {
   static constexpr int kTaps = 6;
   static constexpr int kBefore = 2;
 
-  Interpolation(float shift, float gain) : nearest(-static_cast<int>(std::lround(shift))) {
+  LagrangeFilter(float shift, float gain) : nearest(-static_cast<int>(std::lround(shift))) {
     const float fraction = -shift - std::floor(-shift);
     count = fraction == 0 ? 1 : kTaps;
     first = static_cast<int>(std::floor(-shift)) - (count == 1 ? 0 : kBefore);
@@ -65,15 +65,15 @@ struct Interpolation {
   std::array<float, kTaps> weights{};
 };
 
-class AlignedRows {
+class WarpedRows {
  public:
   // `step` is what 1 stands for in a fixed-point image.
-  AlignedRows(const Image& image, const Alignment& alignment, Arena& arena, float step = 1)
+  WarpedRows(const Image& image, const GlobalMotion& alignment, Arena& arena, float step = 1)
       : across(alignment.right, alignment.gain),
         down(alignment.down, 1),
         image_(image),
         offset_(alignment.black * (1 - alignment.gain) / step),
-        margin_(round_up(std::abs(across.nearest) + Interpolation::kTaps, kLanes)),
+        margin_(round_up(std::abs(across.nearest) + LagrangeFilter::kTaps, kLanes)),
         scratch_(arena.take<float>(image.width + 2 * (margin_ + kLanes))) {}
 
   // source(j) gives the image's row j, for any j. What comes into view is a gap.
@@ -96,8 +96,8 @@ class AlignedRows {
     std::fill_n(across.nearest < 0 ? row : row + width - unseen, unseen, kMissing<T>);
   }
 
-  const Interpolation across;
-  const Interpolation down;
+  const LagrangeFilter across;
+  const LagrangeFilter down;
 
  private:
   Image image_;

@@ -70,8 +70,8 @@ void CartoonJob::build(Builder& builder) const {
   // Blurred chroma flickers less, but from a smaller canvas it would bleed past the lines.
   Layers layers{input, canvas.picture, plan.shrinks() || plan.filter.neutral() ? flat : blurred};
   layers.flat[0] = plan.paper ? blurred[0] : flat[0];
-  if (plan.bands > 0 && !plan.paper)
-    layers.flat[0].image = smooth_along(builder, flow, plan.band_steps,
+  if (plan.quantisation_levels > 0 && !plan.paper)
+    layers.flat[0].image = smooth_along(builder, flow, plan.shading_steps,
                                         resample(builder, flat.image(0), {}, plan.canvas()));
   if (plan.line_strength > 0) {
     ImageRef evidence = find_lines(builder, plan, canvas.tone, blurred, flow);

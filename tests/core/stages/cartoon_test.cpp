@@ -40,7 +40,7 @@ class CartoonStages : public OnEveryTarget {
 
   [[nodiscard]] double level(double sample) const {
     const double t = (sample / 255 - tone.low) * tone.gain;
-    return top * (t < 0 || t > 1 ? t : t * (1 + tone.bend) / (1 + tone.bend * t));
+    return top * (t < 0 || t > 1 ? t : t * (1 + tone.shadow_lift) / (1 + tone.shadow_lift * t));
   }
 
   Channels yuv = yuv_of(cropped(color_photograph("astronaut.ppm"), {60, 70, 143, 131}), 0, 0);
@@ -48,8 +48,12 @@ class CartoonStages : public OnEveryTarget {
   Channels smooth{blurred(yuv[0], 1), blurred(yuv[1], 1), blurred(yuv[2], 1)};
   CartoonPlan plan{{}, PackedFrame(yuv).frame};
   double top = 255 * std::lerp(0.74, 1, 0.6);
-  Tone tone{
-      .low = 0.1F, .gain = 1.3F, .bend = 0.5F, .noise = 2, .darkness = 0.6F, .brightness = 1.1F};
+  Tone tone{.low = 0.1F,
+            .gain = 1.3F,
+            .shadow_lift = 0.5F,
+            .noise = 2,
+            .darkness = 0.6F,
+            .brightness = 1.1F};
 };
 
 // Along the direction whose doubled angle has that cosine and sine.
@@ -158,10 +162,10 @@ TEST_P(CartoonStages, Lines) {
         line * line * curvature[0] +
         std::max(0.0, 1.1 * top / 255 * colour * ridge * 60 / (60 + vivid) - 1.2 * line * slope[0]);
     const double widened =
-        std::pow(1 + tone.bend * (1 - smooth[0].at(x, y) / top), 2) / (1 + tone.bend);
+        std::pow(1 + tone.shadow_lift * (1 - smooth[0].at(x, y) / top), 2) / (1 + tone.shadow_lift);
     const double threshold =
         top / 255 * std::hypot(plan.threshold, 0.28 * (tone.noise - 1) * widened) +
-        plan.crowding * std::pow(parts[2].at(x, y), 2);
+        plan.texture_masking * std::pow(parts[2].at(x, y), 2);
     return (response - threshold) /
            (std::abs(response - threshold) + threshold +
             (response > threshold ? 11.0 : 1.0) * plan.threshold * top / 255 +
@@ -209,22 +213,23 @@ TEST_P(CartoonStages, Paint) {
   const auto darkness = [&](int x, int y) {
     return ramp(ink.at(x, y), 120, 140) * std::lerp(0.4, 0.85, ramp(ink.at(x, y), 132, 178));
   };
-  const auto restored = [](double own, double canvas, double flat, double grain) {
+  const auto restored = [](double own, double canvas, double flat, double detail_threshold) {
     const double inside = std::clamp(own, 0.0, 255.0);
     const double fine =
-        canvas - flat + (inside - canvas) / (1 + 0.7 * std::pow(grain / (inside - canvas), 2));
-    return own - inside + fine / (1 + (fine > 0 ? 1 : 2.7) * std::pow(grain / fine, 4));
+        canvas - flat +
+        (inside - canvas) / (1 + 0.7 * std::pow(detail_threshold / (inside - canvas), 2));
+    return own - inside + fine / (1 + (fine > 0 ? 1 : 2.7) * std::pow(detail_threshold / fine, 4));
   };
   const auto stepped = [&](double band) {
     const double off = band - std::round(band);
     return band - off +
-           off * (1 + plan.band_steepness) / (1 + 2 * plan.band_steepness * std::abs(off));
+           off * (1 + plan.step_steepness) / (1 + 2 * plan.step_steepness * std::abs(off));
   };
   const Picture luma = mapped(ink, [&](int x, int y) {
     const double detail = restored(level(yuv[0].at(x, y)), yuv[1].at(x, y), smooth[0].at(x, y),
-                                   plan.grain * top / 255);
+                                   plan.detail_threshold * top / 255);
     const double t = (smooth[0].at(x, y) + detail) / top;
-    const double unbent = t < 0 || t > 1 ? t : t / (1 + tone.bend * (1 - t));
+    const double unbent = t < 0 || t > 1 ? t : t / (1 + tone.shadow_lift * (1 - t));
     const double band = (tone.low + unbent / tone.gain) * tone.brightness * 8;
     const double split = std::lerp(stepped(band), stepped(2 * band) / 2, band < 4 ? 0.6 : 0);
     const double kept = std::lerp(band, split, ramp(std::min(band, std::abs(band - 8)), 0, 0.5));
@@ -233,7 +238,7 @@ TEST_P(CartoonStages, Paint) {
   const Picture chroma = mapped(ink, [&](int x, int y) {
     const double colour = smooth[2].at(x, y) - 128 +
                           restored(128 + 1.3 * (yuv[2].at(x, y) - 128), yuv[1].at(x, y),
-                                   smooth[2].at(x, y), plan.grain / 4);
+                                   smooth[2].at(x, y), plan.detail_threshold / 4);
     return 128 + colour / 1.3 * 1.2 * tone.brightness * (1 - 0.8 * darkness(x, y));
   });
   const Layers layers{picture(yuv, SampleType::kU8),

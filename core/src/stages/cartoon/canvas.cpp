@@ -40,13 +40,13 @@ void premultiply(Strip& /*strip*/, const Image& image, const Image& alpha,
 // grey.
 void unpremultiply(Strip& /*strip*/, const std::array<ImageStrip, 4>& sums, float grey,
                    const ImageStrip& output) {
-  constexpr float kOfBlurred = 0.01F;  // Weights too small to tint what is visible.
-  constexpr float kOfGrey = 0.001F;
+  constexpr float kBlurredWeight = 0.01F;  // Weights too small to tint what is visible.
+  constexpr float kGreyWeight = 0.001F;
   fill_rows(std::array{output}, [&](int y) HWY_ATTR {
     return [&sums, y, grey](int x, Floats* out) HWY_ATTR {
       const auto sum = [&](int i) HWY_ATTR { return at(sums[i].row<float>(y), x); };
-      const Floats around = (sum(2) + all(kOfGrey * grey)) / (sum(3) + all(kOfGrey));
-      out[0] = (sum(0) + around * all(kOfBlurred)) / (sum(1) + all(kOfBlurred));
+      const Floats around = (sum(2) + all(kGreyWeight * grey)) / (sum(3) + all(kGreyWeight));
+      out[0] = (sum(0) + around * all(kBlurredWeight)) / (sum(1) + all(kBlurredWeight));
     };
   });
 }

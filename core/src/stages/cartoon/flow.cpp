@@ -20,7 +20,7 @@ constexpr hn::Rebind<std::uint8_t, FloatTag> kBytes;
 // At half the planes' size: the structure tensor's two directed parts, and the roughness.
 void find_tensor(Strip& /*strip*/, const Image& canvas, const ChannelStrips& planes,
                  const ChannelStrips& tensor) {
-  constexpr float kOfChroma = 1.5F;  // Its edges are that much fainter than they look.
+  constexpr float kChromaWeight = 1.5F;  // Its edges are that much fainter than they look.
   fill_rows(tensor, [&](int y) HWY_ATTR {
     return [&canvas, &planes, y](int x, Floats* out) HWY_ATTR {
       Floats xx = all(0);
@@ -33,7 +33,7 @@ void find_tensor(Strip& /*strip*/, const Image& canvas, const ChannelStrips& pla
                              corners[3]);
         const Floats falling = corners[3] - corners[0];
         const Floats rising = corners[1] - corners[2];
-        const Floats scale = all((c == 0 ? 1 : kOfChroma) / 2);
+        const Floats scale = all((c == 0 ? 1 : kChromaWeight) / 2);
         const Floats dx = (falling + rising) * scale;
         const Floats dy = (falling - rising) * scale;
         xx = hn::MulAdd(dx, dx, xx);
@@ -58,12 +58,12 @@ void find_tensor(Strip& /*strip*/, const Image& canvas, const ChannelStrips& pla
 
 void normalise_flow(Strip& /*strip*/, const Image& cosine, const Image& sine,
                     const std::array<ImageStrip, 2>& outputs) {
-  constexpr float kAimless = 0.01F;  // The square of a tensor that rounding alone gives.
+  constexpr float kIsotropicEnergy = 0.01F;  // The square of a tensor that rounding alone gives.
   fill_rows(outputs, [&](int y) HWY_ATTR {
     return [a = cosine.row<float>(y), b = sine.row<float>(y)](int x, Floats* out) HWY_ATTR {
       const Floats scale =
-          all(1) /
-          hn::Sqrt(hn::MulAdd(at(a, x), at(a, x), hn::MulAdd(at(b, x), at(b, x), all(kAimless))));
+          all(1) / hn::Sqrt(hn::MulAdd(at(a, x), at(a, x),
+                                       hn::MulAdd(at(b, x), at(b, x), all(kIsotropicEnergy))));
       out[0] = at(a, x) * scale;
       out[1] = at(b, x) * scale;
     };
@@ -85,10 +85,10 @@ HWY_INLINE void diffuse_rows(const Image& cosine, const Image& sine, float time,
       const Floats diagonal =
           hn::IfThenElse(at(sines, x) > all(0), at(above, x - 1) + at(below, x + 1),
                          at(above, x + 1) + at(below, x - 1));
-      const Floats round = hn::NegMulAdd(own, all(4), across + down);
-      const Floats slanted = hn::NegMulAdd(own, all(2), diagonal) - round;
+      const Floats laplacian = hn::NegMulAdd(own, all(4), across + down);
+      const Floats slanted = hn::NegMulAdd(own, all(2), diagonal) - laplacian;
       out[0] = hn::MulAdd(hn::MulAdd(hn::Abs(at(sines, x)), slanted,
-                                     hn::MulAdd(at(cosines, x), across - down, round)),
+                                     hn::MulAdd(at(cosines, x), across - down, laplacian)),
                           all(time / 2), own);
     };
   });

@@ -27,11 +27,12 @@ class Stencil {
     const Floats dy = at(below_, x) - at(above_, x);
     const Floats across = at(row_, x + 1) + at(row_, x - 1);
     const Floats down = at(below_, x) + at(above_, x);
-    const Floats twist =
+    const Floats mixed_difference =
         (at(below_, x + 1) + at(above_, x - 1)) - (at(below_, x - 1) + at(above_, x + 1));
-    const Floats round = hn::NegMulAdd(at(row_, x), all(4), across + down);
+    const Floats laplacian = hn::NegMulAdd(at(row_, x), all(4), across + down);
     return {hn::MulAdd(dx, dx, dy * dy) * all(0.25F),
-            hn::NegMulAdd(sine, twist * all(0.5F), hn::MulAdd(cosine, down - across, round)) *
+            hn::NegMulAdd(sine, mixed_difference * all(0.5F),
+                          hn::MulAdd(cosine, down - across, laplacian)) *
                 all(0.5F)};
   }
 
@@ -46,30 +47,31 @@ class Stencil {
 }  // namespace
 
 // `flow` is the parts of a Flow, in their order.
-void weigh_lines(Strip& /*strip*/, const CartoonPlan& plan, const Tone& tone,
-                 const ChannelStrips& planes, const std::array<ImageStrip, 3>& flow,
-                 const ImageStrip& evidence) {
-  constexpr float kOfNoise = 0.28F;  // What the flattening and the blur leave of it, with a margin.
+void detect_lines(Strip& /*strip*/, const CartoonPlan& plan, const Tone& tone,
+                  const ChannelStrips& planes, const std::array<ImageStrip, 3>& flow,
+                  const ImageStrip& evidence) {
+  constexpr float kResidualNoise =
+      0.28F;  // What the flattening and the blur leave of it, with a margin.
   constexpr float kTexture =
       1;  // So much is read as noise in a clean picture, and varies as it pans.
-  constexpr float kOfSlope = 0.6F;  // More makes strong lines as faint as weak ones.
+  constexpr float kSlopeWeight = 0.6F;  // More makes strong lines as faint as weak ones.
   constexpr float kImportant = 11;  // A line needs so many thresholds to be bold on a plain ground.
   constexpr float kImportantOnPaper = 3;
-  constexpr float kOfFlanks = 1.3F;  // This makes a line of colour as wide as one of luma.
-  constexpr float kOfColour = 1.1F;
-  constexpr float kVivid = 60;     // In a colour this strong, shading is half as visible.
-  constexpr float kOfLuma = 1.2F;  // An edge in luma has its line already.
+  constexpr float kFlankWeight = 1.3F;  // This makes a line of colour as wide as one of luma.
+  constexpr float kColourWeight = 1.1F;
+  constexpr float kVivid = 60;             // In a colour this strong, shading is half as visible.
+  constexpr float kLumaEdgeWeight = 1.2F;  // An edge in luma has its line already.
   const float sigma = plan.luma_blur_sigma;
   const float chroma_blur_sigma = plan.chroma_blur_sigma;
 
   const float least = plan.threshold * tone.contrast();
   const float bold = (plan.paper ? kImportantOnPaper : kImportant) * least;
-  const float bend = tone.bend;
+  const float shadow_lift = tone.shadow_lift;
   const float noise =
-      kOfNoise * std::max(tone.noise - kTexture, 0.0F) * tone.contrast() / (1 + bend);
+      kResidualNoise * std::max(tone.noise - kTexture, 0.0F) * tone.contrast() / (1 + shadow_lift);
   const float top = 255 * tone.contrast();
-  const float crowding = plan.crowding;
-  const float colour_gain = kOfColour * tone.contrast() * tone.gain / tone.chroma_gain();
+  const float texture_masking = plan.texture_masking;
+  const float colour_gain = kColourWeight * tone.contrast() * tone.gain / tone.chroma_gain();
   const bool coloured = planes[1].data != nullptr;
   fill_rows(std::array{evidence}, [&](int y) HWY_ATTR {
     return [=, luma = Stencil(planes[0], y), u = Stencil(planes[coloured ? 1 : 0], y),
@@ -85,22 +87,23 @@ void weigh_lines(Strip& /*strip*/, const CartoonPlan& plan, const Tone& tone,
         const Floats flanks = hn::MulAdd(du.curvature, du.curvature, dv.curvature * dv.curvature);
         const Floats ridge =
             hn::Sqrt(du.slope_squared + dv.slope_squared) -
-            hn::Sqrt(flanks) * all(kOfFlanks * chroma_blur_sigma * chroma_blur_sigma / sigma);
+            hn::Sqrt(flanks) * all(kFlankWeight * chroma_blur_sigma * chroma_blur_sigma / sigma);
         const Floats unexplained = hn::NegMulAdd(
-            hn::Sqrt(dl.slope_squared), all(kOfLuma * sigma / chroma_blur_sigma),
+            hn::Sqrt(dl.slope_squared), all(kLumaEdgeWeight * sigma / chroma_blur_sigma),
             ridge * all(colour_gain * kVivid) / (u.from_grey(x) + v.from_grey(x) + all(kVivid)));
         response = hn::MulAdd(hn::ZeroIfNegative(unexplained), all(chroma_blur_sigma), response);
       }
       // The canvas's curve has widened the noise by its slope.
-      const Floats root = hn::NegMulAdd(at(levels, x), all(bend / top), all(1 + bend));
-      const Floats chance = root * root * all(noise);
-      const Floats visible = hn::Sqrt(hn::MulAdd(chance, chance, all(least * least)));
+      const Floats root =
+          hn::NegMulAdd(at(levels, x), all(shadow_lift / top), all(1 + shadow_lift));
+      const Floats local_noise = root * root * all(noise);
+      const Floats visible = hn::Sqrt(hn::MulAdd(local_noise, local_noise, all(least * least)));
       const Floats threshold =
-          hn::MulAdd(at(roughness, x) * at(roughness, x), all(crowding), visible);
+          hn::MulAdd(at(roughness, x) * at(roughness, x), all(texture_masking), visible);
       const Floats excess = response - threshold;
       // Over the slope, the curvature is the distance from the edge, which is then not rounded to
       // pixels.
-      out[0] = excess / hn::MulAdd(hn::Sqrt(dl.slope_squared), all(kOfSlope * sigma),
+      out[0] = excess / hn::MulAdd(hn::Sqrt(dl.slope_squared), all(kSlopeWeight * sigma),
                                    hn::Abs(excess) + threshold +
                                        hn::IfThenElse(excess > all(0), all(bold), all(least)));
     };
@@ -113,12 +116,12 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fbl {
 
-HWY_EXPORT(weigh_lines);
+HWY_EXPORT(detect_lines);
 
 ImageRef find_lines(Builder& builder, const CartoonPlan& plan, const Tone& tone,
                     const PictureRef& blurred, const Flow& flow) {
   ImageRef evidence = builder.image(plan.canvas());
-  builder.add_kernel("line detection", FBL_DISPATCH(weigh_lines), std::cref(plan), std::cref(tone),
+  builder.add_kernel("line detection", FBL_DISPATCH(detect_lines), std::cref(plan), std::cref(tone),
                      reads(blurred, 1),
                      std::array{reads(flow.cosine), reads(flow.sine), reads(flow.roughness)},
                      writes(evidence));

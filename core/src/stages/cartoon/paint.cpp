@@ -26,7 +26,7 @@ constexpr Pen kOnPaint{.faint = 0.4F, .bold = 0.85F};
 constexpr Pen kOnPaper{.faint = 0.8F, .bold = 1};
 
 // One channel of the layers, and its output.
-struct Coat {
+struct ChannelLayers {
   const BoundedImage& frame;
   const Image& canvas;
   const Image& flat;
@@ -36,30 +36,33 @@ struct Coat {
 };
 
 // A row of a coat, at the frame's size.
-struct CoatRow {
+struct LayerRow {
   const float* canvas;
   const float* flat;
   const float* ink;
-  float grain;
+  float detail_threshold;
   Pen pen;
 
   // What the frame has beyond the flat picture and is too strong to be grain, such as text and
   // glints. What lay beyond the canvas's ends comes back whole.
   [[nodiscard]] HWY_INLINE Floats detail(Floats level, int x) const {
-    constexpr float kDarkGrain = 2.7F;    // In fourth powers. Dark marks are mostly blemishes.
-    constexpr float kFinestGrain = 0.7F;  // In squares.
+    constexpr float kDarkThresholdFactor =
+        2.7F;  // In fourth powers. Dark marks are mostly blemishes.
+    constexpr float kFineThresholdFactor = 0.7F;  // In squares.
     constexpr float kTiny = 1e-6F;
     const Floats inside = hn::Clamp(level, all(0), all(255));
     // The canvas is steadier than the frame, whose noise must not ride on what comes back.
     const Floats finest = inside - at(canvas, x);
     const Floats square = finest * finest;
-    const Floats fine =
-        hn::MulAdd(finest, square / (square + all(kFinestGrain * grain * grain + kTiny)),
-                   at(canvas, x) - at(flat, x));
+    const Floats fine = hn::MulAdd(
+        finest,
+        square / (square + all(kFineThresholdFactor * detail_threshold * detail_threshold + kTiny)),
+        at(canvas, x) - at(flat, x));
     const Floats power = (fine * fine) * (fine * fine);
-    const float least = grain * grain * grain * grain + kTiny;
-    const Floats share =
-        power / (power + hn::IfThenElse(fine > all(0), all(least), all(kDarkGrain * least)));
+    const float least =
+        detail_threshold * detail_threshold * detail_threshold * detail_threshold + kTiny;
+    const Floats share = power / (power + hn::IfThenElse(fine > all(0), all(least),
+                                                         all(kDarkThresholdFactor * least)));
     return hn::MulAdd(fine, share, level - inside);
   }
 
@@ -80,32 +83,34 @@ struct CoatRow {
 // detail, x), and stores paint(row, detail, tint, x). One loop for it all would wait on its
 // divisions.
 template <typename Curve, typename Tint, typename Paint>
-void paint_rows(const CartoonPlan& plan, const Coat& coat, Scaling scaling, float grain,
-                const Curve& shared_curve, const Tint& shared_tint, const Paint& shared_paint) {
-  const bool inked = coat.ink.data != nullptr;
-  const int width = coat.output.width;
+void paint_rows(const CartoonPlan& plan, const ChannelLayers& channel, Scaling scaling,
+                float detail_threshold, const Curve& shared_curve, const Tint& shared_tint,
+                const Paint& shared_paint) {
+  const bool inked = channel.ink.data != nullptr;
+  const int width = channel.output.width;
   const Pen full = plan.paper ? kOnPaper : kOnPaint;
   const Pen pen{full.faint * plan.line_strength, full.bold * plan.line_strength};
-  std::array rows{ResampledRows(coat.canvas, scaling, coat.scratch),
-                  ResampledRows(coat.flat, scaling, coat.scratch),
-                  ResampledRows(coat.ink, scaling, coat.scratch)};
-  auto* levels = coat.scratch.take<float>(width);
-  auto* details = coat.scratch.take<float>(width);
-  auto* tints = coat.scratch.take<float>(width);
-  for (int y = coat.output.top; y < coat.output.bottom; ++y) {
-    const CoatRow row{rows[0].row(y), rows[1].row(y), inked ? rows[2].row(y) : nullptr, grain, pen};
+  std::array rows{ResampledRows(channel.canvas, scaling, channel.scratch),
+                  ResampledRows(channel.flat, scaling, channel.scratch),
+                  ResampledRows(channel.ink, scaling, channel.scratch)};
+  auto* levels = channel.scratch.take<float>(width);
+  auto* details = channel.scratch.take<float>(width);
+  auto* tints = channel.scratch.take<float>(width);
+  for (int y = channel.output.top; y < channel.output.bottom; ++y) {
+    const LayerRow row{rows[0].row(y), rows[1].row(y), inked ? rows[2].row(y) : nullptr,
+                       detail_threshold, pen};
     const int whole = round_up(width, kLanes);
     // No store can change these copies, so their constants are worked out once.
     const Curve curve = shared_curve;
     const Tint tint = shared_tint;
     const Paint paint = shared_paint;
-    load_row(coat.frame, 0, y, width, levels);
+    load_row(channel.frame, 0, y, width, levels);
     store_row(levels, whole, [&](int x) HWY_ATTR { return curve.level(at(levels, x)); });
     store_row(details, whole, [&](int x) HWY_ATTR { return row.detail(at(levels, x), x); });
     store_row(tints, whole,
               [&](int x) HWY_ATTR { return tint(row, at(levels, x), at(details, x), x); });
-    for_sample_type(coat.output.type, [&]<typename T>(T) HWY_ATTR {
-      store_row(coat.output.row<T>(y), width,
+    for_sample_type(channel.output.type, [&]<typename T>(T) HWY_ATTR {
+      store_row(channel.output.row<T>(y), width,
                 [=](int x) HWY_ATTR { return paint(row, at(details, x), at(tints, x), x); });
     });
   }
@@ -122,7 +127,7 @@ float exposure(const CartoonPlan& plan, const Tone& tone) {
   return std::lerp(1.0F, tone.brightness, plan.brighten);
 }
 
-void draw_on_paper(const CartoonPlan& plan, const Tone& tone, const Coat& coat) {
+void draw_on_paper(const CartoonPlan& plan, const Tone& tone, const ChannelLayers& channel) {
   // Strokes that are too close for lines are drawn as they are, if they are so many levels darker
   // than their surroundings. Text is, and freckles are not.
   constexpr float kStroke = 45;
@@ -131,46 +136,48 @@ void draw_on_paper(const CartoonPlan& plan, const Tone& tone, const Coat& coat) 
   const float from = (kStroke + kSigmas * tone.noise) * tone.contrast();
   const float to = from + (kFullStroke - kStroke) * tone.contrast();
   paint_rows(
-      plan, coat, plan.from_canvas(0), plan.grain * tone.contrast(), LumaCurve(plan, tone),
-      [=, strength = plan.line_strength](const CoatRow& row, Floats level, Floats, int x)
+      plan, channel, plan.from_canvas(0), plan.detail_threshold * tone.contrast(),
+      LumaCurve(plan, tone),
+      [=, strength = plan.line_strength](const LayerRow& row, Floats level, Floats, int x)
           HWY_ATTR { return ramp(at(row.flat, x) - level, from, to) * all(strength); },
-      [white = plan.white, black = plan.black](const CoatRow& row, Floats detail, Floats strokes,
+      [white = plan.white, black = plan.black](const LayerRow& row, Floats detail, Floats strokes,
                                                int x) HWY_ATTR {
         const Floats darkness = hn::Max(strokes, row.darkness(x) * inkable(detail));
         return hn::NegMulAdd(darkness, all(white - black), all(white));
       });
 }
 
-void paint_luma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& coat) {
-  if (plan.paper) return draw_on_paper(plan, tone, coat);
+void paint_luma_rows(const CartoonPlan& plan, const Tone& tone, const ChannelLayers& channel) {
+  if (plan.paper) return draw_on_paper(plan, tone, channel);
   const LumaCurve curve(plan, tone);
   const float black = plan.black;
   paint_rows(
-      plan, coat, plan.from_canvas(0), plan.grain * tone.contrast(), curve,
-      [=](const CoatRow& row, Floats, Floats detail, int x)
+      plan, channel, plan.from_canvas(0), plan.detail_threshold * tone.contrast(), curve,
+      [=](const LayerRow& row, Floats, Floats detail, int x)
           HWY_ATTR { return curve.sample(at(row.flat, x) + detail) - all(black); },
-      [=, steps = Steps(plan, tone), banded = plan.bands > 0, gain = exposure(plan, tone),
-       most = plan.peak - black](const CoatRow& row, Floats detail, Floats light, int x) HWY_ATTR {
-        if (banded) light = steps(light);
+      [=, quantise = SoftQuantiser(plan, tone), is_quantised = plan.quantisation_levels > 0,
+       gain = exposure(plan, tone),
+       most = plan.peak - black](const LayerRow& row, Floats detail, Floats light, int x) HWY_ATTR {
+        if (is_quantised) light = quantise(light);
         return hn::MulAdd(hn::Clamp(light * all(gain), all(0), all(most)),
                           hn::NegMulAdd(row.darkness(x), inkable(detail), all(1)), all(black));
       });
 }
 
-void paint_chroma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& coat) {
-  constexpr float kOfGrain = 0.25F;  // As the colour's range sigma is to the luma's.
-  constexpr float kOfInk = 0.8F;     // Under 1, a shade is richer than its paint.
-  const ChromaCurve curve(coat.frame, tone);
+void paint_chroma_rows(const CartoonPlan& plan, const Tone& tone, const ChannelLayers& channel) {
+  constexpr float kChromaThresholdShare = 0.25F;  // As the colour's range sigma is to the luma's.
+  constexpr float kChromaInkShare = 0.8F;         // Under 1, a shade is richer than its paint.
+  const ChromaCurve curve(channel.frame, tone);
   const float low = curve.grey - curve.grey * plan.chroma_margin;
   const float high = std::min(curve.grey + curve.grey * plan.chroma_margin,
-                              static_cast<float>(coat.frame.max_value));
+                              static_cast<float>(channel.frame.max_value));
   const float gain = plan.saturation * exposure(plan, tone) / curve.gain;
   paint_rows(
-      plan, coat, plan.from_canvas(1), kOfGrain * plan.grain, curve,
-      [](const CoatRow& row, Floats, Floats detail, int x)
+      plan, channel, plan.from_canvas(1), kChromaThresholdShare * plan.detail_threshold, curve,
+      [](const LayerRow& row, Floats, Floats detail, int x)
           HWY_ATTR { return at(row.flat, x) + detail - all(128); },
-      [=](const CoatRow& row, Floats, Floats colour, int x) HWY_ATTR {
-        const Floats kept = hn::NegMulAdd(row.darkness(x), all(kOfInk * gain), all(gain));
+      [=](const LayerRow& row, Floats, Floats colour, int x) HWY_ATTR {
+        const Floats kept = hn::NegMulAdd(row.darkness(x), all(kChromaInkShare * gain), all(gain));
         return hn::Clamp(hn::MulAdd(colour, kept, all(curve.grey)), all(low), all(high));
       });
 }
@@ -180,8 +187,8 @@ void paint_chroma_rows(const CartoonPlan& plan, const Tone& tone, const Coat& co
 void paint_strip(Strip& strip, const CartoonPlan& plan, const Tone& tone, bool is_chroma,
                  const BoundedImage& frame, const std::array<ImageStrip, 3>& layers,
                  const ImageStrip& output) {
-  const Coat coat{frame, layers[0], layers[1], layers[2], output, strip.scratch};
-  (is_chroma ? paint_chroma_rows : paint_luma_rows)(plan, tone, coat);
+  const ChannelLayers channel{frame, layers[0], layers[1], layers[2], output, strip.scratch};
+  (is_chroma ? paint_chroma_rows : paint_luma_rows)(plan, tone, channel);
 }
 
 }  // namespace fbl::HWY_NAMESPACE

@@ -26,17 +26,17 @@ constexpr double kLargestUnit = 1.01;
 // What follows was set by eye, on portraits and scenes.
 
 // A number that runs from one value to another as its option goes from 0 to 1.
-struct Span {
+struct Interval {
   double from;
   double to;
   [[nodiscard]] constexpr double at(double share) const { return from + share * (to - from); }
 };
 
-constexpr Span kSigmaSpatial{.from = 0, .to = 8};  // In units. Wider melts a nose.
-constexpr Span kSigmaRange{.from = 5, .to = 26};   // More merges teeth with lips,
-constexpr Span kSigmaColour{.from = 3, .to = 7};   // and this tints them.
-constexpr Span kGrain{.from = 0, .to = 66};        // Less lets a camera's noise flicker.
-constexpr double kGrainInTime = 22;                // Or the frame's noise would come back.
+constexpr Interval kSigmaSpatial{.from = 0, .to = 8};      // In units. Wider melts a nose.
+constexpr Interval kSigmaRange{.from = 5, .to = 26};       // More merges teeth with lips,
+constexpr Interval kSigmaColour{.from = 3, .to = 7};       // and this tints them.
+constexpr Interval kDetailThreshold{.from = 0, .to = 66};  // Less lets a camera's noise flicker.
+constexpr double kDetailThresholdInTime = 22;              // Or the frame's noise would come back.
 
 // A sketch has no shading to carry its forms, so more of them get ink.
 constexpr double kSketchSmoothing = 0.7;
@@ -45,11 +45,11 @@ constexpr double kSketchDetail = 0.06;
 constexpr double kLineSigma = 1.2;       // In units.
 constexpr double kLeastLineUnit = 0.84;  // Narrower lines crawl as the picture pans.
 constexpr double kLeastLineSigma = 0.45;
-constexpr Span kThresholdOctaves{.from = 0.2, .to = -2.5};
-constexpr Span kCrowdingOctaves{.from = -1.25, .to = -3.25};
+constexpr Interval kThresholdLog2{.from = 0.2, .to = -2.5};
+constexpr Interval kMaskingLog2{.from = -1.25, .to = -3.25};
 constexpr double kLineFlowRadius = 5;  // In units along the flow. More rounds corners off.
 constexpr double kShadingFlowRadius = 3;
-constexpr double kHardestBands = 28;  // A riser is then about a pixel wide on a cheek.
+constexpr double kHardestSteps = 28;  // A riser is then about a pixel wide on a cheek.
 
 // 203 cd/m2 as a share of the signal, by ITU-R BT.2408.
 float reference_white(Transfer transfer) {
@@ -81,7 +81,7 @@ CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
       line_strength(
           options.style == CartoonStyle::kPainting ? 0 : static_cast<float>(options.line_strength)),
       paper(options.style == CartoonStyle::kSketch),
-      bands(options.bands),
+      quantisation_levels(options.bands),
       saturation(paper ? 0 : static_cast<float>(options.saturation)),
       brighten(options.bands > 0 ? static_cast<float>(options.brighten) : 0) {
   unit = 2 * unit / ((2 + thirds) << halvings);
@@ -91,19 +91,20 @@ CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
   filter.sigma_range = kSigmaRange.at(smoothing);
   filter.sigma_color = kSigmaColour.at(smoothing);
   filter.sigma_temporal = options.sigma_temporal;
-  grain = static_cast<float>(
-      std::max(kGrain.at(smoothing), kGrainInTime * std::min(options.sigma_temporal, 1.0)));
+  detail_threshold =
+      static_cast<float>(std::max(kDetailThreshold.at(smoothing),
+                                  kDetailThresholdInTime * std::min(options.sigma_temporal, 1.0)));
 
   const double line_unit = std::max(unit, kLeastLineUnit);
   luma_blur_sigma =
       static_cast<float>(std::max(kLineSigma * options.line_width * line_unit, kLeastLineSigma));
   chroma_blur_sigma = static_cast<float>(std::min(unit, 1.0));
-  threshold = static_cast<float>(std::exp2(kThresholdOctaves.at(detail)));
-  crowding = static_cast<float>(std::exp2(kCrowdingOctaves.at(detail)));
+  threshold = static_cast<float>(std::exp2(kThresholdLog2.at(detail)));
+  texture_masking = static_cast<float>(std::exp2(kMaskingLog2.at(detail)));
   line_steps = static_cast<int>(std::lround(kLineFlowRadius * line_unit));
-  band_steps = static_cast<int>(std::lround(kShadingFlowRadius * unit));
-  band_steepness =
-      static_cast<float>(kHardestBands * options.band_sharpness * options.band_sharpness);
+  shading_steps = static_cast<int>(std::lround(kShadingFlowRadius * unit));
+  step_steepness =
+      static_cast<float>(kHardestSteps * options.band_sharpness * options.band_sharpness);
 
   const auto max_value = static_cast<float>(frame.planes[0].max_value());
   const float level = (max_value + 1) / 256;

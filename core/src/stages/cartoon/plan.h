@@ -72,19 +72,19 @@ struct CartoonPlan {
   Subsampling chroma;
 
   Options filter;
-  float grain;  // Detail that the flat canvas lacks comes back if it is well above this.
+  float detail_threshold;  // Detail that the flat canvas lacks comes back if it is well above this.
 
   float luma_blur_sigma;
   float chroma_blur_sigma;  // Narrow, whatever the lines, since this blur is painted too.
   float threshold;          // For the curvature across a line, in the canvas's levels.
-  float crowding;           // How much the roughness nearby raises that.
+  float texture_masking;    // How much the roughness nearby raises that.
   float line_strength;
   int line_steps;  // See smooth_along.
-  int band_steps;
+  int shading_steps;
 
   bool paper;  // Draw on white instead of on the picture.
-  int bands;
-  float band_steepness;
+  int quantisation_levels;
+  float step_steepness;
   float saturation;
   float brighten;
 

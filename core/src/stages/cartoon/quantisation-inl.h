@@ -16,13 +16,13 @@ namespace fbl::HWY_NAMESPACE {
 
 // The bands divide black to white evenly, so that they stay where they are as the scene changes.
 // A misty picture, and the shadows of a dark subject, get more by splitting each in two.
-class Steps {
+class SoftQuantiser {
  public:
-  Steps(const CartoonPlan& plan, const Tone& tone)
-      : count_(static_cast<float>(plan.bands)),
+  SoftQuantiser(const CartoonPlan& plan, const Tone& tone)
+      : count_(static_cast<float>(plan.quantisation_levels)),
         scale_(count_ * tone.brightness / (plan.white - plan.black)),
         shadows_(std::round(count_ / 2)),
-        steepness_(plan.band_steepness),
+        steepness_(plan.step_steepness),
         light_split_(
             std::clamp((tone.gain / tone.brightness - kClear) / (kMisty - kClear), 0.0F, 1.0F)),
         dark_split_(std::max(light_split_, tone.darkness)) {}

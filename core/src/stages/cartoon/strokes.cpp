@@ -60,7 +60,7 @@ HWY_INLINE void fill_within_marks(Strip& strip, const Image& marks, const ImageS
 
 }  // namespace
 
-void to_inks(Strip& /*strip*/, const Image& evidence, const ImageStrip& marks) {
+void quantise_evidence(Strip& /*strip*/, const Image& evidence, const ImageStrip& marks) {
   for (int y = marks.top; y < marks.bottom; ++y) {
     auto* row = marks.row<std::uint8_t>(y);
     store_row(row, marks.width, [sure = evidence.row<float>(y)](int x) HWY_ATTR {
@@ -100,7 +100,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fbl {
 
-HWY_EXPORT(to_inks);
+HWY_EXPORT(quantise_evidence);
 HWY_EXPORT(lengthen_paths);
 HWY_EXPORT(spread_ink);
 
@@ -108,7 +108,8 @@ ImageRef keep_long_strokes(Builder& builder, ImageRef evidence) {
   ImageSpec ink = evidence->like();
   ink.type = SampleType::kU8;
   ImageRef marks = builder.image(ink);
-  builder.add_kernel("path opening", FBL_DISPATCH(to_inks), reads(evidence), writes(marks));
+  builder.add_kernel("path opening", FBL_DISPATCH(quantise_evidence), reads(evidence),
+                     writes(marks));
   std::array paths{reads(marks, 1), reads(marks, 1)};
   for (int i = 1; i < kShortestStroke; ++i) {
     const std::array longer{writes(builder.image(ink)), writes(builder.image(ink))};

@@ -17,27 +17,29 @@ class LumaCurve {
   LumaCurve(const CartoonPlan& plan, const Tone& tone)
       : origin_(plan.black + tone.low * (plan.white - plan.black)),
         span_((plan.white - plan.black) / tone.gain),
-        bend_(tone.bend),
+        shadow_lift_(tone.shadow_lift),
         top_(255 * tone.contrast()) {}
 
   [[nodiscard]] HWY_INLINE Floats level(Floats sample) const {
-    return bent((sample - all(origin_)) * all(1 / span_), bend_) * all(top_);
+    return lift_shadows((sample - all(origin_)) * all(1 / span_), shadow_lift_) * all(top_);
   }
   [[nodiscard]] HWY_INLINE Floats sample(Floats level) const {
-    return hn::MulAdd(bent(level * all(1 / top_), -bend_ / (1 + bend_)), all(span_), all(origin_));
+    return hn::MulAdd(lift_shadows(level * all(1 / top_), -shadow_lift_ / (1 + shadow_lift_)),
+                      all(span_), all(origin_));
   }
 
  private:
   // Bows the stretch from 0 to 1 upwards, and leaves the rest.
-  static HWY_INLINE Floats bent(Floats t, float bend) {
-    if (bend == 0) return t;
+  static HWY_INLINE Floats lift_shadows(Floats t, float shadow_lift) {
+    if (shadow_lift == 0) return t;
     const Floats inside = hn::Clamp(t, all(0), all(1));
-    return t + all(bend) * inside * (all(1) - inside) / hn::MulAdd(inside, all(bend), all(1));
+    return t + all(shadow_lift) * inside * (all(1) - inside) /
+                   hn::MulAdd(inside, all(shadow_lift), all(1));
   }
 
   float origin_;
   float span_;
-  float bend_;
+  float shadow_lift_;
   float top_;
 };
 

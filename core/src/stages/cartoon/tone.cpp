@@ -18,8 +18,8 @@ namespace fbl::HWY_NAMESPACE {
 
 // How surely each pixel shows the scene alone, by the least and the most luma around it. Words have
 // hard edges, and bars are flat and black.
-void trust_pixels(Strip& strip, const CartoonPlan& plan, const Image& luma, int radius,
-                  const ImageStrip& trust) {
+void find_metering_weights(Strip& strip, const CartoonPlan& plan, const Image& luma, int radius,
+                           const ImageStrip& metering_weights) {
   constexpr float kSoft = 0.2F;  // Contrasts, as shares of white.
   constexpr float kHard = 0.33F;
   constexpr float kFlat = 4 / 255.0F;
@@ -29,7 +29,7 @@ void trust_pixels(Strip& strip, const CartoonPlan& plan, const Image& luma, int 
   const std::ptrdiff_t pitch = round_up(width, kLanes) + 2 * kFloatRowPadding;
   const float scale = 1 / (plan.white - plan.black);
   auto* columns = strip.scratch.take<float>(2 * pitch);
-  for (int y = trust.top; y < trust.bottom; ++y) {
+  for (int y = metering_weights.top; y < metering_weights.bottom; ++y) {
     float* lows = columns + kFloatRowPadding;
     float* highs = lows + pitch;
     for (int x = 0; x < width; x += kLanes) {
@@ -43,7 +43,7 @@ void trust_pixels(Strip& strip, const CartoonPlan& plan, const Image& luma, int 
       hn::Store(most, kFloat, highs + x);
     }
     for (float* row : {lows, highs}) pad_row(row, width, radius, kLanes + radius);
-    store_row(trust.row<float>(y), round_up(width, kLanes), [=](int x) HWY_ATTR {
+    store_row(metering_weights.row<float>(y), round_up(width, kLanes), [=](int x) HWY_ATTR {
       Floats least = at(lows, x);
       Floats most = at(highs, x);
       for (int i = -radius; i <= radius; ++i) {
@@ -70,7 +70,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fbl {
 
-HWY_EXPORT(trust_pixels);
+HWY_EXPORT(find_metering_weights);
 
 namespace {
 
@@ -99,14 +99,15 @@ Tone tone_for(const Metering& scene, float noise) {
   constexpr float kLightSubject = 0.4F;
   constexpr float kDarkSubject = 0.29F;
   // With these, dark skin gets as much ink as light skin. More takes the form out of highlights.
-  constexpr float kLightBend = 0.4F;
-  constexpr float kDarkBend = 2.2F;
+  constexpr float kLightSubjectLift = 0.4F;
+  constexpr float kDarkSubjectLift = 2.2F;
   // Well exposed portraits have something brighter than this, whatever the complexion.
   constexpr float kDim = 0.6F;
-  constexpr float kEagerness = 1.2F;  // At 1, every dim frame would end at that, and look dull.
+  constexpr float kBrighteningExponent =
+      1.2F;  // At 1, every dim frame would end at that, and look dull.
   // A frame with less range than this, beyond its noise's, has no picture to bring out.
   constexpr float kEmpty = 0.04F;
-  constexpr float kPictured = 0.12F;
+  constexpr float kFullRange = 0.12F;
   constexpr float kNoiseRange = 6.0F / 255;
 
   const float most_gain = std::clamp(kMostNoise / std::max(noise, 1.0F), 1.0F, kMaxGain);
@@ -117,24 +118,25 @@ Tone tone_for(const Metering& scene, float noise) {
   Tone tone{.gain = std::min(1 / span, most_gain)};
   tone.low = std::max(0.0F, low - (1 / tone.gain - span) * low / std::max(1 - span, kLeastMargin));
   tone.noise = noise * tone.gain;
-  const float wanted = std::pow(kDim / std::max(scene.brightest, kLeastMargin), kEagerness);
-  const float pictured = (range - kNoiseRange * noise - kEmpty) / (kPictured - kEmpty);
+  const float wanted =
+      std::pow(kDim / std::max(scene.brightest, kLeastMargin), kBrighteningExponent);
+  const float content = (range - kNoiseRange * noise - kEmpty) / (kFullRange - kEmpty);
   tone.brightness =
-      std::lerp(1.0F, std::clamp(wanted, 1.0F, most_gain), std::clamp(pictured, 0.0F, 1.0F));
+      std::lerp(1.0F, std::clamp(wanted, 1.0F, most_gain), std::clamp(content, 0.0F, 1.0F));
   tone.darkness =
       std::clamp((kLightSubject - scene.subject * tone.brightness) / (kLightSubject - kDarkSubject),
                  0.0F, 1.0F);
-  tone.bend =
-      std::clamp(most_gain / tone.gain - 1, 0.0F, std::lerp(kLightBend, kDarkBend, tone.darkness));
+  tone.shadow_lift = std::clamp(most_gain / tone.gain - 1, 0.0F,
+                                std::lerp(kLightSubjectLift, kDarkSubjectLift, tone.darkness));
   return tone;
 }
 
 // `luma` and `trust` are smaller than the canvas by so many halvings.
 Metering meter_scene(const CartoonPlan& plan, const ChannelList& canvas, const Image& visibility,
-                     const Image& luma, const Image& trust, int halvings) {
+                     const Image& luma, const Image& metering_weights, int halvings) {
   constexpr int kSamples = 12000;
-  constexpr float kLeastTrust = 1e-3F;  // For a frame that has nothing else.
-  constexpr float kEnds = 0.03F;        // The share that counts as the darkest, or the lightest.
+  constexpr float kLeastMeteringWeight = 1e-3F;  // For a frame that has nothing else.
+  constexpr float kEnds = 0.03F;  // The share that counts as the darkest, or the lightest.
   constexpr std::array kSubjectRanks{0.1F, 0.45F};  // Under a bright wall, and over dark hair.
   constexpr float kRedOfV = 1.4F;                   // By BT.601, and near enough for the others.
   constexpr float kBlueOfU = 1.77F;
@@ -152,7 +154,7 @@ Metering meter_scene(const CartoonPlan& plan, const ChannelList& canvas, const I
       const auto there = [=](const Image& plane) {
         return plane.row<float>(y << halvings)[x << halvings];
       };
-      const float weight = (trust.row<float>(y)[x] + kLeastTrust) *
+      const float weight = (metering_weights.row<float>(y)[x] + kLeastMeteringWeight) *
                            (visibility.data == nullptr ? 1 : there(visibility));
       const float light = (luma.row<float>(y)[x] - plan.black) * scale;
       const float colour = canvas.size() == 1
@@ -180,17 +182,18 @@ const Tone& measure_tone(Builder& builder, const CartoonPlan& plan, const Pictur
   constexpr int kLarge = 400 * 300;  // From here, half the size is fine enough.
   const int halvings = plan.width * plan.height > kLarge ? 1 : 0;
   ImageRef luma = halvings == 0 ? small.image(0) : downsample(builder, small.image(0), 1, 1);
-  ImageRef trust = builder.image(luma->float_map());
-  builder.add_kernel("metering", FBL_DISPATCH(trust_pixels), std::cref(plan),
-                     reads(luma, kRadius >> halvings), kRadius >> halvings, writes(trust));
+  ImageRef metering_weights = builder.image(luma->float_map());
+  builder.add_kernel("metering", FBL_DISPATCH(find_metering_weights), std::cref(plan),
+                     reads(luma, kRadius >> halvings), kRadius >> halvings,
+                     writes(metering_weights));
 
   auto& tone = builder.state<Tone>();
   Stage& stage =
       builder.add({.name = "metering", .inputs = small.as_inputs(), .needs_whole_frame = true});
-  stage.inputs.insert(stage.inputs.end(), {{visibility}, {luma}, {trust}});
+  stage.inputs.insert(stage.inputs.end(), {{visibility}, {luma}, {metering_weights}});
   stage.process_frame = [=, &plan, &noise, &tone](FrameContext&) {
     const Metering scene = meter_scene(plan, small.views(), view_of(visibility), view_of(luma),
-                                       view_of(trust), halvings);
+                                       view_of(metering_weights), halvings);
     const Tone measured = tone_for(scene, 255 * noise.overall * (1 / (plan.white - plan.black)));
     const bool continues = history != nullptr && history->continuity != Continuity::kRestart;
     tone = continues ? tone.blended_with(

@@ -15,10 +15,10 @@ namespace fbl {
 struct Tone {
   float low = 0;
   float gain = 1;
-  float bend = 0;        // Widens the shadows, where the same form makes smaller differences.
-  float noise = 0;       // In levels, after the gain.
-  float darkness = 0;    // Of the subject, from 0 to 1. The shadows get more bands by it.
-  float brightness = 1;  // The gain that a dim frame would be painted with.
+  float shadow_lift = 0;  // Widens the shadows, where the same form makes smaller differences.
+  float noise = 0;        // In levels, after the gain.
+  float darkness = 0;     // Of the subject, from 0 to 1. The shadows get more bands by it.
+  float brightness = 1;   // The gain that a dim frame would be painted with.
 
   // The share of the canvas's levels that are used. Less loses the features of a back-lit face to
   // the flattening, and more gives a dark one extra wrinkles.
@@ -34,10 +34,12 @@ struct Tone {
   }
 
   [[nodiscard]] Tone blended_with(const Tone& other, float share) const {
-    return {
-        std::lerp(low, other.low, share),           std::lerp(gain, other.gain, share),
-        std::lerp(bend, other.bend, share),         std::lerp(noise, other.noise, share),
-        std::lerp(darkness, other.darkness, share), std::lerp(brightness, other.brightness, share)};
+    return {std::lerp(low, other.low, share),
+            std::lerp(gain, other.gain, share),
+            std::lerp(shadow_lift, other.shadow_lift, share),
+            std::lerp(noise, other.noise, share),
+            std::lerp(darkness, other.darkness, share),
+            std::lerp(brightness, other.brightness, share)};
   }
 };
 

@@ -103,7 +103,8 @@ void add_regions(Properties<BilateralSettings>& table) {
 void add_method(Properties<BilateralSettings>& table) {
   table.add_enum(
       {"method", "Method",
-       "How the filter is computed. With sigma-c, colour goes by mixtures unless this is direct"},
+       "How the filter is computed. With sigma-c, colour is filtered with a Gaussian mixture model "
+       "per cell unless this is direct"},
       g_enum_register_static("GstFastBilateralMethod", kMethods.data()),
       [](auto& s) -> auto& { return s.options.method; });
   table.add_uint(
@@ -156,14 +157,14 @@ class BilateralEffect final : public EffectWith<BilateralSettings> {
       // A detector that misses a frame must not cost the history.
       if (options.sigma_temporal > 0) return BufferAccess::kRead;
     }
-    EffectWith::forget();
+    EffectWith::reset_history();
     report_noise(0);
     return BufferAccess::kNone;
   }
 
-  void forget() override {
-    EffectWith::forget();
-    tracker_.forget();
+  void reset_history() override {
+    EffectWith::reset_history();
+    tracker_.reset_history();
     last_time_ = GST_CLOCK_TIME_NONE;
   }
 
@@ -207,7 +208,7 @@ class BilateralEffect final : public EffectWith<BilateralSettings> {
     if (settings().roi_type != 0) read_detections(buffer, settings().roi_type, detections_);
     if (settings().roi_hold > 0)
       return tracker_.advance(detections_, elapsed, settings().roi_hold / 1000.0, regions_);
-    tracker_.forget();
+    tracker_.reset_history();
     regions_.clear();
     for (const Rect& box : detections_) regions_.push_back({box});
   }
@@ -219,18 +220,19 @@ class BilateralEffect final : public EffectWith<BilateralSettings> {
   std::vector<Region> located_;  // and in one of its pictures.
 };
 
-constexpr std::array kBilateralLooks{
-    Look{"skin", "Evens out skin, and leaves hair, brows and eyes as they are",
-         "sigma-s=6 sigma-r=14 sigma-c=6 amount=0.85 iterations=1 denoise=0 keep-texture=1"},
-    Look{"denoise", "Measures a camera's noise, and takes it in space and in time",
-         "denoise=1 sigma-s=2.2 sigma-r=60 sigma-c=60 sigma-t=8 amount=1 iterations=1 "
-         "keep-texture=0"}};
+constexpr std::array kBilateralPresets{
+    BuiltInPreset{
+        "skin", "Evens out skin, and leaves hair, brows and eyes as they are",
+        "sigma-s=6 sigma-r=14 sigma-c=6 amount=0.85 iterations=1 denoise=0 keep-texture=1"},
+    BuiltInPreset{"denoise", "Measures camera noise, and removes it in space and in time",
+                  "denoise=1 sigma-s=2.2 sigma-r=60 sigma-c=60 sigma-t=8 amount=1 iterations=1 "
+                  "keep-texture=0"}};
 
 constexpr EffectInfo kBilateralInfo{
     .type_name = "GstFastBilateral",
     .long_name = "Fast bilateral filter",
     .description = "Smooths video and keeps its edges, in time that does not grow with the radius",
-    .looks = kBilateralLooks,
+    .presets = kBilateralPresets,
     .install_properties = [](GObjectClass* object) { bilateral_properties().install(object); },
     .effect_size = sizeof(BilateralEffect),
     .construct = construct_effect<BilateralEffect>};

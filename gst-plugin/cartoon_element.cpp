@@ -74,7 +74,7 @@ class CartoonEffect final : public EffectWith<CartoonSettings> {
   BufferAccess begin(GstBuffer* /*buffer*/, const GstVideoInfo& /*info*/) override {
     latch_settings();
     if (!settings().options.neutral()) return BufferAccess::kWrite;
-    forget();
+    reset_history();
     report_noise(0);
     return BufferAccess::kNone;
   }
@@ -88,25 +88,29 @@ class CartoonEffect final : public EffectWith<CartoonSettings> {
   }
 };
 
-constexpr std::array kCartoonLooks{
-    Look{"comic", "Bold lines on a few strong colours",
-         "style=cartoon smoothing=0.55 bands=6 band-sharpness=0.9 detail=0.6 line-width=1.2 "
-         "line-strength=1 saturation=1.35"},
-    Look{"watercolour", "Soft washes with a faint outline",
-         "style=cartoon smoothing=0.55 bands=10 band-sharpness=0.5 detail=0.6 line-width=0.9 "
-         "line-strength=0.5 saturation=1.1"},
-    Look{"pencil", "Many fine grey lines on white",
-         "style=sketch smoothing=0.3 bands=8 band-sharpness=0.5 detail=0.78 line-width=0.7 "
-         "line-strength=0.65 saturation=1.2"},
-    Look{"ink", "A brush's black strokes on white",
-         "style=sketch smoothing=0.55 bands=8 band-sharpness=0.5 detail=0.5 line-width=1.15 "
-         "line-strength=1 saturation=1.2"}};
+constexpr std::array kCartoonPresets{
+    BuiltInPreset{
+        "comic", "Bold lines on a few strong colours",
+        "style=cartoon smoothing=0.55 bands=6 band-sharpness=0.9 detail=0.6 line-width=1.2 "
+        "line-strength=1 saturation=1.35"},
+    BuiltInPreset{
+        "watercolour", "Soft washes with a faint outline",
+        "style=cartoon smoothing=0.55 bands=10 band-sharpness=0.5 detail=0.6 line-width=0.9 "
+        "line-strength=0.5 saturation=1.1"},
+    BuiltInPreset{
+        "pencil", "Many fine grey lines on white",
+        "style=sketch smoothing=0.3 bands=8 band-sharpness=0.5 detail=0.78 line-width=0.7 "
+        "line-strength=0.65 saturation=1.2"},
+    BuiltInPreset{
+        "ink", "A brush's black strokes on white",
+        "style=sketch smoothing=0.55 bands=8 band-sharpness=0.5 detail=0.5 line-width=1.15 "
+        "line-strength=1 saturation=1.2"}};
 
 constexpr EffectInfo kCartoonInfo{
     .type_name = "GstFastCartoon",
     .long_name = "Fast cartoon",
     .description = "Makes video look drawn, with flat colours, soft bands and ink lines",
-    .looks = kCartoonLooks,
+    .presets = kCartoonPresets,
     .install_properties = [](GObjectClass* object) { cartoon_properties().install(object); },
     .effect_size = sizeof(CartoonEffect),
     .construct = construct_effect<CartoonEffect>};

@@ -4,7 +4,7 @@ plugin = shared_module(
     'bilateral_element.cpp',
     'cartoon_element.cpp',
     'detections.cpp',
-    'looks.cpp',
+    'presets.cpp',
     'mapped_frame.cpp',
     'output_pool.cpp',
     'plugin.cpp',

@@ -48,7 +48,7 @@ bool OutputPool::suits(GstBuffer* input) {
          !(gst_buffer_is_writable(input) && gst_buffer_is_all_memory_writable(input));
 }
 
-GstBuffer* OutputPool::twin_of(GstBuffer* input) {
+GstBuffer* OutputPool::acquire_like(GstBuffer* input) {
   if (const gsize size = gst_buffer_get_size(input); pool_ == nullptr || size != size_) {
     clear();
     pool_ = gst_buffer_pool_new();
@@ -61,22 +61,23 @@ GstBuffer* OutputPool::twin_of(GstBuffer* input) {
     gst_buffer_pool_set_config(pool_, config);
     gst_buffer_pool_set_active(pool_, TRUE);
   }
-  GstBuffer* twin = nullptr;
-  if (gst_buffer_pool_acquire_buffer(pool_, &twin, nullptr) != GST_FLOW_OK) return nullptr;
-  gst_buffer_copy_into(twin, input, static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_METADATA), 0,
+  GstBuffer* output = nullptr;
+  if (gst_buffer_pool_acquire_buffer(pool_, &output, nullptr) != GST_FLOW_OK) return nullptr;
+  gst_buffer_copy_into(output, input, static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_METADATA), 0,
                        -1);
 
-  // That left out the metas that describe memory. The twin's has the same layout.
+  // That left out the metas that describe memory. The output has the same layout.
   gpointer position = nullptr;
   while (GstMeta* meta = gst_buffer_iterate_meta(input, &position)) {
     GstMetaTransformCopy whole{FALSE, 0, static_cast<gsize>(-1)};
     if (meta->info->transform_func != nullptr &&
-        gst_buffer_get_n_meta(twin, meta->info->api) <
+        gst_buffer_get_n_meta(output, meta->info->api) <
             gst_buffer_get_n_meta(input, meta->info->api)) {
-      meta->info->transform_func(twin, meta, input, g_quark_from_static_string("gst-copy"), &whole);
+      meta->info->transform_func(output, meta, input, g_quark_from_static_string("gst-copy"),
+                                 &whole);
     }
   }
-  return twin;
+  return output;
 }
 
 void OutputPool::clear() {
@@ -86,10 +87,11 @@ void OutputPool::clear() {
   pool_ = nullptr;
 }
 
-bool fill_twin(const GstVideoInfo& info, GstBuffer* input, GstBuffer* twin, bool may_skip_luma) {
+bool copy_to_output(const GstVideoInfo& info, GstBuffer* input, GstBuffer* output,
+                    bool may_skip_luma) {
   const LumaRows luma = may_skip_luma ? borrowable_luma(info, input) : LumaRows{};
   GstMapInfo map;
-  require(gst_buffer_map(twin, &map, GST_MAP_WRITE), "the output cannot be mapped");
+  require(gst_buffer_map(output, &map, GST_MAP_WRITE), "the output cannot be mapped");
   bool whole = true;
   const auto copy = [&](gsize begin, gsize end) {
     if (begin < end)
@@ -101,7 +103,7 @@ bool fill_twin(const GstVideoInfo& info, GstBuffer* input, GstBuffer* twin, bool
     copied = luma.offset + y * luma.stride + luma.bytes;
   }
   copy(copied, map.size);
-  gst_buffer_unmap(twin, &map);
+  gst_buffer_unmap(output, &map);
   require(whole, "the buffer cannot be mapped for reading");
   return luma.count > 0;
 }

@@ -18,7 +18,7 @@ class OutputPool {
 
   // A buffer with the input's layout, metas, flags and times, but not yet its bytes. Null if there
   // is no memory.
-  GstBuffer* twin_of(GstBuffer* input);
+  GstBuffer* acquire_like(GstBuffer* input);
 
   void clear();
 
@@ -27,8 +27,9 @@ class OutputPool {
   gsize size_ = 0;
 };
 
-// Copies the input's bytes to its twin. If `may_skip_luma`, and the luma is a plane of its own that
-// the core can read where it lies, that is left out and the result is true.
-bool fill_twin(const GstVideoInfo& info, GstBuffer* input, GstBuffer* twin, bool may_skip_luma);
+// Copies the input's bytes to the output. If `may_skip_luma`, and the luma is a plane of its own
+// that the core can read where it lies, that is left out and the result is true.
+bool copy_to_output(const GstVideoInfo& info, GstBuffer* input, GstBuffer* output,
+                    bool may_skip_luma);
 
 }  // namespace fbl::gst

@@ -24,7 +24,7 @@ struct State {
   std::exception_ptr failure{};  // From before_transform, which cannot return an error.
   std::string logged_plan{};
   OutputPool pool{};
-  GstBuffer* shared_input = nullptr;  // While its twin from the pool waits for its bytes.
+  GstBuffer* shared_input = nullptr;  // While its output buffer waits for its bytes.
 };
 
 struct Element {
@@ -99,7 +99,7 @@ GstFlowReturn prepare_output_buffer(GstBaseTransform* transform, GstBuffer* inpu
     return GST_BASE_TRANSFORM_CLASS(g_type_class_peek(GST_TYPE_VIDEO_FILTER))
         ->prepare_output_buffer(transform, input, output);
   }
-  *output = state.pool.twin_of(input);
+  *output = state.pool.acquire_like(input);
   if (*output == nullptr)
     return fail(transform, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT, "out of memory");
   state.shared_input = input;
@@ -118,8 +118,8 @@ GstFlowReturn transform_ip(GstBaseTransform* transform, GstBuffer* buffer) {
     if (state.failure) std::rethrow_exception(std::exchange(state.failure, nullptr));
     if (state.access == BufferAccess::kNone) return GST_FLOW_OK;
     if (!filter->negotiated) return GST_FLOW_NOT_NEGOTIATED;
-    const bool borrowed =
-        input != nullptr && fill_twin(filter->in_info, input, buffer, effect.writes_all_luma());
+    const bool borrowed = input != nullptr &&
+                          copy_to_output(filter->in_info, input, buffer, effect.writes_all_luma());
     const auto flags = state.access == BufferAccess::kWrite ? GST_MAP_READWRITE : GST_MAP_READ;
     MappedFrame(filter->in_info, buffer, flags, borrowed ? input : nullptr)
         .for_each_picture([&](const Picture& picture) { apply_and_log(transform, picture); });
@@ -129,7 +129,7 @@ GstFlowReturn transform_ip(GstBaseTransform* transform, GstBuffer* buffer) {
   } catch (const Error& error) {
     return fail(transform, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED, error.what());
   } catch (const std::bad_alloc&) {
-    state_of(transform).effect->forget();  // The history may or may not hold this frame.
+    state_of(transform).effect->reset_history();  // The history may or may not hold this frame.
     return fail(transform, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT, "out of memory");
   } catch (const std::exception& error) {
     return fail(transform, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_FAILED, error.what());
@@ -140,7 +140,7 @@ GstFlowReturn transform_ip(GstBaseTransform* transform, GstBuffer* buffer) {
 gboolean sink_event(GstBaseTransform* transform, GstEvent* event) {
   const GstEventType type = GST_EVENT_TYPE(event);
   if (type == GST_EVENT_FLUSH_STOP || type == GST_EVENT_SEGMENT || type == GST_EVENT_CAPS)
-    state_of(transform).effect->forget();
+    state_of(transform).effect->reset_history();
   return GST_BASE_TRANSFORM_CLASS(g_type_class_peek(GST_TYPE_VIDEO_FILTER))
       ->sink_event(transform, event);
 }
@@ -218,7 +218,7 @@ GType register_effect(const EffectInfo& info) {
   type.instance_init = init_element;
   const GType element =
       g_type_register_static(GST_TYPE_VIDEO_FILTER, info.type_name, &type, GTypeFlags{});
-  add_presets(element, info.looks);
+  add_presets(element, info.presets);
   return element;
 }
 

@@ -8,8 +8,8 @@
 #include <span>
 
 #include "api/filter.h"
-#include "looks.h"
 #include "mapped_frame.h"
+#include "presets.h"
 #include "properties.h"
 
 namespace fbl::gst {
@@ -38,7 +38,7 @@ class VideoEffect {
   virtual Filter& filter() = 0;
 
   // The next buffer does not follow the last.
-  virtual void forget() = 0;
+  virtual void reset_history() = 0;
 
   // Gives up threads and memory, once streaming has stopped.
   virtual void stop() = 0;
@@ -63,11 +63,11 @@ class EffectWith : public VideoEffect {
     filter_->set_threads(current_.threads);
     return *filter_;
   }
-  void forget() override {
-    if (filter_) filter_->forget();
+  void reset_history() override {
+    if (filter_) filter_->reset_history();
   }
   void stop() final {
-    forget();
+    reset_history();
     report_noise(0);
     filter_.reset();
   }
@@ -96,7 +96,7 @@ struct EffectInfo {
   const char* type_name;
   const char* long_name;
   const char* description;
-  std::span<const Look> looks;
+  std::span<const BuiltInPreset> presets;
   void (*install_properties)(GObjectClass*);
 
   // The effect lives in the element's own memory, and allocates nothing until its first frame.

@@ -37,7 +37,7 @@ fbl_status guarded(fbl_filter* filter, const Call& call) noexcept {
                                                                  : FBL_ERROR_INVALID_ARGUMENT,
                   error.what());
   } catch (const std::bad_alloc&) {
-    filter->filter.forget();  // The history may or may not hold the frame that failed.
+    filter->filter.reset_history();  // The history may or may not hold the frame that failed.
     return finish(FBL_ERROR_OUT_OF_MEMORY, "out of memory");
   } catch (const std::exception& error) {
     return finish(FBL_ERROR_SYSTEM, error.what());
@@ -157,7 +157,7 @@ fbl_status fbl_filter_frame_alpha(fbl_filter* filter, const fbl_frame* frame,
 }
 
 fbl_status fbl_filter_reset(fbl_filter* filter) {
-  return guarded(filter, [&] { filter->filter.forget(); });
+  return guarded(filter, [&] { filter->filter.reset_history(); });
 }
 
 double fbl_filter_noise_level(const fbl_filter* filter) {

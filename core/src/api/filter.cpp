@@ -184,7 +184,7 @@ void Filter::filter_prepared(const Plane& output) {
                             .planner = &prepared_->planner});
 }
 
-void Filter::forget() {
+void Filter::reset_history() {
   for (auto& pipeline : frames_) pipeline.reset();
   for (auto& pipeline : cartoons_) pipeline.reset();
   pictures_.reset();

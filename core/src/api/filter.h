@@ -48,7 +48,7 @@ class Filter {
   void filter_prepared(const Plane& output);
 
   // Drops the earlier frames of sigma_temporal.
-  void forget();
+  void reset_history();
 
   // The rest are of the last call that filtered. The noise is that of the luma, or else of all
   // channels, in the units of sigma_range. It is 0 if it was not measured.

@@ -19,7 +19,7 @@ class RegionTracker {
   static constexpr double kMostStep = 0.1;
   static constexpr double kFadeSeconds = 0.3;
 
-  void forget() { tracks_.clear(); }
+  void reset_history() { tracks_.clear(); }
 
   // Gives the regions for a frame that comes `elapsed` seconds after the last.
   void advance(std::span<const Rect> detections, double elapsed, double hold,

@@ -117,7 +117,7 @@ TEST(Time, ACutOrAResetLeavesNoTrace) {
   EXPECT_EQ(stream.next(other), filtered(other, sigmas(2, 16)));
   const Picture again = with_noise(photograph("astronaut.ppm").cropped({0, 0, 160, 120}), 6, 8);
   EXPECT_NE(stream.next(again), filtered(again, sigmas(2, 16)));
-  stream.filter.forget();
+  stream.filter.reset_history();
   EXPECT_EQ(stream.next(other), filtered(other, sigmas(2, 16)));
 }
 

@@ -1,4 +1,4 @@
-#include "looks.h"
+#include "presets.h"
 
 #include <algorithm>
 #include <array>
@@ -10,30 +10,31 @@
 namespace fbl::gst {
 namespace {
 
-GQuark looks_key() { return g_quark_from_static_string("fastbilateral-looks"); }
+GQuark presets_key() { return g_quark_from_static_string("fastbilateral-presets"); }
 
-std::span<const Look> looks_of(GstPreset* element) {
-  return *static_cast<const std::span<const Look>*>(
-      g_type_get_qdata(G_OBJECT_TYPE(element), looks_key()));
+std::span<const BuiltInPreset> presets_of(GstPreset* element) {
+  return *static_cast<const std::span<const BuiltInPreset>*>(
+      g_type_get_qdata(G_OBJECT_TYPE(element), presets_key()));
 }
 
-const Look* find_look(GstPreset* element, const char* name) {
-  const auto looks = looks_of(element);
+const BuiltInPreset* find_preset(GstPreset* element, const char* name) {
+  const auto presets = presets_of(element);
   const auto found = std::ranges::find_if(
-      looks, [=](const Look& look) { return std::strcmp(look.name, name) == 0; });
-  return found == looks.end() ? nullptr : &*found;
+      presets, [=](const BuiltInPreset& preset) { return std::strcmp(preset.name, name) == 0; });
+  return found == presets.end() ? nullptr : &*found;
 }
 
-const GstPresetInterface& in_files() {
+const GstPresetInterface& file_presets() {
   return *static_cast<GstPresetInterface*>(g_type_default_interface_peek(GST_TYPE_PRESET));
 }
 
 gchar** preset_names(GstPreset* element) {
-  g_auto(GStrv) saved = in_files().get_preset_names(element);
+  g_auto(GStrv) saved = file_presets().get_preset_names(element);
   GPtrArray* names = g_ptr_array_new();
-  for (const Look& look : looks_of(element)) g_ptr_array_add(names, g_strdup(look.name));
+  for (const BuiltInPreset& preset : presets_of(element))
+    g_ptr_array_add(names, g_strdup(preset.name));
   for (gchar** name = saved; name != nullptr && *name != nullptr; ++name) {
-    if (find_look(element, *name) == nullptr) g_ptr_array_add(names, g_strdup(*name));
+    if (find_preset(element, *name) == nullptr) g_ptr_array_add(names, g_strdup(*name));
   }
   g_ptr_array_add(names, nullptr);
   return reinterpret_cast<gchar**>(g_ptr_array_free(names, FALSE));
@@ -43,7 +44,7 @@ gchar** preset_names(GstPreset* element) {
 // from. Files that hold them load too, since only the properties listed here are read.
 gchar** property_names(GstPreset* element) {
   constexpr std::array<std::string_view, 3> kNotSettings{"name", "parent", PresetProperty::kName};
-  gchar** names = in_files().get_property_names(element);
+  gchar** names = file_presets().get_property_names(element);
   gchar** kept = names;
   for (gchar** name = names; *name != nullptr; ++name) {
     if (std::ranges::find(kNotSettings, *name) != kNotSettings.end()) {
@@ -56,27 +57,27 @@ gchar** property_names(GstPreset* element) {
   return names;
 }
 
-// set_meta gives a look an entry in the user's file that holds no settings. GStreamer cannot list
+// set_meta gives a preset an entry in the user's file that holds no settings. GStreamer cannot list
 // an entry's keys, so a spare element shows whether loading it sets anything.
 bool has_saved_settings(GstPreset* element, const char* name) {
   g_autoptr(GstObject) spare =
       GST_OBJECT(gst_object_ref_sink(g_object_new(G_OBJECT_TYPE(element), nullptr)));
   bool set = false;
   g_signal_connect_swapped(spare, "notify", G_CALLBACK(+[](bool* flag) { *flag = true; }), &set);
-  in_files().load_preset(GST_PRESET(spare), name);
+  file_presets().load_preset(GST_PRESET(spare), name);
   return set;
 }
 
-// The built-in look of that name, unless a saved preset wins over it.
-const Look* look_in_force(GstPreset* element, const char* name) {
-  const Look* look = find_look(element, name);
-  return look == nullptr || has_saved_settings(element, name) ? nullptr : look;
+// The built-in preset of that name, unless a saved preset wins over it.
+const BuiltInPreset* preset_in_force(GstPreset* element, const char* name) {
+  const BuiltInPreset* preset = find_preset(element, name);
+  return preset == nullptr || has_saved_settings(element, name) ? nullptr : preset;
 }
 
-// Renaming a built-in look would move its metadata alone, to a preset that sets nothing.
+// Renaming a built-in preset would move its metadata alone, to a preset that sets nothing.
 gboolean rename_preset(GstPreset* element, const gchar* name, const gchar* new_name) {
-  return look_in_force(element, name) == nullptr &&
-         in_files().rename_preset(element, name, new_name);
+  return preset_in_force(element, name) == nullptr &&
+         file_presets().rename_preset(element, name, new_name);
 }
 
 // Presets from before a property existed were saved with its default in force.
@@ -88,20 +89,20 @@ void reset_later_properties(GstPreset* element) {
 }
 
 gboolean load_preset(GstPreset* element, const gchar* name) {
-  const Look* look = look_in_force(element, name);
-  if (look == nullptr && has_saved_settings(element, name)) reset_later_properties(element);
-  if (look == nullptr) return in_files().load_preset(element, name);
-  g_auto(GStrv) words = g_strsplit_set(look->settings, " =", -1);
+  const BuiltInPreset* preset = preset_in_force(element, name);
+  if (preset == nullptr && has_saved_settings(element, name)) reset_later_properties(element);
+  if (preset == nullptr) return file_presets().load_preset(element, name);
+  g_auto(GStrv) words = g_strsplit_set(preset->settings, " =", -1);
   for (gchar** word = words; *word != nullptr; word += 2)
     gst_util_set_object_arg(G_OBJECT(element), word[0], word[1]);
   return TRUE;
 }
 
 gboolean preset_meta(GstPreset* element, const gchar* name, const gchar* tag, gchar** value) {
-  const gboolean found = in_files().get_meta(element, name, tag, value);
-  const Look* look = find_look(element, name);
-  if (*value != nullptr || look == nullptr || std::strcmp(tag, "comment") != 0) return found;
-  *value = g_strdup(look->comment);
+  const gboolean found = file_presets().get_meta(element, name, tag, value);
+  const BuiltInPreset* preset = find_preset(element, name);
+  if (*value != nullptr || preset == nullptr || std::strcmp(tag, "comment") != 0) return found;
+  *value = g_strdup(preset->comment);
   return TRUE;
 }
 
@@ -116,8 +117,8 @@ void init_presets(gpointer interface, gpointer /*data*/) {
 
 }  // namespace
 
-void add_presets(GType element, const std::span<const Look>& looks) {
-  g_type_set_qdata(element, looks_key(), const_cast<std::span<const Look>*>(&looks));
+void add_presets(GType element, const std::span<const BuiltInPreset>& presets) {
+  g_type_set_qdata(element, presets_key(), const_cast<std::span<const BuiltInPreset>*>(&presets));
   const GInterfaceInfo info{init_presets, nullptr, nullptr};
   g_type_add_interface_static(element, GST_TYPE_PRESET, &info);
 }

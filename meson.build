@@ -34,7 +34,7 @@ subdir('core')
 gst_video = dependency('gstreamer-video-1.0', version: '>= 1.20', required: get_option('gstreamer'))
 if gst_video.found()
   subdir('gst-plugin')
-  subdir('camera')
+  subdir('apps/camera')
 endif
 if get_option('python')
   subdir('python')

@@ -26,7 +26,7 @@ command_test() {
 sources() {
   local pattern
   for pattern in "$@"; do
-    (cd "$ROOT" && find camera core examples gst-plugin python scripts tests -name "$pattern")
+    (cd "$ROOT" && find apps core examples gst-plugin python scripts tests -name "$pattern")
   done
 }
 

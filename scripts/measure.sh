@@ -59,7 +59,7 @@ command_call() {
   need "${EXAMPLE_PACKAGES[@]}"
   build_native_plugin -Dgtk=enabled
   build_targets native fastbilateral-camera
-  CAMERA_APP=$BUILD/native/camera/fastbilateral-camera \
+  CAMERA_APP=$BUILD/native/apps/camera/fastbilateral-camera \
     "$PYTHON" "$ROOT/tests/programs/long_call.py" "${1:-10}" "${@:2}"
 }
 

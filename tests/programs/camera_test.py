@@ -357,7 +357,7 @@ class CommandLine(CameraTest):
         self.assertFalse(self.settings.exists())
 
     def test_its_appstream_data_are_valid(self):
-        data = ROOT / "camera" / "org.fastbilateral.camera.metainfo.xml"
+        data = ROOT / "apps" / "camera" / "org.fastbilateral.camera.metainfo.xml"
         self.run_here("appstreamcli", "validate", "--no-net", data)
 
 

@@ -53,7 +53,7 @@ case "${1:-} $#" in
     transcode "$2" "$3" fastbilateral sigma-s=6 sigma-r=25 sigma-c=10
     ;;
   "denoise 3")
-    # Noise costs an encoder bits. The look measures it, and leaves a clean picture alone.
+    # Noise costs an encoder bits. The preset measures it, and leaves a clean picture alone.
     transcode "$2" "$3" fastbilateral preset=denoise
     ;;
   "webcam 1")

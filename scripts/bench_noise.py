@@ -100,7 +100,7 @@ ROWS: dict[str, Callable[[Clip], tuple[Clip, Clip]]] = {
 }
 
 
-def look(noisy: Clip) -> Clip:
+def denoised(noisy: Clip) -> Clip:
     width, height = size(noisy)
     line = f"gst-launch-1.0 -q fdsrc ! rawvideoparse width={width} height={height}"
     line += " ! fastbilateral preset=denoise"
@@ -145,7 +145,7 @@ def rate_curve(clip: Clip, clean: Clip) -> list[tuple[float, int]]:
 
 def bits_saved(clean: Clip) -> float:
     noisy = through_camera(clean, 5)
-    curves = [rate_curve(clip, clean) for clip in (noisy, look(noisy))]
+    curves = [rate_curve(clip, clean) for clip in (noisy, denoised(noisy))]
     quality = min(curve[-1][0] for curve in curves) - 0.25
     before, after = (
         numpy.interp(quality, [q for q, _ in curve], numpy.log([n for _, n in curve]))
@@ -157,7 +157,7 @@ def bits_saved(clean: Clip) -> float:
 def row(name: str, clips: list[Clip]) -> list[str]:
     figures = []
     for clean, noisy in map(ROWS[name], clips):
-        result = look(noisy)
+        result = denoised(noisy)
         colour = (psnr(result[i], clean[i]) - psnr(noisy[i], clean[i]) for i in (1, 2))
         luma = [psnr(noisy[0], clean[0]), psnr(result[0], clean[0]), *best_of_peers(noisy, clean)]
         figures.append([*luma, sum(colour) / 2])
@@ -169,11 +169,11 @@ def row(name: str, clips: list[Clip]) -> list[str]:
 def main() -> None:
     clips = [load(path, *cut) for path, cut in zip(sys.argv[2:], CUTS.values())]
     header = ["noise", "noisy", "`denoise`", "hqdn3d", "atadenoise", "lead on each clip", "U and V"]
-    clean = ", ".join(f"{psnr(look(clip)[0], clip[0]):.1f}" for clip in clips)
+    clean = ", ".join(f"{psnr(denoised(clip)[0], clip[0]):.1f}" for clip in clips)
     saved = ", ".join(f"{bits_saved(clip):.0%}" for clip in clips)
     text = table(header, [row(name, clips) for name in ROWS])
     text += f"\n\nThe clean clips come out at {clean} dB."
-    text += f"\nAt a sigma of 5, the look saves {saved} of x264's bits."
+    text += f"\nAt a sigma of 5, the preset saves {saved} of x264's bits."
     page = "performance.md" if "--update-docs" in sys.argv else None
     publish({"noise": text}, Path(sys.argv[1]), page)
 

@@ -73,7 +73,7 @@ def main() -> None:
         "before-after.jpg", [{k: through(portrait, v)[:300, 60:400] for k, v in hero.items()}], 11
     )
 
-    looks = {
+    presets = {
         "input": "identity",
         "fastcartoon": "fastcartoon",
         "comic": "fastcartoon preset=comic",
@@ -87,7 +87,7 @@ def main() -> None:
         pyplot.imsave(dim, with_noise(0.35 * photo, 2))
         rows = [(portrait, 50), (dim, 50), (cat, 90)]
         gallery = [
-            {name: through(path, look)[:300, left : left + 300] for name, look in looks.items()}
+            {name: through(path, line)[:300, left : left + 300] for name, line in presets.items()}
             for path, left in rows
         ]
         sheet("gallery.jpg", gallery, 14)
@@ -106,7 +106,7 @@ def main() -> None:
     sheet("sigmas.jpg", faces, 9.5)
     sheet("denoise.jpg", [{k: v[50:210, 145:305] for k, v in denoised(photo).items()}], 11)
     skin = "fastbilateral preset=skin"
-    hair = {"input": "identity", "keep-texture=0": f"{skin} keep-texture=0", "the skin look": skin}
+    hair = {"input": "identity", "keep-texture=0": f"{skin} keep-texture=0", "preset=skin": skin}
     sheet("skin.jpg", [{k: through(portrait, v)[10:210, 125:325] for k, v in hair.items()}], 11)
     sheet("tone-map.jpg", [tone_mapped(room, tone_map)], 13)
 

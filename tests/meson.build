@@ -50,7 +50,7 @@ if get_option('tests')
   if gst_video.found()
     subdir('plugin')
   endif
-  if is_variable('studio_dep')
+  if is_variable('controller_dep')
     subdir('camera')
   endif
   subdir('programs')

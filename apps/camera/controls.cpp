@@ -63,18 +63,19 @@ void add_sliders(GtkWidget* grid, GstElement* element, std::span<const Slider> s
 
 }  // namespace
 
-Controls::Controls(Studio& studio, GtkAccelGroup* keys) : studio_(studio), keys_(keys) {
-  gtk_grid_set_column_homogeneous(GTK_GRID(looks_), TRUE);
-  g_object_set(looks_, "row-spacing", 4, "column-spacing", 4, nullptr);
-  list_looks();
+Controls::Controls(Controller& controller, GtkAccelGroup* keys)
+    : controller_(controller), keys_(keys) {
+  gtk_grid_set_column_homogeneous(GTK_GRID(presets_), TRUE);
+  g_object_set(presets_, "row-spacing", 4, "column-spacing", 4, nullptr);
+  list_presets();
   for (const Effect effect : {Effect::kCartoon, Effect::kSmoother}) add_page(effect);
   on_signal(pages_, "notify::page", [this] {
     const int page = gtk_notebook_get_current_page(GTK_NOTEBOOK(pages_));
     if (!showing_ && gtk_widget_get_mapped(pages_))
-      studio_.effects().choose(static_cast<Effect>(page));
+      controller_.effects().choose(static_cast<Effect>(page));
   });
   GtkWidget* column = new_box(GTK_ORIENTATION_VERTICAL);
-  pack(column, looks_);
+  pack(column, presets_);
   pack(column, pages_);
   gtk_container_add(GTK_CONTAINER(widget_), column);
   gtk_scrolled_window_set_policy(GTK_SCROLLED_WINDOW(widget_), GTK_POLICY_NEVER,
@@ -83,7 +84,7 @@ Controls::Controls(Studio& studio, GtkAccelGroup* keys) : studio_(studio), keys_
 }
 
 void Controls::add_page(Effect effect) {
-  GstElement* element = studio_.effects().model(effect);
+  GstElement* element = controller_.effects().model(effect);
   const bool draws = effect == Effect::kCartoon;
   GtkWidget* grid = gtk_grid_new();
   gtk_container_set_border_width(GTK_CONTAINER(grid), 8);
@@ -92,46 +93,46 @@ void Controls::add_page(Effect effect) {
   gtk_notebook_append_page(GTK_NOTEBOOK(pages_), grid, gtk_label_new(draws ? "Draw" : "Smooth"));
 }
 
-void Controls::list_looks() {
+void Controls::list_presets() {
   constexpr int kColumns = 3;
   buttons_.clear();
   gtk_container_foreach(
-      GTK_CONTAINER(looks_), [](GtkWidget* child, gpointer) { gtk_widget_destroy(child); },
+      GTK_CONTAINER(presets_), [](GtkWidget* child, gpointer) { gtk_widget_destroy(child); },
       nullptr);
   const auto add = [this](GtkWidget* button) {
     const int place = static_cast<int>(buttons_.size());
     g_object_set(gtk_bin_get_child(GTK_BIN(button)), "ellipsize", PANGO_ELLIPSIZE_END,
                  "width-chars", 10, nullptr);
-    gtk_grid_attach(GTK_GRID(looks_), button, place % kColumns, place / kColumns, 1, 1);
+    gtk_grid_attach(GTK_GRID(presets_), button, place % kColumns, place / kColumns, 1, 1);
   };
   guint key = GDK_KEY_0;
-  for (const Look& look : studio_.effects().looks()) {
-    std::string title = look.name;
+  for (const Preset& preset : controller_.effects().presets()) {
+    std::string title = preset.name;
     title[0] = g_ascii_toupper(title[0]);
     GtkWidget* button = gtk_toggle_button_new_with_label(title.c_str());
-    gtk_widget_set_tooltip_text(button, look.comment.c_str());
-    if (look.name == "cartoon") {
-      add_key(button, keys_, GDK_KEY_d, look.comment);
+    gtk_widget_set_tooltip_text(button, preset.comment.c_str());
+    if (preset.name == "cartoon") {
+      add_key(button, keys_, GDK_KEY_d, preset.comment);
     } else if (key <= GDK_KEY_9) {
-      add_key(button, keys_, key++, look.comment);
+      add_key(button, keys_, key++, preset.comment);
     }
-    on_signal(button, "clicked", [this, name = look.name] {
-      if (!showing_) studio_.attempt([&] { studio_.effects().choose(name); });
+    on_signal(button, "clicked", [this, name = preset.name] {
+      if (!showing_) controller_.attempt([&] { controller_.effects().choose(name); });
     });
     add(button);
-    buttons_.emplace_back(look.name, button);
+    buttons_.emplace_back(preset.name, button);
   }
-  GtkWidget* save = gtk_button_new_with_label("Save look…");
+  GtkWidget* save = gtk_button_new_with_label("Save preset…");
   gtk_button_set_relief(GTK_BUTTON(save), GTK_RELIEF_NONE);
   add_key(save, keys_, GDK_KEY_e, "Keeps the sliders under a name");
-  on_signal(save, "clicked", [this] { save_look(); });
+  on_signal(save, "clicked", [this] { save_preset(); });
   add(save);
-  gtk_widget_show_all(looks_);
+  gtk_widget_show_all(presets_);
 }
 
-void Controls::save_look() {
+void Controls::save_preset() {
   GtkWidget* dialog = gtk_dialog_new_with_buttons(
-      "Save this look", GTK_WINDOW(gtk_widget_get_toplevel(widget_)), GTK_DIALOG_MODAL, "Cancel",
+      "Save this preset", GTK_WINDOW(gtk_widget_get_toplevel(widget_)), GTK_DIALOG_MODAL, "Cancel",
       GTK_RESPONSE_CANCEL, "Save", GTK_RESPONSE_ACCEPT, nullptr);
   gtk_dialog_set_default_response(GTK_DIALOG(dialog), GTK_RESPONSE_ACCEPT);
   GtkWidget* entry = gtk_entry_new();
@@ -146,11 +147,11 @@ void Controls::save_look() {
             gtk_entry_get_text(GTK_ENTRY(g_object_get_data(G_OBJECT(own), "name")));
         gtk_widget_destroy(own);
         if (response != GTK_RESPONSE_ACCEPT) return;
-        self->studio_.attempt([&] {
-          self->studio_.effects().save_look(name);
-          self->list_looks();
-          self->studio_.tell("Saved the look. Pipelines load it as preset=" +
-                             take(g_shell_quote(name.c_str())));
+        self->controller_.attempt([&] {
+          self->controller_.effects().save_preset(name);
+          self->list_presets();
+          self->controller_.report("Saved the preset. Pipelines load it as preset=" +
+                                   take_string(g_shell_quote(name.c_str())));
         });
       }),
       this);
@@ -160,10 +161,10 @@ void Controls::save_look() {
 
 void Controls::show_state() {
   showing_ = true;
-  const Effects& effects = studio_.effects();
+  const Effects& effects = controller_.effects();
   for (const auto& [name, button] : buttons_) {
-    gtk_toggle_button_set_active(GTK_TOGGLE_BUTTON(button), name == effects.look());
-    set_style(button, GTK_STYLE_CLASS_SUGGESTED_ACTION, name == effects.look());
+    gtk_toggle_button_set_active(GTK_TOGGLE_BUTTON(button), name == effects.preset());
+    set_style(button, GTK_STYLE_CLASS_SUGGESTED_ACTION, name == effects.preset());
   }
   if (effects.effect() != Effect::kNone)
     gtk_notebook_set_current_page(GTK_NOTEBOOK(pages_), static_cast<int>(effects.effect()));

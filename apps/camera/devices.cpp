@@ -10,10 +10,12 @@ namespace {
 constexpr guint kSettlingTime = 400;
 
 // PipeWire never uses one twice.
-std::string serial_of(GstDevice* device) { return fact(device, {"object.serial"}); }
+std::string serial_of(GstDevice* device) { return device_property(device, {"object.serial"}); }
 
 // PulseAudio lists what the speakers play as a source too.
-bool is_monitor(GstDevice* device) { return fact(device, {"device.class"}) == "monitor"; }
+bool is_monitor(GstDevice* device) {
+  return device_property(device, {"device.class"}) == "monitor";
+}
 
 // Those for cameras and microphones, from the highest rank.
 std::vector<GstDeviceProvider*> start_providers() {
@@ -41,7 +43,7 @@ Owned<GstBus> bus_of(GstDeviceProvider* provider) {
 }  // namespace
 
 Devices::Devices(Action on_change)
-    : settler_(kSettlingTime, std::move(on_change)), providers_(start_providers()) {
+    : debounce_timer_(kSettlingTime, std::move(on_change)), providers_(start_providers()) {
   const GstBusFunc on_message = [](GstBus*, GstMessage* message, gpointer self) -> gboolean {
     static_cast<Devices*>(self)->notice(message);
     return G_SOURCE_CONTINUE;
@@ -55,7 +57,7 @@ Devices::~Devices() {
 }
 
 void Devices::notice(GstMessage* message) {
-  settler_.start();
+  debounce_timer_.start();
   if (GST_MESSAGE_TYPE(message) != GST_MESSAGE_DEVICE_REMOVED) return;
   GstDevice* device = nullptr;
   gst_message_parse_device_removed(message, &device);

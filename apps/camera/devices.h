@@ -33,7 +33,7 @@ class Devices {
   [[nodiscard]] std::vector<Owned<GstDevice>> all_devices() const;
   [[nodiscard]] std::vector<Source> list(const char* classes) const;
 
-  Timer settler_;
+  Timer debounce_timer_;
   std::vector<GstDeviceProvider*> providers_;
   std::set<std::string> gone_;  // The provider of PipeWire 1.4 goes on listing a default device.
 };

@@ -9,14 +9,14 @@ namespace {
 
 constexpr std::array kEffectNames{"fastcartoon", "fastbilateral", "none"};
 
-// Their order gives the looks their keys, whatever the user has saved.
+// Their order gives the presets their keys, whatever the user has saved.
 constexpr std::array kBuiltIn{"original", "cartoon", "comic", "watercolour",
                               "pencil",   "ink",     "skin",  "denoise"};
 
 const char* name_of(Effect effect) { return kEffectNames.at(static_cast<std::size_t>(effect)); }
 
-std::ptrdiff_t place_of(const std::string& look) {
-  return std::ranges::find(kBuiltIn, look) - kBuiltIn.begin();
+std::ptrdiff_t place_of(const std::string& preset) {
+  return std::ranges::find(kBuiltIn, preset) - kBuiltIn.begin();
 }
 
 // Calls `visit` with each of the element's own settings, and its value.
@@ -52,7 +52,7 @@ Owned<GstElement> new_model(Effect effect) {
 }
 
 std::string text_of(const GValue* value) {
-  if (!G_VALUE_HOLDS_DOUBLE(value)) return take(gst_value_serialize(value));
+  if (!G_VALUE_HOLDS_DOUBLE(value)) return take_string(gst_value_serialize(value));
   std::array<char, G_ASCII_DTOSTR_BUF_SIZE> digits{};
   return g_ascii_formatd(digits.data(), digits.size(), "%g", g_value_get_double(value));
 }
@@ -62,7 +62,7 @@ std::string text_of(const GValue* value) {
 Effects::Effects(Action on_change)
     : on_change_(std::move(on_change)),
       models_{new_model(Effect::kCartoon), new_model(Effect::kSmoother)},
-      look_("cartoon") {
+      preset_("cartoon") {
   for (const Effect effect : {Effect::kCartoon, Effect::kSmoother}) {
     on_signal(model(effect), "notify", [=, this] {
       if (!changing_) change_to(effect, "", [] {});
@@ -70,48 +70,50 @@ Effects::Effects(Action on_change)
   }
 }
 
-void Effects::change_to(Effect effect, const std::string& look, const Action& change) {
+void Effects::change_to(Effect effect, const std::string& preset, const Action& change) {
   {
     const std::lock_guard lock(mutex_);
     changing_ = true;
     change();
     changing_ = false;
     effect_ = effect;
-    look_ = look;
+    preset_ = preset;
     ++version_;
   }
   on_change_();
 }
 
-std::vector<Look> Effects::looks() const {
-  std::vector<Look> looks{{"original", "The picture as it comes", Effect::kNone},
-                          {"cartoon", "Flat colours, soft bands and ink lines", Effect::kCartoon}};
+std::vector<Preset> Effects::presets() const {
+  std::vector<Preset> presets{
+      {"original", "The picture as it comes", Effect::kNone},
+      {"cartoon", "Flat colours, soft bands and ink lines", Effect::kCartoon}};
   for (const Effect effect : {Effect::kCartoon, Effect::kSmoother}) {
     g_auto(GStrv) names = gst_preset_get_preset_names(GST_PRESET(model(effect)));
     for (gchar** name = names; *name != nullptr; ++name) {
       gchar* comment = nullptr;
       gst_preset_get_meta(GST_PRESET(model(effect)), *name, "comment", &comment);
-      const Look look{*name, take(comment), effect};
-      if (std::ranges::find(looks, look.name, &Look::name) == looks.end()) looks.push_back(look);
+      const Preset preset{*name, take_string(comment), effect};
+      if (std::ranges::find(presets, preset.name, &Preset::name) == presets.end())
+        presets.push_back(preset);
     }
   }
-  std::ranges::stable_sort(looks, {}, [](const Look& look) { return place_of(look.name); });
-  return looks;
+  std::ranges::stable_sort(presets, {}, [](const Preset& preset) { return place_of(preset.name); });
+  return presets;
 }
 
 void Effects::choose(Effect effect) {
   if (effect != effect_) change_to(effect, effect == Effect::kNone ? "original" : "", [] {});
 }
 
-void Effects::choose(const std::string& look) {
-  const std::vector<Look> all = looks();
-  auto found = std::ranges::find(all, look, &Look::name);
+void Effects::choose(const std::string& preset) {
+  const std::vector<Preset> all = presets();
+  auto found = std::ranges::find(all, preset, &Preset::name);
   if (found == all.end())
-    found = std::ranges::find(all, take(g_ascii_strdown(look.c_str(), -1)), &Look::name);
+    found = std::ranges::find(all, take_string(g_ascii_strdown(preset.c_str(), -1)), &Preset::name);
   if (found == all.end()) {
     std::string names;
-    for (const Look& other : all) names += (names.empty() ? "" : ", ") + other.name;
-    throw std::runtime_error("There is no look called " + look + ". There are: " + names);
+    for (const Preset& other : all) names += (names.empty() ? "" : ", ") + other.name;
+    throw std::runtime_error("There is no preset called " + preset + ". There are: " + names);
   }
   change_to(found->effect, found->name, [&] {
     if (found->name == "cartoon") {
@@ -122,20 +124,21 @@ void Effects::choose(const std::string& look) {
   });
 }
 
-void Effects::save_look(const std::string& name) {
-  if (effect_ == Effect::kNone) throw std::runtime_error("Choose a look, or move a slider, first.");
+void Effects::save_preset(const std::string& name) {
+  if (effect_ == Effect::kNone)
+    throw std::runtime_error("Choose a preset, or move a slider, first.");
   // It becomes a group of a key file, and a word of a pipeline.
   if (!g_regex_match_simple(R"(^[\p{L}\p{N}]([\p{L}\p{M}\p{N} ._-]*[\p{L}\p{M}\p{N}])?$)",
                             name.c_str(), G_REGEX_DOLLAR_ENDONLY, GRegexMatchFlags{}))
-    throw std::runtime_error("A look's name may have letters, digits, spaces and hyphens.");
-  const auto of_other_effect = [&](const Look& look) {
-    return look.name == name && look.effect != effect_;
+    throw std::runtime_error("A preset's name may have letters, digits, spaces and hyphens.");
+  const auto of_other_effect = [&](const Preset& preset) {
+    return preset.name == name && preset.effect != effect_;
   };
-  if (place_of(take(g_ascii_strdown(name.c_str(), -1))) < std::ssize(kBuiltIn) ||
-      std::ranges::any_of(looks(), of_other_effect))
-    throw std::runtime_error("There is a look called " + name + " already. Choose another name.");
+  if (place_of(take_string(g_ascii_strdown(name.c_str(), -1))) < std::ssize(kBuiltIn) ||
+      std::ranges::any_of(presets(), of_other_effect))
+    throw std::runtime_error("There is a preset called " + name + " already. Choose another name.");
   if (!gst_preset_save_preset(GST_PRESET(model(effect_)), name.c_str())) {
-    throw std::runtime_error(std::string("Cannot save the look under ") + g_get_user_data_dir() +
+    throw std::runtime_error(std::string("Cannot save the preset under ") + g_get_user_data_dir() +
                              ". Free some space there, or check its permissions.");
   }
   change_to(effect_, name, [] {});
@@ -166,7 +169,7 @@ std::string Effects::launch_line() const {
 
 void Effects::store(GKeyFile* file) const {
   g_key_file_set_string(file, "look", "effect", name_of(effect_));
-  g_key_file_set_string(file, "look", "name", look_.c_str());
+  g_key_file_set_string(file, "look", "name", preset_.c_str());
   for (const Effect effect : {Effect::kCartoon, Effect::kSmoother}) {
     for_settings(model(effect), [=](GParamSpec* spec, GValue* value) {
       if (!G_VALUE_HOLDS_STRING(value) || g_value_get_string(value) != nullptr)
@@ -176,7 +179,7 @@ void Effects::store(GKeyFile* file) const {
 }
 
 bool Effects::restore(GKeyFile* file) {
-  const std::string name = take(g_key_file_get_string(file, "look", "effect", nullptr));
+  const std::string name = take_string(g_key_file_get_string(file, "look", "effect", nullptr));
   const auto index =
       name.empty() ? 0 : std::ranges::find(kEffectNames, name) - kEffectNames.begin();
   bool valid = index < std::ssize(kEffectNames);
@@ -185,15 +188,15 @@ bool Effects::restore(GKeyFile* file) {
     for_settings(restored[i].get(), [&](GParamSpec* spec, GValue* value) {
       if (!g_key_file_has_key(file, kEffectNames[i], spec->name, nullptr)) return;
       const std::string text =
-          take(g_key_file_get_string(file, kEffectNames[i], spec->name, nullptr));
+          take_string(g_key_file_get_string(file, kEffectNames[i], spec->name, nullptr));
       valid = valid && gst_value_deserialize(value, text.c_str()) &&
               !g_param_value_validate(spec, value);
       if (valid) g_object_set_property(G_OBJECT(restored[i].get()), spec->name, value);
     });
   }
   if (!valid) return false;
-  change_to(static_cast<Effect>(index), take(g_key_file_get_string(file, "look", "name", nullptr)),
-            [&] {
+  change_to(static_cast<Effect>(index),
+            take_string(g_key_file_get_string(file, "look", "name", nullptr)), [&] {
               for (std::size_t i = 0; i < restored.size(); ++i)
                 copy_settings(restored[i].get(), models_[i].get());
             });

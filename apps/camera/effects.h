@@ -11,14 +11,14 @@ namespace camera {
 
 enum class Effect { kCartoon, kSmoother, kNone };
 
-struct Look {
+struct Preset {
   std::string name;
   std::string comment;
   Effect effect;
 };
 
 // The settings of both elements, and which is in use. They are kept on elements that never play, so
-// that sliders can be bound to those, and a frame gets a whole look or none of it.
+// that sliders can be bound to those, and a frame gets a whole preset or none of it.
 class Effects {
  public:
   // Throws if the plugin is not installed.
@@ -29,16 +29,16 @@ class Effects {
     return models_.at(static_cast<std::size_t>(effect)).get();
   }
   [[nodiscard]] Effect effect() const { return effect_; }
-  [[nodiscard]] const std::string& look() const { return look_; }  // Empty once a slider moves.
+  [[nodiscard]] const std::string& preset() const { return preset_; }  // Empty once a slider moves.
 
   // "original", "cartoon", the elements' own presets, and then the user's.
-  [[nodiscard]] std::vector<Look> looks() const;
+  [[nodiscard]] std::vector<Preset> presets() const;
 
   void choose(Effect effect);
 
   // These throw with a message for the user.
-  void choose(const std::string& look);
-  void save_look(const std::string& name);
+  void choose(const std::string& preset);
+  void save_preset(const std::string& name);
 
   // From the streaming thread, to playing elements. `version` is what they have, and starts at 0.
   void apply(GstElement* cartoon, GstElement* smoother, unsigned& version);
@@ -52,15 +52,15 @@ class Effects {
   bool restore(GKeyFile* file);
 
  private:
-  // Runs `change`, and then has that effect and look in use.
-  void change_to(Effect effect, const std::string& look, const Action& change);
+  // Runs `change`, and then has that effect and preset in use.
+  void change_to(Effect effect, const std::string& preset, const Action& change);
 
   Action on_change_;
   std::array<Owned<GstElement>, 2> models_;
   std::mutex mutex_;  // Held through a change.
   bool changing_ = false;
   Effect effect_ = Effect::kCartoon;
-  std::string look_;
+  std::string preset_;
   std::atomic<unsigned> version_ = 1;
 };
 

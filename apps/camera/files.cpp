@@ -15,7 +15,7 @@ std::string create_file(GUserDirectory folder, const std::string& extension) {
   const char* place = g_get_user_special_dir(folder);
   if (place == nullptr || !g_file_test(place, G_FILE_TEST_IS_DIR)) place = g_get_home_dir();
   g_autoptr(GDateTime) now = g_date_time_new_now_local();
-  const std::string stem = place + take(g_date_time_format(now, "/fastbilateral-%F-%H%M%S"));
+  const std::string stem = place + take_string(g_date_time_format(now, "/fastbilateral-%F-%H%M%S"));
   for (int copy = 1;; ++copy) {
     std::string path = copy == 1 ? stem : stem + "-" + std::to_string(copy);
     path += extension;

@@ -73,7 +73,7 @@ int square_width(const GstVideoInfo& video) {
       1, static_cast<int>(gst_util_uint64_scale_int_round(video.width, video.par_n, video.par_d)));
 }
 
-Owned<GstSample> limited_copy(GstSample* frame) {
+Owned<GstSample> limited_range_copy(GstSample* frame) {
   static const std::array kNarrowed{narrowed(0, 16, 219), narrowed(128, 128, 224)};
   GstVideoInfo video = info_of(frame);
   const bool full = video.colorimetry.range == GST_VIDEO_COLOR_RANGE_0_255;
@@ -88,7 +88,7 @@ Owned<GstSample> limited_copy(GstSample* frame) {
   });
 }
 
-Owned<GstSample> spliced(GstSample* frame, GstSample* other, double from, double to) {
+Owned<GstSample> split_screen(GstSample* frame, GstSample* other, double from, double to) {
   const MappedFrame part(other);
   return remade(frame, info_of(frame),
                 [&](int plane, int y, std::span<guint8> own, std::span<guint8> row) {
@@ -102,7 +102,7 @@ Owned<GstSample> spliced(GstSample* frame, GstSample* other, double from, double
                 });
 }
 
-Owned<GstBuffer> Fitter::fit(GstSample* frame) {
+Owned<GstBuffer> Letterboxer::fit(GstSample* frame) {
   GstVideoInfo video = info_of(frame);
   // The converter insists that these agree.
   video.fps_n = format_.fps_n;

@@ -1,4 +1,4 @@
-// What is done to frames between the effect and the outlets.
+// What is done to frames between the effect and the outputs.
 #pragma once
 
 #include <gst/video/video.h>
@@ -14,15 +14,15 @@ int square_width(const GstVideoInfo& video);
 
 // A copy of an I420 frame in the limited range, which every player and call assumes. MJPEG has the
 // full one, and GStreamer's fast conversions only change its label.
-Owned<GstSample> limited_copy(GstSample* frame);
+Owned<GstSample> limited_range_copy(GstSample* frame);
 
 // A copy of an I420 frame whose columns between two shares of its width are another's.
-Owned<GstSample> spliced(GstSample* frame, GstSample* other, double from, double to);
+Owned<GstSample> split_screen(GstSample* frame, GstSample* other, double from, double to);
 
 // Converts frames of any size to one format, between black bars where their shapes differ.
-class Fitter {
+class Letterboxer {
  public:
-  explicit Fitter(const GstVideoInfo& format) : format_(format) {}
+  explicit Letterboxer(const GstVideoInfo& format) : format_(format) {}
 
   Owned<GstBuffer> fit(GstSample* frame);
 

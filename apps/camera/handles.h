@@ -9,7 +9,7 @@
 
 namespace camera {
 
-struct Release {
+struct Unref {
   void operator()(GstSample* sample) const { gst_sample_unref(sample); }
   void operator()(GstCaps* caps) const { gst_caps_unref(caps); }
   void operator()(GstBuffer* buffer) const { gst_buffer_unref(buffer); }
@@ -20,10 +20,10 @@ struct Release {
   void operator()(void* object) const { g_object_unref(object); }
 };
 template <typename T>
-using Owned = std::unique_ptr<T, Release>;
+using Owned = std::unique_ptr<T, Unref>;
 
 // Frees a string of GLib's. Null is empty.
-inline std::string take(gchar* text) {
+inline std::string take_string(gchar* text) {
   std::string copy = text == nullptr ? "" : text;
   g_free(text);
   return copy;

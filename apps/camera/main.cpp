@@ -15,7 +15,8 @@ constexpr const char* kUsage = R"(usage: fastbilateral-camera [OPTION...] [CAMER
 
 Draws or smooths a camera live. CAMERA is its name or its /dev/video path.
 
-  --look NAME        start with this look, such as comic, skin, original or one that you saved
+  --preset NAME      start with this preset, such as comic, skin, original or one that you saved
+  --look NAME        the same
   --virtual-camera   start the virtual camera at once
   --no-window        only feed the virtual camera, until Ctrl+C
   --version          print the version
@@ -24,7 +25,7 @@ Draws or smooths a camera live. CAMERA is its name or its /dev/video path.
 
 struct Arguments {
   std::string source;
-  std::string look;
+  std::string preset;
   gboolean virtual_camera = FALSE;
   gboolean no_window = FALSE;
   gboolean version = FALSE;
@@ -33,12 +34,13 @@ struct Arguments {
 
 std::optional<Arguments> parse(int argc, char** argv) {
   Arguments arguments;
-  gchar* look = nullptr;
+  gchar* preset = nullptr;
   const auto option = [](const char* name, char letter, GOptionArg kind, gpointer target) {
     return GOptionEntry{name, letter, 0, kind, target, nullptr, nullptr};
   };
   const std::array entries{
-      option("look", 0, G_OPTION_ARG_FILENAME, static_cast<gpointer>(&look)),
+      option("preset", 0, G_OPTION_ARG_FILENAME, static_cast<gpointer>(&preset)),
+      option("look", 0, G_OPTION_ARG_FILENAME, static_cast<gpointer>(&preset)),
       option("virtual-camera", 0, G_OPTION_ARG_NONE, &arguments.virtual_camera),
       option("no-window", 0, G_OPTION_ARG_NONE, &arguments.no_window),
       option("version", 0, G_OPTION_ARG_NONE, &arguments.version),
@@ -54,7 +56,7 @@ std::optional<Arguments> parse(int argc, char** argv) {
               << kUsage;
     return {};
   }
-  arguments.look = take(look);
+  arguments.preset = take_string(preset);
   if (argc > 1) arguments.source = argv[1];
   return arguments;
 }
@@ -71,24 +73,24 @@ int run(const Arguments& arguments) {
   for (const int signal : {SIGINT, SIGTERM, SIGHUP}) g_unix_signal_add(signal, quit, loop);
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
 
-  Studio studio;
-  const std::string notice = studio.restore();
-  if (!arguments.look.empty()) studio.effects().choose(arguments.look);
-  if (arguments.virtual_camera || arguments.no_window) studio.send_when_playing();
+  Controller controller;
+  const std::string notice = controller.restore();
+  if (!arguments.preset.empty()) controller.effects().choose(arguments.preset);
+  if (arguments.virtual_camera || arguments.no_window) controller.send_when_playing();
   std::optional<Window> window;
   bool failed = false;
   if (arguments.no_window) {
     // Nobody is there to mend anything, but a camera that was unplugged may come back.
-    studio.on_message = [&](const std::string&, bool trouble) {
-      failed = failed ||
-               (trouble && (!studio.sending() || (!studio.source() && !studio.expects_camera())));
+    controller.on_message = [&](const std::string&, bool is_error) {
+      failed = failed || (is_error && (!controller.sending() ||
+                                       (!controller.source() && !controller.expects_camera())));
       if (failed) g_main_loop_quit(loop);
     };
   } else {
-    studio.remember();
-    window.emplace(studio, notice, [&] { g_main_loop_quit(loop); });
+    controller.start_saving_settings();
+    window.emplace(controller, notice, [&] { g_main_loop_quit(loop); });
   }
-  studio.start(arguments.source);
+  controller.start(arguments.source);
   if (!failed) g_main_loop_run(loop);
   return failed ? 1 : 0;
 }

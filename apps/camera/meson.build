@@ -7,39 +7,39 @@ endif
 camera_options = build_options + ['unity=on', 'unity_size=100']
 
 # All but the window, which the tests link too.
-studio_needs = [gst_video, dependency('gstreamer-app-1.0'), dependency('threads')]
-studio_dep = declare_dependency(
+controller_needs = [gst_video, dependency('gstreamer-app-1.0'), dependency('threads')]
+controller_dep = declare_dependency(
   link_with: static_library(
-    'studio',
+    'controller',
     files(
+      'controller.cpp',
       'devices.cpp',
       'effects.cpp',
       'files.cpp',
       'frames.cpp',
       'modes.cpp',
-      'outlet.cpp',
       'pipeline.cpp',
       'player.cpp',
       'recorder.cpp',
       'settings.cpp',
       'sound.cpp',
       'sources.cpp',
-      'studio.cpp',
       'tone_map_element.cpp',
       'tone_mapper.cpp',
+      'video_output.cpp',
       'virtual_camera.cpp',
     ),
-    dependencies: studio_needs,
+    dependencies: controller_needs,
     override_options: camera_options,
   ),
   include_directories: include_directories('.'),
-  dependencies: studio_needs,
+  dependencies: controller_needs,
 )
 
 camera = executable(
   'fastbilateral-camera',
   files('controls.cpp', 'main.cpp', 'preview.cpp', 'widgets.cpp', 'window.cpp'),
-  dependencies: [studio_dep, gtk],
+  dependencies: [controller_dep, gtk],
   override_options: camera_options,
   install: true,
 )

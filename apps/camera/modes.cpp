@@ -40,16 +40,16 @@ std::optional<Mode> nearest_mode(const GstStructure* offer, int width, int heigh
 
 std::string Mode::caps() const {
   return (format.empty() ? "image/jpeg" : "video/x-raw,format=" + format) +
-         take(g_strdup_printf(",width=%d,height=%d,framerate=%d/%d", width, height, frames,
-                              seconds));
+         take_string(g_strdup_printf(",width=%d,height=%d,framerate=%d/%d", width, height, frames,
+                                     seconds));
 }
 
 std::string Mode::key() const {
-  return take(g_strdup_printf("%dx%d@%d/%d", width, height, frames, seconds));
+  return take_string(g_strdup_printf("%dx%d@%d/%d", width, height, frames, seconds));
 }
 
 std::string Mode::title() const {
-  return take(g_strdup_printf("%d × %d, %.3g fps", width, height, rate()));
+  return take_string(g_strdup_printf("%d × %d, %.3g fps", width, height, rate()));
 }
 
 std::vector<Mode> modes_of(const GstCaps* caps) {

@@ -74,8 +74,8 @@ void Player::prepare(GstBuffer* input) {
 }
 
 void Player::refresh() {
-  stale_ = !resting_;
-  if (!std::exchange(resting_, false)) return;
+  stale_ = !paused_on_still_;
+  if (!std::exchange(paused_on_still_, false)) return;
   pipeline_.set_state(GST_STATE_READY);
   pipeline_.set_state(GST_STATE_PLAYING);
 }
@@ -83,8 +83,8 @@ void Player::refresh() {
 void Player::handle(const GError* error) {
   if (error != nullptr || live_ || frames_ == 0)
     return Pipeline::Handler(handlers_.on_error)(error);
-  resting_ = frames_ - std::exchange(frames_at_loop_, frames_) <= 1 && !has_sound_;
-  if (!resting_) {
+  paused_on_still_ = frames_ - std::exchange(frames_at_loop_, frames_) <= 1 && !has_sound_;
+  if (!paused_on_still_) {
     gst_element_seek_simple(pipeline_.get(), GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, 0);
   } else if (stale_) {
     refresh();

@@ -47,7 +47,7 @@ class Player {
   std::atomic<int> frames_ = 0;
   std::atomic<bool> has_sound_ = false;
   int frames_at_loop_ = 0;
-  bool resting_ = false;  // At the end of a still picture.
+  bool paused_on_still_ = false;  // At the end of a still picture.
   bool stale_ = false;
 };
 

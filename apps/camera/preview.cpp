@@ -18,9 +18,9 @@ void Preview::set_mirrored(bool on) {
 void Preview::push(GstSample* frame, GstSample* input) {
   Owned<GstSample> shown(gst_sample_ref(frame));
   const double split = split_;
-  if (const Owned<GstSample> before = split > 0 ? limited_copy(input) : nullptr)
-    shown = mirrored_ ? spliced(frame, before.get(), 1 - split, 1)
-                      : spliced(frame, before.get(), 0, split);
+  if (const Owned<GstSample> before = split > 0 ? limited_range_copy(input) : nullptr)
+    shown = mirrored_ ? split_screen(frame, before.get(), 1 - split, 1)
+                      : split_screen(frame, before.get(), 0, split);
   const std::lock_guard lock(mutex_);
   frame_ = std::move(shown);
   const GSourceFunc redraw = [](gpointer widget) -> gboolean {
@@ -37,11 +37,11 @@ void Preview::draw(cairo_t* canvas) {
   const int scale = gtk_widget_get_scale_factor(widget_);
   const int width = GST_ROUND_UP_2(scale * gtk_widget_get_allocated_width(widget_));
   const int height = GST_ROUND_UP_2(scale * gtk_widget_get_allocated_height(widget_));
-  if (!fitter_ || format_.width != width || format_.height != height) {
+  if (!letterboxer_ || format_.width != width || format_.height != height) {
     gst_video_info_set_format(&format_, GST_VIDEO_FORMAT_BGRx, width, height);
-    fitter_.emplace(format_);
+    letterboxer_.emplace(format_);
   }
-  const Owned<GstBuffer> fitted = frame ? fitter_->fit(frame.get()) : nullptr;
+  const Owned<GstBuffer> fitted = frame ? letterboxer_->fit(frame.get()) : nullptr;
   cairo_set_source_rgb(canvas, 0, 0, 0);
   if (fitted) {
     cairo_surface_t* surface = cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height);

@@ -36,7 +36,7 @@ class Preview {
   std::mutex mutex_;  // For the frame.
   Owned<GstSample> frame_;
   GstVideoInfo format_{};
-  std::optional<Fitter> fitter_;
+  std::optional<Letterboxer> letterboxer_;
 };
 
 }  // namespace camera

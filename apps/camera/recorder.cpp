@@ -29,7 +29,7 @@ GstVideoInfo recording_format(GstSample* first) {
   constexpr double kFastest = 60.1;
   const GstVideoInfo own = info_of(first);
   GstVideoInfo video =
-      outlet_format(first, GST_VIDEO_FORMAT_I420, own.fps_n == 0 ? kMostStillPixels : kMostPixels);
+      output_format(first, GST_VIDEO_FORMAT_I420, own.fps_n == 0 ? kMostStillPixels : kMostPixels);
   if (own.fps_n >= kSlowest * own.fps_d && own.fps_n <= kFastest * own.fps_d) {
     video.fps_n = own.fps_n;
     video.fps_d = own.fps_d;
@@ -41,18 +41,18 @@ GstVideoInfo recording_format(GstSample* first) {
 
 Recorder::Recorder(GstSample* first, GstClockTime time, bool with_sound,
                    const Pipeline::Handler& on_error)
-    : outlet_(
-          std::make_unique<Outlet>(std::string(kVideo) + (with_sound ? kSound : ""), on_error)) {
+    : output_(std::make_unique<VideoOutput>(std::string(kVideo) + (with_sound ? kSound : ""),
+                                            on_error)) {
   path_ = create_file(G_USER_DIRECTORY_VIDEOS, ".mp4");
-  g_object_set(outlet_->pipeline().element("file"), "location", path_.c_str(), nullptr);
-  if (!outlet_->open(recording_format(first))) {
+  g_object_set(output_->pipeline().element("file"), "location", path_.c_str(), nullptr);
+  if (!output_->open(recording_format(first))) {
     unlink(path_.c_str());
     throw std::runtime_error("Cannot start a recording in " + path_);
   }
   // Starting on one of the source's frames keeps the later ones clear of the gaps between ours.
   const GstClockTime start = time + kPatience / 2 > now() ? time : now();
-  if (with_sound) track_.emplace(outlet_->pipeline().element("sound"), start);
-  outlet_->start(first, start, kPatience, [this](GstClockTime overdue) { fill_sound(overdue); });
+  if (with_sound) track_.emplace(output_->pipeline().element("sound"), start);
+  output_->start(first, start, kPatience, [this](GstClockTime overdue) { fill_sound(overdue); });
 }
 
 void Recorder::push_sound(GstSample* sound, GstClockTime time) {
@@ -67,11 +67,11 @@ void Recorder::fill_sound(GstClockTime time) {
 
 bool Recorder::finish() {
   const GstClockTime end = now();
-  outlet_->end(end);
+  output_->end(end);
   fill_sound(end);
-  if (track_) gst_app_src_end_of_stream(GST_APP_SRC(outlet_->pipeline().element("sound")));
+  if (track_) gst_app_src_end_of_stream(GST_APP_SRC(output_->pipeline().element("sound")));
   const Owned<GstMessage> last(
-      gst_bus_timed_pop_filtered(outlet_->pipeline().bus(), 10 * GST_SECOND,
+      gst_bus_timed_pop_filtered(output_->pipeline().bus(), 10 * GST_SECOND,
                                  static_cast<GstMessageType>(GST_MESSAGE_EOS | GST_MESSAGE_ERROR)));
   return last && GST_MESSAGE_TYPE(last.get()) == GST_MESSAGE_EOS;
 }

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "outlet.h"
 #include "sound.h"
+#include "video_output.h"
 
 namespace camera {
 
@@ -15,7 +15,7 @@ class Recorder {
   [[nodiscard]] bool has_sound() const { return track_.has_value(); }
 
   // From any thread.
-  void push_frame(GstSample* frame, GstClockTime time) { outlet_->push(frame, time); }
+  void push_frame(GstSample* frame, GstClockTime time) { output_->push(frame, time); }
   void push_sound(GstSample* sound, GstClockTime time);
 
   // Returns whether the file took all of it.
@@ -27,7 +27,7 @@ class Recorder {
   std::string path_;
   std::mutex mutex_;  // For the track.
   std::optional<SoundTrack> track_;
-  std::unique_ptr<Outlet> outlet_;
+  std::unique_ptr<VideoOutput> output_;
 };
 
 }  // namespace camera

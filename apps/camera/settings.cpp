@@ -17,7 +17,7 @@ constexpr std::array kSwitches{std::pair("mirror", &Preferences::mirror),
 
 bool read_preferences(GKeyFile* file, Preferences& preferences) {
   for (const auto& [key, member] : kTexts)
-    preferences.*member = take(g_key_file_get_string(file, kGroup, key, nullptr));
+    preferences.*member = take_string(g_key_file_get_string(file, kGroup, key, nullptr));
   g_autoptr(GError) error = nullptr;
   for (const auto& [key, member] : kSwitches) {
     if (error == nullptr && g_key_file_has_key(file, kGroup, key, nullptr))

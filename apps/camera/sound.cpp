@@ -29,12 +29,12 @@ Microphone::Microphone(const Source& source, Pipeline::Receiver receiver,
   pipeline_.receive(pipeline_.element("sound"), [this, receiver = std::move(receiver)](
                                                     GstSample* sound, GstClockTime time) {
     const GstClockTime duration = duration_of(gst_buffer_get_size(gst_sample_get_buffer(sound)));
-    receiver(sound, steadied(std::min(time, now() - duration), duration));
+    receiver(sound, smoothed_time(std::min(time, now() - duration), duration));
   });
   pipeline_.set_state(GST_STATE_PLAYING);
 }
 
-GstClockTime Microphone::steadied(GstClockTime arrival, GstClockTime duration) {
+GstClockTime Microphone::smoothed_time(GstClockTime arrival, GstClockTime duration) {
   constexpr GstClockTime kWatch = 400 * GST_MSECOND;  // A delay that lasts so long is lost sound.
   if (next_ == 0 || arrival < next_) next_ = arrival;
   least_delay_ = std::min(least_delay_, arrival - next_);
@@ -45,7 +45,7 @@ GstClockTime Microphone::steadied(GstClockTime arrival, GstClockTime duration) {
   return std::exchange(next_, next_ + duration);
 }
 
-SoundTrack::SoundTrack(GstElement* entry, GstClockTime start) : entry_(entry), start_(start) {
+SoundTrack::SoundTrack(GstElement* entry, GstClockTime start) : appsrc_(entry), start_(start) {
   gst_app_src_set_caps(GST_APP_SRC(entry), Owned<GstCaps>(gst_caps_from_string(kSoundCaps)).get());
 }
 
@@ -60,7 +60,7 @@ void SoundTrack::write(GstBuffer* buffer) {
   GST_BUFFER_PTS(buffer) = duration_of(written_ * kSampleBytes);
   GST_BUFFER_DURATION(buffer) = duration_of(bytes);
   written_ += static_cast<std::int64_t>(bytes / kSampleBytes);
-  gst_app_src_push_buffer(GST_APP_SRC(entry_), buffer);
+  gst_app_src_push_buffer(GST_APP_SRC(appsrc_), buffer);
 }
 
 void SoundTrack::fill_until(GstClockTime time) {

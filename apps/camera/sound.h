@@ -17,7 +17,7 @@ class Microphone {
 
  private:
   // When sound was heard, from when it arrived, which is never sooner and often later.
-  GstClockTime steadied(GstClockTime arrival, GstClockTime duration);
+  GstClockTime smoothed_time(GstClockTime arrival, GstClockTime duration);
 
   GstClockTime next_ = 0;
   GstClockTime least_delay_ = GST_CLOCK_TIME_NONE;
@@ -37,7 +37,7 @@ class SoundTrack {
   [[nodiscard]] std::int64_t position(GstClockTime time) const;
   void write(GstBuffer* buffer);
 
-  GstElement* entry_;
+  GstElement* appsrc_;
   GstClockTime start_;
   std::int64_t written_ = 0;  // Samples.
 };

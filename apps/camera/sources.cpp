@@ -17,7 +17,7 @@ void find_element(GstDevice* device, Source& source) {
   const Owned<GstElement> element(GST_ELEMENT(gst_object_ref_sink(made)));
   source.factory = GST_OBJECT_NAME(gst_element_get_factory(made));
   // Unlike its number, a node's name lasts when it is plugged in again.
-  if (const std::string node = fact(device, {"node.name"});
+  if (const std::string node = device_property(device, {"node.name"});
       !node.empty() && has_property(made, "target-object")) {
     source.property = "target-object";
     source.value = node;
@@ -28,7 +28,7 @@ void find_element(GstDevice* device, Source& source) {
     if (has_property(made, property)) g_object_get(made, property, &value, nullptr);
     if (value == nullptr) continue;
     source.property = property;
-    source.value = take(value);
+    source.value = take_string(value);
   }
 }
 
@@ -58,7 +58,7 @@ void keep_format(GstElement* source) {
 
 }  // namespace
 
-std::string fact(GstDevice* device, std::initializer_list<const char*> keys) {
+std::string device_property(GstDevice* device, std::initializer_list<const char*> keys) {
   const Owned<GstStructure> facts(gst_device_get_properties(device));
   for (const char* key : keys) {
     if (const char* text = facts ? gst_structure_get_string(facts.get(), key) : nullptr)
@@ -68,12 +68,12 @@ std::string fact(GstDevice* device, std::initializer_list<const char*> keys) {
 }
 
 Source Source::of(GstDevice* device) {
-  Source source{.name = take(gst_device_get_display_name(device)),
+  Source source{.name = take_string(gst_device_get_display_name(device)),
                 .factory = "",
                 .property = "",
                 .value = ""};
   const bool video = gst_device_has_classes(device, "Video");
-  if (video) source.value = fact(device, {"api.v4l2.path", "device.path"});
+  if (video) source.value = device_property(device, {"api.v4l2.path", "device.path"});
   if (source.value.empty()) {
     find_element(device, source);
   } else {
@@ -82,13 +82,13 @@ Source Source::of(GstDevice* device) {
   }
   if (!video) return source;
   source.modes = modes_of(Owned<GstCaps>(gst_device_get_caps(device)).get());
-  if (fact(device, {"api.v4l2.cap.driver", "v4l2.device.driver"}) == "v4l2 loopback")
+  if (device_property(device, {"api.v4l2.cap.driver", "v4l2.device.driver"}) == "v4l2 loopback")
     source.kind = Kind::kLoopback;
   if ((!source.modes.empty() && std::ranges::all_of(source.modes, &Mode::grey)) ||
       g_regex_match_simple(R"(\b(IR|infrared)\b)", source.name.c_str(), G_REGEX_CASELESS,
                            GRegexMatchFlags{}))
     source.kind = Kind::kInfrared;
-  if (source.factory == "pipewiresrc" && fact(device, {"media.role"}) != "Camera")
+  if (source.factory == "pipewiresrc" && device_property(device, {"media.role"}) != "Camera")
     source.kind = Kind::kNotACamera;
   return source;
 }
@@ -115,13 +115,13 @@ Source Source::at(const std::string& path) {
   std::error_code ignored;
   if (path.starts_with("/dev/video") || std::filesystem::is_character_file(path, ignored))
     return {path, "v4l2src", "device", path, true};
-  return {take(g_filename_display_basename(path.c_str())), "filesrc", "location",
+  return {take_string(g_filename_display_basename(path.c_str())), "filesrc", "location",
           std::filesystem::absolute(path, ignored), false};
 }
 
 std::string Source::launch_line(const std::optional<Mode>& mode) const {
   std::string line = factory;
-  if (!property.empty()) line += " " + property + "=" + take(g_shell_quote(value.c_str()));
+  if (!property.empty()) line += " " + property + "=" + take_string(g_shell_quote(value.c_str()));
   if (live) return line + " ! '" + camera_caps(mode) + "' ! decodebin";
   return line + " ! decodebin ! videoconvert ! videoflip video-direction=auto";
 }

@@ -9,7 +9,7 @@
 namespace camera {
 
 // The first of those properties that the device has, or else empty.
-std::string fact(GstDevice* device, std::initializer_list<const char*> keys);
+std::string device_property(GstDevice* device, std::initializer_list<const char*> keys);
 
 // A camera, a microphone or a file.
 struct Source {

@@ -89,7 +89,7 @@ VirtualCamera::VirtualCamera(GstSample* first,
     : on_error_(std::move(on_error)) {
   constexpr int kMostPixels = 1920 * 1080;
   constexpr GstClockTime kPatience = 50 * GST_MSECOND;  // A frame and a half.
-  GstVideoInfo format = outlet_format(first, GST_VIDEO_FORMAT_YUY2, kMostPixels);
+  GstVideoInfo format = output_format(first, GST_VIDEO_FORMAT_YUY2, kMostPixels);
 
   format.colorimetry = assumed_colorimetry(format);
   if (Owned<GstElementFactory>(gst_element_factory_find("pipewiresink")))
@@ -115,33 +115,33 @@ VirtualCamera::VirtualCamera(GstSample* first,
         (busy_ ? kAllFed
                : std::string("For that, ") + (has_loopback() ? "switch it on." : kHowToLoad)));
   }
-  for (Outlet* outlet : {pipewire_.get(), loopback_.get()}) {
-    if (outlet != nullptr) outlet->start(first, now(), kPatience);
+  for (VideoOutput* output : {pipewire_.get(), loopback_.get()}) {
+    if (output != nullptr) output->start(first, now(), kPatience);
   }
 }
 
-void VirtualCamera::open(std::unique_ptr<Outlet>& outlet, const std::string& sink,
+void VirtualCamera::open(std::unique_ptr<VideoOutput>& output, const std::string& sink,
                          const GstVideoInfo& format, const std::string& failure) {
-  outlet = std::make_unique<Outlet>(sink, [=, this, &outlet](const GError* error) {
+  output = std::make_unique<VideoOutput>(sink, [=, this, &output](const GError* error) {
     // The sink of PipeWire 1.4 says this when a caller leaves, and goes on.
-    if (&outlet == &pipewire_ &&
+    if (&output == &pipewire_ &&
         g_error_matches(error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND))
       return;
     std::unique_lock lock(mutex_);
-    std::unique_ptr<Outlet> failed = std::move(outlet);
+    std::unique_ptr<VideoOutput> failed = std::move(output);
     lock.unlock();
     failed.reset();
     // It may destroy us.
-    const auto tell = on_error_;
-    tell(failure + (error == nullptr ? "" : std::string(" ") + error->message));
+    const auto report = on_error_;
+    report(failure + (error == nullptr ? "" : std::string(" ") + error->message));
   });
-  if (!outlet->open(format)) outlet.reset();
+  if (!output->open(format)) output.reset();
 }
 
 void VirtualCamera::push(GstSample* frame) {
   const std::lock_guard lock(mutex_);
-  for (Outlet* outlet : {pipewire_.get(), loopback_.get()}) {
-    if (outlet != nullptr) outlet->push(frame, now());
+  for (VideoOutput* output : {pipewire_.get(), loopback_.get()}) {
+    if (output != nullptr) output->push(frame, now());
   }
 }
 

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <vector>
 
-#include "outlet.h"
+#include "video_output.h"
 
 namespace camera {
 
@@ -37,15 +37,15 @@ class VirtualCamera {
   [[nodiscard]] std::string directions() const;
 
  private:
-  void open(std::unique_ptr<Outlet>& outlet, const std::string& sink, const GstVideoInfo& format,
-            const std::string& failure);
+  void open(std::unique_ptr<VideoOutput>& output, const std::string& sink,
+            const GstVideoInfo& format, const std::string& failure);
 
   std::function<void(const std::string&)> on_error_;
   std::string device_;
   bool busy_ = false;  // There are devices, and other programs feed them all.
-  std::mutex mutex_;   // For the outlets.
-  std::unique_ptr<Outlet> pipewire_;
-  std::unique_ptr<Outlet> loopback_;
+  std::mutex mutex_;   // For the outputs.
+  std::unique_ptr<VideoOutput> pipewire_;
+  std::unique_ptr<VideoOutput> loopback_;
 };
 
 }  // namespace camera

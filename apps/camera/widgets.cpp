@@ -38,7 +38,7 @@ GtkAdjustment* add_slider(GtkWidget* grid, const char* title, double low, double
 
 void add_key(GtkWidget* button, GtkAccelGroup* keys, guint key, const std::string& tip) {
   gtk_widget_add_accelerator(button, "clicked", keys, key, GDK_CONTROL_MASK, GTK_ACCEL_VISIBLE);
-  const std::string label = take(gtk_accelerator_get_label(key, GDK_CONTROL_MASK));
+  const std::string label = take_string(gtk_accelerator_get_label(key, GDK_CONTROL_MASK));
   gtk_widget_set_tooltip_text(button, (tip.empty() ? label : tip + " (" + label + ")").c_str());
 }
 

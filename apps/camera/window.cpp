@@ -17,16 +17,16 @@ void show_list(Chooser& chooser, const std::vector<Item>& items, Title title, co
 
 }  // namespace
 
-Window::Window(Studio& studio, std::string notice, Action on_close)
-    : studio_(studio),
+Window::Window(Controller& controller, std::string notice, Action on_close)
+    : controller_(controller),
       notice_(std::move(notice)),
       on_close_(std::move(on_close)),
-      controls_(studio, keys_),
-      cameras_(18, [this](std::size_t i) { studio_.open(studio_.cameras()[i]); }),
+      controls_(controller, keys_),
+      cameras_(18, [this](std::size_t i) { controller_.open(controller_.cameras()[i]); }),
       modes_(18,
              [this](std::size_t i) {
                change([&](Preferences& preferences) {
-                 const auto& source = studio_.source();
+                 const auto& source = controller_.source();
                  if (!source) return;
                  preferences.camera = source->name;
                  preferences.mode = source->modes[i].key();
@@ -35,7 +35,7 @@ Window::Window(Studio& studio, std::string notice, Action on_close)
       microphones_(14,
                    [this](std::size_t i) {
                      change([&](Preferences& preferences) {
-                       preferences.microphone = studio_.microphones()[i].name;
+                       preferences.microphone = controller_.microphones()[i].name;
                      });
                    }),
       rate_timer_(1000, [this] { show_frame_rate(); }) {
@@ -68,9 +68,9 @@ Window::Window(Studio& studio, std::string notice, Action on_close)
                            this);
   gtk_widget_show_all(window_);
 
-  studio.on_message = std::bind_front(&Window::show_message, this);
-  studio.on_change = [this] { show_state(); };
-  studio.on_frame = std::bind_front(&Preview::push, &preview_);
+  controller.on_message = std::bind_front(&Window::show_message, this);
+  controller.on_change = [this] { show_state(); };
+  controller.on_frame = std::bind_front(&Preview::push, &preview_);
   show_state();
   rate_timer_.start();
 }
@@ -88,9 +88,9 @@ void Window::add_button(GtkWidget* box, GtkWidget* button, guint key, const Acti
 }
 
 void Window::change(const std::function<void(Preferences&)>& edit) {
-  Preferences preferences = studio_.preferences();
+  Preferences preferences = controller_.preferences();
   edit(preferences);
-  studio_.set_preferences(preferences);
+  controller_.set_preferences(preferences);
 }
 
 GtkWidget* Window::top_bar() {
@@ -102,24 +102,25 @@ GtkWidget* Window::top_bar() {
   add_button(bar, gtk_button_new_with_label("Open file"), GDK_KEY_o, [this] { choose_file(); });
   pack(bar, rate_, true);
   add_button(bar, gtk_button_new_with_label("Snapshot"), GDK_KEY_s,
-             [this] { studio_.take_snapshot(); });
-  add_button(bar, record_, GDK_KEY_r, [this] { studio_.set_recording(!studio_.recording()); });
-  add_button(bar, send_, GDK_KEY_k, [this] { studio_.set_sending(!studio_.sending()); });
+             [this] { controller_.take_snapshot(); });
+  add_button(bar, record_, GDK_KEY_r,
+             [this] { controller_.set_recording(!controller_.recording()); });
+  add_button(bar, send_, GDK_KEY_k, [this] { controller_.set_sending(!controller_.sending()); });
   return bar;
 }
 
 GtkWidget* Window::switch_bar() {
   GtkWidget* bar = new_box(GTK_ORIENTATION_HORIZONTAL);
   add_button(bar, mirror_, GDK_KEY_m, [this] {
-    const bool file = studio_.source() && !studio_.source()->live;
+    const bool file = controller_.source() && !controller_.source()->live;
     change([&](Preferences& preferences) { (file ? mirrors_files_ : preferences.mirror) ^= true; });
-    studio_.redraw();
+    controller_.redraw();
   });
   GtkWidget* grid = gtk_grid_new();
   GtkAdjustment* split = add_slider(grid, "Be_fore | after", 0, 1, 0.01);
   on_signal(split, "value-changed", [=, this] {
     preview_.set_split(gtk_adjustment_get_value(split));
-    studio_.redraw();
+    controller_.redraw();
   });
   gtk_widget_set_margin_start(grid, 12);
   gtk_widget_set_margin_end(grid, 12);
@@ -143,8 +144,8 @@ GtkWidget* Window::bottom_bar() {
   pack(bar, line_, true);
   add_button(bar, gtk_button_new_with_label("Copy line"), GDK_KEY_l, [this] {
     gtk_clipboard_set_text(gtk_clipboard_get(GDK_SELECTION_CLIPBOARD),
-                           studio_.launch_line().c_str(), -1);
-    studio_.tell("Copied " + studio_.launch_line());
+                           controller_.launch_line().c_str(), -1);
+    controller_.report("Copied " + controller_.launch_line());
   });
   return bar;
 }
@@ -155,29 +156,30 @@ void Window::choose_file() {
                                            GTK_FILE_CHOOSER_ACTION_OPEN, nullptr, nullptr));
   const auto respond = +[](GtkFileChooser* dialog, gint response, Window* self) {
     const std::string path =
-        response == GTK_RESPONSE_ACCEPT ? take(gtk_file_chooser_get_filename(dialog)) : "";
+        response == GTK_RESPONSE_ACCEPT ? take_string(gtk_file_chooser_get_filename(dialog)) : "";
     self->files_.reset();
-    if (!path.empty()) self->studio_.open(Source::at(path));
+    if (!path.empty()) self->controller_.open(Source::at(path));
   };
   g_signal_connect(files_.get(), "response", G_CALLBACK(respond), this);
   gtk_native_dialog_set_modal(GTK_NATIVE_DIALOG(files_.get()), TRUE);
   gtk_native_dialog_show(GTK_NATIVE_DIALOG(files_.get()));
 }
 
-void Window::show_message(const std::string& text, bool trouble) {
+void Window::show_message(const std::string& text, bool is_error) {
   const std::string shown = notice_.empty() ? text : notice_ + "\n" + text;
-  const bool warns = trouble || !notice_.empty();
-  if (trouble || studio_.frames() > 0) notice_.clear();
-  gtk_label_set_text(GTK_LABEL(message_), take(g_utf8_make_valid(shown.c_str(), -1)).c_str());
+  const bool warns = is_error || !notice_.empty();
+  if (is_error || controller_.frames() > 0) notice_.clear();
+  gtk_label_set_text(GTK_LABEL(message_),
+                     take_string(g_utf8_make_valid(shown.c_str(), -1)).c_str());
   gtk_info_bar_set_message_type(GTK_INFO_BAR(banner_),
                                 warns ? GTK_MESSAGE_WARNING : GTK_MESSAGE_OTHER);
 }
 
 void Window::show_devices() {
-  const auto& source = studio_.source();
-  const auto& mode = studio_.mode();
+  const auto& source = controller_.source();
+  const auto& mode = controller_.mode();
   show_list(
-      cameras_, studio_.cameras(), &Source::name,
+      cameras_, controller_.cameras(), &Source::name,
       [&](const Source& camera) { return camera == source; }, source ? source->name : "None");
   show_list(
       modes_, source ? source->modes : std::vector<Mode>{}, &Mode::title,
@@ -185,8 +187,8 @@ void Window::show_devices() {
       source ? "As it comes" : "");
   const bool file = source && !source->live;
   show_list(
-      microphones_, file ? std::vector<Source>{} : studio_.microphones(), &Source::name,
-      [&](const Source& microphone) { return microphone == *studio_.microphone(); },
+      microphones_, file ? std::vector<Source>{} : controller_.microphones(), &Source::name,
+      [&](const Source& microphone) { return microphone == *controller_.microphone(); },
       file ? "From the file" : "None found");
 }
 
@@ -194,27 +196,27 @@ void Window::show_state() {
   showing_ = true;
   show_devices();
   controls_.show_state();
-  const Preferences& preferences = studio_.preferences();
-  const auto& source = studio_.source();
+  const Preferences& preferences = controller_.preferences();
+  const auto& source = controller_.source();
   const bool mirrored = source && !source->live ? mirrors_files_ : preferences.mirror;
   preview_.set_mirrored(mirrored);
   for (const auto& [button, on] : {std::pair(mirror_, mirrored),
                                    {sound_, preferences.sound},
                                    {loopback_, preferences.loopback && has_loopback()},
-                                   {record_, studio_.recording()},
-                                   {send_, studio_.sending()}})
+                                   {record_, controller_.recording()},
+                                   {send_, controller_.sending()}})
     gtk_toggle_button_set_active(GTK_TOGGLE_BUTTON(button), on);
   gtk_widget_set_sensitive(loopback_, has_loopback());
-  gtk_button_set_label(GTK_BUTTON(record_), studio_.recording() ? "Stop recording" : "Record");
-  set_style(record_, GTK_STYLE_CLASS_DESTRUCTIVE_ACTION, studio_.recording());
-  set_style(send_, GTK_STYLE_CLASS_SUGGESTED_ACTION, studio_.sending());
+  gtk_button_set_label(GTK_BUTTON(record_), controller_.recording() ? "Stop recording" : "Record");
+  set_style(record_, GTK_STYLE_CLASS_DESTRUCTIVE_ACTION, controller_.recording());
+  set_style(send_, GTK_STYLE_CLASS_SUGGESTED_ACTION, controller_.sending());
   gtk_entry_set_text(GTK_ENTRY(line_),
-                     take(g_utf8_make_valid(studio_.launch_line().c_str(), -1)).c_str());
+                     take_string(g_utf8_make_valid(controller_.launch_line().c_str(), -1)).c_str());
   showing_ = false;
 }
 
 void Window::show_frame_rate() {
-  const int frames = studio_.frames() - std::exchange(frames_, studio_.frames());
+  const int frames = controller_.frames() - std::exchange(frames_, controller_.frames());
   gtk_label_set_text(GTK_LABEL(rate_),
                      frames > 0 ? (std::to_string(frames) + " frames a second").c_str() : "");
   rate_timer_.start();

@@ -5,12 +5,12 @@
 
 namespace camera {
 
-// The studio's picture beside its controls.
+// The controller's picture beside its controls.
 class Window {
  public:
   // A notice is shown beside the first messages, until the source plays.
-  Window(Studio& studio, std::string notice, Action on_close);
-  ~Window() { studio_.close(); }
+  Window(Controller& controller, std::string notice, Action on_close);
+  ~Window() { controller_.close(); }
   Window(const Window&) = delete;
   Window& operator=(const Window&) = delete;
 
@@ -22,12 +22,12 @@ class Window {
   void add_button(GtkWidget* box, GtkWidget* button, guint key, const Action& action);
   void change(const std::function<void(Preferences&)>& edit);
   void choose_file();
-  void show_message(const std::string& text, bool trouble);
+  void show_message(const std::string& text, bool is_error);
   void show_state();
   void show_devices();
   void show_frame_rate();
 
-  Studio& studio_;
+  Controller& controller_;
   std::string notice_;
   Action on_close_;
   Preview preview_;

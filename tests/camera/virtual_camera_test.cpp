@@ -34,7 +34,7 @@ class LoopbackDevices : public testing::Test {
     std::ofstream(sysfs_ / file) << text << '\n';
   }
 
-  std::filesystem::path sysfs_ = take(g_dir_make_tmp(nullptr, nullptr));
+  std::filesystem::path sysfs_ = take_string(g_dir_make_tmp(nullptr, nullptr));
 };
 
 TEST_F(LoopbackDevices, WithExclusiveCapsOursIsTriedFirstThenIdleOnesAndThenTheRest) {

@@ -61,7 +61,7 @@ class Call(PipeWireTest):
         self.assertAlmostEqual((self.count() - before) / (time.monotonic() - start), 30, delta=4)
 
     def test_a_camera_appears_is_recorded_goes_away_and_comes_back(self):
-        self.start("--look", "original")
+        self.start("--preset", "original")
         self.expect("No camera was found")
         camera = self.plug_in_bars("Desk", (60, 200))
         self.expect("Playing Desk at 320 × 240, 30 fps")
@@ -105,7 +105,7 @@ class Call(PipeWireTest):
                     "videotestsrc num-buffers=1 pattern=solid-color foreground-color=0xffc81e1e"
                     f" ! video/x-raw,{caps} ! matroskamux ! filesink location=in.mkv"
                 )
-                self.start("--no-window", "--look", "original", "in.mkv")
+                self.start("--no-window", "--preset", "original", "in.mkv")
                 self.wait_for_node(OWN_NODE)
                 self.run_here(
                     *f"gst-launch-1.0 pipewiresrc target-object={OWN_NODE} num-buffers=2".split(),
@@ -123,7 +123,7 @@ class Call(PipeWireTest):
             return np.sign(int(right) - int(left))
 
         self.plug_in_bars("Desk", (60, 200))
-        self.start("--look", "original", "--virtual-camera")
+        self.start("--preset", "original", "--virtual-camera")
         self.join()
         self.await_levels((60, 200))
         self.wait_for(lambda: sides() == -1)
@@ -131,13 +131,13 @@ class Call(PipeWireTest):
         self.wait_for(lambda: sides() == 1)
         self.stop()
 
-    def test_a_caller_gets_the_effect_through_changes_of_look_and_of_source(self):
+    def test_a_caller_gets_the_effect_through_changes_of_preset_and_of_source(self):
         def last_camera():
             self.press("alt+c", "End")
             return self.launch_line()
 
         self.plug_in_bars("Desk", (16, 235), rate=60)
-        self.start("--look", "original", "--virtual-camera")
+        self.start("--preset", "original", "--virtual-camera")
         caller = self.join()
         self.await_levels((16, 235))
         self.assert_rate()
@@ -161,7 +161,7 @@ class Call(PipeWireTest):
 
     def test_callers_may_come_hang_and_go(self):
         self.plug_in_bars("Desk", (60, 200))
-        self.start("--no-window", "--look", "skin")
+        self.start("--no-window", "--preset", "skin")
         for ending in (signal.SIGINT, signal.SIGKILL) * 2:
             caller = self.join()
             self.await_levels((60, 200))
@@ -217,7 +217,7 @@ class Sound(PipeWireTest):
     def test_a_file_is_recorded_with_its_sound_across_loops(self):
         video, sound = self.make_claps(2)
         self.launch(f"{video} ! mux. {sound} ! matroskamux name=mux ! filesink location=in.mkv")
-        self.start("--look", "skin", "in.mkv")
+        self.start("--preset", "skin", "in.mkv")
         self.expect("Playing")
         clip = self.record(16)
         self.press("ctrl+r", "alt+s")
@@ -245,7 +245,7 @@ class Sound(PipeWireTest):
     def assert_records_the_headset(self):
         video, sound = self.make_claps(60)
         self.plug_in("Desk", f"{sound} ! pipewiresink target-object=to-Headset {video}")
-        self.start("--look", "skin")
+        self.start("--preset", "skin")
         self.expect("Playing")
         clip = self.record(16)
         self.stop()

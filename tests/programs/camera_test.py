@@ -48,7 +48,7 @@ class CameraTest(DesktopTest):
 
 
 class Controls(CameraTest):
-    def test_a_look_and_a_slider_reach_the_snapshots_the_clip_and_the_line(self):
+    def test_a_preset_and_a_slider_reach_the_snapshots_the_clip_and_the_line(self):
         self.play("Mock camera")
         first = self.snapshot()
         self.press("ctrl+4", "alt+d", "Home", "alt+f", "End")
@@ -72,7 +72,7 @@ class Controls(CameraTest):
         line = line.replace("mockcamera", CAMERA).replace("autovideosink", "fakesink")
         self.assertIn(RIGHT_MODE, self.run_program(*shlex.split(line)))
 
-    def test_the_original_look_changes_nothing(self):
+    def test_the_original_preset_changes_nothing(self):
         frame = np.random.default_rng(1).integers(16, 80, (360, 320), "u1")
         frame.tofile(self.folder / "in.raw")
         self.launch(
@@ -315,12 +315,12 @@ class Memory(CameraTest):
             self.stop()
             self.assertEqual(self.settings.read_text(), text)
 
-    def test_a_saved_look_loads_here_and_in_pipelines(self):
+    def test_a_saved_preset_loads_here_and_in_pipelines(self):
         self.play("Mock camera")
         self.press("ctrl+4", "alt+w", "End")
         for name, answer in (("Comic", "already"), ("a]b", "may have letters"), ("mine", "Saved")):
             self.press("ctrl+e")
-            self.answer("Save this look", name)
+            self.answer("Save this preset", name)
             self.expect(answer)
         line = self.launch_line()
         self.press("ctrl+5")
@@ -345,7 +345,7 @@ class CommandLine(CameraTest):
         for arguments, message in (
             ((), "no display"),
             (("--loud",), "--loud"),
-            (("--no-window", "--look", "oil"), "no look called oil.*comic"),
+            (("--no-window", "--look", "oil"), "no preset called oil.*comic"),
             (("--no-window", "gone.mp4"), "gone.mp4 cannot be played"),
         ):
             self.assertRegex(self.command(*arguments, succeeds=False), message)

@@ -94,7 +94,7 @@ class Presets(unittest.TestCase):
         error = pipeline.get_bus().pop_filtered(Gst.MessageType.ERROR).parse_error()[0]
         self.assertRegex(error.message, 'no preset called "oil".*comic, watercolour.*mine')
 
-    def test_metadata_leaves_a_built_in_look_whole(self):
+    def test_metadata_leaves_a_built_in_preset_whole(self):
         before = settings(Gst.parse_launch("fastcartoon @preset=comic"))
         element = Gst.parse_launch("fastcartoon")
         self.assertNotEqual(settings(element), before)
@@ -107,7 +107,7 @@ class Presets(unittest.TestCase):
         plain, skin = map(Gst.parse_launch, ("fastbilateral", "fastbilateral @preset=skin"))
         self.assertNotEqual(settings(skin), settings(plain))
 
-    def test_a_saved_preset_wins_over_a_look_until_it_is_deleted(self):
+    def test_a_saved_preset_wins_over_a_preset_until_it_is_deleted(self):
         built_in = settings(Gst.parse_launch("fastcartoon @preset=ink"))
         own = Gst.parse_launch("fastcartoon")
         own.save_preset("ink")

@@ -1,4 +1,4 @@
-#include "studio.h"
+#include "controller.h"
 
 #include <algorithm>
 #include <iostream>
@@ -36,59 +36,61 @@ bool among(const std::vector<Source>& sources, const Source& source) {
 
 }  // namespace
 
-Studio::Studio()
+Controller::Controller()
     : devices_([this] { follow_devices(); }),
       effects_([this] {
         redraw();
         changed();
       }),
-      saver_(kSavingDelay, [this] { attempt([&] { settings_.save(preferences_, effects_); }); }),
-      retrier_(kRetryDelay, [this] {
+      save_timer_(kSavingDelay,
+                  [this] { attempt([&] { settings_.save(preferences_, effects_); }); }),
+      retry_timer_(kRetryDelay, [this] {
         if (source_ && !player_) start_player(*source_);
       }) {}
 
-void Studio::close() {
+void Controller::close() {
   on_message = nullptr;
   on_change = nullptr;
   player_.reset();
   set_recording(false);
   source_.reset();
-  exchange(sender_);
-  if (std::exchange(remembers_, false)) attempt([&] { settings_.save(preferences_, effects_); });
+  exchange(virtual_camera_);
+  if (std::exchange(saves_settings_, false))
+    attempt([&] { settings_.save(preferences_, effects_); });
 }
 
-void Studio::tell(const std::string& text, bool trouble) const {
-  (trouble ? std::cerr : std::cout) << text << std::endl;
-  if (on_message) on_message(text, trouble);
+void Controller::report(const std::string& text, bool is_error) const {
+  (is_error ? std::cerr : std::cout) << text << std::endl;
+  if (on_message) on_message(text, is_error);
   if (on_change) on_change();
 }
 
-void Studio::attempt(const Action& action) const {
+void Controller::attempt(const Action& action) const {
   try {
     action();
   } catch (const std::exception& error) {
-    tell(error.what(), true);
+    report(error.what(), true);
   }
 }
 
-void Studio::changed() {
-  if (remembers_) saver_.start();
+void Controller::changed() {
+  if (saves_settings_) save_timer_.start();
   if (on_change) on_change();
 }
 
-std::string Studio::restore() try {
+std::string Controller::restore() try {
   settings_.load(preferences_, effects_);
   return "";
 } catch (const std::exception& error) {
-  tell(error.what(), true);
+  report(error.what(), true);
   return error.what();
 }
 
-void Studio::redraw() {
+void Controller::redraw() {
   if (player_) player_->refresh();
 }
 
-void Studio::start(const std::string& wanted) {
+void Controller::start(const std::string& wanted) {
   list_devices();
   if (!wanted.empty()) {
     const auto named = std::ranges::find_if(cameras_, [&](const Source& camera) {
@@ -97,23 +99,23 @@ void Studio::start(const std::string& wanted) {
     return open(named != cameras_.end() ? *named : Source::at(wanted));
   }
   if (const auto camera = usual_camera(cameras_, preferences_.camera)) return play(*camera);
-  tell("No camera was found. Plug one in, or open a file.", true);
+  report("No camera was found. Plug one in, or open a file.", true);
 }
 
-void Studio::list_devices() {
+void Controller::list_devices() {
   cameras_ = devices_.cameras();
   hide_own_outputs();
   microphones_ = devices_.microphones();
 }
 
-void Studio::hide_own_outputs() {
+void Controller::hide_own_outputs() {
   std::erase_if(cameras_, [&](const Source& camera) {
     return camera.value == kOwnNode || camera.name == kOwnTitle ||
            (!loopback_.empty() && camera.value == loopback_);
   });
 }
 
-void Studio::follow_devices() {
+void Controller::follow_devices() {
   const std::vector<Source> before = cameras_;
   const std::vector<Source> microphones = microphones_;
   list_devices();
@@ -128,9 +130,11 @@ void Studio::follow_devices() {
   if (on_change) on_change();
 }
 
-const Source* Studio::microphone() const { return usual(microphones_, preferences_.microphone); }
+const Source* Controller::microphone() const {
+  return usual(microphones_, preferences_.microphone);
+}
 
-void Studio::open(const Source& source) {
+void Controller::open(const Source& source) {
   if (source.live && std::exchange(preferences_.camera, source.name) != source.name)
     preferences_.mode.clear();
   play(source);
@@ -138,7 +142,7 @@ void Studio::open(const Source& source) {
   changed();
 }
 
-void Studio::play(const Source& source) {
+void Controller::play(const Source& source) {
   const Source opened = source;
   player_.reset();
   frame_.reset();
@@ -146,72 +150,72 @@ void Studio::play(const Source& source) {
   chosen_ = expects_camera_ = false;
   mode_ = choose_mode(opened.modes, opened.name == preferences_.camera ? preferences_.mode : "");
   start_player(opened);
-  if (player_) tell("Opening " + opened.name);
+  if (player_) report("Opening " + opened.name);
 }
 
-void Studio::start_player(Source opened) {
+void Controller::start_player(Source opened) {
   source_.reset();
   attempt([&] {
     player_ = std::make_unique<Player>(
         opened, mode_, effects_,
-        Player::Handlers{.on_frame = std::bind_front(&Studio::pass_on, this),
-                         .on_sound = std::bind_front(&Studio::pass_sound, this),
+        Player::Handlers{.on_frame = std::bind_front(&Controller::forward_frame, this),
+                         .on_sound = std::bind_front(&Controller::forward_sound, this),
                          .on_start = [this] { source_started(); },
-                         .on_error = std::bind_front(&Studio::source_failed, this)});
+                         .on_error = std::bind_front(&Controller::source_failed, this)});
     source_ = std::move(opened);
   });
   listen();
 }
 
-void Studio::set_preferences(const Preferences& preferences) {
+void Controller::set_preferences(const Preferences& preferences) {
   const Preferences before = std::exchange(preferences_, preferences);
   if (source_ && preferences.mode != before.mode) open(*source_);
   if (preferences.microphone != before.microphone || preferences.sound != before.sound) listen();
-  if (sender_ && preferences.loopback != before.loopback) {
-    exchange(sender_);
+  if (virtual_camera_ && preferences.loopback != before.loopback) {
+    exchange(virtual_camera_);
     set_sending(true);
   }
   changed();
 }
 
 // The microphone is only open while it is being recorded.
-void Studio::listen() {
-  listener_.reset();
+void Controller::listen() {
+  open_microphone_.reset();
   muted_ = !preferences_.sound;
   const Source* chosen = microphone();
   if (!recorder_ || !recorder_->has_sound() || muted_ || !source_ || !source_->live ||
       chosen == nullptr)
     return;
   attempt([&] {
-    listener_ = std::make_unique<Microphone>(
-        *chosen, std::bind_front(&Studio::pass_sound, this),
+    open_microphone_ = std::make_unique<Microphone>(
+        *chosen, std::bind_front(&Controller::forward_sound, this),
         [this, name = chosen->name](const GError*) {
-          listener_.reset();
-          tell(name + " has stopped, so the recording goes on in silence.", true);
+          open_microphone_.reset();
+          report(name + " has stopped, so the recording goes on in silence.", true);
         });
   });
 }
 
-void Studio::pass_on(GstSample* frame, GstSample* input, GstClockTime time) {
+void Controller::forward_frame(GstSample* frame, GstSample* input, GstClockTime time) {
   // A copy in any case, since a camera may have only a few buffers.
-  const Owned<GstSample> copy = limited_copy(frame);
+  const Owned<GstSample> copy = limited_range_copy(frame);
   if (!copy) return;
   {
     const std::lock_guard lock(mutex_);
     frame_.reset(gst_sample_ref(copy.get()));
     frame_time_ = time;
-    if (sender_) sender_->push(copy.get());
+    if (virtual_camera_) virtual_camera_->push(copy.get());
     if (recorder_) recorder_->push_frame(copy.get(), time);
   }
   if (on_frame) on_frame(copy.get(), input);
 }
 
-void Studio::pass_sound(GstSample* sound, GstClockTime time) {
+void Controller::forward_sound(GstSample* sound, GstClockTime time) {
   const std::lock_guard lock(mutex_);
   if (recorder_ && !muted_) recorder_->push_sound(sound, time);
 }
 
-Owned<GstSample> Studio::last_frame(GstClockTime* time) {
+Owned<GstSample> Controller::last_frame(GstClockTime* time) {
   const std::lock_guard lock(mutex_);
   if (!source_ || !frame_)
     throw std::runtime_error("There is no picture yet. Choose a camera, or open a file.");
@@ -220,21 +224,21 @@ Owned<GstSample> Studio::last_frame(GstClockTime* time) {
 }
 
 template <typename T>
-std::unique_ptr<T> Studio::exchange(std::unique_ptr<T>& outlet, std::unique_ptr<T> other) {
+std::unique_ptr<T> Controller::exchange(std::unique_ptr<T>& output, std::unique_ptr<T> other) {
   const std::lock_guard lock(mutex_);
-  return std::exchange(outlet, std::move(other));
+  return std::exchange(output, std::move(other));
 }
 
-void Studio::source_started() {
-  if (source_) tell("Playing " + source_->name + (mode_ ? " at " + mode_->title() : ""));
+void Controller::source_started() {
+  if (source_) report("Playing " + source_->name + (mode_ ? " at " + mode_->title() : ""));
   if (awaiting_picture_) set_sending(true);
 }
 
-void Studio::source_failed(const GError* error) {
+void Controller::source_failed(const GError* error) {
   if (!source_) return;
   if (error != nullptr && frames() == 0 && retries_-- > 0) {
     player_.reset();
-    return retrier_.start();
+    return retry_timer_.start();
   }
   const std::string advice = source_->advice(error, error == nullptr || frames() > 0);
   expects_camera_ = source_->live && (error == nullptr || frames() > 0);
@@ -242,19 +246,19 @@ void Studio::source_failed(const GError* error) {
   source_.reset();
   const std::string saved = recorder_ ? " The recording is in " + recorder_->path() : "";
   set_recording(false);
-  tell(advice + saved, true);
+  report(advice + saved, true);
 }
 
-void Studio::take_snapshot() {
-  attempt([&] { tell("Saved " + save_snapshot(last_frame().get())); });
+void Controller::take_snapshot() {
+  attempt([&] { report("Saved " + save_snapshot(last_frame().get())); });
 }
 
-void Studio::set_recording(bool on) {
+void Controller::set_recording(bool on) {
   if (on == recording()) return;
   if (!on) {
-    listener_.reset();
+    open_microphone_.reset();
     const std::unique_ptr<Recorder> ended = exchange(recorder_);
-    return ended->finish() ? tell("Saved " + ended->path()) : recording_failed(ended->path());
+    return ended->finish() ? report("Saved " + ended->path()) : recording_failed(ended->path());
   }
   attempt([&] {
     GstClockTime time = 0;
@@ -263,32 +267,32 @@ void Studio::set_recording(bool on) {
     const bool heard =
         preferences_.sound && (live ? microphone() != nullptr : player_->has_sound());
     exchange(recorder_, std::make_unique<Recorder>(first.get(), time, heard, [this](const GError*) {
-               listener_.reset();
+               open_microphone_.reset();
                const std::string path = exchange(recorder_)->path();
                recording_failed(path);
              }));
     const char* silence = !preferences_.sound || heard ? ""
                           : live ? "There is no microphone, so it has no sound. "
                                  : "The file has no sound. ";
-    tell(silence + ("Recording to " + recorder_->path()));
+    report(silence + ("Recording to " + recorder_->path()));
     listen();
   });
 }
 
-void Studio::recording_failed(const std::string& path) const {
-  tell(
+void Controller::recording_failed(const std::string& path) const {
+  report(
       "The recording has stopped. The disk may be full: free some space, and record again. What "
       "was written is in " +
           path,
       true);
 }
 
-void Studio::set_sending(bool on) {
+void Controller::set_sending(bool on) {
   awaiting_picture_ = false;
-  if (on && sender_) return;
+  if (on && virtual_camera_) return;
   if (!on) {
-    exchange(sender_);
-    return tell("The virtual camera is off");
+    exchange(virtual_camera_);
+    return report("The virtual camera is off");
   }
   attempt([&] {
     const Owned<GstSample> first = last_frame();
@@ -297,18 +301,19 @@ void Studio::set_sending(bool on) {
       loopbacks = loopback_devices(loopback_);
       if (source_) std::erase(*loopbacks, source_->value);
     }
-    exchange(sender_, std::make_unique<VirtualCamera>(first.get(), loopbacks,
-                                                      [this](const std::string& text) {
-                                                        if (!sender_->working()) exchange(sender_);
-                                                        tell(text, true);
-                                                      }));
-    if (!sender_->device().empty()) loopback_ = sender_->device();
+    exchange(virtual_camera_, std::make_unique<VirtualCamera>(first.get(), loopbacks,
+                                                              [this](const std::string& text) {
+                                                                if (!virtual_camera_->working())
+                                                                  exchange(virtual_camera_);
+                                                                report(text, true);
+                                                              }));
+    if (!virtual_camera_->device().empty()) loopback_ = virtual_camera_->device();
     hide_own_outputs();
-    tell(sender_->directions());
+    report(virtual_camera_->directions());
   });
 }
 
-std::string Studio::launch_line() const {
+std::string Controller::launch_line() const {
   return "gst-launch-1.0 " +
          source_.value_or(Source::at("/dev/video0")).launch_line(source_ ? mode_ : std::nullopt) +
          " ! videoconvert ! " + effects_.launch_line() + " ! videoconvert ! autovideosink";

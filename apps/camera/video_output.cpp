@@ -1,4 +1,4 @@
-#include "outlet.h"
+#include "video_output.h"
 
 #include <gst/app/gstappsrc.h>
 
@@ -37,7 +37,7 @@ Owned<GstCaps> nearest_caps(GstCaps* offered, const GstVideoInfo& wanted) {
 
 }  // namespace
 
-GstVideoInfo outlet_format(GstSample* frame, GstVideoFormat format, int most_pixels) {
+GstVideoInfo output_format(GstSample* frame, GstVideoFormat format, int most_pixels) {
   const GstVideoInfo own = info_of(frame);
   const double scale = std::min(1.0, std::sqrt(1.0 * most_pixels / square_width(own) / own.height));
   const auto side = [=](int length) {
@@ -50,23 +50,23 @@ GstVideoInfo outlet_format(GstSample* frame, GstVideoFormat format, int most_pix
                                         ? GST_VIDEO_COLORIMETRY_BT601
                                         : GST_VIDEO_COLORIMETRY_BT709);
   video.chroma_site = own.chroma_site;
-  video.fps_n = kOutletRate;
+  video.fps_n = kOutputRate;
   return video;
 }
 
 // The latency is only for sinks that keep time themselves.
-Outlet::Outlet(const std::string& sink, Pipeline::Handler on_error)
+VideoOutput::VideoOutput(const std::string& sink, Pipeline::Handler on_error)
     : pipeline_(
           "appsrc name=entry is-live=true format=time min-latency=100000000 max-bytes=0 "
           "leaky-type=downstream ! " +
               sink,
           std::move(on_error)),
-      entry_(pipeline_.element("entry")) {}
+      appsrc_(pipeline_.element("entry")) {}
 
-bool Outlet::open(const GstVideoInfo& wanted) {
+bool VideoOutput::open(const GstVideoInfo& wanted) {
   if (!pipeline_.set_state(GST_STATE_READY)) return false;
   const Owned<GstCaps> offered(gst_pad_peer_query_caps(
-      Owned<GstPad>(gst_element_get_static_pad(entry_, "src")).get(), nullptr));
+      Owned<GstPad>(gst_element_get_static_pad(appsrc_, "src")).get(), nullptr));
   const Owned<GstCaps> caps = nearest_caps(offered.get(), wanted);
   if (!caps || !gst_video_info_from_caps(&format_, caps.get())) return false;
   if (format_.fps_n == 0) {
@@ -74,23 +74,23 @@ bool Outlet::open(const GstVideoInfo& wanted) {
     format_.fps_d = wanted.fps_d;
   }
   format_.chroma_site = wanted.chroma_site;
-  gst_app_src_set_caps(GST_APP_SRC(entry_), caps.get());
-  fitter_.emplace(format_);
+  gst_app_src_set_caps(GST_APP_SRC(appsrc_), caps.get());
+  letterboxer_.emplace(format_);
   return true;
 }
 
-void Outlet::start(GstSample* first, GstClockTime time, GstClockTime patience,
-                   std::function<void(GstClockTime)> on_tick) {
+void VideoOutput::start(GstSample* first, GstClockTime time, GstClockTime timeout,
+                        std::function<void(GstClockTime)> on_tick) {
   start_ = time;
   // Room for the repeats that a late frame brings with it, and no more delay than that.
-  gst_app_src_set_max_buffers(GST_APP_SRC(entry_), 2 * std::lround(position(time + patience)));
+  gst_app_src_set_max_buffers(GST_APP_SRC(appsrc_), 2 * std::lround(position(time + timeout)));
   pipeline_.set_state(GST_STATE_PLAYING);
   push(first, time);
   ticker_ =
-      std::jthread([this, patience, on_tick = std::move(on_tick)](const std::stop_token& stop) {
+      std::jthread([this, timeout, on_tick = std::move(on_tick)](const std::stop_token& stop) {
         constexpr std::chrono::milliseconds kTick(8);
         for (; !stop.stop_requested(); std::this_thread::sleep_for(kTick)) {
-          const GstClockTime overdue = now() - patience;
+          const GstClockTime overdue = now() - timeout;
           if (on_tick) on_tick(overdue);
           const std::lock_guard lock(mutex_);
           send_until(position(overdue));
@@ -98,26 +98,26 @@ void Outlet::start(GstSample* first, GstClockTime time, GstClockTime patience,
       });
 }
 
-double Outlet::position(GstClockTime time) const {
+double VideoOutput::position(GstClockTime time) const {
   return static_cast<double>(GST_CLOCK_DIFF(start_, time)) / GST_SECOND * format_.fps_n /
          format_.fps_d;
 }
 
-void Outlet::send_until(double position) {
+void VideoOutput::send_until(double position) {
   const auto time_of = [&](guint64 frame) {
     return gst_util_uint64_scale(frame, format_.fps_d * GST_SECOND, format_.fps_n);
   };
   for (; latest_ && static_cast<double>(sent_) < position; ++sent_) {
-    if (!fitted_ && fitter_) fitted_ = fitter_->fit(latest_.get());
+    if (!fitted_ && letterboxer_) fitted_ = letterboxer_->fit(latest_.get());
     if (!fitted_) continue;
     GstBuffer* buffer = gst_buffer_copy(fitted_.get());
     GST_BUFFER_PTS(buffer) = time_of(sent_);
     GST_BUFFER_DURATION(buffer) = time_of(sent_ + 1) - time_of(sent_);
-    gst_app_src_push_buffer(GST_APP_SRC(entry_), buffer);
+    gst_app_src_push_buffer(GST_APP_SRC(appsrc_), buffer);
   }
 }
 
-void Outlet::push(GstSample* frame, GstClockTime time) {
+void VideoOutput::push(GstSample* frame, GstClockTime time) {
   const std::lock_guard lock(mutex_);
   send_until(position(time) - kSlack);
   latest_.reset(gst_sample_ref(frame));
@@ -125,11 +125,11 @@ void Outlet::push(GstSample* frame, GstClockTime time) {
   send_until(std::min(position(time) + kSlack, static_cast<double>(sent_ + 1)));
 }
 
-void Outlet::end(GstClockTime time) {
+void VideoOutput::end(GstClockTime time) {
   ticker_ = {};
   const std::lock_guard lock(mutex_);
   send_until(position(time));
-  gst_app_src_end_of_stream(GST_APP_SRC(entry_));
+  gst_app_src_end_of_stream(GST_APP_SRC(appsrc_));
 }
 
 }  // namespace camera

@@ -6,7 +6,7 @@
 namespace fbl::test {
 namespace {
 
-TEST(Looks, EachIsAPresetWithItsOwnPictureWhateverCameBefore) {
+TEST(Presets, EachHasItsOwnPictureWhateverCameBefore) {
   const Video input(GST_VIDEO_FORMAT_GRAY8, photograph("astronaut.ppm"));
   for (const auto& [element, names] :
        {std::pair("fastcartoon", std::vector{"comic", "watercolour", "pencil", "ink"}),

@@ -9,21 +9,21 @@
 namespace camera {
 
 // All that the application does, without its window. Its calls are for the main thread.
-class Studio {
+class Controller {
  public:
-  Studio();
-  ~Studio() { close(); }
-  Studio(const Studio&) = delete;
-  Studio& operator=(const Studio&) = delete;
+  Controller();
+  ~Controller() { close(); }
+  Controller(const Controller&) = delete;
+  Controller& operator=(const Controller&) = delete;
 
   // Gets each message for the user.
-  std::function<void(const std::string& text, bool trouble)> on_message;
+  std::function<void(const std::string& text, bool is_error)> on_message;
   // After any of the state below may have changed.
   Action on_change;
   // Gets each frame, after and before the effect, in the streaming thread. Set it before `start`.
   std::function<void(GstSample* frame, GstSample* input)> on_frame;
 
-  void tell(const std::string& text, bool trouble = false) const;
+  void report(const std::string& text, bool is_error = false) const;
 
   // Tells the user what `action` throws.
   void attempt(const Action& action) const;
@@ -32,7 +32,7 @@ class Studio {
   std::string restore();
 
   // From now on they are saved as they change.
-  void remember() { remembers_ = true; }
+  void start_saving_settings() { saves_settings_ = true; }
 
   // Opens a camera by its name or path, a file, or without either the usual camera.
   void start(const std::string& wanted);
@@ -52,7 +52,7 @@ class Studio {
   // Whether having no source is only for want of a camera that may yet be plugged in.
   [[nodiscard]] bool expects_camera() const { return expects_camera_; }
   [[nodiscard]] bool recording() const { return recorder_ != nullptr; }
-  [[nodiscard]] bool sending() const { return sender_ != nullptr || awaiting_picture_; }
+  [[nodiscard]] bool sending() const { return virtual_camera_ != nullptr || awaiting_picture_; }
 
   void open(const Source& source);
   void set_preferences(const Preferences& preferences);
@@ -75,9 +75,9 @@ class Studio {
   void listen();
   Owned<GstSample> last_frame(GstClockTime* time = nullptr);
   template <typename T>
-  std::unique_ptr<T> exchange(std::unique_ptr<T>& outlet, std::unique_ptr<T> other = nullptr);
-  void pass_on(GstSample* frame, GstSample* input, GstClockTime time);
-  void pass_sound(GstSample* sound, GstClockTime time);
+  std::unique_ptr<T> exchange(std::unique_ptr<T>& output, std::unique_ptr<T> other = nullptr);
+  void forward_frame(GstSample* frame, GstSample* input, GstClockTime time);
+  void forward_sound(GstSample* sound, GstClockTime time);
   void source_started();
   void source_failed(const GError* error);
   void recording_failed(const std::string& path) const;
@@ -88,9 +88,9 @@ class Studio {
   Effects effects_;
   Preferences preferences_;
   SettingsFile settings_;
-  bool remembers_ = false;
-  Timer saver_;
-  Timer retrier_;
+  bool saves_settings_ = false;
+  Timer save_timer_;
+  Timer retry_timer_;
   int retries_ = 0;  // That the source has left.
 
   std::optional<Source> source_;
@@ -104,10 +104,10 @@ class Studio {
   Owned<GstSample> frame_;
   GstClockTime frame_time_ = 0;
   std::unique_ptr<Recorder> recorder_;
-  std::unique_ptr<VirtualCamera> sender_;
+  std::unique_ptr<VirtualCamera> virtual_camera_;
 
   std::atomic<bool> muted_ = false;
-  std::unique_ptr<Microphone> listener_;
+  std::unique_ptr<Microphone> open_microphone_;
   std::unique_ptr<Player> player_;
 };
 

@@ -9,15 +9,15 @@
 
 namespace camera {
 
-inline constexpr int kOutletRate = 30;  // Unless the source or the sink has a better one.
+inline constexpr int kOutputRate = 30;  // Unless the source or the sink has a better one.
 
 // Sends frames through a pipeline of its own, so that neither side's failure stops the other. They
 // keep one size and rate, whatever the source does meanwhile: frames are dropped, or the last
 // repeats.
-class Outlet {
+class VideoOutput {
  public:
   // `sink` takes raw video. Throws if an element is not installed.
-  Outlet(const std::string& sink, Pipeline::Handler on_error);
+  VideoOutput(const std::string& sink, Pipeline::Handler on_error);
 
   Pipeline& pipeline() { return pipeline_; }
 
@@ -26,7 +26,7 @@ class Outlet {
   bool open(const GstVideoInfo& wanted);
 
   // Once frames are overdue by `patience`, the last repeats. `on_tick` gets the time up to which.
-  void start(GstSample* first, GstClockTime time, GstClockTime patience,
+  void start(GstSample* first, GstClockTime time, GstClockTime timeout,
              std::function<void(GstClockTime)> on_tick = {});
 
   // From any thread. Frames are dropped if the sink falls behind.
@@ -40,12 +40,12 @@ class Outlet {
   void send_until(double position);
 
   Pipeline pipeline_;
-  GstElement* entry_;
+  GstElement* appsrc_;
   GstVideoInfo format_{};
   GstClockTime start_ = 0;
 
   std::mutex mutex_;  // For the next four.
-  std::optional<Fitter> fitter_;
+  std::optional<Letterboxer> letterboxer_;
   Owned<GstSample> latest_;
   Owned<GstBuffer> fitted_;  // That, once it has been sent.
   guint64 sent_ = 0;
@@ -54,6 +54,6 @@ class Outlet {
 };
 
 // That frame's size with square pixels, within a limit on its area. Both sides are even.
-GstVideoInfo outlet_format(GstSample* frame, GstVideoFormat format, int most_pixels);
+GstVideoInfo output_format(GstSample* frame, GstVideoFormat format, int most_pixels);
 
 }  // namespace camera

@@ -144,6 +144,7 @@ const Properties<BilateralSettings>& bilateral_properties() {
   return kTable;
 }
 
+// Smooths each frame, or only the regions that a detector has marked in it.
 class BilateralEffect final : public EffectWith<BilateralSettings> {
  public:
   BilateralEffect() : EffectWith(bilateral_properties()) {}

@@ -67,6 +67,7 @@ const Properties<CartoonSettings>& cartoon_properties() {
   return kTable;
 }
 
+// Draws each frame as a cartoon, with reference white taken from its transfer function.
 class CartoonEffect final : public EffectWith<CartoonSettings> {
  public:
   CartoonEffect() : EffectWith(cartoon_properties()) {}

@@ -8,7 +8,8 @@
 
 namespace camera {
 
-// All that the application does, without its window. Its calls are for the main thread.
+// The application without its window: it connects a source, the effects and the outputs. Call it
+// from the main thread.
 class Controller {
  public:
   Controller();
@@ -28,10 +29,10 @@ class Controller {
   // Tells the user what `action` throws.
   void attempt(const Action& action) const;
 
-  // Takes up the settings as they were left. Returns what was wrong with them, if anything.
+  // Loads the saved settings. Returns what was wrong with them, if anything.
   std::string restore();
 
-  // From now on they are saved as they change.
+  // From now on the settings are saved as they change.
   void start_saving_settings() { saves_settings_ = true; }
 
   // Opens a camera by its name or path, a file, or without either the usual camera.
@@ -49,7 +50,7 @@ class Controller {
   [[nodiscard]] const std::optional<Source>& source() const { return source_; }
   [[nodiscard]] const std::optional<Mode>& mode() const { return mode_; }
   [[nodiscard]] int frames() const { return player_ ? player_->frames() : 0; }  // Of that source.
-  // Whether having no source is only for want of a camera that may yet be plugged in.
+  // Whether there is no source only because no camera has been plugged in yet.
   [[nodiscard]] bool expects_camera() const { return expects_camera_; }
   [[nodiscard]] bool recording() const { return recorder_ != nullptr; }
   [[nodiscard]] bool sending() const { return virtual_camera_ != nullptr || awaiting_picture_; }
@@ -91,7 +92,7 @@ class Controller {
   bool saves_settings_ = false;
   Timer save_timer_;
   Timer retry_timer_;
-  int retries_ = 0;  // That the source has left.
+  int retries_ = 0;  // How many more times the source will be tried.
 
   std::optional<Source> source_;
   std::optional<Mode> mode_;

@@ -17,8 +17,8 @@ struct Preset {
   Effect effect;
 };
 
-// The settings of both elements, and which is in use. They are kept on elements that never play, so
-// that sliders can be bound to those, and a frame gets a whole preset or none of it.
+// The settings of both elements, and which is in use. They are held by elements that never play. So
+// sliders can be bound to their properties, and a frame gets all of a preset or none of it.
 class Effects {
  public:
   // Throws if the plugin is not installed.
@@ -40,7 +40,8 @@ class Effects {
   void choose(const std::string& preset);
   void save_preset(const std::string& name);
 
-  // From the streaming thread, to playing elements. `version` is what they have, and starts at 0.
+  // Copies the settings to the playing elements, from the streaming thread. `version` identifies
+  // the settings that those have, and starts at 0.
   void apply(GstElement* cartoon, GstElement* smoother, unsigned& version);
 
   // The element in use, for gst-launch.

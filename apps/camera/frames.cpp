@@ -8,6 +8,7 @@
 namespace camera {
 namespace {
 
+// Maps a buffer as a video frame for as long as it exists.
 class MappedFrame {
  public:
   MappedFrame(GstVideoInfo video, GstBuffer* buffer, GstMapFlags flags)

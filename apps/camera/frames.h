@@ -1,4 +1,4 @@
-// What is done to frames between the effect and the outputs.
+// Conversions of frames between the effect and the outputs.
 #pragma once
 
 #include <gst/video/video.h>
@@ -16,7 +16,8 @@ int square_width(const GstVideoInfo& video);
 // full one, and GStreamer's fast conversions only change its label.
 Owned<GstSample> limited_range_copy(GstSample* frame);
 
-// A copy of an I420 frame whose columns between two shares of its width are another's.
+// A copy of an I420 frame, in which the columns between two fractions of the width come from
+// `other`.
 Owned<GstSample> split_screen(GstSample* frame, GstSample* other, double from, double to);
 
 // Converts frames of any size to one format, between black bars where their shapes differ.

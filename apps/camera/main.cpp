@@ -80,7 +80,7 @@ int run(const Arguments& arguments) {
   std::optional<Window> window;
   bool failed = false;
   if (arguments.no_window) {
-    // Nobody is there to mend anything, but a camera that was unplugged may come back.
+    // Without a window nobody can fix a problem, but a camera that was unplugged may come back.
     controller.on_message = [&](const std::string&, bool is_error) {
       failed = failed || (is_error && (!controller.sending() ||
                                        (!controller.source() && !controller.expects_camera())));

@@ -7,7 +7,7 @@
 
 namespace camera {
 
-// Plays one source through the effects for as long as it lives. A file plays in a loop.
+// Plays one source through the effects for as long as it exists. A file plays in a loop.
 class Player {
  public:
   struct Handlers {

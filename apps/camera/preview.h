@@ -10,9 +10,9 @@
 
 namespace camera {
 
-// Shows frames. Its mirror and its split are for the user's eyes only.
+// Shows frames in the window. Mirroring and the before/after split affect only this preview.
 //
-// It scales them itself. gtksink leaves that to Cairo, which takes as long as the cartoon does.
+// It scales frames itself. gtksink leaves that to Cairo, which takes as long as the cartoon does.
 class Preview {
  public:
   Preview();

@@ -49,7 +49,8 @@ Recorder::Recorder(GstSample* first, GstClockTime time, bool with_sound,
     unlink(path_.c_str());
     throw std::runtime_error("Cannot start a recording in " + path_);
   }
-  // Starting on one of the source's frames keeps the later ones clear of the gaps between ours.
+  // Starting at a frame of the source puts the later ones in the middle of the recording's frame
+  // intervals, so that jitter drops none.
   const GstClockTime start = time + kPatience / 2 > now() ? time : now();
   if (with_sound) track_.emplace(output_->pipeline().element("sound"), start);
   output_->start(first, start, kPatience, [this](GstClockTime overdue) { fill_sound(overdue); });

@@ -11,7 +11,7 @@ namespace {
 constexpr int kSampleRate = 48000;
 constexpr gsize kSampleBytes = 4;
 
-// Mending a smaller slip would be heard more than the slip is seen.
+// Correcting a smaller drift would be more audible than the drift is visible.
 constexpr GstClockTime kSlip = 12 * GST_MSECOND;
 
 GstClockTime duration_of(gsize bytes) {
@@ -35,7 +35,8 @@ Microphone::Microphone(const Source& source, Pipeline::Receiver receiver,
 }
 
 GstClockTime Microphone::smoothed_time(GstClockTime arrival, GstClockTime duration) {
-  constexpr GstClockTime kWatch = 400 * GST_MSECOND;  // A delay that lasts so long is lost sound.
+  // A delay that lasts this long means that sound was lost.
+  constexpr GstClockTime kWatch = 400 * GST_MSECOND;
   if (next_ == 0 || arrival < next_) next_ = arrival;
   least_delay_ = std::min(least_delay_, arrival - next_);
   if (arrival > watch_start_ + kWatch) {

@@ -10,13 +10,13 @@ namespace camera {
 inline constexpr const char* kSoundCaps =
     "audio/x-raw,format=S16LE,layout=interleaved,rate=48000,channels=2";
 
-// Listens for as long as it lives.
+// Captures from a microphone for as long as it exists.
 class Microphone {
  public:
   Microphone(const Source& source, Pipeline::Receiver receiver, Pipeline::Handler on_error);
 
  private:
-  // When sound was heard, from when it arrived, which is never sooner and often later.
+  // Estimates when sound was captured from when it arrived, which is later by a varying delay.
   GstClockTime smoothed_time(GstClockTime arrival, GstClockTime duration);
 
   GstClockTime next_ = 0;

@@ -13,8 +13,8 @@ std::string device_property(GstDevice* device, std::initializer_list<const char*
 
 // A camera, a microphone or a file.
 struct Source {
-  // From the most likely to show the user's face. The last kind may be a shared screen, so it is
-  // opened only when the user picks it.
+  // In order of how likely each is to show the user's face. The last may be a shared screen, so it
+  // is opened only when the user picks it.
   enum class Kind { kOrdinary, kLoopback, kInfrared, kNotACamera };
 
   std::string name;

@@ -82,7 +82,8 @@ bool VideoOutput::open(const GstVideoInfo& wanted) {
 void VideoOutput::start(GstSample* first, GstClockTime time, GstClockTime timeout,
                         std::function<void(GstClockTime)> on_tick) {
   start_ = time;
-  // Room for the repeats that a late frame brings with it, and no more delay than that.
+  // The queue has room for the repeats that a late frame causes, and no more, to keep the delay
+  // short.
   gst_app_src_set_max_buffers(GST_APP_SRC(appsrc_), 2 * std::lround(position(time + timeout)));
   pipeline_.set_state(GST_STATE_PLAYING);
   push(first, time);

@@ -25,7 +25,8 @@ class VideoOutput {
   // own, as a loopback device that a call holds, that is sent in place of the one that is wanted.
   bool open(const GstVideoInfo& wanted);
 
-  // Once frames are overdue by `patience`, the last repeats. `on_tick` gets the time up to which.
+  // If no frame comes within `timeout` of when it is due, the last is repeated. `on_tick` is then
+  // given the time up to which frames have been sent.
   void start(GstSample* first, GstClockTime time, GstClockTime timeout,
              std::function<void(GstClockTime)> on_tick = {});
 
@@ -47,7 +48,7 @@ class VideoOutput {
   std::mutex mutex_;  // For the next four.
   std::optional<Letterboxer> letterboxer_;
   Owned<GstSample> latest_;
-  Owned<GstBuffer> fitted_;  // That, once it has been sent.
+  Owned<GstBuffer> fitted_;  // The latest frame in the output's format, once it has been sent.
   guint64 sent_ = 0;
 
   std::jthread ticker_;

@@ -5,7 +5,7 @@
 
 namespace camera {
 
-// The controller's picture beside its controls.
+// The main window: the preview beside the controls.
 class Window {
  public:
   // A notice is shown beside the first messages, until the source plays.

@@ -18,6 +18,7 @@ namespace {
 
 using Buffers = std::vector<py::buffer>;
 
+// Releases Python's global interpreter lock for as long as it exists.
 class WithoutGil {
  public:
   WithoutGil() = default;

@@ -60,7 +60,7 @@ void Filter::run(Pipeline<Job>& pipeline, const Job& job) {
   pipeline.run(executor_, wanted_);
 }
 
-// An alpha that is the same everywhere weighs nothing.
+// An alpha that is the same everywhere has no effect as a weight.
 Frame Filter::without_uniform_alpha(Frame frame) {
   if (frame.alpha.data == nullptr) return frame;
   const SampleRange alpha = measure_bounds(frame.alpha, thread_pool());

@@ -14,8 +14,8 @@
 namespace fbl {
 
 // The core's C++ interface, under the C API and the elements. It checks each call, and runs it
-// through the pipeline of its effect. Like frames allocate nothing, and outputs may be the inputs'
-// own memory. One thread may use it at a time.
+// through its effect's pipeline. It allocates only when the format or the settings change, and
+// outputs may be the inputs' own memory. One thread may use it at a time.
 class Filter {
  public:
   void set_options(const Options& options);
@@ -50,8 +50,8 @@ class Filter {
   // Drops the earlier frames of sigma_temporal.
   void reset_history();
 
-  // The rest are of the last call that filtered. The noise is that of the luma, or else of all
-  // channels, in the units of sigma_range. It is 0 if it was not measured.
+  // The next few describe the last call that filtered. The noise is that of the luma, or else of
+  // all channels, in the units of sigma_range. It is 0 if it was not measured.
   [[nodiscard]] double noise_level() const { return noise_level_; }
   [[nodiscard]] std::string description() const;  // See Graph::description.
 

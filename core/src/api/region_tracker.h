@@ -8,8 +8,9 @@
 
 namespace fbl {
 
-// Steadies a detector's boxes: matches them from frame to frame, glides their edges, holds one that
-// is lost, and fades each in and out.
+// Stabilises a detector's boxes. It matches them from frame to frame by intersection over union,
+// smooths their edges with an adaptive low-pass filter, holds one that is lost, and fades each in
+// and out.
 class RegionTracker {
  public:
   // Further detections are passed on as they are.

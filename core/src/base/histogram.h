@@ -7,8 +7,8 @@
 
 namespace fbl {
 
-// Weighted values from 0 to a limit. Unlike percentiles, its means between ranks do not jump when a
-// few values cross a gap.
+// A weighted histogram of values from 0 to a limit, which gives trimmed means. Unlike percentiles,
+// those do not jump when a few values cross a gap.
 class Histogram {
  public:
   explicit Histogram(float limit) : limit_(limit) {}

@@ -62,8 +62,8 @@ HWY_INLINE auto round_to_ints(Vector values) {
   return hn::NearestInt(values);
 }
 
-// Has a running sum computed here, in a register. Left free, GCC on x86 regroups long sums of
-// integers and spills their addresses, which doubles the work.
+// Forces a running sum into a register here. Otherwise GCC on x86 regroups long sums of integers
+// and spills their addresses, which doubles the work.
 template <typename Vector>
 HWY_INLINE void settle(Vector& /*sum*/) {}
 

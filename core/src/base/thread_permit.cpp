@@ -25,8 +25,8 @@ std::atomic<pid_t> permit_holder = 0;
 
 constexpr std::chrono::microseconds kPause{50};
 
-// Under a limit, we take one in kShare of the threads that are left beyond kKeptForHost. That many
-// let a small pipeline finish starting, and the share grows with what a larger host may need.
+// Under a limit on threads, kKeptForHost of those that are left stay free, so that a small pipeline
+// can finish starting. We take one in kShare of the rest, which leaves a larger host more.
 constexpr int kKeptForHost = 4;
 constexpr int kShare = 2;
 constexpr int kMostTried = kShare * ThreadPool::kMaxThreads;

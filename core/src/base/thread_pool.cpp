@@ -19,6 +19,7 @@
 
 namespace fbl {
 
+// The threads, and a queue of tasks for each, from which the others may steal.
 class ThreadPool::Workers {
  public:
   // Returns once all the threads exist.

@@ -25,9 +25,10 @@ class Tiles {
         tile_width_(divide_up(width, columns_)),
         tile_height_(divide_up(height, rows_)) {}
 
-  // For engines that stream downwards, and pay for a margin above a tile unless it continues
-  // another. Tiles come a stack at a time, and are not cut lower than `least_height`. If the area
-  // is tall enough each thread has a band of stacks, as it has a band of rows in other stages.
+  // For engines that stream downwards, and must compute a margin above each tile unless it
+  // continues the last. Tiles are numbered down each stack of them, and are at least `least_height`
+  // high. If the area is tall enough, each thread gets the same band of rows as it does in other
+  // stages.
   static Tiles stacked(int width, int height, int tile_width, int least_height, int threads) {
     constexpr int kTilesPerThread = 24;
     Tiles tiles(width, height, tile_width, height);

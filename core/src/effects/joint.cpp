@@ -43,7 +43,8 @@ PictureRef filter_batch(Builder& builder, const PictureRef& guide, PictureRef pi
   const Options own = upsamples ? options_before_upsampling(options, picture, full_size) : options;
   picture = fill_holes(builder, picture, own.sigma_spatial * std::max(own.sigma_aspect, 1.0),
                        FillWhich::kNotFinite);
-  // Filtered like the sources, the weights stay 0 exactly in the holes that were not filled.
+  // Filtered like the sources, the weights stay 0 exactly at the missing pixels that were not
+  // filled.
   if (upsamples && picture.has_missing) picture.push_back({picture.weights, Role::kTarget});
   const PictureRef filtered = bilateral_filter(builder, picture, own);
   return upsamples ? upsample(builder, guide, picture, filtered, options) : filtered;

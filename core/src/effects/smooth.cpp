@@ -65,7 +65,7 @@ void SmoothFrameJob::build(Builder& builder) const {
 
 void SmoothPictureJob::build(Builder& builder) const {
   PictureRef input = unpack_picture(builder, picture, Role::kJoint);
-  // In time alone, a hole that has no history still needs a level.
+  // Even without a spatial filter, a missing pixel that has no history needs a level.
   const double fill_sigma = std::max(options.sigma_spatial, options.sigma_temporal > 0 ? 1.0 : 0);
   if (!options.neutral_in_time()) input = fill_holes(builder, input, fill_sigma, FillWhich::kAll);
   pack_planes(builder, smooth(builder, input, options, noise_level),

@@ -14,8 +14,8 @@ namespace fbl {
 struct SmoothFrameJob {
   Frame frame;
   Options options;
-  double* noise_level =
-      nullptr;  // If noise is measured, this gets it, in the units of sigma_range.
+  // If noise is measured, this gets it, in the units of sigma_range.
+  double* noise_level = nullptr;
   std::optional<Regions> regions{};
   Planner* planner = nullptr;  // For the luma of a prepared picture.
 

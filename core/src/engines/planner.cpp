@@ -20,7 +20,8 @@ double work_limit(const PassSpec& spec) {
 
 }  // namespace
 
-// Those whose cost is bounded come first, so that a large window need not be listed.
+// The engines whose cost is bounded come first, so that the direct sum can give up on a large
+// window without listing its taps.
 void Planner::collect_plans(PlanRequest& request) {
   sat_.propose_plan(request);
   MixturePlan::propose_plan(request);

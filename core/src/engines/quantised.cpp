@@ -34,6 +34,7 @@ namespace {
 
 constexpr int kCopyWhite = 65535;
 
+// Quantises floats to 16 bits, and runs an integer plan on the copy.
 class QuantisedPlan final : public Plan {
  public:
   QuantisedPlan(std::unique_ptr<Plan> integers, double unit)

@@ -14,7 +14,7 @@ namespace fbl {
 // The pass over that copy, if it would be accurate.
 std::optional<PassSpec> quantised_spec(const PassSpec& floats);
 
-// The floats' plan, from the copy's. Null if that is.
+// The plan for the floats, given that for the copy. It is null if the copy has none.
 std::unique_ptr<Plan> quantised_plan(const PassSpec& floats, std::unique_ptr<Plan> integers);
 
 }  // namespace fbl

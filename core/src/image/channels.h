@@ -37,7 +37,7 @@ enum class Weighting {
   kConfidence,  // Such a pixel is seen as any other, so the faintest weights must be right too.
 };
 
-// In one pass.
+// The most channels of one pass.
 inline constexpr int kMaxGuides = 3;
 inline constexpr int kMaxTargets = 3;
 inline constexpr int kMaxChannels = kMaxGuides + kMaxTargets;
@@ -49,7 +49,7 @@ struct Channel {
   bool mask = false;  // A target that is constant but for some steps, which need finer cells.
 };
 
-// What is filtered, and by what. Those that guide come first, and those that are filtered last.
+// The channels of a pass. Those that guide come first, and those that are filtered last.
 struct ChannelList : ShortList<Channel, kMaxChannels> {
   using ShortList::ShortList;
 

@@ -47,8 +47,8 @@ inline std::ptrdiff_t masked_row_pitch(int width) {
   return round_up(width + kMissingPadding + kLanes, 16);
 }
 
-// Loads `count` pixels from (x, y). Those of weight 0 or below the image are NaN. The weights may
-// have no data.
+// Loads `count` pixels from (x, y) as a masked row, in which those of weight 0 or below the image
+// are NaN. The weights may have no data.
 HWY_INLINE void load_masked(const Image& image, const Image& weights, int x, int y, int count,
                             float* HWY_RESTRICT row) {
   if (y >= image.height) count = 0;
@@ -70,8 +70,7 @@ inline void load_masked_row(const Image& image, const Image& weights, int y,
     hn::StoreU(hn::NaN(kFloat), kFloat, row + x);
 }
 
-// Reads such a row where it lies, which spares the copy unless there are weights. `scratch` is for
-// that.
+// A masked row that is read in place, unless there are weights. Then it is copied to `scratch`.
 template <typename T>
 class MaskedRow {
  public:

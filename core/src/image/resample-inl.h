@@ -24,10 +24,11 @@ struct PlainSamples {
   }
 };
 
+// The one resampler: a separable filter that gives a row at a time, columns first.
 template <typename Samples = PlainSamples>
 class ResampledRows {
  public:
-  // `result` is only for its size, and only if it is to fit.
+  // `result` is read only for its size, and only with Scaling::fit.
   ResampledRows(const Image& image, Scaling scaling, Arena& arena, const Image& result = {},
                 Samples samples = {})
       : image_(image),
@@ -45,7 +46,7 @@ class ResampledRows {
     for (float*& row : rows_) row = arena.take<float>(size);
   }
 
-  // It is padded as a sheet's, and lasts until the next call.
+  // The row is padded, and lasts until the next call.
   [[nodiscard]] HWY_NOINLINE const float* row(int y) {
     if (y == last_) return last_row_;
     last_ = y;

@@ -4,24 +4,25 @@
 
 namespace fbl {
 
-// How a result lies on the image that it is made from.
+// How an image is resampled.
 struct Scaling {
-  // How often each axis is doubled, which interpolates, or halved if negative, which takes means.
+  // Log2 of each axis's scale. Upsampling interpolates linearly, and downsampling takes block
+  // means.
   int x = 0;
   int y = 0;
-  int lead_x = 0;  // For one halving, as in ChromaAxis.
+  int lead_x = 0;  // For chroma that was cropped at an odd pixel. See ChromaAxis.
   int lead_y = 0;
 
-  // Instead, the result covers the same view at its own size. Each of its samples is the mean of
-  // those that it covers, or else the one that it lies in.
+  // Ignores the scales above, and fits the result's own size: by a box filter when it shrinks, and
+  // by the nearest neighbour when it grows.
   bool fit = false;
 
-  // Halving weighs twice as many samples by a tent, so that the result hardly depends on where its
-  // grid lies.
+  // Downsamples by a tent filter, so that the result hardly changes when the picture moves by a
+  // pixel.
   bool tent = false;
 
-  // With 1, both axes are first enlarged by half. With -1, they are last taken to two thirds. Both
-  // weigh by tents.
+  // With 1, both axes are first scaled by 3/2. With -1, they are last scaled by 2/3. Both use a
+  // tent filter.
   int thirds = 0;
 
   // Where all the samples that a result takes are missing, so is the result. Otherwise it is their
@@ -29,7 +30,7 @@ struct Scaling {
   bool keeps_missing = false;
 };
 
-// The samples of an axis that a result's sample takes, when it fits.
+// The samples along an axis that each sample of the result covers, for Scaling::fit.
 class Fit {
  public:
   Fit(int from, int to)

@@ -37,7 +37,7 @@ struct PassPlanning {
   }
 };
 
-// Otherwise the plan depends on each frame's bounds or masks.
+// Whether the plan is the same for every frame. Otherwise it depends on measured bounds or masks.
 bool has_constant_plan(const PictureRef& picture) {
   return std::ranges::all_of(picture, [](const ChannelRef& channel) {
     const bool has_fixed_bounds = channel.image->range->low < channel.image->range->high;

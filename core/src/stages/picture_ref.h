@@ -58,7 +58,7 @@ struct PictureRef : ShortList<ChannelRef, kMaxChannels> {
     return inputs;
   }
 
-  // The samples, while the pipeline runs.
+  // The channels' samples, which exist only while the pipeline runs.
   [[nodiscard]] ChannelList views() const {
     ChannelList list;
     for (const auto& [image, role, sigma] : *this) list.push_back({view_of(image), role, sigma});
@@ -69,7 +69,7 @@ struct PictureRef : ShortList<ChannelRef, kMaxChannels> {
   }
 };
 
-// A frame has up to so many channels, and some kernels take them together.
+// A frame has up to this many channels, and some kernels take them together.
 inline constexpr int kFrameChannels = 3;
 using ChannelMaps = std::array<ImageRef, kFrameChannels>;
 using ChannelStrips = std::array<ImageStrip, kFrameChannels>;

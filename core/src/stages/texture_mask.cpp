@@ -15,7 +15,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-// The size of the detail that an image's blur lacks.
+// The magnitude of the image's high-pass detail.
 void find_detail(Strip& /*strip*/, const Image& image, const Image& blurred,
                  const ImageStrip& detail) {
   fill_rows(std::array{detail}, [&](int y) HWY_ATTR {
@@ -24,19 +24,21 @@ void find_detail(Strip& /*strip*/, const Image& image, const Image& blurred,
   });
 }
 
-// From the detail's mean size to the mask. Its samples are means over `side` by `side` pixels.
+// Turns the mean magnitude of the detail into gains. It was measured on means over `side` by `side`
+// pixels.
 void detail_to_gains(Strip& /*strip*/, const SampleRange& frame, const NoiseModel& frame_noise,
                      int side, float share, const Image& detail, const Image& levels,
                      const ImageStrip& mask) {
-  // Shares of the level. Skin is mostly under the first, and hair over the second.
+  // Contrasts: the detail over the level. Skin is mostly under the first, and hair over the second.
   constexpr float kSmooth = 0.026F;
   constexpr float kTextured = 0.046F;
-  constexpr float kToe = 20.0F / 255;  // Of white. Under it, less and less is seen.
+  // A fraction of white that is added to the level, since contrast is less visible in deep shadows.
+  constexpr float kToe = 20.0F / 255;
   const float black = std::min(frame.low, 0.0F) + static_cast<float>(frame.footroom);
   const float white = frame.max_value > 0 ? static_cast<float>(frame.max_value) : frame.high;
   const float toe = std::max(kToe * (white - black), 1e-30F);
-  constexpr float kDetailOfNoise =
-      0.6F;  // The mean size of the detail that a camera's noise of 1 gives.
+  // The mean size of the detail that a camera's noise of 1 gives.
+  constexpr float kDetailOfNoise = 0.6F;
   const float residual =
       std::sqrt(frame_noise.block_variance_ratio(side)) / static_cast<float>(side);
   const NoiseModel noise = frame_noise.scaled(kDetailOfNoise * residual, 0, HUGE_VALF);

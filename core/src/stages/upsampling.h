@@ -20,8 +20,8 @@ namespace fbl {
 Options options_before_upsampling(Options options, const PictureRef& small, const ImageSpec& guide);
 
 // Step 2, and the options' amount. `small` and `filtered` are the input and the result of step 1.
-// If the picture has holes, their last channel is the weights. Returns the targets at the guide's
-// size.
+// If the picture has missing pixels, their last channel is the weights. Returns the targets at the
+// guide's size.
 PictureRef upsample(Builder& builder, const PictureRef& guide, const PictureRef& small,
                     const PictureRef& filtered, const Options& options);
 

@@ -8,8 +8,8 @@ namespace fbl {
 
 // Where the window ends, as a share of the spatial kernel's peak.
 struct WindowCut {
-  // For kernels with longer tails than a Gaussian's, for holes, which are filled from far out in
-  // the tail, and for who asks for accuracy.
+  // For kernels with longer tails than a Gaussian's, for missing pixels, which are filled from far
+  // out in the tail, and for who asks for accuracy.
   static constexpr double kWhole = kLongTailEpsilon;
   // A mask's steps show where a Gaussian ends, until it is this low.
   static constexpr double kUnseenInMasks = 0.008;

@@ -1,5 +1,5 @@
-// Lays out the pixels of cells for the splitter. A group is the cells that it splits at once: one
-// for each lane, or else one alone.
+// Arranges the pixels of cells for the splitter. It splits a group of cells at once: one cell in
+// each lane if cells are small, or else a single cell across all lanes.
 #if defined(FBL_ENGINES_MIXTURE_CELL_PIXELS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef FBL_ENGINES_MIXTURE_CELL_PIXELS_INL_H
 #undef FBL_ENGINES_MIXTURE_CELL_PIXELS_INL_H
@@ -16,10 +16,11 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
+// Loads a row of cells a few groups at a time, and measures each cell's texture on the way.
 class CellPixels {
  public:
-  // A group has `count` vectors of pixels. Each has the loader's planes, and these from its cell's
-  // corner: x, y, and the square of its distance in the units of kUnitsPerSigma.
+  // A group has `count` vectors of pixels. Each vector has the loader's planes, and a position
+  // relative to its cell's corner: x, y, and the squared distance in the units of kUnitsPerSigma.
   static constexpr std::ptrdiff_t kPlaceSize = std::ptrdiff_t{3} * kLanes;
 
   CellPixels(const MixturePlan& plan, const RowLoader& loader, Arena& arena)
@@ -62,16 +63,16 @@ class CellPixels {
     return pixels_ + size_ * index * count;
   }
 
-  // For each lane's cell, in the group that was last asked for: by how many sigmas, on average, the
-  // first guide turns back from one pixel to the next. Texture and noise do so everywhere, a step
-  // nowhere, and a sparkle too seldom to count.
+  // The texture of each lane's cell, in the group that was last asked for: the mean height, in
+  // sigmas, of the first guide's local extrema along rows. Texture and noise have these everywhere,
+  // an edge has none, and a sparkle has too few to count.
   [[nodiscard]] Floats texture(int i) const {
     const std::ptrdiff_t cell = plan_.x.cell;
     const int span = (plan_.x.cell + 2 * kContext) / 4 * 4;
     const float* oscillations =
         oscillations_ + kContext + i / cells_per_group % groups_ * width_ - (span - cell) / 2;
-    // Sums of every fourth column, and then of four of those. The rows have been dealt, and are
-    // spare.
+    // Sums every fourth column, and then four of those sums. The rows have been transposed already,
+    // so their memory is free.
     float* combs = rows_;
     for (int x = 0; x < (cells_per_group - 1) * cell + 4; x += kLanes) {
       Floats sum = all(0);
@@ -86,14 +87,15 @@ class CellPixels {
   }
 
  private:
-  // Longer runs of groups leave the first cache, and shorter ones spend more on each row.
+  // Groups are loaded in runs. Longer runs overflow the L1 cache, and shorter ones have more
+  // overhead for each row.
   static constexpr int kRunWidth = 256;
   static constexpr int kRunPixels = 2048;
   static constexpr int kContext = MixturePlan::kTextureContext;
-  static constexpr int kLead = kCacheLine / sizeof(float);  // Over kContext.
+  static constexpr int kLead = kCacheLine / sizeof(float);  // At least kContext.
 
-  // Loads a row of the run from kLead on, and adds its ripples to those of the rows above. Each
-  // counts for at most a sigma, and those of hidden pixels for nothing.
+  // Loads a row of the run from kLead on, and adds its oscillations to those of the rows above. One
+  // counts for at most a sigma, and for nothing beside a missing pixel.
   HWY_INLINE void load_row(int left, int y, float* row, std::ptrdiff_t pitch) {
     const int width = groups_ * width_;
     loader_.load(left - kLead, left + width + kLead, y, row, pitch, weighs_);
@@ -130,7 +132,7 @@ class CellPixels {
     }
   }
 
-  // Vector i of the result has pixel i of each lane's cell.
+  // Transposes a row, so that vector i of the result has pixel i of each lane's cell.
   HWY_INLINE void transpose(const float* HWY_RESTRICT row, float* HWY_RESTRICT result) const {
     const std::ptrdiff_t cell = plan_.x.cell;
 #if HWY_TARGET == HWY_SCALAR
@@ -194,15 +196,15 @@ class CellPixels {
   const MixturePlan& plan_;
   const RowLoader& loader_;
   int width_;   // Of a group, in pixels.
-  int groups_;  // That are loaded at once.
+  int groups_;  // In one run.
   std::ptrdiff_t size_;
   std::ptrdiff_t pitch_;
   float* rows_;
   float* pixels_;
   float* oscillations_;  // By column.
   float* places_;
-  bool even_ = false;   // Every weight of the last run is 1,
-  bool weighs_ = true;  // so if this one is alike, its own need not be loaded.
+  bool even_ = false;   // Whether every weight of the last run was 1.
+  bool weighs_ = true;  // False if this run's weights are 1 too, and need no loading.
 };
 
 }  // namespace fbl::HWY_NAMESPACE

@@ -6,11 +6,11 @@
 
 namespace fbl {
 
-// A component is some of a cell's pixels, as a Gaussian. This says where each of its numbers lies.
-// Levels and positions are in the units of kUnitsPerSigma.
+// The index of each number of a mixture component, which is a Gaussian fitted to some of a cell's
+// pixels. Levels and positions are in the units of kUnitsPerSigma.
 //
-// With C for the guides' covariance in sigmas, what a component keeps of a difference from its mean
-// is the inverse of I + C. Without kCovariant, C is taken to be diagonal.
+// With C for the guides' covariance in sigmas, the component convolved with the range kernel has
+// the precision matrix (I + C)^-1. Without kCovariant, C is taken to be diagonal.
 template <int kGuideCount, int kTargetCount, bool kHasCovariance>
 struct ComponentLayout {
   static constexpr int kGuides = kGuideCount;
@@ -20,34 +20,35 @@ struct ComponentLayout {
   static constexpr int kPairs = kCovariant ? kGuides * (kGuides + 1) / 2 : kGuides;
   // Without covariances the first of several guides is the luma, which stays as it is.
   static constexpr int kFirstFiltered = kGuides > 1 && !kCovariant ? 1 : 0;
-  // A target's steps show how widely a component lies, which a guide's own changes hardly do.
+  // A component's spatial variance shows at a target's edges, but hardly in a filtered guide.
   static constexpr bool kHasSpatialVariance = kTargets > 0;
 
-  // Where a symmetric matrix has the entry of two guides.
+  // The index of the entry for two guides in a symmetric matrix.
   static constexpr int pair(int c, int d) { return c == d ? c : kGuides + c + d - 1; }
 
-  static constexpr int kLeastPrecision = 0;  // Along any direction.
+  static constexpr int kLeastPrecision = 0;  // A lower bound, for any direction.
   static constexpr int kX = 1;
   static constexpr int kY = 2;
   static constexpr int kExponent = 3;  // Of its weight for a pixel at its centre.
   static constexpr int kMean = 4;      // The guides', and then the targets'.
   static constexpr int kPrecision = kMean + kChannels;
-  static constexpr int kGuideSlope =
-      kPrecision + kPairs;  // Each target's covariance with each guide.
+  // Each target's covariance with each guide.
+  static constexpr int kGuideSlope = kPrecision + kPairs;
   static constexpr int kSpatialSlope =
-      kGuideSlope + kTargets * kGuides;  // And with x and y, times the next.
+      // Its covariance with x and y, times the spatial precision.
+      kGuideSlope + kTargets * kGuides;
   static constexpr int kSpatialPrecision = kSpatialSlope + 2 * kTargets;
   static constexpr int kSize = kSpatialPrecision + (kHasSpatialVariance ? 1 : 0);
 
-  // The first numbers are enough to tell whether a component matters to a block.
+  // A component's summary is its first numbers, which tell whether it matters to a block.
   static constexpr int kSummary = kMean + kChannels;
 };
 
-// The components of the last few rows of cells. Those of a row follow each other. They are kept
-// whole, and their summaries again with an array for each number.
+// A ring buffer of the components of the last few rows of cells. Each component is stored as a
+// record for weighing, and its summary again as a structure of arrays for selecting.
 class ComponentRows {
  public:
-  // Of a picture's `rows`, so many are `kept`.
+  // The picture has `rows` rows of cells, of which the last `kept` are held.
   ComponentRows(int columns, int rows, int kept, int most_components, int component_size,
                 int summary_size, Arena& arena)
       : columns_(columns),
@@ -66,12 +67,12 @@ class ComponentRows {
   [[nodiscard]] float* records() const { return records_; }
   [[nodiscard]] float* summaries(int number) const { return summaries_ + number * pitch_; }
 
-  // The index at which a row's components begin,
+  // The index of a row's first component.
   [[nodiscard]] int row_start(int j) const { return j % kept_ * row_size_; }
-  // and each of its cells', and then where they end.
+  // The index of each cell's first component, and then the end of the row's.
   [[nodiscard]] int* starts(int j) const { return starts_ + j % kept_ * (columns_ + 1); }
 
-  // For each cell of a row: how many times as coarse its components may be, for its grain.
+  // For each cell of a row, the factor by which its texture relaxes the split tolerances.
   [[nodiscard]] float* tolerances(int j) const { return tolerances_ + j % kept_ * columns_; }
 
  private:

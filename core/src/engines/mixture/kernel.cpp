@@ -1,4 +1,4 @@
-// The mixture engine: cells -> components -> pixels. See MixturePlan.
+// Fits a Gaussian mixture model to each cell, and reconstructs the pixels. See MixturePlan.
 
 #include "base/tiles.h"
 #include "engines/mixture/plan.h"
@@ -14,10 +14,11 @@ HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 namespace {
 
-// By plane. See Splitter.
+// For each plane, the reciprocal of the largest variance that a component may have.
 std::array<float, kMaxChannels> find_flatness(const MixturePlan& plan, const Pass& pass,
                                               const Scales& scales) {
-  constexpr float kLeastSpan = 1e-6F;  // Of a scaled target. Under this, rounding would split it.
+  // A scaled target that spans less would be split by rounding errors.
+  constexpr float kLeastSpan = 1e-6F;
   std::array<float, kMaxChannels> flatness{};
   for (int c = 0; c < pass.channels.size(); ++c) {
     const BoundedImage& image = pass.channels[c].image;

@@ -1,4 +1,4 @@
-// Sums up some of a cell's pixels as a Gaussian. Each lane has its own cell, or else all have one.
+// The moments from which a mixture component is fitted.
 #if defined(FBL_ENGINES_MIXTURE_MOMENTS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef FBL_ENGINES_MIXTURE_MOMENTS_INL_H
 #undef FBL_ENGINES_MIXTURE_MOMENTS_INL_H
@@ -15,17 +15,20 @@ namespace fbl::HWY_NAMESPACE {
 // A component that weighs less has no pixels.
 inline constexpr float kLeastWeight = 1e-20F;
 
+// Weighted means, variances and covariances of some pixels. Each lane has its own cell, or else all
+// lanes share one.
 template <typename Layout>
 struct Moments {
   static constexpr int kGuides = Layout::kGuides;
   static constexpr int kChannels = Layout::kChannels;
 
-  // A channel's covariance is kept with so many of the first guides.
+  // How many of the first guides a channel's covariance is computed with.
   static constexpr int partners(int channel) {
     return channel >= kGuides ? kGuides : Layout::kCovariant ? channel : 0;
   }
 
-  // Squares are summed about these levels, which should be near the mean.
+  // Squares are summed relative to these levels, which should be near the mean to avoid
+  // cancellation.
   HWY_INLINE explicit Moments(const Floats* levels) {
     for (int c = 0; c < kChannels; ++c) {
       origin[c] = levels[c];
@@ -37,7 +40,7 @@ struct Moments {
     }
   }
 
-  // The pixels of lanes that are no members must have no weight.
+  // Lanes outside `members` must have a weight of 0.
   HWY_INLINE void add(const Floats* levels, const float* place, Floats weights,
                       hn::Mask<FloatTag> members) {
     weight += weights;
@@ -84,7 +87,7 @@ struct Moments {
     });
   }
 
-  // Turns the sums into what their names say.
+  // Turns the raw sums into means, variances and covariances.
   HWY_INLINE void finish() {
     const Floats reciprocal = all(1) / hn::Max(weight, all(kLeastWeight));
     x *= reciprocal;
@@ -162,7 +165,7 @@ struct Moments {
  private:
   // log2 in units of kOctave, within a hundredth.
   static HWY_INLINE Floats scaled_log2(Floats value) {
-    constexpr float kBow = 0.344F;  // Of log2 over its chord in an octave, as a parabola.
+    constexpr float kBow = 0.344F;  // Fits log2(1 + f) - f by a parabola.
     const Floats rest = hn::ConvertTo(kFloat, hn::BitCast(kInt, value) & hn::Set(kInt, 0x7FFFFF));
     return hn::MulAdd(rest, hn::NegMulAdd(rest, all(kBow / kOctave), all(kBow)),
                       rough_exponent(value) - rough_exponent(all(1)));
@@ -176,7 +179,7 @@ struct Moments {
       // Rounding could leave a component that is many sigmas wide with a matrix that has no
       // inverse.
       constexpr float kWidest = 100;
-      constexpr float kMostEntry = 1e12F;  // Its cube is a float.
+      constexpr float kMostEntry = 1e12F;  // So that the determinant cannot overflow.
       const auto narrow = matrix[0] + matrix[1] + matrix[2] < all(kWidest);
       for (int c = 1; c < 3; ++c) {
         for (int d = 0; d < c; ++d)

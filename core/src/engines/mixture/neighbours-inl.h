@@ -1,4 +1,4 @@
-// Lists the components that matter to a block of pixels, so that one loop can weigh them all.
+// Selects the mixture components that matter to a block of pixels.
 #if defined(FBL_ENGINES_MIXTURE_NEIGHBOURS_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef FBL_ENGINES_MIXTURE_NEIGHBOURS_INL_H
 #undef FBL_ENGINES_MIXTURE_NEIGHBOURS_INL_H
@@ -17,13 +17,15 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-// The box that holds a block's colours.
+// The bounding box of a block's colours.
 template <int kGuides>
 struct ColourBox {
   float middle[kGuides];
   float extent[kGuides];  // To each side.
 };
 
+// Lists the components within an ellipse around a block, so that one loop can weigh them all. It
+// can skip those whose weight has too low an upper bound.
 template <typename Layout>
 class Neighbours {
  public:
@@ -36,7 +38,7 @@ class Neighbours {
         cells_(arena.take<std::int32_t>(components.columns() * plan.x.cell + 2 * margin_)),
         rows_(arena.take<Row>(2 * plan.y.margin + 1)) {}
 
-  // The room that a list needs.
+  // The longest that a list can be.
   static int most(const MixturePlan& plan) {
     return (2 * plan.y.margin + 1) * (2 * plan.x.margin + 2) * plan.most_components + kLanes;
   }
@@ -64,7 +66,7 @@ class Neighbours {
     }
   }
 
-  // Of the cell in which the block whose left column is x begins.
+  // The split tolerance of the cell in which a block begins. Here and below, x is its left column.
   [[nodiscard]] float tolerance(int x) const { return tolerances_[cells_[margin_ + x]]; }
 
   // Whether a channel has that mean, but for rounding, in every component that the block could
@@ -85,8 +87,8 @@ class Neighbours {
     return true;
   }
 
-  // The next three append indices to a list, and return its end. This lists the near components of
-  // the block whose left column is x,
+  // The next three append indices to a list, and return its end. This one lists all components
+  // within the near radius.
   HWY_INLINE std::int32_t* list_all(int x, std::int32_t* HWY_RESTRICT list) const {
     for (const Row& row : std::span(rows_, near_rows_)) {
       const Run run = components_of(row, x, row.near);
@@ -98,7 +100,7 @@ class Neighbours {
     return list;
   }
 
-  // this those that can give some pixel more than an exponent,
+  // Lists those within the near radius whose weight can exceed that of `exponent`.
   HWY_INLINE std::int32_t* list_above(int x, const Box& box, float exponent,
                                       std::int32_t* list) const {
     for (const Row& row : std::span(rows_, near_rows_))
@@ -108,7 +110,7 @@ class Neighbours {
     return list;
   }
 
-  // and this any within the far radius that can, less the near ones above `listed`.
+  // The same within the far radius, without those that list_above gave for `listed`.
   HWY_NOINLINE std::int32_t* list_others(int x, const Box& box, float exponent, float listed,
                                          std::int32_t* list) const {
     for (const Row& row : std::span(rows_, far_rows_)) {
@@ -130,8 +132,8 @@ class Neighbours {
     int end = 0;
   };
 
-  // By a block's left column: the first cell of a row whose middle it reaches, and the first
-  // beyond. Null if there is none.
+  // Tables by a block's left column: the first cell of a row whose middle lies inside the ellipse,
+  // and the first beyond it. They are null if the ellipse misses the row.
   struct Chord {
     const std::int32_t* first = nullptr;
     const std::int32_t* end = nullptr;
@@ -157,7 +159,7 @@ class Neighbours {
     return hn::Iota(kInt, 0) + hn::Set(kInt, first);
   }
 
-  // wanted(most, indices) is given the most exponent that each component can have for a colour in
+  // wanted(most, indices) is given an upper bound on each component's exponent, over the colours in
   // the box.
   template <typename Wanted>
   HWY_INLINE std::int32_t* select_by_bound(int x, const Box& box, Run run,
@@ -192,8 +194,8 @@ class Neighbours {
 
   const MixturePlan& plan_;
   ComponentRows components_;
-  int margin_;           // In pixels: further than any block looks beyond the picture.
-  std::int32_t* cells_;  // By pixel, from so far left of the picture.
+  int margin_;           // In pixels: further than any block reads beyond the picture.
+  std::int32_t* cells_;  // The cell of each column, from -margin_ on.
   Row* rows_;            // Those with near cells come first.
   const float* tolerances_ = nullptr;
   int near_rows_ = 0;

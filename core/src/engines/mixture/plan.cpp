@@ -21,7 +21,7 @@ SplitTolerances tolerances_for(const PassSpec& spec) {
 MixturePlan::Axis make_mixture_axis(const SplitTolerances& tolerances, bool small, double sigma,
                                     int size) {
   constexpr double kFar = 3.6;  // In sigmas. A half plane beyond has under 0.02% of the weight.
-  // A picture that is smaller than the window still needs a few.
+  // A picture that is smaller than the window still needs a few cells.
   constexpr double kFewestCells = 3;
   constexpr int kStepBits = 7;
   const int unit = small ? 1 : MixturePlan::kBlock;
@@ -42,10 +42,10 @@ MixturePlan::Axis make_mixture_axis(const SplitTolerances& tolerances, bool smal
           std::ldexp(std::round(std::ldexp(fraction, kStepBits)), octaves - kStepBits))};
 }
 
-// `room` is under 1 in a crowded cell.
+// `room` is under 1 for a cell that is larger than SplitTolerances::crowded_cell.
 void budget_components(const SplitTolerances& tolerances, double room, MixturePlan& plan) {
-  constexpr int kRowsPerBusyComponent =
-      5;  // A larger cell has more shades than its grain smooths over.
+  // A taller cell holds more colours, however textured it is.
+  constexpr int kRowsPerBusyComponent = 5;
   plan.most_components = std::clamp(
       plan.x.cell * plan.y.cell / tolerances.pixels_per_component, tolerances.least_components,
       std::max(static_cast<int>(tolerances.most_components * room), tolerances.crowded_components));
@@ -56,10 +56,11 @@ void budget_components(const SplitTolerances& tolerances, double room, MixturePl
 
 // Sets the limits of a component, and returns the widest of the guides' sigmas, in levels.
 double limit_components(const SplitTolerances& tolerances, MixturePlan& plan) {
-  constexpr float kFlatTarget = 0.04F;  // One pixel in twenty across a step. Slopes take the rest.
-  // Where only U and V are filtered, theirs are the steps that show.
+  // The variance of a cell with one pixel in twenty across a step.
+  constexpr float kFlatTarget = 0.04F;
+  // Where only U and V are filtered, errors show at their edges, so they get tighter limits.
   constexpr double kChromaScale = 2.5;
-  constexpr double kLeastRadius = 1.5;  // Within this, a Gaussian stands well for two colours.
+  constexpr double kLeastRadius = 1.5;  // Within this, one Gaussian approximates two colours well.
   double widest = 0;
   for (int c = 0; c < plan.spec.channels.size(); ++c) {
     const ChannelSpec& channel = plan.spec.channels[c];
@@ -102,10 +103,12 @@ double widen_narrow_components(const SplitTolerances& tolerances, MixturePlan& p
 void MixturePlan::propose_plan(PlanRequest& request) {
   // Blocks are too coarse for a smaller window, though one side may be halved as in 4:2:2.
   constexpr double kLeastSigma = 2.2;
-  // The product of its sigmas. Past it, lanes idle too much.
+  // The product of the sigmas up to which each lane has its own cell. Past it, too many lanes would
+  // idle.
   constexpr double kLargestSmallWindow = 90;
-  constexpr double kUsualLevels = 20;     // The range sigma that `isolated` was found at.
-  constexpr double kMostWidth = 3;        // Over that. A wider kernel leaves no pixel isolated.
+  constexpr double kUsualLevels = 20;  // The range sigma that `isolated` was found at.
+  // As a multiple of that. A wider kernel leaves no pixel isolated.
+  constexpr double kMostWidth = 3;
   constexpr double kLeastIsolated = 0.1;  // A star is isolated in any window.
   constexpr double kCyclesPerCell = 80;
   const PassSpec& spec = request.spec;

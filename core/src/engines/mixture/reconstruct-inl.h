@@ -1,5 +1,5 @@
-// Last stage of the mixture engine. For a pixel of levels a at x, and each component near it, with
-// d = mean - a in sigmas and K for what the component keeps:
+// The mixture engine's reconstruction. For a pixel of levels a at x, and each component near it,
+// with d = mean - a in sigmas and K for the component's precision matrix:
 //
 //   g  = weight sqrt(det K) exp(-d.Kd / 2 - |position - x|^2 / 2 sigma^2)
 //   a' = a + (sum of g K d) / (sum of g)
@@ -22,6 +22,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
+// Evaluates that formula for a row of blocks at a time.
 template <typename Layout>
 class MixtureReconstructor {
  public:
@@ -57,16 +58,16 @@ class MixtureReconstructor {
   static constexpr int kRunWidth = 256;
   static constexpr std::ptrdiff_t kPitch = kRunWidth + kCacheLine / sizeof(float);
   static constexpr std::ptrdiff_t kPlanePitch = kBlock * kPitch;
-  // Blocks whose lists are made before any is read, so that none is waited for.
+  // This many blocks' lists are made before any is read, so that no load waits for a recent store.
   static constexpr int kBatch = 16;
-  static constexpr int kFewComponents = 64;  // Sifting so few takes longer than it saves.
-  static constexpr float kCoarseOwnWeight =
-      0.9F;  // In the widest components a pixel is all but lost.
-  // Patches that share each load, and their columns.
+  static constexpr int kFewComponents = 64;  // Selecting among so few takes longer than it saves.
+  // MixturePlan::own_weight for the widest components.
+  static constexpr float kCoarseOwnWeight = 0.9F;
+  // How many patches are weighed together, to share each load of a component.
   static constexpr int kPatchesAtOnce = kLanes < kBlock ? 1 : std::min(kBlockPatches, 2);
 
   struct Patch {
-    // An implicit one would not be compiled for the target, which NEON's vectors need.
+    // An implicit constructor is not compiled for the SIMD target, as NEON's vectors need.
     HWY_INLINE Patch() : weight(all(0)) {
       for (Floats& sum : weighted_offsets) sum = all(kNoOffset);
     }
@@ -82,7 +83,7 @@ class MixtureReconstructor {
                       kPitch);
   }
 
-  // Hidden pixels have no say, or their colours would change which components the others are given.
+  // Missing pixels are ignored, or their colours would change which components the others get.
   [[nodiscard]] HWY_INLINE auto counts(const float* block, int patch) const {
     const auto present = is_present(plane(block, 0, patch));
     return plan_.spec.weighting == Weighting::kAlpha
@@ -152,7 +153,8 @@ class MixtureReconstructor {
     }
   }
 
-  // The whole block reads on if any pixel is isolated, so that vectors of every width agree.
+  // If any pixel is isolated, the whole block reads out to the far radius, so that every vector
+  // width gives the same result.
   HWY_INLINE void filter_block(int x, int y, List list, std::int32_t* spare, float* block) const {
     Patch patches[kBlockPatches];
     for (int v = 0; v < kBlockPatches; ++v) {
@@ -187,7 +189,7 @@ class MixtureReconstructor {
                 block, v);
   }
 
-  // The patches take each step together, since each step waits for the last.
+  // The patches' instructions are interleaved, to hide each other's latency.
   static HWY_INLINE void weigh(const float* component, Floats columns,
                                Patch (&patches)[kPatchesAtOnce]) {
     const auto number = [component](int index) HWY_ATTR { return all(component[index]); };

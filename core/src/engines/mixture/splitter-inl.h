@@ -1,5 +1,4 @@
-// First stage of the mixture engine: halves each cell's pixels along the channel that varies most,
-// and each half again, until the components are flat and have no outlier, or the cell has its fill.
+// The mixture engine's model fitting.
 #if defined(FBL_ENGINES_MIXTURE_SPLITTER_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef FBL_ENGINES_MIXTURE_SPLITTER_INL_H
 #undef FBL_ENGINES_MIXTURE_SPLITTER_INL_H
@@ -18,10 +17,13 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
+// Fits each cell's components by recursive bisection, as in median-cut colour quantisation
+// (Heckbert, 1982). It splits the pixels along the channel that varies most, until every component
+// is within the tolerances or the cell has as many as it may.
 template <typename Layout>
 class Splitter {
  public:
-  // `flatness` is what each plane's variance is multiplied by, for 1 to be the most that is flat.
+  // `flatness` is the reciprocal of the largest variance that a component may have in each plane.
   Splitter(const MixturePlan& plan, const RowLoader& loader,
            const std::array<float, kMaxChannels>& flatness, Arena& arena)
       : plan_(plan),
@@ -125,8 +127,8 @@ class Splitter {
     return made;
   }
 
-  // Returns whether the component is too coarse. The cut leans from the channel's mean towards the
-  // middle of its range, which sets outliers apart sooner.
+  // Returns whether the component must be split. The cut lies between the channel's mean and the
+  // middle of its range, which separates outliers sooner.
   HWY_INLINE auto choose_cut(const Moments<Layout>& component, Floats& channel, Floats& level,
                              Floats& mean) const {
     const Floats tolerance = hn::LoadU(kFloat, tolerances_.data());
@@ -154,11 +156,11 @@ class Splitter {
     return hn::Max(hn::Max(variances, extents), worst) > tolerance;
   }
 
-  // Also lists the half's members, for its own halves.
+  // Computes a half's moments, and lists its members for the next split.
   HWY_INLINE Moments<Layout> measure(const Members& parent, Half& half, int depth,
                                      Members& members) const {
-    // Squares about a level that is this many flat components away drown the variance, as beside an
-    // outlier.
+    // If the origin is this far from the mean, in squared tolerances, cancellation ruins the
+    // variance and it is summed again. That happens beside an outlier.
     constexpr float kDrowningShift = 2000;
     for (bool again = false;; again = true) {
       const Moments<Layout> component = sum_moments(parent, half, depth, members);
@@ -204,7 +206,7 @@ class Splitter {
     return component;
   }
 
-  // A leaf is the components of several cells, each in its own lane.
+  // A leaf of the recursion holds a finished component for several cells, each in its own lane.
   HWY_INLINE void emit(const Moments<Layout>& component, hn::Mask<FloatTag> lanes) {
     const Floats lefts = hn::MulAdd(hn::Iota(kFloat, 0), all(static_cast<float>(plan_.x.cell)),
                                     all(static_cast<float>(left_)));
@@ -241,8 +243,8 @@ class Splitter {
   std::int32_t* vectors_;  // Members for each depth, after a list of all.
   float* weights_;
   float* leaves_;
-  std::int32_t* sources_;  // For each component, where it begins among the leaves,
-  std::int32_t* ranks_;    // and how many its cell had before it.
+  std::int32_t* sources_;  // For each component, its offset among the leaves.
+  std::int32_t* ranks_;    // For each component, its index within its cell.
   std::array<std::int32_t, kLanes> counts_{};
   std::array<float, kLanes> tolerances_{};
   int leaf_count_ = 0;

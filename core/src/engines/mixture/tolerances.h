@@ -2,21 +2,21 @@
 
 namespace fbl {
 
-// A limit in range sigmas. Errors show in levels, so a wide kernel gets the tighter one.
+// A limit in range sigmas and in levels, of which the tighter holds.
 struct Limit {
   double sigmas;
   double levels;
 };
 
-// How finely a pass is modelled; see MixturePlan. Each number trades time for accuracy. They were
-// found on photographs, sparkles and masks, against the exact filter, for a worst pixel of about a
-// quarter of the range sigma.
+// How finely a kind of pass is modelled; see MixturePlan. Each number trades time for accuracy.
+// They were found on photographs, sparkles and masks, against the exact filter, for a worst pixel
+// of about a quarter of the range sigma.
 struct SplitTolerances {
-  // In spatial sigmas.
+  // A cell's side and the near radius, in spatial sigmas.
   double small_cell;
-  double large_cell;  // The components are more, so each is a smaller piece of it.
+  double large_cell;  // Larger, since such a cell has more components.
   double near;
-  double widening;  // Of the kernel, which gives back the variance of the tail beyond `near`.
+  double widening;  // Widens the kernel, to make up for the variance of its tail beyond `near`.
 
   Limit deviation;  // The root of `flat`.
   Limit radius;
@@ -27,13 +27,13 @@ struct SplitTolerances {
   int busy_components;
   double texture_gain;
 
-  // Past this side, in pixels, a cell holds so many colours that its components overlap, and more
-  // of them only take longer to select_by_bound. They go down to `crowded_components`, and fewer
-  // pixels are isolated.
+  // A cell of a longer side, in pixels, holds so many colours that its components overlap, and more
+  // of them only take longer to select. Its limit then falls to `crowded_components`, and fewer
+  // pixels count as isolated.
   int crowded_cell;
   int crowded_components;
 
-  double faint;  // These two as shares of a whole window's weight.
+  double faint;  // This and the next are fractions of a whole window's weight.
   double isolated;
   double negligible;
   double own_weight;
@@ -61,7 +61,7 @@ inline constexpr SplitTolerances kForColour{.small_cell = 1.1,
                                             .own_weight = 0.15,
                                             .cycles = 45};
 
-// One guide has few components anyway, and its users want what the slices would have given.
+// One guide needs few components anyway, and should be as accurate as the `sat` engine.
 inline constexpr SplitTolerances kForGrey{.small_cell = 1.1,
                                           .large_cell = 1.1,
                                           .near = 2.4,
@@ -82,7 +82,7 @@ inline constexpr SplitTolerances kForGrey{.small_cell = 1.1,
                                           .own_weight = 0.15,
                                           .cycles = 33};
 
-// U and V vary less than red, green and blue, and hardly with the luma's grain.
+// U and V vary less than red, green and blue, and hardly with the luma's texture.
 inline constexpr SplitTolerances kForChroma{.small_cell = 1.25,
                                             .large_cell = 1.35,
                                             .near = 2.25,
@@ -103,8 +103,8 @@ inline constexpr SplitTolerances kForChroma{.small_cell = 1.25,
                                             .own_weight = 0.3,
                                             .cycles = 33};
 
-// A mask's steps show every error at full scale, and holes are filled from far out in the tail.
-// The guide's grain does little to smooth them.
+// A mask's edges show every error at full scale, and missing pixels are filled from far out in the
+// kernel's tail. The guide's texture does little to hide those errors.
 inline constexpr SplitTolerances kForMasks{.small_cell = 1.1,
                                            .large_cell = 1.1,
                                            .near = 3.2,

@@ -46,8 +46,8 @@ struct PassSpec {
   SampleType type = SampleType::kU8;  // Of the first channel,
   bool finite = true;                 // as is this. See Image.
 
-  // Only the channels' sizes, types and bounds are used. Several guides are weighed by uncut
-  // Gaussians, which have no terms, and by mixtures unless the method is direct.
+  // Only the channels' sizes, types and bounds are used. Several guides are weighed by untruncated
+  // Gaussians, which need no terms, and go to the mixture engine unless the method is direct.
   static PassSpec make(const Options& options, const ChannelList& channels);
 
   // Of the first channel, which is the only guide that slices can have.
@@ -66,7 +66,7 @@ struct PassSpec {
   // One channel that guides itself, and no weights: the paper's case.
   [[nodiscard]] bool plain() const { return channels.size() == 1 && !weighted(); }
 
-  // Whether the options leave the pass to engines that know only Gaussians, and have no terms.
+  // Whether the options allow the engines that know only Gaussians, and take no number of terms.
   [[nodiscard]] bool allows_closed_forms() const {
     return (method == Method::kAuto || guides() > 1) && range_terms == 0 && spatial_terms == 0 &&
            pure_gaussian(spatial_kernel) && pure_gaussian(range_kernel);

@@ -11,7 +11,7 @@
 
 namespace fbl {
 
-// A pass that the engines are asked to propose_plan for. One that does not serve it offers nothing.
+// A pass for which each engine may propose a plan with a cost estimate. It keeps the cheapest.
 struct PlanRequest {
   const PassSpec& spec;
   double budget;  // A plan that costs more will not be taken, so it need not be made.
@@ -19,7 +19,7 @@ struct PlanRequest {
 
   std::unique_ptr<Plan> cheapest{};
 
-  // From an engine that the options ask for but that cannot serve, for the error if none does.
+  // Why an engine that the options ask for cannot serve. It becomes the error if no other can.
   std::optional<std::string> refusal{};
 
   // The plan may be null.

@@ -19,13 +19,14 @@ namespace fbl::HWY_NAMESPACE {
 // No scaled sample is further from 0, so that squares do not overflow.
 inline constexpr float kFarthest = 1e14F;
 
-// A pixel that lies outside the frame, or is not finite in some channel, is absent. It has no
-// weight, and in the first channel this level, which nothing is near.
+// A pixel that lies outside the frame, or is not finite in some channel, is missing. The engines'
+// inner loops cannot afford to test for NaN, so it is loaded with no weight, and with this level in
+// the first channel, which no range kernel reaches.
 inline constexpr float kAbsent = 4 * kFarthest;
 
 HWY_INLINE auto is_present(Floats first_channel) { return first_channel < all(kAbsent); }
 
-// Each row needs a vector to spare.
+// Loads rows of a pass as scaled floats, and writes their changes. A row needs a vector to spare.
 class RowLoader {
  public:
   RowLoader(const Pass& pass, const Scales& scales)

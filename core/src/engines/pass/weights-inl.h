@@ -17,12 +17,13 @@ inline constexpr float kNoWeight = 1e-10F;
 // Sums start from this, since some CPUs are slow to add up denormal products.
 inline constexpr float kNoOffset = 1e-30F;
 
-// The least result is the least normal float.
+// The exponential by Schraudolph's method (1999): the exponent's bits are read as a float. The
+// result is at least the least normal float.
 HWY_INLINE Floats rough_weight(Floats exponent) {
   return hn::BitCast(kFloat, hn::Max(round_to_ints(exponent), hn::Set(kInt, 1 << 23)));
 }
 
-// Its inverse.
+// The inverse of rough_weight.
 HWY_INLINE Floats rough_exponent(Floats weight) {
   return hn::ConvertTo(kFloat, hn::BitCast(kInt, weight));
 }

@@ -14,7 +14,8 @@ void SatEngine::propose_plan(PlanRequest& request) {
   request.refusal = why_no_slices(spec);
   if (request.refusal) return;
   RangeTables range = sparse_range_tables(spec, fit_);
-  // Mixtures need no stand-in for a narrow kernel, and keep their precision deep inside a hole.
+  // The mixture engine needs no wider kernel in place of a narrow one, and keeps its precision deep
+  // inside an area of missing pixels.
   const bool for_mixtures =
       spec.allows_closed_forms() && (spec.weighting == Weighting::kConfidence || range.gain != 1);
   if (!for_mixtures)

@@ -82,7 +82,7 @@ void RangeFit::fit_phase(int phase) {
   const std::span<double> w(&w_[row], window_);
   const auto non_negative = [](int /*k*/) { return std::pair{0.0, HUGE_VAL}; };
   solve(gram, u_target, non_negative, u);
-  // A slice may pull a pixel only towards levels that it holds, so that the quotient is bounded.
+  // A slice may move a pixel only towards levels that it holds, so that the quotient is bounded.
   const auto within_slice = [&](int k) {
     return std::pair{u[k] * (first_slice + k - 2), u[k] * (first_slice + k + 2)};
   };

@@ -45,7 +45,7 @@ RangeTables tabulate(const PassSpec& spec, RangeTables tables, const Function& w
       own_weight += row[k].u * row[k].v;
       own_pull += row[k].w * row[k].v;
     }
-    // A level must not pull itself, or flat areas would drift.
+    // A level's weighted offset from itself must be 0, or flat areas would drift.
     const double drift = own_weight > 0 ? own_pull / own_weight : 0;
     for (int k = 0; k < window; ++k) {
       const int lane = k % kSliceGroup;

@@ -21,6 +21,7 @@ HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 namespace {
 
+// Filters one tile by the method above.
 class SatFullTile {
  public:
   SatFullTile(const SatFullPlan& plan, const Pass& pass, int width, Arena& arena)

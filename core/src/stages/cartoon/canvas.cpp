@@ -66,7 +66,7 @@ namespace {
 // Normalised convolution: the weighted samples and the weights are shrunk apart, and then divided.
 ImageRef shrink_visible(Builder& builder, const CartoonPlan& plan, const PictureRef& frame,
                         int channel, const ImageSpec& canvas) {
-  constexpr double kFillSigma = 5;  // As far as the later stages read into what is hidden.
+  constexpr double kFillSigma = 5;  // As far as the later stages read into missing pixels.
   ImageRef image = frame.image(channel);
   const Scaling scaling = plan.to_canvas(channel);
   ImageRef weights =

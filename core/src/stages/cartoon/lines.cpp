@@ -15,6 +15,7 @@ struct Derivatives {
   Floats curvature;  // Across the flow.
 };
 
+// Finite differences over the 3 x 3 pixels around those of a row.
 class Stencil {
  public:
   Stencil(const Image& plane, int y)
@@ -50,12 +51,13 @@ class Stencil {
 void detect_lines(Strip& /*strip*/, const CartoonPlan& plan, const Tone& tone,
                   const ChannelStrips& planes, const std::array<ImageStrip, 3>& flow,
                   const ImageStrip& evidence) {
-  constexpr float kResidualNoise =
-      0.28F;  // What the flattening and the blur leave of it, with a margin.
-  constexpr float kTexture =
-      1;  // So much is read as noise in a clean picture, and varies as it pans.
+  // The share of the noise that flattening and blurring leave, with a margin.
+  constexpr float kResidualNoise = 0.28F;
+  // A clean picture's texture measures as up to this much noise, which varies as it pans.
+  constexpr float kTexture = 1;
   constexpr float kSlopeWeight = 0.6F;  // More makes strong lines as faint as weak ones.
-  constexpr float kImportant = 11;  // A line needs so many thresholds to be bold on a plain ground.
+  // A line is bold on a plain ground from this many times the threshold.
+  constexpr float kImportant = 11;
   constexpr float kImportantOnPaper = 3;
   constexpr float kFlankWeight = 1.3F;  // This makes a line of colour as wide as one of luma.
   constexpr float kColourWeight = 1.1F;
@@ -101,8 +103,8 @@ void detect_lines(Strip& /*strip*/, const CartoonPlan& plan, const Tone& tone,
       const Floats threshold =
           hn::MulAdd(at(roughness, x) * at(roughness, x), all(texture_masking), visible);
       const Floats excess = response - threshold;
-      // Over the slope, the curvature is the distance from the edge, which is then not rounded to
-      // pixels.
+      // The curvature divided by the slope is the distance from the edge, so lines get sub-pixel
+      // positions.
       out[0] = excess / hn::MulAdd(hn::Sqrt(dl.slope_squared), all(kSlopeWeight * sigma),
                                    hn::Abs(excess) + threshold +
                                        hn::IfThenElse(excess > all(0), all(bold), all(least)));

@@ -43,12 +43,12 @@ struct LayerRow {
   float detail_threshold;
   Pen pen;
 
-  // What the frame has beyond the flat picture and is too strong to be grain, such as text and
-  // glints. What lay beyond the canvas's ends comes back whole.
+  // The detail to restore: what flattening removed and is too strong to be noise or texture, such
+  // as text and glints. Levels beyond the canvas's range are restored whole.
   [[nodiscard]] HWY_INLINE Floats detail(Floats level, int x) const {
-    constexpr float kDarkThresholdFactor =
-        2.7F;  // In fourth powers. Dark marks are mostly blemishes.
-    constexpr float kFineThresholdFactor = 0.7F;  // In squares.
+    // Of its fourth power. Dark marks are mostly blemishes.
+    constexpr float kDarkThresholdFactor = 2.7F;
+    constexpr float kFineThresholdFactor = 0.7F;  // Of its square.
     constexpr float kTiny = 1e-6F;
     const Floats inside = hn::Clamp(level, all(0), all(255));
     // The canvas is steadier than the frame, whose noise must not ride on what comes back.
@@ -79,9 +79,9 @@ struct LayerRow {
   }
 };
 
-// Along each row of the output, finds the details by the curve, turns them into tint(row, level,
-// detail, x), and stores paint(row, detail, tint, x). One loop for it all would wait on its
-// divisions.
+// For each row of the output, finds the detail to restore, computes tint(row, level, detail, x),
+// and stores paint(row, detail, tint, x). These are separate loops, since a single one would stall
+// on its divisions.
 template <typename Curve, typename Tint, typename Paint>
 void paint_rows(const CartoonPlan& plan, const ChannelLayers& channel, Scaling scaling,
                 float detail_threshold, const Curve& shared_curve, const Tint& shared_tint,
@@ -100,7 +100,8 @@ void paint_rows(const CartoonPlan& plan, const ChannelLayers& channel, Scaling s
     const LayerRow row{rows[0].row(y), rows[1].row(y), inked ? rows[2].row(y) : nullptr,
                        detail_threshold, pen};
     const int whole = round_up(width, kLanes);
-    // No store can change these copies, so their constants are worked out once.
+    // Local copies cannot alias the stores, so the compiler hoists their constants out of the
+    // loops.
     const Curve curve = shared_curve;
     const Tint tint = shared_tint;
     const Paint paint = shared_paint;
@@ -116,7 +117,8 @@ void paint_rows(const CartoonPlan& plan, const ChannelLayers& channel, Scaling s
   }
 }
 
-// Ink spares what is lighter than its surroundings: an eye's white, or the gap between letters.
+// How much of the ink a pixel takes. One that is lighter than its surroundings takes none, which
+// spares the white of an eye and the gaps between letters.
 HWY_INLINE Floats inkable(Floats detail) {
   constexpr float kCovered = 3;  // Levels.
   constexpr float kSpared = 14;

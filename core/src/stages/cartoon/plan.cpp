@@ -23,7 +23,7 @@ constexpr double kLeastUnit = 0.66;
 // Above this it loses another third, or a frame of 1024x768 would take longer than one of 1080p.
 constexpr double kLargestUnit = 1.01;
 
-// What follows was set by eye, on portraits and scenes.
+// The numbers below were set by eye, on portraits and scenes.
 
 // A number that runs from one value to another as its option goes from 0 to 1.
 struct Interval {
@@ -32,11 +32,12 @@ struct Interval {
   [[nodiscard]] constexpr double at(double share) const { return from + share * (to - from); }
 };
 
-constexpr Interval kSigmaSpatial{.from = 0, .to = 8};      // In units. Wider melts a nose.
-constexpr Interval kSigmaRange{.from = 5, .to = 26};       // More merges teeth with lips,
-constexpr Interval kSigmaColour{.from = 3, .to = 7};       // and this tints them.
+constexpr Interval kSigmaSpatial{.from = 0, .to = 8};  // In units. Wider melts a nose.
+constexpr Interval kSigmaRange{.from = 5, .to = 26};   // More merges teeth with lips.
+constexpr Interval kSigmaColour{.from = 3, .to = 7};   // More tints teeth with the lips' colour.
 constexpr Interval kDetailThreshold{.from = 0, .to = 66};  // Less lets a camera's noise flicker.
-constexpr double kDetailThresholdInTime = 22;              // Or the frame's noise would come back.
+// With less, the noise that the temporal filter removed would come back as detail.
+constexpr double kDetailThresholdInTime = 22;
 
 // A sketch has no shading to carry its forms, so more of them get ink.
 constexpr double kSketchSmoothing = 0.7;
@@ -49,7 +50,8 @@ constexpr Interval kThresholdLog2{.from = 0.2, .to = -2.5};
 constexpr Interval kMaskingLog2{.from = -1.25, .to = -3.25};
 constexpr double kLineFlowRadius = 5;  // In units along the flow. More rounds corners off.
 constexpr double kShadingFlowRadius = 3;
-constexpr double kHardestSteps = 28;  // A riser is then about a pixel wide on a cheek.
+// A step between two levels is then about a pixel wide on a cheek.
+constexpr double kHardestSteps = 28;
 
 // 203 cd/m2 as a share of the signal, by ITU-R BT.2408.
 float reference_white(Transfer transfer) {

@@ -72,12 +72,12 @@ struct CartoonPlan {
   Subsampling chroma;
 
   Options filter;
-  float detail_threshold;  // Detail that the flat canvas lacks comes back if it is well above this.
+  float detail_threshold;  // Detail that flattening removed is restored if it is well above this.
 
   float luma_blur_sigma;
   float chroma_blur_sigma;  // Narrow, whatever the lines, since this blur is painted too.
   float threshold;          // For the curvature across a line, in the canvas's levels.
-  float texture_masking;    // How much the roughness nearby raises that.
+  float texture_masking;    // How much nearby texture raises that threshold.
   float line_strength;
   int line_steps;  // See smooth_along.
   int shading_steps;
@@ -89,8 +89,8 @@ struct CartoonPlan {
   float brighten;
 
   float black;          // In sample units.
-  float white;          // Reference white, which HDR highlights exceed,
-  float peak;           // up to this.
+  float white;          // Reference white, which HDR highlights exceed.
+  float peak;           // The highest legal level.
   float chroma_margin;  // Chroma stays within this fraction of the way from grey to the ends.
 };
 

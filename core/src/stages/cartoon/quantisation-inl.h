@@ -1,4 +1,4 @@
-// Steps lightness into soft bands.
+// Quantises lightness to a few levels.
 #if defined(FBL_STAGES_CARTOON_QUANTISATION_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef FBL_STAGES_CARTOON_QUANTISATION_INL_H
 #undef FBL_STAGES_CARTOON_QUANTISATION_INL_H
@@ -14,8 +14,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-// The bands divide black to white evenly, so that they stay where they are as the scene changes.
-// A misty picture, and the shadows of a dark subject, get more by splitting each in two.
+// Soft luminance quantisation (Winnemoeller, Olsen and Gooch, 2006). The levels divide black to
+// white evenly, so they stay where they are as the scene changes. A misty picture, and the shadows
+// of a dark subject, get twice as many.
 class SoftQuantiser {
  public:
   SoftQuantiser(const CartoonPlan& plan, const Tone& tone)
@@ -44,7 +45,7 @@ class SoftQuantiser {
   static constexpr float kClear = 1.5F;
   static constexpr float kMisty = 2.5F;
 
-  // Risers are at whole positions. Each meets the treads beside it, however soft it is.
+  // The steps are at whole positions. The curve is continuous, however soft they are.
   [[nodiscard]] HWY_INLINE Floats change(Floats position) const {
     const Floats off = position - hn::Round(position);
     const Floats steeper =

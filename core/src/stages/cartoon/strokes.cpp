@@ -83,7 +83,8 @@ void lengthen_paths(Strip& strip, const Image& marks, const std::array<ImageStri
   });
 }
 
-// Lets the ink of both seeds run a pixel further within the marks. They may be the same image.
+// A geodesic dilation: spreads the ink of both seeds by a pixel, within the marks. The seeds may be
+// the same image.
 void spread_ink(Strip& strip, const Image& marks, const std::array<ImageStrip, 2>& seeds,
                 const ImageStrip& output) {
   fill_within_marks(strip, marks, output, [&](int y, const std::uint8_t* blank) HWY_ATTR {

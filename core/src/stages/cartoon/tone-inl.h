@@ -12,6 +12,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
+// A Tone's curve from luma samples to the canvas's levels, and its inverse.
 class LumaCurve {
  public:
   LumaCurve(const CartoonPlan& plan, const Tone& tone)
@@ -29,7 +30,7 @@ class LumaCurve {
   }
 
  private:
-  // Bows the stretch from 0 to 1 upwards, and leaves the rest.
+  // Raises values between 0 and 1 by Schlick's rational curve, and leaves the rest.
   static HWY_INLINE Floats lift_shadows(Floats t, float shadow_lift) {
     if (shadow_lift == 0) return t;
     const Floats inside = hn::Clamp(t, all(0), all(1));
@@ -43,6 +44,7 @@ class LumaCurve {
   float top_;
 };
 
+// The same for U or V, which are only scaled about grey.
 struct ChromaCurve {
   ChromaCurve(const SampleRange& chroma, const Tone& tone)
       : grey(static_cast<float>(chroma.max_value + 1) / 2), gain(128 / grey * tone.chroma_gain()) {}

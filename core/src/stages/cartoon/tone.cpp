@@ -16,8 +16,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-// How surely each pixel shows the scene alone, by the least and the most luma around it. Words have
-// hard edges, and bars are flat and black.
+// Each pixel's weight in metering, from the least and the most luma around it. Subtitles have hard
+// edges and bars are flat and black, so both get no weight.
 void find_metering_weights(Strip& strip, const CartoonPlan& plan, const Image& luma, int radius,
                            const ImageStrip& metering_weights) {
   constexpr float kSoft = 0.2F;  // Contrasts, as shares of white.
@@ -80,7 +80,7 @@ float centrality(int position, int size) {
   return bump * bump;
 }
 
-// Lightnesses of the scene.
+// Lightnesses of the scene, from 0 to 1.
 struct Metering {
   float darkest;
   float lightest;
@@ -103,8 +103,8 @@ Tone tone_for(const Metering& scene, float noise) {
   constexpr float kDarkSubjectLift = 2.2F;
   // Well exposed portraits have something brighter than this, whatever the complexion.
   constexpr float kDim = 0.6F;
-  constexpr float kBrighteningExponent =
-      1.2F;  // At 1, every dim frame would end at that, and look dull.
+  // At 1, every dim frame would end at that, and look dull.
+  constexpr float kBrighteningExponent = 1.2F;
   // A frame with less range than this, beyond its noise's, has no picture to bring out.
   constexpr float kEmpty = 0.04F;
   constexpr float kFullRange = 0.12F;
@@ -143,7 +143,7 @@ Metering meter_scene(const CartoonPlan& plan, const ChannelList& canvas, const I
 
   const float scale = 1 / (plan.white - plan.black);
   const auto range = static_cast<float>(canvas[canvas.size() - 1].image.max_value + 1);
-  // Every row and column has its share of the samples, so that nothing is met all at once.
+  // The samples are staggered over all rows and columns, so that a moving edge crosses few at once.
   const int step = divide_up(luma.width * luma.height, kSamples) | 1;
   Histogram levels(1);
   Histogram brights(1);
@@ -177,8 +177,8 @@ Metering meter_scene(const CartoonPlan& plan, const ChannelList& canvas, const I
 const Tone& measure_tone(Builder& builder, const CartoonPlan& plan, const PictureRef& small,
                          ImageRef visibility, const NoiseModel& noise,
                          const HistoryState* history) {
-  constexpr int kRadius =
-      6;  // In pixels of the canvas. A subtitle's strokes are narrower than twice this.
+  // In pixels of the canvas. A subtitle's strokes are narrower than twice this.
+  constexpr int kRadius = 6;
   constexpr int kLarge = 400 * 300;  // From here, half the size is fine enough.
   const int halvings = plan.width * plan.height > kLarge ? 1 : 0;
   ImageRef luma = halvings == 0 ? small.image(0) : downsample(builder, small.image(0), 1, 1);

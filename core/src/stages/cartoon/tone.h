@@ -9,16 +9,18 @@
 
 namespace fbl {
 
-// A frame's exposure and contrast. It maps lightness t, from 0 at black to 1 at white, to the
-// canvas's: bent((t - low) * gain, bend) * contrast. That is for finding forms, and is undone in
-// painting. Each is a continuous function of the frame's pixels.
+// A tone curve that normalises a frame's exposure and contrast. It maps lightness t, from 0 at
+// black to 1 at white, to the canvas's: lift_shadows((t - low) * gain) * contrast. It serves to
+// find forms, and painting inverts it. Each parameter is a continuous function of the frame's
+// pixels, so none flickers.
 struct Tone {
   float low = 0;
   float gain = 1;
   float shadow_lift = 0;  // Widens the shadows, where the same form makes smaller differences.
   float noise = 0;        // In levels, after the gain.
-  float darkness = 0;     // Of the subject, from 0 to 1. The shadows get more bands by it.
-  float brightness = 1;   // The gain that a dim frame would be painted with.
+  // Of the subject, from 0 to 1. A darker one gets more quantisation levels in the shadows.
+  float darkness = 0;
+  float brightness = 1;  // The gain that a dim frame would be painted with.
 
   // The share of the canvas's levels that are used. Less loses the features of a back-lit face to
   // the flattening, and more gives a dark one extra wrinkles.
@@ -43,8 +45,8 @@ struct Tone {
   }
 };
 
-// Meters the scene, and not the words or bars that were laid over it. `small` is the canvas, and
-// `noise` its luma's. `visibility` is null, or 0 where pixels are hidden. With a history, the tone
+// Centre-weighted metering, which ignores subtitles and black bars. `small` is the canvas, and
+// `noise` its luma's. `visibility` is null, or 0 where pixels are missing. With a history, the tone
 // changes slowly.
 const Tone& measure_tone(Builder& builder, const CartoonPlan& plan, const PictureRef& small,
                          ImageRef visibility, const NoiseModel& noise, const HistoryState* history);

@@ -4,9 +4,9 @@
 
 namespace fbl {
 
-// Adds the stages that smooth by the measured noise. A camera's grain is no edge at half the size,
-// so the bilateral filter runs there, with a range sigma that follows the noise at each level.
-// The result has the types and bounds of `frame`.
+// Adds the stages that smooth by the measured noise. A camera's correlated noise looks like edges
+// at full size, but not at half. So the bilateral filter runs on the coarse level of a Laplacian
+// pyramid, after a variance-stabilising transform. The result has the types and bounds of `frame`.
 PictureRef denoise(Builder& builder, NoisyPicture source, const PictureRef& frame,
                    const Options& options);
 

@@ -23,7 +23,7 @@ float coarse_share(const NoiseModel& noise) {
   return (1 + noise.correlation) * (1 + noise.correlation) / 4;
 }
 
-// The integral of 1 / sigma over the levels.
+// The variance-stabilising transform: the integral of 1 / sigma over the levels.
 HWY_INLINE Floats stabilised_levels(Floats levels, const NoiseModel& noise, float scale) {
   const Floats above = levels - all(noise.first_level);
   Floats sum = above * all(scale / noise.sigmas[0]);
@@ -142,17 +142,19 @@ void find_wiener_gains(Strip& /*strip*/, const NoiseModel& noise, bool by_level,
                        WienerTuning tuning, const Image& sigma_map, const Image& variance,
                        const Image& fine, const Image& coarse,
                        const std::array<ImageStrip, 2>& gains) {
-  // A band's detail is `gain` times the power that it has beyond `allowed` times its noise's.
+  // A pyramid level's detail is `gain` times the power that it has beyond `allowed` times its
+  // noise's.
   struct Rule {
     float allowed;
     float gain;
   };
   static constexpr Rule kFine{.allowed = 1, .gain = 1.5F};
   static constexpr Rule kCoarse{.allowed = 0.6F, .gain = 2.5F};
-  // Less does nothing to noise, and would still spread a float's outlier.
+  // A lower gain removes no noise, and would still spread a float's outlier.
   constexpr float kLeastGain = 0.01F;
   const float share = coarse_share(noise);
-  constexpr float kInterpolated = 1.1F;  // LagrangeFilter leaves a little more to the fine band.
+  // Interpolation leaves a little more noise in the fine level.
+  constexpr float kInterpolated = 1.1F;
   const float fine_noise = (1 - share) * kInterpolated;
   fill_rows(gains, [&](int y) HWY_ATTR {
     return [=, &noise, &variance, fines = fine.row<float>(y), coarses = coarse.row<float>(y),

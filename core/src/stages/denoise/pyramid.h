@@ -10,7 +10,7 @@ struct Pyramid {
   ImageRef coarse = nullptr;
 
   // The coarse level after a variance-stabilising transform, so that its noise is 1 at every level.
-  // It is NaN where no pixel is visible.
+  // It is missing where all four of its pixels are.
   ImageRef stabilised = nullptr;
 };
 

@@ -10,12 +10,12 @@
 
 namespace fbl {
 
-// What a frame shows of one channel's noise.
+// One channel's noise in the present frame.
 struct NoiseEstimate {
   NoiseModel measured;
   NoiseModel limited;  // No more than the limit, and never 0.
 
-  // The frame nearly repeats the last, so it has that frame's noise and averages none away.
+  // The frame nearly repeats the last, so it has the same noise, and averaging them removes none.
   bool is_stale = false;
 };
 
@@ -23,8 +23,8 @@ struct ChannelNoise {
   const NoiseEstimate* estimate = nullptr;
   float limit = 0;             // In samples. Differences well above this are never noise.
   ImageRef weights = nullptr;  // The channel's own.
-  ImageRef levels = nullptr;   // For each block: the level of the light,
-  ImageRef sigmas = nullptr;   // and the limited noise there. See map_noise.
+  ImageRef levels = nullptr;   // For each block, the level of the light.
+  ImageRef sigmas = nullptr;   // For each block, the limited sigma. See map_noise.
 };
 using PictureNoise = ShortList<ChannelNoise, kFrameChannels>;
 

@@ -7,9 +7,9 @@
 namespace fbl {
 namespace {
 
-// The ranks among a level's squares that are taken for noise alone. Texture is commoner than
-// motion, so in space the rank is lower, and a factor makes up for that. On pure noise the result
-// is under the true variance by kQuietBias times the root of the coarseness.
+// The quantiles of a level's variances that are taken to be noise alone. Texture is commoner than
+// motion, so the spatial quantile is lower, and kSpaceFactor makes up for that. On pure noise a low
+// quantile underestimates the variance, by kQuietBias times the root of the block variance ratio.
 constexpr float kRankInTime = 0.25F;
 constexpr float kRankInSpace = 0.12F;
 constexpr float kSpaceFactor = 1.3F;
@@ -28,7 +28,7 @@ std::span<NoiseSample> select_if(std::span<NoiseSample> samples, const Keep& kee
 // The variance under which a square has no noise. Rounding to whole counts alone gives 0.08.
 float least_noise(const SampleRange& image) { return image.max_value > 0 ? 0.02F : 0; }
 
-// Whether nearly all that is not flat is as it was.
+// Whether nearly all the squares that are not flat are unchanged since the previous frame.
 bool mostly_unchanged(std::span<const NoiseSample> samples, float least) {
   constexpr double kNearlyAll = 0.8;
   double varying = 0;
@@ -40,8 +40,8 @@ bool mostly_unchanged(std::span<const NoiseSample> samples, float least) {
   return unchanged > kNearlyAll * varying;
 }
 
-// Graphics and text have runs of one value beside steps, as noise that strong never has. `level` is
-// an 8-bit one.
+// Graphics and text have runs of one value beside strong steps, which noise never has. `level` is
+// the size of an 8-bit level.
 bool is_graphics(const NoiseSample& sample, float level) {
   constexpr float kMostlyRuns = 0.5F;
   constexpr float kStepLevels = 3;
@@ -51,14 +51,14 @@ bool is_graphics(const NoiseSample& sample, float level) {
          sample.flat_fraction * std::sqrt(least_variance(sample)) > kMostRunsTimesLevels * level;
 }
 
-// Those, unless they are under a tenth of all.
+// The same, but all of the samples if under a tenth would be left.
 template <typename Keep>
 std::span<NoiseSample> select_if_enough(std::span<NoiseSample> samples, const Keep& keep) {
   const auto kept = select_if(samples, keep);
   return 10 * kept.size() >= samples.size() ? kept : samples;
 }
 
-// Knots without samples of their own lie between those that have them.
+// Knots without samples are interpolated between those that have some.
 void interpolate_empty_knots(std::array<float, NoiseModel::kKnots>& sigmas,
                              const std::array<float, NoiseModel::kKnots>& counts) {
   for (int i = 0; i < NoiseModel::kKnots; ++i) {
@@ -105,8 +105,8 @@ float quantile(Samples samples, float rank, const Value& value) {
 
 Samples keep_camera_samples(Samples samples, const SampleRange& image) {
   constexpr float kClipping = 1.5F;      // Sigmas from black or white.
-  constexpr float kEdgeContrast = 0.1F;  // Of the picture's, and
-  constexpr float kEdgeSigmas = 4;       // beyond what noise does to a block.
+  constexpr float kEdgeContrast = 0.1F;  // Of the picture's contrast.
+  constexpr float kEdgeSigmas = 4;       // More than noise does to a block's mean.
   constexpr float kBarLevel = 20.0F / 255;
   constexpr float kUsualRank = 0.6F;
   constexpr float kMostQuieter = 10;  // In variance. No camera's noise varies more with its level.
@@ -127,14 +127,15 @@ Samples keep_camera_samples(Samples samples, const SampleRange& image) {
     return !integer || to_end * to_end > least_variance(sample);
   });
 
-  // One across an edge has no level of its own, and may be half bar.
+  // A square across an edge has no one level, and may lie half in a black bar.
   const auto [darkest, lightest] = std::ranges::minmax(samples, {}, &NoiseSample::light);
   const float edge = kEdgeContrast * (lightest.light - darkest.light);
   samples = select_if_enough(samples, [=](const NoiseSample& sample) {
     return sample.contrast < std::max(edge, kEdgeSigmas * unit * std::sqrt(least_variance(sample)));
   });
 
-  // However much of the frame black bars take, the rest says what is usual.
+  // Black bars are quieter than any camera. However large they are, the lit squares say what is
+  // usual.
   const float dark =
       (integer ? kBarLevel * white : std::lerp(image.low, image.high, kBarLevel)) / unit;
   const Samples lit =
@@ -148,10 +149,12 @@ Samples keep_camera_samples(Samples samples, const SampleRange& image) {
 // Sets the knots and the overall sigma from the quiet rank, and returns the correlation.
 float measure_levels(Samples samples, bool in_time, NoiseModel& noise) {
   constexpr float kOutliers = 0.005F;
-  // For a knot of their own. A stream's measures are averaged, so each may rest on fewer.
+  // The fewest samples that a knot needs. A stream's estimates are averaged, so each may have
+  // fewer.
   const std::size_t fewest = in_time ? 10 : 24;
-  // A knot's sigma beside the typical one. A camera's stays within these; more is the picture's
-  // doing. In a single frame, much less may already be texture.
+  // Limits on a knot's sigma, relative to the typical one. A camera's noise stays within these, so
+  // more must come from the picture. A single frame cannot tell texture from noise, so its limit is
+  // tighter.
   constexpr float kMostBelow = 2;
   constexpr float kMostAboveInTime = 2.3F;
   constexpr float kMostAboveInSpace = 1.7F;
@@ -171,7 +174,7 @@ float measure_levels(Samples samples, bool in_time, NoiseModel& noise) {
         i + 1 < NoiseModel::kKnots ? low + static_cast<float>(i + 1) * noise.level_step : HUGE_VALF;
     const Samples own =
         select_if(samples, [=](const NoiseSample& sample) { return sample.light < end; });
-    // Too few are left for the next knot, unless the whole picture has no more.
+    // If there are too few, they go to the next knot, unless the whole picture has no more.
     if (own.size() < fewest && (own.size() < samples.size() || total > 0)) continue;
     samples = samples.subspan(own.size());
     noise.sigmas[i] = std::sqrt(
@@ -216,8 +219,8 @@ NoiseMeasurement fit_noise_model(const NoiseInput& input, std::span<NoiseSample>
                            std::sqrt(1 - kQuietBias * std::sqrt(noise.block_variance_ratio())),
                        0, HUGE_VALF);
   if (input.image.max_value == 0) return {noise, relation};
-  // Rounding to whole counts is in the cleanest picture too, and gives up to this in a fade. From
-  // twice as much, it is part of the noise.
+  // Even a clean picture has rounding errors, whose variance reaches this in a fade. They are not
+  // counted as noise. From twice as much, the variance is left as it is.
   constexpr float kRounding = 1.0F / 6;
   const float variance = noise.overall * noise.overall;
   const float factor = std::sqrt(std::clamp(2 - 2 * kRounding / variance, 0.0F, 1.0F));

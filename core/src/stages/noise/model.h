@@ -7,7 +7,8 @@ namespace fbl {
 // Noise is mapped, and motion told from it, in square blocks of this side.
 inline constexpr int kNoiseBlock = 4;
 
-// A camera's noise, in an image's samples. It depends on the level of the light, and is not white.
+// A noise level function: the standard deviation of a camera's noise, in an image's samples, by the
+// level of the light. It also has the noise's spatial correlation, since that is not white.
 struct NoiseModel {
   static constexpr int kKnots = 8;
 
@@ -20,14 +21,14 @@ struct NoiseModel {
 
   float correlation = 0;  // Of neighbouring pixels: 0 if white, and 0.45 to 0.85 for a camera.
 
-  // How many times as much a block's mean varies as it would with white noise, if the grain is
-  // Gaussian.
+  // The variance of a block's mean, over what white noise would give. It assumes a Gaussian
+  // correlation.
   [[nodiscard]] float block_variance_ratio(int side = kNoiseBlock) const;
 
   [[nodiscard]] float at(float level) const;
   [[nodiscard]] NoiseModel blended_with(const NoiseModel& other, float share) const;
 
-  // Times a factor, and then within limits, of which the upper one wins.
+  // Multiplies the sigmas by a factor, and clamps them. If the limits cross, the upper one holds.
   [[nodiscard]] NoiseModel scaled(float factor, float least, float most) const;
 };
 

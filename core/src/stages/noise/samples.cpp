@@ -13,7 +13,7 @@ HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 namespace {
 
-// Fills a row of samples.
+// Computes the statistics of one row of squares.
 class SampleStrip {
  public:
   static constexpr int kSide = 2 * kNoiseBlock;
@@ -28,7 +28,7 @@ class SampleStrip {
         moved_(arena.take<float>(pitch_ * kSide)),
         sums_(arena.take<float>(pitch_ * kSums)) {}
 
-  // `kept` has the strip's pixels in the previous frame, and gets those of this one.
+  // `previous` has the strip's pixels in the previous frame, and gets those of this one.
   void sample_strip(int top, int count, float* previous, NoiseSample* samples) const {
     for (int j = 0; j < kRows; ++j)
       load_masked_row(input_.image, input_.weights, top + j, rows_ + j * pitch_);
@@ -40,7 +40,8 @@ class SampleStrip {
   }
 
  private:
-  static constexpr int kDifferenceDistance = 4;  // Beyond a camera's grain.
+  // In pixels. A camera's noise is uncorrelated this far apart.
+  static constexpr int kDifferenceDistance = 4;
   static constexpr int kRows = kSide + kDifferenceDistance;
   static constexpr float kFewestPixels = 12;
 
@@ -146,8 +147,9 @@ class SampleStrip {
     };
     const std::array<float, 4> light = lights(i, block_row);
     const bool enough = std::min(both(kSpatialCount), both(kStepCount)) >= kFewestPixels;
-    // LagrangeFilter takes away some of white noise, and little of a camera's. This lies between
-    // them.
+    // A difference of two frames has twice the noise's variance. Interpolating one of them removes
+    // some of its white noise, but little of a camera's correlated noise, so this lies between the
+    // two.
     const float frames = input_.motion ? 1.5F + warp_.across.power() * warp_.down.power() / 2 : 1;
     return {.light = light[0] / 4 + light[1] / 4 + light[2] / 4 + light[3] / 4,
             .contrast = std::ranges::max(light) - std::ranges::min(light),

@@ -11,26 +11,28 @@
 
 namespace fbl {
 
-// What noise is measured on.
+// An image whose noise is to be measured.
 struct NoiseInput {
   BoundedImage image;
-  Image weights{};  // If it has data, pixels where it is 0 are no evidence.
+  Image weights{};  // If it has data, pixels of weight 0 are missing.
   Image levels{};   // For each block, the level of the light. Without data, the image's own.
 
-  // If the last image was this stream's previous frame: what the camera has done since.
+  // The global motion since the previous frame, if that was the last image to be sampled.
   std::optional<GlobalMotion> motion{};
 };
 
-// A square of 8 x 8 pixels. Its variances are those of the noise that would explain what it shows,
-// in units of sample_unit. Texture adds to the one in space, and motion to the one in time.
+// Statistics of a square of 8 x 8 pixels. Each variance is that of the noise which would explain
+// its differences, in units of sample_unit. Texture inflates the spatial one, and motion the
+// temporal one.
 struct NoiseSample {
-  float light;              // The mean of its blocks' levels,
-  float contrast;           // and how far they lie apart.
-  float spatial_variance;   // NaN if too few of its pixels are visible.
-  float temporal_variance;  // Without a previous frame, the same.
-  float step_variance;      // The part of that which is not shared with the next pixel.
-  float flat_fraction;      // The share of its pixels that equal the next.
-  float level;              // Of the image itself.
+  float light;              // The mean of its four blocks' levels.
+  float contrast;           // The highest of those less the lowest.
+  float spatial_variance;   // NaN if too many of its pixels are missing.
+  float temporal_variance;  // Without a previous frame, this is the spatial one.
+  // The part of the temporal variance that is uncorrelated with the next pixel's.
+  float step_variance;
+  float flat_fraction;  // The fraction of its pixels that equal the next.
+  float level;          // Of the image itself.
 };
 
 // A power of two by which the image's differences can be divided and then squared.

@@ -6,10 +6,13 @@ namespace fbl {
 
 void NoiseTracker::add_measurement(const NoiseModel& measurement, bool repeats) {
   constexpr int kMostRepeats =
-      8;  // As from 3 frames a second to 30. After more, the scene is clean.
-  constexpr int kAveragedFrames = 5;          // Frames.
-  constexpr float kGainChangeRatio = 1.25F;   // No measure is off by so much,
-  constexpr float kWeightAfterChange = 0.4F;  // so then it is followed in a quarter of a second.
+      // As when 3 frames a second are repeated to 30. After more, the scene is taken to be clean.
+      8;
+  constexpr int kAveragedFrames = 5;  // Frames.
+  // No measurement errs by this much, so the gain has changed.
+  constexpr float kGainChangeRatio = 1.25F;
+  // Follows such a change in about a quarter of a second.
+  constexpr float kWeightAfterChange = 0.4F;
 
   repeats_ = repeats ? std::min(repeats_, kMostRepeats) + 1 : 0;
   if (repeats) {

@@ -4,21 +4,22 @@
 
 namespace fbl {
 
-// Evens out the measures of a stream's noise, and still follows a camera's gain.
+// Smooths a stream's noise estimates by an exponential moving average, which speeds up when the
+// camera's gain changes.
 class NoiseTracker {
  public:
   NoiseTracker() = default;
   explicit NoiseTracker(const NoiseModel& first) : noise_(first) {}
 
-  // If the frame `repeats` the last, the measure says nothing, unless that goes on.
+  // A frame that `repeats` the last shows no noise, so it is ignored unless many follow.
   void add_measurement(const NoiseModel& measurement, bool repeats);
 
   [[nodiscard]] const NoiseModel& noise() const { return noise_; }
 
  private:
   NoiseModel noise_;
-  int measurement_count_ =
-      0;  // In time. The first frame's may have been texture, and does not count.
+  // Of those made in time. The first frame's may have been texture, and does not count.
+  int measurement_count_ = 0;
   int repeats_ = 0;
 };
 

@@ -14,12 +14,13 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-// The Wiener gain of the spatial filter's change at the mean's noise, over that at a frame's.
+// The gain is a ratio of two Wiener gains for the spatial filter's change: at the mean's noise,
+// over that at a single frame's.
 void find_attenuation(Strip& /*strip*/, const ChannelNoise& noise, const Image& squares,
                       const Image& variance, const ImageStrip& gains) {
   constexpr float kDetailGain = 2.5F;  // Losing detail is worse than keeping as much noise.
-  // A range sigma of up to four times the noise is there to remove it. A larger one is there for
-  // its look, and is attenuated less.
+  // A range sigma of up to four times the noise is meant to remove it. A larger one is meant as an
+  // effect, so it is attenuated less.
   const float ratio = 2 * noise.estimate->limited.overall / noise.limit;
   const float strength = std::min(ratio * ratio, 1.0F);
   fill_rows(std::array{gains}, [&](int y) HWY_ATTR {

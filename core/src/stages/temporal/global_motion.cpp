@@ -12,7 +12,7 @@ namespace fbl {
 namespace {
 
 // Variances are in units of the noise's. This is added to each, so that a patch without noise, such
-// as an overlay's, has no more say than the camera's own.
+// as an overlay's, does not outweigh the camera's own.
 constexpr float kLeastVariance = 0.5F;
 
 constexpr int kMostSteps = 2;  // From the best guess, a pixel at a time.
@@ -22,7 +22,7 @@ float median(std::span<float> values) {
   return values[values.size() / 2];
 }
 
-// Holds what the estimation keeps of the previous frame, and its working memory.
+// Searches for the shift with the least cost, and keeps the last frame's projections.
 class GlobalMotionEstimator {
  public:
   // For the first frame of a history.
@@ -39,8 +39,8 @@ class GlobalMotionEstimator {
 
   struct Candidate {
     Shift shift;
-    float
-        cost;  // The mean of the logarithms of the patches' variances, which outliers hardly move.
+    // The mean of the logarithms of the patches' variances, which outliers hardly move.
+    float cost;
   };
 
   Candidate evaluate(Shift shift);
@@ -103,7 +103,8 @@ GlobalMotion GlobalMotionEstimator::refine(const Candidate& best, float& cost_re
   return {static_cast<float>(best.shift[0]) + x, static_cast<float>(best.shift[1]) + y};
 }
 
-// The median of the patches' gains, if it is well beyond what their scatter would give by chance.
+// The change of exposure: the median of the patches' gains, if that is significant beside their
+// scatter.
 float GlobalMotionEstimator::find_gain(float black) {
   constexpr float kLeastLevel = 4;  // Sigmas above black.
   constexpr float kSignificance = 5;
@@ -128,9 +129,9 @@ float GlobalMotionEstimator::find_gain(float black) {
 GlobalMotion GlobalMotionEstimator::estimate(const BoundedImage& frame, const Image& weights,
                                              const BoundedImage& mean, HistoryState& history,
                                              ThreadPool& thread_pool) {
-  // By how much the cost must fall, times the root of the patches' number. Noise alone seldom does
-  // that.
-  constexpr float kLongShiftMargin = 0.7F;  // Far, which costs the history a wide border.
+  // A shift is accepted if it lowers the cost by its margin, divided by the root of the number of
+  // patches. Noise alone seldom does that.
+  constexpr float kLongShiftMargin = 0.7F;  // A long shift discards a wide border of the history.
   constexpr float kShiftMargin = 0.15F;
   constexpr float kFractionMargin = 0.04F;
   constexpr int kNear = 8;  // Pixels.

@@ -9,9 +9,9 @@
 
 namespace fbl {
 
-// A first guess at how far a picture has moved, from its sums along rows and columns. What is
-// summed is the sign of the slope, so that faint texture has as much say as an overlay's edge, in
-// any light.
+// Estimates a translation by integral projections: it matches a picture's sums along rows and along
+// columns with the last picture's. It sums the sign of the gradient, so that faint texture counts
+// as much as an overlay's edge, at any exposure.
 class IntegralProjections {
  public:
   // Returns the shift since the last picture, which must have had the same size, if it `follows`

@@ -15,25 +15,24 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-// A Kalman filter for each block, in units of the noise. Its process noise is what the differences
-// hold beyond the frame's noise and the mean's. `luma_gains` is the first channel's gain, or has no
-// data.
+// A Kalman filter for each block, in units of the noise. Its process noise is the part of the
+// differences that the frame's noise and the mean's do not explain. `luma_gains` may have no data.
 void find_kalman_gains(Strip& /*strip*/, const HistoryState& history, const NoiseEstimate& noise,
                        double window, const Image& means, const Image& squares,
                        const Image& luma_gains, const ImageStrip& gains,
                        const ImageStrip& variances) {
-  // What chance adds to the two measures, which is more for coarse noise, since a block has fewer
-  // grains.
+  // Margins for how much noise alone varies the mean square and the mean. They grow for correlated
+  // noise, of which a block has fewer independent samples.
   constexpr float kPowerMargin = 0.23F;
   constexpr float kMeanMargin = 0.05F;
-  // A smooth change counts far more, since the spatial filter would have left little noise there.
+  // A change of the mean counts far more, since the spatial filter leaves little noise in smooth
+  // areas.
   constexpr float kPowerWeight = 2.5F;
   constexpr float kMeanWeight = 16;
-  // A little more than Kalman's share, which never reaches 1, so that what surely moves leaves no
-  // trace.
+  // The Kalman gain never reaches 1. A little more lets what surely moves leave no trail.
   constexpr float kGainBoost = 1.15F;
-  // Of the luma_gains's share. More keeps noise wherever only the luma changes, and less lets faint
-  // colour trail.
+  // Chroma has at least this share of the luma's gain. More keeps noise wherever only the luma
+  // changes, and less lets faint colour trail.
   constexpr float kShareOfLumaGain = 0.4F;
   constexpr float kLeastVariance = 0.02F;  // Motion compensation overshoots.
   if (history.continuity == Continuity::kRepeat) return;
@@ -47,7 +46,7 @@ void find_kalman_gains(Strip& /*strip*/, const HistoryState& history, const Nois
     return [=, means = means.row<float>(y), squares = squares.row<float>(y),
             luma_row = luma_gains.data != nullptr ? luma_gains.row<float>(y) : nullptr,
             variances = variances.row<float>(y)](int x, Floats* out) HWY_ATTR {
-      // A block that came into view has a gap, and so no history.
+      // A block that came into view is missing, and so has the variance of one frame.
       const Floats variance = hn::IfThenElse(
           at(variances, x) < all(1), hn::Max(at(variances, x), all(kLeastVariance)), all(1));
       const Floats expected = variance + all(1);

@@ -41,8 +41,7 @@ class Bands {
     }
   }
 
-  // It goes in the direction in which at most two overwritten rows are needed again, and keeps
-  // those.
+  // Goes up or down, whichever needs at most two overwritten rows again, and keeps copies of those.
   template <typename T>
   HWY_INLINE void move(int band, Arena& arena) const {
     constexpr int kKeptRows = 3;

@@ -4,12 +4,12 @@
 
 namespace fbl {
 
-// Moves the history in place, as the camera moved. What comes into view is a gap, and so is all of
-// it after a restart.
+// Global motion compensation: moves the history in place, as the camera moved. Pixels that come
+// into view are missing, and after a restart all of them are.
 void compensate_motion(Builder& builder, const PictureRef& picture, const History& history,
                        const GlobalMotion& motion);
 
-// One image of that, for one frame.
+// An image of the history, and how to move it in this frame.
 struct MovingImage {
   Image image;
   Image spare;  // Of the same width and type. The more rows it has, the more threads can work.

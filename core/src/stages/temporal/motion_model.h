@@ -2,11 +2,11 @@
 
 namespace fbl {
 
-// What a camera did between two frames.
+// The translation and the change of exposure between two frames.
 struct GlobalMotion {
-  float right = 0;  // The picture moved so many pixels.
+  float right = 0;  // In pixels.
   float down = 0;
-  float gain = 1;  // Of the exposure, about `black`.
+  float gain = 1;  // Scales levels relative to `black`.
   float black = 0;
 
   [[nodiscard]] GlobalMotion inverse() const { return {-right, -down, 1 / gain, black}; }

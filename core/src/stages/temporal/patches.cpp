@@ -19,7 +19,7 @@ void load_patches(const Image& image, const Image& weights, std::span<Patches::P
   }
 }
 
-// What a moved patch covers of an image that may have gaps, with a pixel more on each side.
+// The pixels of a temporal mean under a shifted patch, with one more on each side.
 class CoveredPixels {
  public:
   CoveredPixels(const BoundedImage& image, int left, int top) {

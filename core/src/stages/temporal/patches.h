@@ -8,7 +8,8 @@
 
 namespace fbl {
 
-// Small pieces of a picture, spread evenly over it, to compare with another at whole shifts.
+// Block matching: small patches, spread evenly over a picture, are compared with another image at
+// shifts of whole pixels.
 class Patches {
  public:
   static constexpr int kMost = 256;
@@ -16,27 +17,29 @@ class Patches {
   static constexpr int kHeight = 6;
 
   struct Match {
-    float level;     // The picture's mean. Like the others it is NaN if the patch is hidden.
-    float change;    // The mean of the picture less the other,
-    float variance;  // and what is left beside that, in units squared.
+    float level;     // The patch's mean. All three are NaN if its pixels are missing.
+    float change;    // The mean of the difference.
+    float variance;  // The variance of the difference, in units squared.
   };
   using Matches = std::array<Match, kMost>;
 
-  // They keep a margin from the picture's sides, and are none if that leaves no room.
+  // The patches keep a margin from the picture's sides. There are none if that leaves no room.
   void extract(const Image& image, const Image& weights, int margin_x, int margin_y);
 
   [[nodiscard]] int count() const { return count_; }
 
-  // With an image that may have gaps, moved right and down by less than the margins.
+  // Compares them with a temporal mean that is shifted right and down, by less than the margins.
   void compare(const BoundedImage& other, int right, int down, float unit, Matches& matches) const;
 
-  // Means over the patches, each of which counts by 1 / (its variance + `least_variance`), of the
-  // products that Lucas and Kanade fit a small shift to. The matches are those at the same shift.
+  // The terms of Lucas and Kanade's normal equations, averaged over the patches. Each patch has the
+  // weight 1 / (its variance + `least_variance`). The matches are those at the same shift.
   struct GradientSums {
-    std::array<float, 2> with_change;  // The other's slope across and down, times the change.
+    // The other image's gradient in x and y, times the difference.
+    std::array<float, 2> with_change;
     std::array<float, 2>
-        steps;      // Its steps between neighbours, times the picture's, whose noise is another.
-    float product;  // Of the two slopes.
+        // Its gradient times the patch's. Their noise is independent, so it does not bias the sum.
+        steps;
+    float product;  // Of the gradients in x and y.
   };
   [[nodiscard]] GradientSums gradient_sums(const BoundedImage& other, int right, int down,
                                            float unit, const Matches& matches,
@@ -45,8 +48,8 @@ class Patches {
   struct Patch {
     int x;
     int y;
-    std::array<std::array<float, 2 * std::size_t{kWidth}>, kHeight + 1>
-        rows;  // With a pixel more each way.
+    // With a pixel more each way.
+    std::array<std::array<float, 2 * std::size_t{kWidth}>, kHeight + 1> rows;
   };
 
  private:

@@ -9,7 +9,8 @@ struct NoisyPicture {
   PictureRef picture;
   PictureNoise noise;  // Of a single frame.
   ChannelMaps
-      variances{};  // For each block, the share of its variance that is left. Null for all of it.
+      // For each block, the fraction of that noise's variance that is left. Null means all of it.
+      variances{};
   const HistoryState* history = nullptr;
 };
 

@@ -1,4 +1,4 @@
-// The rows of an image that is moved by a fraction of a pixel.
+// Translates an image by a fraction of a pixel, a row at a time.
 #if defined(FBL_STAGES_TEMPORAL_WARP_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef FBL_STAGES_TEMPORAL_WARP_INL_H
 #undef FBL_STAGES_TEMPORAL_WARP_INL_H
@@ -18,8 +18,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
-// Lagrange's interpolation on six samples. The history goes through it again and again, so it must
-// keep fine detail and amplify none.
+// Lagrange interpolation on six samples, along one axis. The history is resampled in every frame,
+// so the filter must keep fine detail and amplify no frequency.
 struct LagrangeFilter {
   static constexpr int kTaps = 6;
   static constexpr int kBefore = 2;
@@ -54,7 +54,7 @@ struct LagrangeFilter {
     });
   }
 
-  // What it leaves of white noise's variance.
+  // The filter's gain for the variance of white noise.
   [[nodiscard]] float power() const {
     return std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0F);
   }
@@ -65,6 +65,7 @@ struct LagrangeFilter {
   std::array<float, kTaps> weights{};
 };
 
+// Applies a GlobalMotion, as a vertical and then a horizontal LagrangeFilter.
 class WarpedRows {
  public:
   // `step` is what 1 stands for in a fixed-point image.
@@ -76,7 +77,7 @@ class WarpedRows {
         margin_(round_up(std::abs(across.nearest) + LagrangeFilter::kTaps, kLanes)),
         scratch_(arena.take<float>(image.width + 2 * (margin_ + kLanes))) {}
 
-  // source(j) gives the image's row j, for any j. What comes into view is a gap.
+  // source(j) gives the image's row j, for any j. Pixels that come into view are missing.
   template <typename Source, typename T>
   HWY_INLINE void fill(int y, const Source& source, T* row) const {
     const int width = image_.width;

@@ -68,6 +68,7 @@ void split_row(const ByteDirectPlan& plan, const T* samples, int width, std::int
   }
 }
 
+// Copies a tile and its margin into byte planes, and sums each pixel's window from those.
 template <Averaged kWhat, int kEntries>
 class ByteDirectTile {
  public:

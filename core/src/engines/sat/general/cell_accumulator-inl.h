@@ -16,6 +16,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
+// Splats a row of cells, for any sample type and with any weights.
 class CellAccumulator {
  public:
   // Works on runs of up to `max_cells` cells.

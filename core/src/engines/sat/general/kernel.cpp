@@ -1,5 +1,5 @@
-// The `sat` engine: cells -> summed-area tables -> Haar boxes at the nodes -> pixels, streamed
-// down each tile with only a few rows of the grid alive.
+// The general path of the `sat` engine: splat into cells, summed-area tables, Haar boxes at the
+// nodes, and reconstruction.
 
 #include <algorithm>
 #include <array>
@@ -20,6 +20,7 @@ HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 namespace {
 
+// Streams down a tile, and keeps only a few rows of the grid.
 class GeneralSatTile {
  public:
   // `frame_cells` may be null; then the tile accumulates its own, margin included.
@@ -60,7 +61,8 @@ class GeneralSatTile {
   }
 
  private:
-  // So many rows of nodes up to the newest, and the pixels above each but the tile's first.
+  // Reads `count` rows of nodes up to the newest, and reconstructs the pixels above each but the
+  // tile's first.
   void read_nodes(int newest, int count, int first) {
     table_.prepare();
     for (int j = newest - count + 1; j <= newest; ++j) {

@@ -16,6 +16,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
+// Splats 8-bit cells from a table of profiles by level, or through a histogram of each cell.
 class LevelAccumulator {
  public:
   LevelAccumulator(const CellGrid& grid, const LevelProfiles& profiles, const Image& picture)

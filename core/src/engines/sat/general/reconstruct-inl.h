@@ -15,6 +15,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
+// Interpolates a window of slices for each pixel, and divides the two dot products of RangeTables.
 class Reconstructor {
  public:
   Reconstructor(const GeneralSatPlan& plan, const Pass& pass, int max_cells, Arena& arena)

@@ -75,8 +75,8 @@ std::optional<CellSize> largest_within(const PassSpec& spec, double widest) {
 
 std::optional<CellSize> default_size(const PassSpec& spec, double widest) {
   const std::optional<CellSize> size = largest_within(spec, widest);
-  constexpr double kLeastSigma =
-      2.3;  // Under this, the direct sum is nearly as fast as the smallest cell.
+  // Under this, the direct sum is nearly as fast as the smallest cell.
+  constexpr double kLeastSigma = 2.3;
   if (spec.targets() > 0 || spec.sigma_y < kLeastSigma ||
       (size && size != kLookupCellSizes.front()))
     return size;

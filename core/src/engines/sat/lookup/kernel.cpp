@@ -115,6 +115,7 @@ bool is_black_or_white(const Image& bytes, int white) {
   return true;
 }
 
+// Streams down one tile: it splats, blurs, tabulates and reconstructs a row of cells at a time.
 template <typename Cell>
 class TileFilter {
  public:

@@ -14,15 +14,12 @@ namespace {
 void remove_unused(std::vector<Stage>& stages) {
   std::set<ImageRef> read;
   const auto is_used = [&](ImageRef image) { return image->external || read.contains(image); };
-  for (auto stage = stages.rbegin(); stage != stages.rend(); ++stage) {
-    std::erase_if(stage->inputs, [](const Input& input) { return input.image == nullptr; });
-    std::erase(stage->outputs, nullptr);
-    if (!stage->outputs.empty() && std::ranges::none_of(stage->outputs, is_used)) {
-      *stage = {};
-      continue;
-    }
-    for (const Input& input : stage->inputs) read.insert(input.image);
-  }
+  std::for_each(stages.rbegin(), stages.rend(), [&](Stage& stage) {
+    std::erase_if(stage.inputs, [](const Input& input) { return input.image == nullptr; });
+    std::erase(stage.outputs, nullptr);
+    if (!stage.outputs.empty() && std::ranges::none_of(stage.outputs, is_used)) stage = {};
+    for (const Input& input : stage.inputs) read.insert(input.image);
+  });
   std::erase_if(stages,
                 [](const Stage& stage) { return !stage.process_strip && !stage.process_frame; });
 }
@@ -40,26 +37,43 @@ bool reads_other_strips(const Stage& stage, const Input& input) {
   return input.context > 0 || input.needs_bounds || !std::ranges::all_of(stage.outputs, lines_up);
 }
 
+// The groups in which each image was last written and read, as stages are scheduled in order.
+class Dependencies {
+ public:
+  // The first group in which the stage's inputs are ready, and its outputs may be overwritten.
+  int earliest_group(const Stage& stage) {
+    int group = 0;
+    for (const Input& input : stage.inputs) {
+      if (const auto writer = written_in_.find(input.image); writer != written_in_.end())
+        group = std::max(group, writer->second + (reads_other_strips(stage, input) ? 1 : 0));
+    }
+    for (ImageRef output : stage.outputs) group = std::max(group, writable_from_[output]);
+    return group;
+  }
+
+  void add(const Stage& stage, int group) {
+    for (const Input& input : stage.inputs) {
+      int& from = writable_from_[input.image];
+      from = std::max(from, group + (reads_other_strips(stage, input) ? 1 : 0));
+    }
+    for (ImageRef output : stage.outputs) written_in_[output] = writable_from_[output] = group;
+  }
+
+ private:
+  std::map<ImageRef, int> written_in_;
+  std::map<ImageRef, int> writable_from_;
+};
+
 // Puts each stage in the earliest group that its inputs allow, but never before a barrier stage.
 void schedule(std::vector<Stage>& stages, std::size_t whole_frame_stages, Graph& graph) {
-  std::map<ImageRef, int> written_in;
-  std::map<ImageRef, int> writable_from;
+  Dependencies dependencies;
   int first_open = 0;
   for (std::size_t i = 0; i < stages.size(); ++i) {
     Stage& stage = stages[i];
     const bool is_barrier = !stage.process_strip;
-    int group = is_barrier ? static_cast<int>(graph.groups.size()) : first_open;
-    for (const Input& input : stage.inputs) {
-      if (const auto writer = written_in.find(input.image); writer != written_in.end())
-        group = std::max(group, writer->second + (reads_other_strips(stage, input) ? 1 : 0));
-    }
-    for (ImageRef output : stage.outputs) group = std::max(group, writable_from[output]);
-
-    for (const Input& input : stage.inputs) {
-      int& from = writable_from[input.image];
-      from = std::max(from, group + (reads_other_strips(stage, input) ? 1 : 0));
-    }
-    for (ImageRef output : stage.outputs) written_in[output] = writable_from[output] = group;
+    const int group = is_barrier ? static_cast<int>(graph.groups.size())
+                                 : std::max(first_open, dependencies.earliest_group(stage));
+    dependencies.add(stage, group);
     if (group == std::ssize(graph.groups)) graph.groups.emplace_back();
     graph.groups[group].stages.push_back(std::move(stage));
     if (is_barrier) first_open = group + 1;
@@ -110,10 +124,11 @@ void find_margin(Graph& graph) {
   for (const StageGroup& group : std::span(graph.groups).subspan(graph.whole_frame_groups)) {
     for (const Stage& stage : group.stages) {
       double margin = 0;
-      for (const auto& [image, context, needs_bounds] : stage.inputs) {
+      for (const Input& input : stage.inputs) {
+        ImageRef image = input.image;
         // The last sample of a smaller image may cover pixels beyond the area.
         const auto sample = static_cast<int>(1 / std::min(image->scale_x, image->scale_y));
-        margin = std::max(margin, margins[image] + (context + 1) * sample - 1);
+        margin = std::max(margin, margins[image] + (input.context + 1) * sample - 1);
         graph.alignment = std::lcm(graph.alignment, sample);
       }
       for (ImageRef output : stage.outputs) margins[output] = margin;

@@ -61,7 +61,8 @@ struct PictureRef : ShortList<ChannelRef, kMaxChannels> {
   // The channels' samples, which exist only while the pipeline runs.
   [[nodiscard]] ChannelList views() const {
     ChannelList list;
-    for (const auto& [image, role, sigma] : *this) list.push_back({view_of(image), role, sigma});
+    for (const ChannelRef& channel : *this)
+      list.push_back({view_of(channel.image), channel.role, channel.sigma});
     list.chroma = chroma;
     list.weighting = weighting;
     list.weights = view_of(weights);

@@ -104,7 +104,7 @@ void diffuse_along(Strip& strip, const Image& cosine, const Image& sine, int ste
   shape.height = kStripHeight + 2 * (steps + 1);
   std::array<Image, 2> buffers;
   for (Image& buffer : buffers) {
-    std::byte* memory = strip.scratch.take<std::byte>(padded_size(shape));
+    auto* memory = strip.scratch.take<std::byte>(padded_size(shape));
     if (memory != nullptr) buffer = padded_image(shape, memory);
   }
   // The long steps go first, so that the short ones damp what they stir up where the flow turns.

@@ -55,7 +55,7 @@ HWY_EXPORT(unpack_strip);
 namespace {
 
 ImageRef image_for(Builder& builder, const Plane& plane, double scale_x = 1, double scale_y = 1) {
-  SampleRange& range = builder.value<SampleRange>(
+  auto& range = builder.value<SampleRange>(
       SampleRange{.max_value = plane.max_value(), .high = static_cast<float>(plane.max_value())});
   return builder.image({plane.width, plane.height, plane.type, scale_x, scale_y, &range});
 }

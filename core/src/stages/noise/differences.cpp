@@ -30,7 +30,8 @@ HWY_INLINE void sum_float_columns(const Image& image, const Image& weights, cons
   std::array<MaskedRow<T>, kNoiseBlock> pixels;
   std::array<const Reference*, kNoiseBlock> others;
   for (int i = 0; i < kNoiseBlock; ++i) {
-    pixels[i] = {image, weights, top + i, scratch + i * masked_row_pitch(image.width)};
+    float* row = scratch + i * masked_row_pitch(image.width);
+    pixels[i] = {image, weights, top + i, row};
     others[i] = clamped_row<Reference>(reference, top + i);
   }
   for (int x = 0, width = round_up(image.width, kNoiseBlock); x < width; x += kLanes) {

@@ -97,9 +97,9 @@ using Samples = std::span<NoiseSample>;
 template <typename Value>
 float quantile(Samples samples, float rank, const Value& value) {
   std::array<float, kMaxNoiseSamples> values;
-  const auto end = std::ranges::transform(samples, values.begin(), value).out;
-  const auto chosen = values.begin() + std::lround(rank * static_cast<float>(samples.size() - 1));
-  std::nth_element(values.begin(), chosen, end);
+  float* end = std::ranges::transform(samples, values.data(), value).out;
+  float* chosen = values.data() + std::lround(rank * static_cast<float>(samples.size() - 1));
+  std::nth_element(values.data(), chosen, end);
   return *chosen;
 }
 

@@ -28,7 +28,7 @@ HWY_INLINE void update_float_row(const MaskedRow<T> samples, const float* gains,
                                  const float* sigmas, const Image& mean, int y) {
   // A missing pixel keeps its mean, unless its block moves so much that it has this gain.
   constexpr float kMovingGain = 0.7F;
-  float* HWY_RESTRICT means = mean.row<float>(y);
+  auto* HWY_RESTRICT means = mean.row<float>(y);
   const RowAhead<Access::kWrite> next(mean, y + 1);
   for (int x = 0, width = mean.width; x < width; x += kLanes) {
     next.fetch(x);

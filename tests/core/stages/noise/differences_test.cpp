@@ -58,9 +58,9 @@ TEST_P(DifferenceTargets, BytesAgainstBytesAndAgainstAMeanWithMissingPixelsMatch
           .sigmas = stages.floats(flat(blocks.width, blocks.height, kSigma), 0.25)};
       ImageRef reference =
           is_mean ? stages.input(in_fixed_point(mean), SampleType::kU16) : stages.bytes(bytes);
-      const auto [means, squares] =
+      const BlockDifferences differences =
           block_differences(stages.builder(), stages.bytes(picture), reference, noise);
-      const std::vector<Picture> results = stages.results({means, squares});
+      const std::vector<Picture> results = stages.results({differences.means, differences.squares});
       const Picture& other = is_mean ? mean : bytes;
       EXPECT_LE(compare(results[0], block_means(picture, other, 1)).worst, 1e-3) << width;
       EXPECT_LE(compare(results[1], block_means(picture, other, 2)).worst, 1e-2) << width;

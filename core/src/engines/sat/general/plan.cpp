@@ -20,8 +20,8 @@ constexpr double kLeastCellScale = 200;
 
 }  // namespace
 
-GeneralSatPlan::GeneralSatPlan(const PassSpec& spec, SpatialGrid lattice_in, RangeTables range_in)
-    : grid(std::move(lattice_in)),
+GeneralSatPlan::GeneralSatPlan(const PassSpec& spec, SpatialGrid grid_in, RangeTables range_in)
+    : grid(std::move(grid_in)),
       range(std::move(range_in)),
       levels(spec, range, grid.cell_width),
       node_size(range.slices * (1 + spec.targets())) {

@@ -1,6 +1,7 @@
 #include "stages/noise/estimator.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <numeric>
 
@@ -96,6 +97,7 @@ using Samples = std::span<NoiseSample>;
 // Selecting among plain floats is several times as fast as among whole samples.
 template <typename Value>
 float quantile(Samples samples, float rank, const Value& value) {
+  assert(!samples.empty() && samples.size() <= kMaxNoiseSamples);
   std::array<float, kMaxNoiseSamples> values;
   float* end = std::ranges::transform(samples, values.data(), value).out;
   float* chosen = values.data() + std::lround(rank * static_cast<float>(samples.size() - 1));

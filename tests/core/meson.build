@@ -19,7 +19,7 @@ core_tests = executable(
     'effects/smooth/colour_test.cpp',
     'effects/smooth/denoise_test.cpp',
     'effects/smooth/depth_test.cpp',
-    'effects/smooth/holes_test.cpp',
+    'effects/smooth/hole_filling_test.cpp',
     'effects/smooth/temporal_test.cpp',
     'effects/smooth/texture_test.cpp',
     'engines/accuracy_test.cpp',

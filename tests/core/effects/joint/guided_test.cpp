@@ -29,7 +29,7 @@ TEST(Guided, ShadingAndTextureThatTheGuideLacksAreFilteredAsWell) {
   }
 }
 
-TEST(Guided, AHoleOfNoWeightIsFilledAndLeavesItsNeighbours) {
+TEST(Guided, PixelsOfNoWeightAreFilledAndLeaveTheirNeighbours) {
   const auto in_hole = [](int x, int y) { return x >= 27 && x < 37 && y >= 21 && y < 31; };
   const Picture depth = Picture::make(
       64, 56, [&](int x, int y) { return in_hole(x, y) ? 0 : 1500; }, 65535);

@@ -113,7 +113,7 @@ TEST_P(Joint, EightBitsMayLieInWordsOfSixteen) {
 
 INSTANTIATE_TEST_SUITE_P(Filter, Joint, every_target(), target_name);
 
-TEST(JointFilter, AHoleInOneTargetSpreadsNowhere) {
+TEST(JointFilter, AMissingPixelInOneTargetSpreadsNowhere) {
   const Picture guide = photograph("camera.pgm").cropped({50, 50, 120, 100});
   Picture depth = guide.as_floats(0.5);
   depth.at(30, 20) = NAN;

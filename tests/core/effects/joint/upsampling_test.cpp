@@ -113,7 +113,7 @@ TEST(Upsampling, TheSpatialSigmaCountsTheGuidesPixelsOnBothAxes) {
   EXPECT_NEAR(deviation([](int, int y) { return y - 73; }), kSigma, 0.05 * kSigma);
 }
 
-TEST(Upsampling, AHoleTooWideToFillLeaksIntoNoKnownPixel) {
+TEST(Upsampling, AMissingAreaTooWideToFillLeaksIntoNoKnownPixel) {
   const auto known = [](int x) { return x < 10; };
   const Picture depth = Picture::make(
       60, 12, [&](int x, int) { return known(x) ? 1500 : 0; }, 65535);

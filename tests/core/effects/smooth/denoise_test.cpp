@@ -86,7 +86,7 @@ TEST(Denoise, AnEdgeStaysSharpWhereverItLies) {
   }
 }
 
-TEST(Denoise, StrengthReachAndLimitsEachHaveTheirEffect) {
+TEST(Denoise, StrengthRadiusAndLimitsEachHaveTheirEffect) {
   const Picture noisy = with_camera_noise(close_up()[1], 6, 0.7, 1);
   const auto change = [&](const Options& options) {
     return compare(filtered(noisy, options), noisy).mean;

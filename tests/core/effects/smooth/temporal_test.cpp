@@ -32,7 +32,7 @@ TEST(Time, AStillSceneGetsCleanerInLumaAndChroma) {
         << c;
 }
 
-TEST(Time, ALongerReachIsCleanerAndNeedsNoSpatialFilter) {
+TEST(Time, ALongerWindowIsCleanerAndNeedsNoSpatialFilter) {
   double last = compare(with_noise(scene(), 6, 0), scene()).psnr;
   for (const double sigma_t : {0.5, 2.0, 8.0}) {
     Stream stream(sigma_t, sigmas(0, 20));
@@ -177,7 +177,7 @@ TEST(Time, ACleanPanKeepsItsFineTexture) {
   EXPECT_LT(deviation(stream.next(noisy)) / deviation(noisy), 0.6);
 }
 
-TEST(Time, HolesNeitherEnterTheMeanNorCountAsMotion) {
+TEST(Time, MissingPixelsNeitherEnterTheMeanNorCountAsMotion) {
   for (const bool with_weights : {true, false}) {
     Stream stream(4, sigmas(0, 40));
     Picture result;

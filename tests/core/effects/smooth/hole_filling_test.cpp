@@ -29,10 +29,10 @@ Picture with_square_hole(int side, const Rect& hole) {
 
 Colour side_colour(bool far) { return far ? Colour{220, 30, 200} : Colour{40, 190, 60}; }
 
-class HoleTargets : public OnEveryTarget {};
+class HoleFillingTargets : public OnEveryTarget {};
 
-// Steps at any angle, with scattered holes and a large one, in every type.
-TEST_P(HoleTargets, AHoleTakesTheSideOfAStepThatPrevails) {
+// Steps at any angle, with scattered missing pixels and a square of them, in every type.
+TEST_P(HoleFillingTargets, MissingPixelsTakeTheDominantSideOfAStep) {
   std::mt19937 random(5);
   const auto between = [&](double low, double high) {
     return low + (high - low) * static_cast<double>(random() % 1000) / 1000;
@@ -72,9 +72,9 @@ TEST_P(HoleTargets, AHoleTakesTheSideOfAStepThatPrevails) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Simd, HoleTargets, every_target(), target_name);
+INSTANTIATE_TEST_SUITE_P(Simd, HoleFillingTargets, every_target(), target_name);
 
-TEST(Holes, ScatteredOnesFollowASlopeAndLeaveTheRestExact) {
+TEST(HoleFilling, ScatteredMissingPixelsFollowASlopeAndLeaveTheRestExact) {
   const Picture slope = Picture::make(
       64, 64, [](int x, int y) { return 500 + 20 * x + 7 * y; }, 0);
   Picture weights = noise(64, 64, 3);
@@ -85,7 +85,7 @@ TEST(Holes, ScatteredOnesFollowASlopeAndLeaveTheRestExact) {
     ASSERT_NEAR(result.samples[i], exact.samples[i], weights.samples[i] == 0 ? 30 : 4) << i;
 }
 
-TEST(Holes, TheyAreFilledToThreeSigmasAndNotFarBeyond) {
+TEST(HoleFilling, ExtendsToThreeSigmasAndNotFarBeyond) {
   for (const double sigma_s : {1.0, 2.5, 4.0, 5.0, 9.0}) {
     const Picture result =
         refilled({flat(80, 80, 900, 0)}, with_square_hole(80, {9, 0, 80, 80}), NAN, sigma_s, 30)[0];
@@ -99,7 +99,7 @@ TEST(Holes, TheyAreFilledToThreeSigmasAndNotFarBeyond) {
   }
 }
 
-TEST(Holes, ANaNIsOneOnlyIfItsWeightIsZeroWithAGuideToo) {
+TEST(HoleFilling, ANaNIsFilledOnlyIfItsWeightIsZeroWithAGuideToo) {
   Picture depth = flat(40, 40, 900, 0);
   depth.at(5, 5) = depth.at(20, 20) = NAN;
   const Picture weights = with_square_hole(40, {19, 19, 22, 22});
@@ -112,7 +112,7 @@ TEST(Holes, ANaNIsOneOnlyIfItsWeightIsZeroWithAGuideToo) {
   }
 }
 
-TEST(Holes, FillingThemAllocatesNothingInASteadyStream) {
+TEST(HoleFilling, AllocatesNothingInASteadyStream) {
   const PackedChannels depth({noise(70, 70, 1)});
   const Packed weights(with_square_hole(70, {9, 9, 30, 30}));
   Guide guide = depth.guide();

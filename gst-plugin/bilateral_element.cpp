@@ -18,6 +18,8 @@ namespace fbl::gst {
 namespace {
 
 struct BilateralSettings {
+  using PresetValues = SmoothingValues;
+
   Options options;
   KernelShape spatial_kernel = KernelShape::kGaussian;
   KernelShape range_kernel = KernelShape::kGaussian;
@@ -221,19 +223,11 @@ class BilateralEffect final : public EffectWith<BilateralSettings> {
   std::vector<Region> located_;  // and in one of its pictures.
 };
 
-constexpr std::array kBilateralPresets{
-    BuiltInPreset{
-        "skin", "Evens out skin, and leaves hair, brows and eyes as they are",
-        "sigma-s=6 sigma-r=14 sigma-c=6 amount=0.85 iterations=1 denoise=0 keep-texture=1"},
-    BuiltInPreset{"denoise", "Measures camera noise, and removes it in space and in time",
-                  "denoise=1 sigma-s=2.2 sigma-r=60 sigma-c=60 sigma-t=8 amount=1 iterations=1 "
-                  "keep-texture=0"}};
-
 constexpr EffectInfo kBilateralInfo{
     .type_name = "GstFastBilateral",
     .long_name = "Fast bilateral filter",
     .description = "Smooths video and keeps its edges, in time that does not grow with the radius",
-    .presets = kBilateralPresets,
+    .presets = kSmoothingPresets,
     .install_properties = [](GObjectClass* object) { bilateral_properties().install(object); },
     .effect_size = sizeof(BilateralEffect),
     .construct = construct_effect<BilateralEffect>};

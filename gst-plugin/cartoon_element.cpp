@@ -11,6 +11,8 @@ namespace fbl::gst {
 namespace {
 
 struct CartoonSettings {
+  using PresetValues = CartoonValues;
+
   CartoonOptions options;
   int threads = 0;
   double noise_level = 0;
@@ -88,24 +90,6 @@ class CartoonEffect final : public EffectWith<CartoonSettings> {
     report_noise(filter().noise_level());
   }
 };
-
-constexpr std::array kCartoonPresets{
-    BuiltInPreset{
-        "comic", "Bold lines on a few strong colours",
-        "style=cartoon smoothing=0.55 bands=6 band-sharpness=0.9 detail=0.6 line-width=1.2 "
-        "line-strength=1 saturation=1.35"},
-    BuiltInPreset{
-        "watercolour", "Soft washes with a faint outline",
-        "style=cartoon smoothing=0.55 bands=10 band-sharpness=0.5 detail=0.6 line-width=0.9 "
-        "line-strength=0.5 saturation=1.1"},
-    BuiltInPreset{
-        "pencil", "Many fine grey lines on white",
-        "style=sketch smoothing=0.3 bands=8 band-sharpness=0.5 detail=0.78 line-width=0.7 "
-        "line-strength=0.65 saturation=1.2"},
-    BuiltInPreset{
-        "ink", "A brush's black strokes on white",
-        "style=sketch smoothing=0.55 bands=8 band-sharpness=0.5 detail=0.5 line-width=1.15 "
-        "line-strength=1 saturation=1.2"}};
 
 constexpr EffectInfo kCartoonInfo{
     .type_name = "GstFastCartoon",

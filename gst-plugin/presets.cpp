@@ -12,16 +12,13 @@ namespace {
 
 GQuark presets_key() { return g_quark_from_static_string("fastbilateral-presets"); }
 
-std::span<const BuiltInPreset> presets_of(GstPreset* element) {
-  return *static_cast<const std::span<const BuiltInPreset>*>(
+const BuiltInPresets& presets_of(GstPreset* element) {
+  return *static_cast<const BuiltInPresets*>(
       g_type_get_qdata(G_OBJECT_TYPE(element), presets_key()));
 }
 
-const BuiltInPreset* find_preset(GstPreset* element, const char* name) {
-  const auto presets = presets_of(element);
-  const auto found = std::ranges::find_if(
-      presets, [=](const BuiltInPreset& preset) { return std::strcmp(preset.name, name) == 0; });
-  return found == presets.end() ? nullptr : &*found;
+const Preset* find_built_in(GstPreset* element, const char* name) {
+  return find_preset(presets_of(element).list, name);
 }
 
 const GstPresetInterface& file_presets() {
@@ -31,10 +28,10 @@ const GstPresetInterface& file_presets() {
 gchar** preset_names(GstPreset* element) {
   g_auto(GStrv) saved = file_presets().get_preset_names(element);
   GPtrArray* names = g_ptr_array_new();
-  for (const BuiltInPreset& preset : presets_of(element))
+  for (const Preset& preset : presets_of(element).list)
     g_ptr_array_add(names, g_strdup(preset.name));
   for (gchar** name = saved; name != nullptr && *name != nullptr; ++name) {
-    if (find_preset(element, *name) == nullptr) g_ptr_array_add(names, g_strdup(*name));
+    if (find_built_in(element, *name) == nullptr) g_ptr_array_add(names, g_strdup(*name));
   }
   g_ptr_array_add(names, nullptr);
   return reinterpret_cast<gchar**>(g_ptr_array_free(names, FALSE));
@@ -69,8 +66,8 @@ bool has_saved_settings(GstPreset* element, const char* name) {
 }
 
 // The built-in preset of that name, unless a saved preset wins over it.
-const BuiltInPreset* preset_in_force(GstPreset* element, const char* name) {
-  const BuiltInPreset* preset = find_preset(element, name);
+const Preset* preset_in_force(GstPreset* element, const char* name) {
+  const Preset* preset = find_built_in(element, name);
   return preset == nullptr || has_saved_settings(element, name) ? nullptr : preset;
 }
 
@@ -89,20 +86,18 @@ void reset_later_properties(GstPreset* element) {
 }
 
 gboolean load_preset(GstPreset* element, const gchar* name) {
-  const BuiltInPreset* preset = preset_in_force(element, name);
+  const Preset* preset = preset_in_force(element, name);
   if (preset == nullptr && has_saved_settings(element, name)) reset_later_properties(element);
   if (preset == nullptr) return file_presets().load_preset(element, name);
-  g_auto(GStrv) words = g_strsplit_set(preset->settings, " =", -1);
-  for (gchar** word = words; *word != nullptr; word += 2)
-    gst_util_set_object_arg(G_OBJECT(element), word[0], word[1]);
+  presets_of(element).load(G_OBJECT(element), *preset);
   return TRUE;
 }
 
 gboolean preset_meta(GstPreset* element, const gchar* name, const gchar* tag, gchar** value) {
   const gboolean found = file_presets().get_meta(element, name, tag, value);
-  const BuiltInPreset* preset = find_preset(element, name);
+  const Preset* preset = find_built_in(element, name);
   if (*value != nullptr || preset == nullptr || std::strcmp(tag, "comment") != 0) return found;
-  *value = g_strdup(preset->comment);
+  *value = g_strdup(preset->description);
   return TRUE;
 }
 
@@ -117,8 +112,9 @@ void init_presets(gpointer interface, gpointer /*data*/) {
 
 }  // namespace
 
-void add_presets(GType element, const std::span<const BuiltInPreset>& presets) {
-  g_type_set_qdata(element, presets_key(), const_cast<std::span<const BuiltInPreset>*>(&presets));
+void add_presets(GType element, const BuiltInPresets& presets) {
+  // A static type lasts as long as the process, and so does this copy.
+  g_type_set_qdata(element, presets_key(), g_memdup2(&presets, sizeof presets));
   const GInterfaceInfo info{init_presets, nullptr, nullptr};
   g_type_add_interface_static(element, GST_TYPE_PRESET, &info);
 }

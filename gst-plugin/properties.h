@@ -104,6 +104,18 @@ class Properties {
   }
   void get(guint id, GValue* value, Settings& settings) const { entry(id).get(settings, value); }
 
+  // Emits "notify" for each property that differs between the two.
+  void notify_changes(GObject* element, Settings& before, Settings& after) const {
+    for (const Entry& entry : entries_) {
+      g_auto(GValue) old_value = G_VALUE_INIT;
+      g_auto(GValue) new_value = G_VALUE_INIT;
+      entry.get(before, g_value_init(&old_value, entry.spec->value_type));
+      entry.get(after, g_value_init(&new_value, entry.spec->value_type));
+      if (g_param_values_cmp(entry.spec, &old_value, &new_value) != 0)
+        g_object_notify_by_pspec(element, entry.spec);
+    }
+  }
+
  private:
   static constexpr int kMaxProperties = 32;
   static constexpr double kMostLevel = 255;

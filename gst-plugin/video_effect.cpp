@@ -49,6 +49,10 @@ void get_property(GObject* object, guint id, GValue* value, GParamSpec* /*spec*/
   state_of(object).effect->get_property(id, value);
 }
 
+void load_built_in_preset(GObject* object, const Preset& preset) {
+  state_of(object).effect->load_preset(object, preset);
+}
+
 // The base class reads the passthrough flag without a lock, so only this thread may switch it.
 void before_transform(GstBaseTransform* transform, GstBuffer* buffer) {
   const GstClockTime time = transform->segment.format != GST_FORMAT_TIME
@@ -218,7 +222,7 @@ GType register_effect(const EffectInfo& info) {
   type.instance_init = init_element;
   const GType element =
       g_type_register_static(GST_TYPE_VIDEO_FILTER, info.type_name, &type, GTypeFlags{});
-  add_presets(element, info.presets);
+  add_presets(element, {info.presets, load_built_in_preset});
   return element;
 }
 

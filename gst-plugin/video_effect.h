@@ -28,6 +28,7 @@ class VideoEffect {
   // From any thread.
   virtual void set_property(guint id, const GValue* value) = 0;
   virtual void get_property(guint id, GValue* value) = 0;
+  virtual void load_preset(GObject* element, const Preset& preset) = 0;
 
   // Fixes the settings for this buffer, and returns what `apply` will do with it.
   virtual BufferAccess begin(GstBuffer* buffer, const GstVideoInfo& info) = 0;
@@ -57,6 +58,14 @@ class EffectWith : public VideoEffect {
   void get_property(guint id, GValue* value) final {
     const std::lock_guard lock(mutex_);
     properties_.get(id, value, pending_);
+  }
+  void load_preset(GObject* element, const Preset& preset) final {
+    std::unique_lock lock(mutex_);
+    Settings before = pending_;
+    std::get<typename Settings::PresetValues>(preset.values).copy_to(pending_.options);
+    Settings after = pending_;
+    lock.unlock();
+    properties_.notify_changes(element, before, after);
   }
   Filter& filter() final {
     if (!filter_) filter_ = std::make_unique<Filter>();
@@ -96,7 +105,7 @@ struct EffectInfo {
   const char* type_name;
   const char* long_name;
   const char* description;
-  std::span<const BuiltInPreset> presets;
+  std::span<const Preset> presets;
   void (*install_properties)(GObjectClass*);
 
   // The effect lives in the element's own memory, and allocates nothing until its first frame.

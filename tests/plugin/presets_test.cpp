@@ -1,3 +1,5 @@
+#include <set>
+
 #include "base/error.h"
 #include "support/checks.h"
 #include "support/harness.h"
@@ -28,6 +30,21 @@ TEST(Presets, EachHasItsOwnPictureWhateverCameBefore) {
     }
     EXPECT_FALSE(gst_preset_load_preset(presets, "oil"));
   }
+}
+
+TEST(Presets, LoadingOneNotifiesThePropertiesThatItChangesAndLeavesOthers) {
+  Harness harness("fastbilateral sigma-s=6 sigma-t=3");
+  std::set<std::string> notified;
+  const auto on_notify =
+      +[](std::set<std::string>* names, GParamSpec* spec) { names->insert(spec->name); };
+  const gulong handler =
+      g_signal_connect_swapped(harness.element(), "notify", G_CALLBACK(on_notify), &notified);
+  ASSERT_TRUE(gst_preset_load_preset(GST_PRESET(harness.element()), "skin"));
+  g_signal_handler_disconnect(harness.element(), handler);
+  EXPECT_EQ(notified, (std::set<std::string>{"sigma-r", "sigma-c", "amount", "keep-texture"}));
+  double sigma_t = 0;
+  g_object_get(harness.element(), "sigma-t", &sigma_t, nullptr);
+  EXPECT_EQ(sigma_t, 3);
 }
 
 TEST(PresetProperty, PropertiesAfterItOverrideItAndThoseBeforeItDoNot) {

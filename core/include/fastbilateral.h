@@ -182,6 +182,12 @@ typedef struct fbl_guide {
   const fbl_plane* weights;
 } fbl_guide;
 
+/* A built-in preset, as the elements have it. The strings last for ever. */
+typedef struct fbl_preset {
+  const char* name;
+  const char* description;
+} fbl_preset;
+
 /* Holds options, threads and working memory. Reuse it: like frames then allocate nothing. */
 typedef struct fbl_filter fbl_filter;
 
@@ -192,6 +198,15 @@ FBL_API const char* fbl_status_string(fbl_status status);
 /* Fill in the defaults. `size` is sizeof the struct as the caller was compiled. */
 FBL_API void fbl_options_init(fbl_options* options, size_t size);
 FBL_API void fbl_cartoon_options_init(fbl_cartoon_options* options, size_t size);
+
+/* The built-in presets for each kind of options, from index 0. Past the last, the name is null. */
+FBL_API fbl_preset fbl_options_preset(size_t index);
+FBL_API fbl_preset fbl_cartoon_options_preset(size_t index);
+
+/* Set the options that a preset names, such as "denoise" or "pencil", and leave the others. For an
+ * unknown name they return FBL_ERROR_INVALID_ARGUMENT, and change nothing. */
+FBL_API fbl_status fbl_options_load_preset(fbl_options* options, const char* name);
+FBL_API fbl_status fbl_cartoon_options_load_preset(fbl_cartoon_options* options, const char* name);
 
 /* A filter with the default options, or null if there is no memory. */
 FBL_API fbl_filter* fbl_filter_create(void);

@@ -8,6 +8,7 @@
 #include "api/conversions.h"
 #include "api/filter.h"
 #include "base/error.h"
+#include "effects/presets.h"
 #include "fastbilateral.h"
 
 struct fbl_filter {  // NOLINT(readability-identifier-naming): named by the C header.
@@ -54,6 +55,26 @@ void initialise(Struct* options, std::size_t size, Struct defaults) {
   std::memcpy(options, &defaults, std::min(size, sizeof(Struct)));
 }
 
+fbl_preset preset_at(std::span<const fbl::Preset> presets, std::size_t index) {
+  if (index >= presets.size()) return {};
+  return {presets[index].name, presets[index].description};
+}
+
+// A struct from an older header is shorter, and gets only the fields that it has.
+template <typename Values, typename Struct>
+fbl_status load_preset(std::span<const fbl::Preset> presets, const char* name, Struct* options) {
+  if (options == nullptr || name == nullptr) return FBL_ERROR_INVALID_ARGUMENT;
+  const fbl::Preset* preset = fbl::find_preset(presets, name);
+  const std::size_t size = options->size;
+  if (preset == nullptr || size < sizeof size || size > sizeof(Struct))
+    return FBL_ERROR_INVALID_ARGUMENT;
+  Struct whole{};
+  std::memcpy(&whole, options, size);
+  std::get<Values>(preset->values).copy_to(whole);
+  std::memcpy(options, &whole, size);
+  return FBL_OK;
+}
+
 std::span<const fbl::Plane> convert(const fbl_plane* planes, std::size_t count, const char* name,
                                     std::vector<fbl::Plane>& storage) {
   storage.clear();
@@ -96,6 +117,20 @@ void fbl_options_init(fbl_options* options, size_t size) {
 
 void fbl_cartoon_options_init(fbl_cartoon_options* options, size_t size) {
   initialise(options, size, fbl::default_c_cartoon_options());
+}
+
+fbl_preset fbl_options_preset(size_t index) { return preset_at(fbl::kSmoothingPresets, index); }
+
+fbl_preset fbl_cartoon_options_preset(size_t index) {
+  return preset_at(fbl::kCartoonPresets, index);
+}
+
+fbl_status fbl_options_load_preset(fbl_options* options, const char* name) {
+  return load_preset<fbl::SmoothingValues>(fbl::kSmoothingPresets, name, options);
+}
+
+fbl_status fbl_cartoon_options_load_preset(fbl_cartoon_options* options, const char* name) {
+  return load_preset<fbl::CartoonValues>(fbl::kCartoonPresets, name, options);
 }
 
 fbl_filter* fbl_filter_create(void) try { return new fbl_filter; } catch (const std::bad_alloc&) {

@@ -60,6 +60,56 @@ TEST_F(CApi, DrawsASketchOnWhite) {
   EXPECT_LT(std::ranges::min(samples), 10);
 }
 
+TEST_F(CApi, ListsThePresetsOfEachKindOfOptions) {
+  const auto names = [](fbl_preset (*preset_at)(std::size_t)) {
+    std::vector<std::string> found;
+    for (fbl_preset preset = preset_at(0); preset.name != nullptr;
+         preset = preset_at(found.size())) {
+      EXPECT_GT(std::strlen(preset.description), 10U);
+      found.emplace_back(preset.name);
+    }
+    return found;
+  };
+  EXPECT_EQ(names(fbl_options_preset), (std::vector<std::string>{"skin", "denoise"}));
+  EXPECT_EQ(names(fbl_cartoon_options_preset),
+            (std::vector<std::string>{"comic", "watercolour", "pencil", "ink"}));
+}
+
+TEST_F(CApi, APresetSetsItsOwnOptionsAndLeavesTheOthers) {
+  fbl_options options = default_options();
+  options.sigma_temporal = 3;
+  options.threads = 5;
+  ASSERT_EQ(fbl_options_load_preset(&options, "skin"), FBL_OK);
+  EXPECT_EQ(options.keep_texture, 1);
+  EXPECT_EQ(options.sigma_temporal, 3);
+  EXPECT_EQ(options.threads, 5);
+
+  fbl_cartoon_options cartoon = fastbilateral::default_cartoon_options();
+  cartoon.brighten = 0.25;
+  ASSERT_EQ(fbl_cartoon_options_load_preset(&cartoon, "ink"), FBL_OK);
+  EXPECT_EQ(cartoon.style, FBL_STYLE_SKETCH);
+  EXPECT_EQ(cartoon.brighten, 0.25);
+}
+
+TEST_F(CApi, APresetWritesNothingPastTheEndOfAnOlderStruct) {
+  fbl_options options = default_options();
+  options.size = offsetof(fbl_options, sigma_temporal);
+  ASSERT_EQ(fbl_options_load_preset(&options, "denoise"), FBL_OK);
+  EXPECT_GT(options.sigma_color, 0);
+  EXPECT_EQ(options.sigma_temporal, 0);
+  EXPECT_EQ(options.denoise, 0);
+}
+
+TEST_F(CApi, RefusesAPresetThatIsUnknownOrOfTheOtherKind) {
+  fbl_options options = default_options();
+  for (const char* name : std::array<const char*, 4>{"oil", "pencil", "", nullptr})
+    EXPECT_EQ(fbl_options_load_preset(&options, name), FBL_ERROR_INVALID_ARGUMENT);
+  EXPECT_EQ(options.sigma_range, default_options().sigma_range);
+  EXPECT_EQ(fbl_options_load_preset(nullptr, "skin"), FBL_ERROR_INVALID_ARGUMENT);
+  fbl_cartoon_options not_initialised{};
+  EXPECT_EQ(fbl_cartoon_options_load_preset(&not_initialised, "ink"), FBL_ERROR_INVALID_ARGUMENT);
+}
+
 TEST_F(CApi, AlphaKeepsHiddenLevelsFromVisibleOnes) {
   const Packed alpha(Picture::make(100, 80, [](int x, int) { return x < 50 ? 255 : 0; }));
   const auto visible = [&](double hidden, bool drawn) {

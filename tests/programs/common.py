@@ -104,3 +104,28 @@ class ProgramTest(unittest.TestCase):
 
 def roughness(samples):
     return sum(abs(a - b) for a, b in zip(samples, samples[1:])) / len(samples)
+
+
+def plain(value):
+    return f"{float(value):g}" if re.fullmatch(r"-?[\d.]+", value) else value
+
+
+def inspected_properties(test, element):
+    """{name: (values, default)}, as the manual writes them."""
+    text = test.run_program("gst-inspect-1.0", "--no-colors", element)
+    text = text.split("Element Properties:")[1]
+    found = {}
+    for name, body in re.findall(r"^  ([a-z-]+) *: (.*?)(?=^  [a-z-]+ *: |\Z)", text, re.M | re.S):
+        default = re.search(r'Default: +(?:\d+, "(.*)"|(\S+))', body)
+        if limits := re.search(r"Range: +(\S+) - +(\S+)", body):
+            values = f"{plain(limits[1])} to {plain(limits[2])}".replace(
+                "to 2.14748e+09", "or more"
+            )
+        else:
+            values = (
+                ", ".join(re.findall(r"\(\d\): (\S+)", body))
+                or re.search(r"(\w+)\. Default|$", body)[1]
+            )
+        if name not in ("name", "parent", "qos"):
+            found[name] = (values.lower(), plain(default[1] or default[2]).replace("null", "unset"))
+    return found

@@ -6,42 +6,22 @@ import unittest
 
 import numpy as np
 
-from common import CAMERA, CAMERA_KINDS, PAGES, RIGHT_MODE, ROOT, ProgramTest, needs, pipelines_in
+from common import (
+    CAMERA,
+    CAMERA_KINDS,
+    PAGES,
+    RIGHT_MODE,
+    ROOT,
+    ProgramTest,
+    inspected_properties,
+    needs,
+    pipelines_in,
+)
 
 needs("PLUGIN")
 
 
-def plain(value):
-    return f"{float(value):g}" if re.fullmatch(r"-?[\d.]+", value) else value
-
-
 class Properties(ProgramTest):
-    def inspected(self, element):
-        """{name: (values, default)}, as the manual writes them."""
-        text = self.run_program("gst-inspect-1.0", "--no-colors", element).split(
-            "Element Properties:"
-        )[1]
-        found = {}
-        for name, body in re.findall(
-            r"^  ([a-z-]+) *: (.*?)(?=^  [a-z-]+ *: |\Z)", text, re.M | re.S
-        ):
-            default = re.search(r'Default: +(?:\d+, "(.*)"|(\S+))', body)
-            if limits := re.search(r"Range: +(\S+) - +(\S+)", body):
-                values = f"{plain(limits[1])} to {plain(limits[2])}".replace(
-                    "to 2.14748e+09", "or more"
-                )
-            else:
-                values = (
-                    ", ".join(re.findall(r"\(\d\): (\S+)", body))
-                    or re.search(r"(\w+)\. Default|$", body)[1]
-                )
-            if name not in ("name", "parent", "qos"):
-                found[name] = (
-                    values.lower(),
-                    plain(default[1] or default[2]).replace("null", "unset"),
-                )
-        return found
-
     def test_the_tables_match_gst_inspect(self):
         manual = (ROOT / "docs" / "elements.md").read_text()
         for element in ("fastbilateral", "fastcartoon"):
@@ -50,7 +30,7 @@ class Properties(ProgramTest):
             documented = {
                 name: (values, default) for name, values, default in rows if name != "property"
             }
-            self.assertEqual(documented, self.inspected(element))
+            self.assertEqual(documented, inspected_properties(self, element))
 
 
 class Pipelines(ProgramTest):

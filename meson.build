@@ -36,6 +36,10 @@ if gst_video.found()
   subdir('gst-plugin')
   subdir('apps/camera')
 endif
+# A parent project wants the library, and must not start to install a program unasked.
+if get_option('cli').enabled() or not meson.is_subproject()
+  subdir('apps/cli')
+endif
 if get_option('python')
   subdir('python')
 endif

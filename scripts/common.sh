@@ -6,11 +6,14 @@ BUILD_PACKAGES=(g++ meson ninja-build pkg-config libhwy-dev libxxhash-dev libgst
 PLAY_PACKAGES=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good
   gstreamer1.0-plugins-ugly gstreamer1.0-libav)
 CAMERA_PACKAGES=(libgtk-3-dev librsvg2-common gstreamer1.0-pipewire)
+COMMAND_PACKAGES=(libcli11-dev libavcodec-dev libavfilter-dev libavformat-dev libvips-dev)
 EXAMPLE_PACKAGES=("${CAMERA_PACKAGES[@]}" gstreamer1.0-opencv opencv-data xvfb xdotool
   pipewire wireplumber dbus appstream
   python3-gi python3-opencv gir1.2-gstreamer-1.0 gstreamer1.0-plugins-base-apps)
 PYTHON_PACKAGES=(pybind11-dev python3-dev python3-numpy)
 BENCH_PACKAGES=(libbenchmark-dev libavfilter-dev libopencv-imgproc-dev)
+
+COMMAND_OPTIONS=(-Dcli=enabled -Dffmpeg=enabled -Dvips=enabled)
 
 # Debian's Python modules are for Debian's Python, which need not be the first on the path.
 PYTHON=/usr/bin/python3
@@ -103,6 +106,12 @@ build_plugin() {
 # build_native_plugin [MESON OPTION...]: for use on this machine, which needs one SIMD target.
 # shellcheck disable=SC2120  # Most callers have none.
 build_native_plugin() { build_plugin native -Dsimd=native "$@"; }
+
+build_native_command() {
+  need "${BUILD_PACKAGES[@]}" "${COMMAND_PACKAGES[@]}"
+  configure native -Dsimd=native "${COMMAND_OPTIONS[@]}"
+  build_targets native apps/cli/fastbilateral
+}
 
 # run_tests NAME [MESON TEST OPTION...]: ends with "N passed, N failed".
 run_tests() {

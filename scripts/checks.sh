@@ -6,7 +6,8 @@ SANITISER_FLAGS='-g1 -fno-sanitize-recover=all'
 
 need_test_packages() {
   need "${BUILD_PACKAGES[@]}" "${PLAY_PACKAGES[@]}" "${EXAMPLE_PACKAGES[@]}" \
-    "${PYTHON_PACKAGES[@]}" libgtest-dev musl valgrind patchelf python3-wheel "$@"
+    "${PYTHON_PACKAGES[@]}" "${COMMAND_PACKAGES[@]}" libgtest-dev musl valgrind patchelf \
+    python3-wheel ffmpeg libvips-tools libimage-exiftool-perl "$@"
 }
 
 command_test() {
@@ -18,7 +19,7 @@ command_test() {
     name=clang
     shift
   fi
-  build "$name" "${TEST_OPTIONS[@]}" -Dexamples=true -Dgtk=enabled -Dpython=true
+  build "$name" "${TEST_OPTIONS[@]}" "${COMMAND_OPTIONS[@]}" -Dexamples=true -Dgtk=enabled -Dpython=true
   run_tests "$name" "$@"
 }
 
@@ -49,7 +50,7 @@ tidy() {
 command_lint() {
   need_test_packages "${BENCH_PACKAGES[@]}" clang clang-format clang-tidy libomp-dev shellcheck flake8 mypy
   CC=clang CXX=clang++ configure lint "${TEST_OPTIONS[@]}" -Dexamples=true -Dbenchmarks=true \
-    -Dpython=true -Db_pch=false "${UNITY_OPTIONS[@]}" -Dcpp_args="$ONE_TARGET"
+    "${COMMAND_OPTIONS[@]}" -Dpython=true -Db_pch=false "${UNITY_OPTIONS[@]}" -Dcpp_args="$ONE_TARGET"
   cd "$ROOT" || exit
   sources '*.c' '*.cpp' '*.h' '*.hpp' | xargs clang-format --dry-run --Werror
   shellcheck --external-sources --check-sourced dev .ci/run examples/*.sh scripts/demo.sh
@@ -133,6 +134,6 @@ cpu_family = 'aarch64'
 cpu = 'aarch64'
 endian = 'little'
 INI
-  build arm --cross-file "$root/cross.ini" -Dgstreamer=disabled -Dtests=true -Dwerror=true
+  build arm --cross-file "$root/cross.ini" -Dgstreamer=disabled -Dcli=disabled -Dtests=true -Dwerror=true
   run_tests arm --suite core --timeout-multiplier 6 "$@"
 }

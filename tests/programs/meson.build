@@ -12,6 +12,9 @@ programs += {'SMALL_FRAMES': small_frames.full_path()}
 if get_option('python')
   programs += {'PYTHONPATH': python_path, 'MODULE': '1'}
 endif
+if is_variable('command') and has_ffmpeg and vips.found()
+  programs += {'COMMAND': command.full_path()}
+endif
 if gst_video.found()
   shared_module(
     'gstmockcamera',

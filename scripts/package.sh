@@ -7,8 +7,8 @@ version() { sed -n "s/^  version: '\(.*\)',/\1/p" "$ROOT/meson.build"; }
 
 # Packs the last commit.
 command_package() {
-  need "${BUILD_PACKAGES[@]}" "${CAMERA_PACKAGES[@]}" "${PYTHON_PACKAGES[@]}" git build-essential debhelper \
-    fakeroot python3-mesonpy python3-pip python3-wheel patchelf
+  need "${BUILD_PACKAGES[@]}" "${CAMERA_PACKAGES[@]}" "${COMMAND_PACKAGES[@]}" "${PYTHON_PACKAGES[@]}" \
+    git build-essential debhelper fakeroot python3-mesonpy python3-pip python3-wheel patchelf
   local name out=$BUILD/package work
   name=fastbilateral-$(version)
   rm -rf "$out"
@@ -26,7 +26,7 @@ fastbilateral ($(version)) unstable; urgency=medium
  -- $(sed -n 's/^Maintainer: //p' "$work/$name/debian/control")  $(git -C "$ROOT" log -1 --format=%cD)
 CHANGELOG
   (cd "$work/$name" && dpkg-buildpackage --build=binary --no-sign >"$out/log.txt" 2>&1) || die "$(tail -30 "$out/log.txt")"
-  mv "$work"/fastbilateral{,-camera}_*.deb "$out"
+  mv "$work"/fastbilateral{,-cli,-camera}_*.deb "$out"
   rm -r "${work:?}/$name"
   tar -xf "$out/$name.tar.gz" -C "$work"
   "$PYTHON" -m pip wheel "${PIP_OFFLINE[@]}" --no-deps --wheel-dir "$out" "$work/$name" >"$out/log.txt" 2>&1 ||
@@ -71,11 +71,29 @@ check_library() {
   check_program ./smooth_pgm
 }
 
+# check_command PREFIX: the command must come from there, and filter a real clip and a photograph.
+check_command() {
+  [[ $(command -v fastbilateral) == "$1"/bin/* ]] || die "the command is not under $1"
+  fastbilateral --help | grep -q 'fastbilateral cartoon holiday.mp4' || die "--help has no examples"
+  rm -f {drawn,same}.{mp4,png} astronaut.png
+  vips copy astronaut.ppm astronaut.png
+  fastbilateral cartoon clip.mp4 drawn.mp4 --duration 0.5
+  fastbilateral smooth clip.mp4 same.mp4 --duration 0.5 --amount 0
+  fastbilateral cartoon astronaut.png drawn.png
+  fastbilateral smooth astronaut.png same.png --amount 0
+  local extension
+  for extension in mp4 png; do
+    ffmpeg -v error -nostdin -xerror -i "drawn.$extension" -f null - || die "drawn.$extension is damaged"
+    ! cmp -s {drawn,same}."$extension" || die "the command leaves the $extension unchanged"
+  done
+}
+
 # The wheel must be installed in venv.
 check_debian_package() (
-  trap 'as_root dpkg --purge fastbilateral-camera fastbilateral >/dev/null' EXIT
+  trap 'as_root dpkg --purge fastbilateral-camera fastbilateral-cli fastbilateral >/dev/null' EXIT
   apt_install ./fastbilateral*.deb
   fastbilateral-camera --help | grep -q usage || die "fastbilateral-camera does not start"
+  check_command /usr
   check_plugin /usr/lib
   check_library
   LIBRARY=libfastbilateral.so.1 MODULE=1 "$PWD/venv/bin/python" "$ROOT/tests/programs/guest_test.py" ||
@@ -87,6 +105,7 @@ check_tarball() (
   meson setup tarball-build fastbilateral-*/ --prefix="$PWD/prefix" --libdir=lib >/dev/null
   meson install -C tarball-build >/dev/null
   rm -r tarball-build fastbilateral-*/
+  PATH=$PWD/prefix/bin:$PATH check_command "$PWD/prefix"
   export GST_PLUGIN_PATH=$PWD/prefix/lib/gstreamer-1.0 LD_LIBRARY_PATH=$PWD/prefix/lib PKG_CONFIG_PATH=$PWD/prefix/lib/pkgconfig
   check_plugin "$PWD/prefix"
   check_library
@@ -133,7 +152,7 @@ PYTHON
 # Everything runs in a temporary folder, on copies, after the folders that built it are gone.
 command_check_install() {
   ! installed fastbilateral || die "the package fastbilateral is installed; remove it first"
-  need "${PLAY_PACKAGES[@]}" "${EXAMPLE_PACKAGES[@]}" python3-venv
+  need "${PLAY_PACKAGES[@]}" "${EXAMPLE_PACKAGES[@]}" python3-venv ffmpeg libvips-tools
   command_package
   SCRATCH=$(mktemp -d)
   trap 'rm -rf "$SCRATCH"' EXIT

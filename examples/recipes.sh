@@ -7,11 +7,6 @@ read -ra camera <<<"${CAMERA:-v4l2src}"
 read -ra screen <<<"${SCREEN:-autovideosink}"
 read -ra loopback <<<"${LOOPBACK:-v4l2sink device=/dev/video10}"
 
-die() {
-  echo "recipes.sh: $*" >&2
-  exit 1
-}
-
 # MJPEG or raw frames in system memory, up to 1080p at about 30 fps if the camera has such a mode.
 # A CAMERA of several elements has chosen its own.
 choose_mode() {
@@ -24,38 +19,7 @@ choose_mode() {
   camera+=(! "$mode" ! decodebin)
 }
 
-# transcode IN OUT.mp4 FILTER...
-transcode() {
-  local in=$1 out=$2 streams track sound=()
-  shift 2
-  [[ -f $in ]] || die "there is no file called $in"
-  [[ ! $in -ef $out ]] || die "$out is the input, and would be lost"
-  command -v gst-discoverer-1.0 >/dev/null || die "install gstreamer1.0-plugins-base-apps"
-  streams=$(LC_ALL=C gst-discoverer-1.0 --timeout=60 "$(realpath "$in")" 2>&1) || true
-  if grep -q '^Missing plugins' <<<"$streams" || ! grep -q '^ *video\b.*: ' <<<"$streams"; then
-    die "GStreamer cannot play $in as video:"$'\n'"$streams"
-  fi
-  # A branch for which the file has no stream would be waited for without end.
-  for ((track = $(grep -c '^ *audio\b.*: ' <<<"$streams"); track > 0; track--)); do
-    sound+=(in. ! audio/x-raw ! queue max-size-time=0 max-size-buffers=0 max-size-bytes=0 !
-      audioconvert ! audioresample ! 'audio/x-raw,rate=[8000,48000]' ! avenc_aac ! queue ! out.)
-  done
-  gst-launch-1.0 -e filesrc location="$in" ! decodebin name=in \
-    in. ! video/x-raw ! queue ! videoconvert ! videoflip video-direction=auto ! videoconvert ! \
-    videoscale ! 'video/x-raw,format=I420,width=[2,16384,2],height=[2,16384,2]' ! "$@" ! \
-    x264enc pass=qual vbv-buf-capacity=0 speed-preset=veryfast ! queue ! out. \
-    "${sound[@]}" mp4mux name=out ! filesink location="$out" \
-    fakesrc is-live=true num-buffers=0 ! fakesink
-}
-
 case "${1:-} $#" in
-  "file 3")
-    transcode "$2" "$3" fastbilateral sigma-s=6 sigma-r=25 sigma-c=10
-    ;;
-  "denoise 3")
-    # Noise costs an encoder bits. The preset measures it, and leaves a clean picture alone.
-    transcode "$2" "$3" fastbilateral preset=denoise
-    ;;
   "webcam 1")
     choose_mode
     gst-launch-1.0 "${camera[@]}" ! queue leaky=downstream max-size-buffers=2 ! \
@@ -77,7 +41,7 @@ case "${1:-} $#" in
       sigma-s=5 sigma-r=16 sigma-c=6 sigma-t=4 ! videoconvert ! "${screen[@]}"
     ;;
   *)
-    echo "usage: recipes.sh file IN OUT.mp4 | webcam | virtual-camera | denoise IN OUT.mp4 | faces" >&2
+    echo "usage: recipes.sh webcam | virtual-camera | faces" >&2
     exit 2
     ;;
 esac

@@ -1,11 +1,11 @@
-"""Files as people have them, through the README's pipeline, the recipes and the demo."""
+"""Files as people have them, through the manual's pipeline and the demo."""
 
 import re
 import shlex
 import struct
 import unittest
 
-from common import NOISE, ROOT, ProgramTest, needs, pipelines_in, roughness
+from common import NOISE, PAGES, ROOT, ProgramTest, needs, pipelines_in, roughness
 
 needs("PLUGIN")
 
@@ -78,38 +78,10 @@ class AnyFile:
         self.assertGreater((self.folder / "out.mp4").stat().st_size * 8 * 3, 20e6)
 
 
-class Readme(AnyFile, ProgramTest):
+class Recipe(AnyFile, ProgramTest):
     def convert(self):
-        (pipeline,) = [line for line in pipelines_in(ROOT / "README.md") if "out.mp4" in line]
+        (pipeline,) = [line for line in pipelines_in(*PAGES) if "out.mp4" in line]
         self.run_program(*shlex.split(pipeline))
-
-
-class FileRecipe(AnyFile, ProgramTest):
-    name = "file"
-
-    def convert(self, source="in.mp4", output="out.mp4", **options):
-        script = ROOT / "examples" / "recipes.sh"
-        return self.run_program("bash", script, self.name, source, output, **options)
-
-    def test_keeps_every_frame_and_every_track_of_sound(self):
-        for rates in ((44100,), (192000,), (48000, 8000)):
-            self.make_clip("in.mp4", rates=rates)
-            self.convert()
-            self.assertEqual(self.streams("out.mp4").count("Sample rate"), len(rates))
-            self.assertEqual(len(self.decode("out.mp4")), len(self.decode("in.mp4")))
-            sound = self.decode("out.mp4", "audio/x-raw,format=S8,channels=1")
-            self.assertGreater(len(set(sound)), 20)
-
-    def test_refuses_what_it_cannot_or_must_not_do(self):
-        self.make_clip("in.mp4")
-        (self.folder / "notes.txt").write_text("not video\n" * 100)
-        self.assertIn("would be lost", self.convert(output="./in.mp4", succeeds=False))
-        self.assertIn("cannot play notes.txt", self.convert("notes.txt", succeeds=False))
-        self.assertIn("no file called gone", self.convert("gone", succeeds=False))
-
-
-class DenoiseRecipe(FileRecipe):
-    name = "denoise"
 
 
 class Demo(AnyFile, ProgramTest):

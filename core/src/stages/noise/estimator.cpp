@@ -97,7 +97,8 @@ using Samples = std::span<NoiseSample>;
 // Selecting among plain floats is several times as fast as among whole samples.
 template <typename Value>
 float quantile(Samples samples, float rank, const Value& value) {
-  assert(!samples.empty() && samples.size() <= kMaxNoiseSamples);
+  assert(samples.size() <= kMaxNoiseSamples);
+  if (samples.empty()) return 0;
   std::array<float, kMaxNoiseSamples> values;
   float* end = std::ranges::transform(samples, values.data(), value).out;
   float* chosen = values.data() + std::lround(rank * static_cast<float>(samples.size() - 1));

@@ -8,7 +8,8 @@ still=$out/before-after.png
 smooth=(fastbilateral sigma-s=6 sigma-r=25 sigma-c=10)
 # docs/recipes.md says why each part is there.
 upright=(fakesrc is-live=true num-buffers=0 ! fakesink
-  filesrc location="$clip" ! decodebin ! videoconvert ! videoflip video-direction=auto ! videoconvert)
+  filesrc location="$clip" ! decodebin ! identity drop-allocation=true !
+  videoconvert ! videoflip video-direction=auto ! videoconvert)
 
 # The size of a panel: the clip's own shape in square pixels, and 960 on its longer side.
 panel_size() {

@@ -17,6 +17,7 @@ fresh_root() {
     # shellcheck disable=SC2016  # The inner shell expands these.
     as_root unshare --mount --pid --fork --mount-proc="$root/proc" bash -c '
       mount --rbind /dev "$1/dev"
+      mount -t sysfs -o ro sysfs "$1/sys"
       exec chroot "$1" env -i PATH=/usr/sbin:/usr/bin HOME=/root LANG=C.UTF-8 /checkout/dev $2
     ' - "$root" "$command" || die "./dev $command failed on $suite"
   done

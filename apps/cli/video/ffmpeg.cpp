@@ -24,7 +24,9 @@ thread_local LoggedError last_error;
 std::atomic<bool> concealed_errors = false;
 
 void keep_error(void* source, int level, const char* format, va_list arguments) {
-  if (std::string_view(format).starts_with("concealing ")) concealed_errors = true;
+  for (const std::string_view sign : {"concealing ", "LZW decode failed"}) {
+    if (std::string_view(format).starts_with(sign)) concealed_errors = true;
+  }
   constexpr int kLevelMask = 0xff;  // The higher bits are a colour.
   if ((level & kLevelMask) > AV_LOG_ERROR) return;
   std::array<char, 256> line{};

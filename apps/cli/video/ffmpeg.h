@@ -50,8 +50,8 @@ void capture_log();
 // The last error that a demuxer or a muxer logged on this thread, or "". It is then cleared.
 std::string take_container_error();
 
-// True if a decoder has concealed errors in a picture since the last call. With several threads,
-// H.264's decoder may return the frame before it has flagged it, so only its log tells for sure.
+// True if a decoder has concealed errors in a picture since the last call. Only the log tells that
+// for GIF, and for H.264 on several threads, which may return a frame before it has flagged it.
 bool take_concealment();
 
 // The cause of a negative status, for the user.

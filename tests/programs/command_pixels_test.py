@@ -126,7 +126,8 @@ class Pixels(CommandTest):
             ("yuv420p", "setfield=tff", ",interlace-mode=interleaved"),
         ):
             with self.subTest(caps):
-                self.make_input("in.mkv", layout, filters, "-c:v ffv1")
+                full_range = "-color_range pc" if "full" in filters else ""
+                self.make_input("in.mkv", layout, filters, f"-c:v ffv1 {full_range}")
                 self.filter("cartoon in.mkv out.mkv --codec ffv1 --sigma-t 4")
                 pixels = self.samples("out.mkv")
                 element = "fastcartoon sigma-t=4"
@@ -134,7 +135,7 @@ class Pixels(CommandTest):
                 self.assertFalse(pixels == self.through_element(element, layout))
 
     def test_deep_y4m_keeps_its_header(self):
-        self.make_input("in.y4m", "yuv420p10le", "setsar=4/3,scale=out_range=full", "-strict -1")
+        self.make_input("in.y4m", "yuv420p10le", "setsar=4/3", "-color_range pc -strict -1")
         self.filter("smooth in.y4m out.y4m")
         before, after = (self.probe(name)["streams"] for name in ("in.y4m", "out.y4m"))
         self.assertEqual(before, after)

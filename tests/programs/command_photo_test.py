@@ -141,6 +141,16 @@ class Photographs(CommandTest):
         self.filter("cartoon in.jpg out.jpg")
         self.assertNotIn("jpeg-thumbnail-data", self.header("out.jpg"))
 
+    def test_xmp_is_kept_and_what_a_phone_appends_gets_a_warning(self):
+        self.save(self.picture, "in.jpg")
+        (self.folder / "phone.xmp").write_text(
+            '<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF><rdf:Description hdrgm:Version="1.0"'
+            ' GCamera:MotionPhoto="1" xmp:Rating="4"/></rdf:RDF></x:xmpmeta>'
+        )
+        self.output_of('exiftool -m -overwrite_original "-XMP<=phone.xmp" in.jpg')
+        self.filter("smooth in.jpg out.jpg", "gain map is left out", "motion photo is left out")
+        self.assertIn(b'xmp:Rating="4"', (self.folder / "out.jpg").read_bytes())
+
     def test_compare_is_upright_with_the_input_on_the_left(self):
         self.save(self.picture, "in.tif")
         self.add_exif("in.tif", orientation=8)

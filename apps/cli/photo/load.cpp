@@ -54,6 +54,19 @@ bool is_animated_png(std::string_view file) {
          file.substr(0, file.find("IDAT")).find(kControlChunk) != std::string_view::npos;
 }
 
+// Phones append these to a JPEG, and announce them in its XMP. libvips reads only the picture.
+void warn_of_appended_media(const VImage& image, Report& report) {
+  if (!has_field(image, VIPS_META_XMP_NAME)) return;
+  std::size_t size = 0;
+  const auto* data = static_cast<const char*>(image.get_blob(VIPS_META_XMP_NAME, &size));
+  const auto mentions = [xmp = std::string_view(data, size)](std::string_view name) {
+    return xmp.find(name) != std::string_view::npos;
+  };
+  if (mentions("hdrgm:Version")) report.warn("its HDR gain map is left out");
+  if (mentions("Camera:MotionPhoto") || mentions("Camera:MicroVideo"))
+    report.warn("the clip of this motion photo is left out");
+}
+
 // Reads the header. Pixels are decoded when they are first needed.
 VImage open_pages(std::string_view file, PhotoFormat output, VipsFailOn fail_on, Report& report) {
   const auto open = [&](const char* options) {
@@ -161,6 +174,7 @@ VImage load_photo(const std::filesystem::path& path, PhotoFormat output, Report&
   }
   if (is_animated_png(file)) report.warn("only its first frame is kept. An .apng holds them all");
   VImage image = decode_checked(file, output, report);
+  warn_of_appended_media(image, report);
   try {
     if (const std::string exif = exif_of_tiff(file); !exif.empty()) set_exif(image, exif);
   } catch (const std::runtime_error& error) {

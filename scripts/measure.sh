@@ -28,7 +28,7 @@ build_release() {
 }
 
 command_bench() {
-  local cases=. out=$BUILD/bench photograph still person
+  local cases=. out=$BUILD/bench photograph still person phone
   case ${1:-} in
     --peers) cases=^grid/ ;;
     --update-docs | '') ;;
@@ -37,7 +37,7 @@ command_bench() {
   build_benchmarks
   [[ $cases != . ]] || build_release
   photograph=$(media libjxl-testdata flower.pnm)
-  mkdir -p "$out/noise" "$out/python"
+  mkdir -p "$out/noise" "$out/python" "$out/command"
   echo "Measuring, which takes up to half an hour. Leave the machine idle."
   "$BUILD/release/tests/bench/bench" --benchmark_filter="$cases" \
     --benchmark_enable_random_interleaving=true --benchmark_out="$out/results.json" \
@@ -45,14 +45,17 @@ command_bench() {
   "$PYTHON" "$ROOT/scripts/bench_report.py" "$out" "$@"
   [[ $cases == . ]] || return 0
 
-  need "${PYTHON_PACKAGES[@]}" ffmpeg python3-opencv python3-skimage
-  build_plugin release -Dpython=true
+  need "${PYTHON_PACKAGES[@]}" "${COMMAND_PACKAGES[@]}" ffmpeg python3-opencv python3-skimage
+  build_plugin release -Dpython=true "${COMMAND_OPTIONS[@]}"
   build_targets release
   still=$(media opencv-doc vtest.avi)
   person=$(media forensics-samples-files movie-hello.mp4)
   "$PYTHON" "$ROOT/scripts/bench_noise.py" "$out/noise" "$still" "$ROOT/media/dog.mp4" "$person" "$@"
   PYTHONPATH=$BUILD/release/python "$PYTHON" "$ROOT/scripts/bench_python.py" "$out/python" \
     "$photograph" "$BUILD/release/core/libfastbilateral.so" "$@"
+  phone=$(media forensics-samples-files 'VID_*.mp4')
+  "$PYTHON" "$ROOT/scripts/bench_command.py" "$out/command" "$BUILD/release/apps/cli/fastbilateral" \
+    "$phone" "$@"
 }
 
 command_call() {

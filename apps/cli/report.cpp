@@ -92,7 +92,7 @@ void Report::print_line(const std::string& text) {
 }
 
 // Replaces the terminal's last line. A line that wrapped could not be erased, so it is cut short.
-void Report::show_status(const std::string& text) {
+void Report::show_status(const std::string& text) const {
   if (on_terminal_) std::cerr << "\r\033[K" + text.substr(0, terminal_columns() - 1);
 }
 

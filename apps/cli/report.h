@@ -37,7 +37,7 @@ class Report {
   using Clock = std::chrono::steady_clock;
 
   void print_line(const std::string& text);
-  void show_status(const std::string& text);
+  void show_status(const std::string& text) const;
 
   std::string input_;
   std::string output_;

@@ -36,10 +36,12 @@ CHANGELOG
   ls "$out"/*.tar.gz "$out"/*.deb "$out"/*.whl
 }
 
+plugin_file() { gst-inspect-1.0 fastbilateral | sed -n 's/^ *Filename *//p'; }
+
 # check_plugin PREFIX: the plugin must come from there, and change a real clip.
 check_plugin() {
   local element file before after
-  file=$(gst-inspect-1.0 fastbilateral | sed -n 's/^ *Filename *//p')
+  file=$(plugin_file)
   [[ $(realpath "$file") == "$(realpath "$1")"/* ]] || die "the plugin is $file, which is not under $1"
   before=$(clip_through identity)
   for element in fastbilateral fastcartoon; do
@@ -96,7 +98,8 @@ check_debian_package() (
   check_command /usr
   check_plugin /usr/lib
   check_library
-  LIBRARY=libfastbilateral.so.1 MODULE=1 "$PWD/venv/bin/python" "$ROOT/tests/programs/guest_test.py" ||
+  PLUGIN=$(plugin_file) LIBRARY=libfastbilateral.so.1 MODULE=1 \
+    "$PWD/venv/bin/python" "$ROOT/tests/programs/guest_test.py" ||
     die "the packages are not safe in every order of imports"
 )
 

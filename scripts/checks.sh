@@ -73,7 +73,9 @@ build_sanitised() {
 sanitize_address() {
   build_sanitised asan address,undefined checkasm core-tests
   # The portable code is slowest of all here. checkasm takes every engine through it.
-  GTEST_FILTER='-*/SCALAR:*/EMU128' run_tests asan --suite core --suite plugin --timeout-multiplier 3
+  # Before GLib 2.76, the slice allocator would hide leaks.
+  G_SLICE=always-malloc GTEST_FILTER='-*/SCALAR:*/EMU128' \
+    run_tests asan --suite core --suite plugin --timeout-multiplier 3
 }
 
 sanitize_thread() {

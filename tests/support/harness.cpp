@@ -2,6 +2,20 @@
 
 #include <stdexcept>
 
+#include "base/memory.h"
+
+#ifdef FBL_ASAN
+#include <sanitizer/lsan_interface.h>
+
+// Before 2.76, GLib gives each thread a cache of slices, which may be lost as the thread ends. GLib
+// has no frame pointers, so a suppression cannot name its allocator, and only its size tells it.
+extern "C" void __sanitizer_malloc_hook(const volatile void* memory, std::size_t size) {
+  constexpr std::size_t kSliceCacheBytes = 2032;  // Two pointers, and 2 x 63 magazines.
+  if (!GLIB_CHECK_VERSION(2, 76, 0) && size == kSliceCacheBytes)
+    __lsan_ignore_object(const_cast<const void*>(memory));
+}
+#endif
+
 namespace fbl::test {
 namespace {
 
@@ -11,11 +25,30 @@ std::string take_message(GError* error) {
   return text;
 }
 
+// GStreamer leaks each old list of log functions on purpose, since another thread may be in it.
+// gst_init makes the first list.
+#ifdef FBL_ASAN
+using IgnoredLeaks = __lsan::ScopedDisabler;
+#else
+struct IgnoredLeaks {};
+#endif
+
+void start_gstreamer() {
+  [[maybe_unused]] const IgnoredLeaks ignored;
+  gst_init(nullptr, nullptr);
+}
+
+void replace_log_function(GstLogFunction old_function, GstLogFunction function, gpointer data) {
+  [[maybe_unused]] const IgnoredLeaks ignored;
+  gst_debug_remove_log_function(old_function);
+  gst_debug_add_log_function(function, data, nullptr);
+}
+
 }  // namespace
 
 void load_plugin() {
   if (gst_is_initialized()) return;
-  gst_init(nullptr, nullptr);
+  start_gstreamer();
   g_log_set_always_fatal(G_LOG_LEVEL_CRITICAL);
   GError* error = nullptr;
   const Owned<GstPlugin> plugin(gst_plugin_load_file(FBL_PLUGIN_FILE, &error));
@@ -28,13 +61,11 @@ std::vector<std::string> logged_during(GstDebugLevel level, const std::function<
                                     gint, GObject*, GstDebugMessage* message, gpointer data) {
     static_cast<std::vector<std::string>*>(data)->emplace_back(gst_debug_message_get(message));
   };
-  gst_debug_remove_log_function(gst_debug_log_default);
-  gst_debug_add_log_function(collect, &lines, nullptr);
+  replace_log_function(gst_debug_log_default, collect, &lines);
   gst_debug_set_threshold_for_name("fastbilateral", level);
   action();
   gst_debug_unset_threshold_for_name("fastbilateral");
-  gst_debug_remove_log_function(collect);
-  gst_debug_add_log_function(gst_debug_log_default, nullptr, nullptr);
+  replace_log_function(collect, gst_debug_log_default, nullptr);
   return lines;
 }
 

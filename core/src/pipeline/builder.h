@@ -78,6 +78,16 @@ class Builder {
     return stage;
   }
 
+  // Returns add_stages(). The stages that this adds are skipped in frames for which the condition
+  // is false, and their outputs then hold nothing. An earlier barrier must have settled it.
+  template <typename AddStages>
+  auto only_if(const std::function<bool()>& condition, const AddStages& add_stages) {
+    const std::size_t first = stages_.size();
+    auto result = add_stages();
+    for (Stage& stage : std::span(stages_).subspan(first)) stage.condition = condition;
+    return result;
+  }
+
   // With `for_regions`, the graph can be run on parts of the frame.
   Graph finish(bool for_regions);
 

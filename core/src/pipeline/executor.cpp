@@ -106,13 +106,15 @@ void Executor::run_groups(Graph& graph, int first, int end, const Rect& area,
     for_pooled_images(graph, &ImageNode::first_group, index, unpoison);
     if (group.stages[0].process_strip) run_strips(group, area.height());
     for (Stage& stage : group.stages) {
-      if (stage.process_frame) run_timed(timing_, stage, 1, [&] { stage.process_frame(context); });
+      if (stage.process_frame && stage.runs())
+        run_timed(timing_, stage, 1, [&] { stage.process_frame(context); });
     }
     for_pooled_images(graph, &ImageNode::last_group, index, poison);
   }
 }
 
 void Executor::run_strips(StageGroup& group, int height) {
+  if (std::ranges::none_of(group.stages, &Stage::runs)) return;
   std::size_t scratch_bytes = 0;
   for (const Stage& stage : group.stages) {
     Strip measuring;
@@ -124,6 +126,7 @@ void Executor::run_strips(StageGroup& group, int height) {
   thread_pool_.run(count, group.local_bytes + scratch_bytes, [&](const ThreadPool::Task& task) {
     std::byte* scratch = task.scratch + group.local_bytes;
     for (Stage& stage : group.stages) {
+      if (!stage.runs()) continue;
       unpoison(scratch, scratch_bytes);  // The previous stage's arrays ended elsewhere.
       Strip strip{task.index, task.index + 1 == count, task.scratch, Arena(scratch)};
       run_timed(timing_, stage, std::min(count, thread_pool_.size()),

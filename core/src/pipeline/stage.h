@@ -63,11 +63,16 @@ struct Stage {
   // wanted.
   bool needs_whole_frame = false;
 
+  // If set, the stage runs only in frames for which this is true. See Builder::only_if.
+  std::function<bool()> condition{};
+
   // A region gets the pixels that the whole frame would if its corner is a multiple of this.
   int alignment = 1;
 
   std::function<std::string()> details{};  // For logs.
   std::int64_t nanoseconds = 0;            // Its share of the last frame, if that was timed.
+
+  [[nodiscard]] bool runs() const { return !condition || condition(); }
 };
 
 }  // namespace fbl

@@ -66,6 +66,23 @@ TEST(Pipeline, ImagesShareMemoryOnceTheirLifetimesEnd) {
   EXPECT_EQ(stages.graph.pooled_bytes, 2 * one_image);
 }
 
+TEST(Pipeline, SkipsStagesAndTheirForkJoinsWhileAConditionIsFalse) {
+  const Picture picture = noise(70, 100, 1);
+  for (const bool condition : {false, true}) {
+    Stages stages(picture);
+    ImageRef first = add_vertical_sum(stages.builder(), stages.bytes(picture), 0);
+    ImageRef optional =
+        stages.builder().only_if([=] { return condition; },
+                                 [&] {
+                                   return add_vertical_sums(stages.builder(), first, {1, 1});
+                                 });
+    const Channels results = stages.results({first, optional});
+    EXPECT_EQ(results[0], vertical_sums(picture, {0}));
+    EXPECT_EQ(results[1] == vertical_sums(picture, {0, 1, 1}), condition);
+    EXPECT_EQ(stages.executor.thread_pool().fork_joins(), condition ? 3 : 1);
+  }
+}
+
 TEST(Pipeline, DropsStagesWhoseOutputsNothingReads) {
   const Picture picture = noise(9, 9, 1);
   Stages stages(picture);

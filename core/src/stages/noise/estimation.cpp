@@ -74,6 +74,7 @@ class NoiseEstimation {
     for (int i = 0; i < picture.size(); ++i) {
       samplers_[i].input = {view_of(picture.image(i)), view_of(picture.weights_of(i)),
                             view_of(luma_levels(request, i))};
+      samplers_[i].input.in_stream = request.history != nullptr;
       if (in_time) samplers_[i].input.motion = motion_of_channel(*request.motion, picture, i);
     }
     sample_noise(std::span(samplers_).first(picture.size()), thread_pool);

@@ -28,14 +28,15 @@ class SampleStrip {
         moved_(arena.take<float>(pitch_ * kSide)),
         sums_(arena.take<float>(pitch_ * kSums)) {}
 
-  // `previous` has the strip's pixels in the previous frame, and gets those of this one.
+  // `previous` has the strip's pixels in the previous frame, and gets those of this one. It is null
+  // for a picture that stands alone.
   void sample_strip(int top, int count, float* previous, NoiseSample* samples) const {
     for (int j = 0; j < kRows; ++j)
       load_masked_row(input_.image, input_.weights, top + j, rows_ + j * pitch_);
     const bool moved = input_.motion && !input_.motion->is_identity();
     if (moved) undo_motion(top);
     sum_columns(moved ? moved_ : rows_, input_.motion ? previous : nullptr, count * kSide);
-    std::copy_n(rows_, kSide * pitch_, previous);
+    if (previous != nullptr) std::copy_n(rows_, kSide * pitch_, previous);
     for (int i = 0; i < count; ++i) samples[i] = sample(i, top / kNoiseBlock);
   }
 
@@ -183,8 +184,9 @@ void sample_strips(std::span<NoiseSampler> samplers, ThreadPool& thread_pool) {
   std::size_t scratch_bytes = 0;
   for (auto& [input, pixels, samples] : samplers) {
     samples.resize(std::size_t{1} * columns_of(input.image) * strips_of(input.image));
-    pixels.reserve(sizeof(float) * kSide * masked_row_pitch(input.image.width) *
-                   strips_of(input.image));
+    if (input.in_stream)
+      pixels.reserve(sizeof(float) * kSide * masked_row_pitch(input.image.width) *
+                     strips_of(input.image));
     Arena measure;
     const SampleStrip measured(input, measure);
     scratch_bytes = std::max(scratch_bytes, measure.used());
@@ -202,10 +204,12 @@ void sample_strips(std::span<NoiseSampler> samplers, ThreadPool& thread_pool) {
         const int part = task.index / images;
         for (int j = part * strips / kTasksPerImage; j < (part + 1) * strips / kTasksPerImage;
              ++j) {
+          float* previous = sampler.input.in_stream
+                                ? reinterpret_cast<float*>(sampler.pixels.data()) +
+                                      j * kSide * masked_row_pitch(image.width)
+                                : nullptr;
           strip.sample_strip((2 * j + 1) * rows_of(image) / (2 * strips) * kSide, columns_of(image),
-                             reinterpret_cast<float*>(sampler.pixels.data()) +
-                                 j * kSide * masked_row_pitch(image.width),
-                             &sampler.samples[std::size_t{1} * j * columns_of(image)]);
+                             previous, &sampler.samples[std::size_t{1} * j * columns_of(image)]);
         }
       });
 }

@@ -19,6 +19,7 @@ struct NoiseInput {
 
   // The global motion since the previous frame, if that was the last image to be sampled.
   std::optional<GlobalMotion> motion{};
+  bool in_stream = false;  // Its pixels are kept, to compare the next frame with.
 };
 
 // Statistics of a square of 8 x 8 pixels. Each variance is that of the noise which would explain

@@ -5,6 +5,7 @@
 #include <span>
 #include <utility>
 
+#include "base/median.h"
 #include "stages/temporal/integral_projections.h"
 #include "stages/temporal/patches.h"
 
@@ -16,11 +17,6 @@ namespace {
 constexpr float kLeastVariance = 0.5F;
 
 constexpr int kMostSteps = 2;  // From the best guess, a pixel at a time.
-
-float median(std::span<float> values) {
-  std::ranges::nth_element(values, values.begin() + std::ssize(values) / 2);
-  return values[values.size() / 2];
-}
 
 // Searches for the shift with the least cost, and keeps the last frame's projections.
 class GlobalMotionEstimator {

@@ -20,6 +20,7 @@ class Meter {
     const auto camera =
         std::exchange(follows_, true) ? std::optional(GlobalMotion{}) : std::nullopt;
     sampler_.input = {image, {}, image_of(means, SampleType::kF32, levels_), camera};
+    sampler_.input.in_stream = true;
     sample_noise({&sampler_, 1}, stages.executor.thread_pool());
     return fit_noise_model(sampler_.input, sampler_.samples).noise;
   }

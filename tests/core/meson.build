@@ -34,6 +34,7 @@ core_tests = executable(
     'stages/noise/differences_test.cpp',
     'stages/noise/estimation_test.cpp',
     'stages/resample_test.cpp',
+    'stages/temporal/hysteresis_test.cpp',
     'stages/temporal/motion_compensation_test.cpp',
   ),
   dependencies: [allocations_dep, support_dep, api_calls_dep, gtest],

@@ -46,9 +46,9 @@ class ResampledRows {
     for (float*& row : rows_) row = arena.take<float>(size);
   }
 
-  // The row is padded, and lasts until the next call.
+  // The row is padded, and lasts until the next call. It is null if the image has no data.
   [[nodiscard]] HWY_NOINLINE const float* row(int y) {
-    if (y == last_) return last_row_;
+    if (y == last_ || image_.data == nullptr) return last_row_;
     last_ = y;
     float* from = rows_[0] + kLead;
     float* to = rows_[1] + kLead;

@@ -28,6 +28,14 @@ struct Scaling {
   // Where all the samples that a result takes are missing, so is the result. Otherwise it is their
   // plain mean.
   bool keeps_missing = false;
+
+  // The same result, from an image that has been halved so many times.
+  [[nodiscard]] Scaling doubled(int times) const {
+    Scaling result = *this;
+    result.x += times;
+    result.y += times;
+    return result;
+  }
 };
 
 // The samples along an axis that each sample of the result covers, for Scaling::fit.

@@ -23,6 +23,7 @@ NoisyPicture filter_in_time(Builder& builder, const PictureRef& frame,
       recursive_filter(builder, frame, noise, history, options.window, options.unrounded), noise};
   for (int i = 0; i < frame.size(); ++i) result.variances[i] = history.channels[i].variance;
   result.history = history.state;
+  result.motion = request.motion;
   return result;
 }
 

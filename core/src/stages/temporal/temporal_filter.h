@@ -8,10 +8,10 @@ namespace fbl {
 struct NoisyPicture {
   PictureRef picture;
   PictureNoise noise;  // Of a single frame.
-  ChannelMaps
-      // For each block, the fraction of that noise's variance that is left. Null means all of it.
-      variances{};
-  const HistoryState* history = nullptr;
+  // For each block, the fraction of that noise's variance that is left. Null means all of it.
+  ChannelMaps variances{};
+  const HistoryState* history = nullptr;  // These two are null if nothing was averaged.
+  const GlobalMotion* motion = nullptr;
 };
 
 struct TemporalOptions {

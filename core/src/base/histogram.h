@@ -4,6 +4,7 @@
 #include <array>
 #include <cassert>
 #include <cmath>
+#include <functional>
 
 namespace fbl {
 
@@ -22,16 +23,23 @@ class Histogram {
     bin.sum += weight * value;
   }
 
-  // Ranks run from 0 to 1. Without values the mean is 0.
-  [[nodiscard]] float mean_between(float first, float last) const {
+  [[nodiscard]] double total() const {
     double total = 0;
     for (const Bin& bin : bins_) total += bin.weight;
+    return total;
+  }
+
+  // The mean of the values, or of a smooth function of them. Ranks run from 0 to 1. Without values
+  // the mean is 0.
+  template <typename Function = std::identity>
+  [[nodiscard]] float mean_between(float first, float last, const Function& function = {}) const {
+    const double total = this->total();
     double below = 0;
     double sum = 0;
     for (const Bin& bin : bins_) {
       const double inside =
           std::min(below + bin.weight, last * total) - std::max(below, first * total);
-      if (inside > 0) sum += inside * bin.sum / bin.weight;
+      if (inside > 0) sum += inside * function(bin.sum / bin.weight);
       below += bin.weight;
     }
     return total > 0 ? static_cast<float>(sum / ((last - first) * total)) : 0;

@@ -70,6 +70,14 @@ struct PictureRef : ShortList<ChannelRef, kMaxChannels> {
   }
 };
 
+// A new image of 8-bit levels, at the size of another.
+inline ImageRef image_of_bytes(Builder& builder, const ImageSpec& size) {
+  ImageSpec bytes = size.float_map();
+  bytes.type = SampleType::kU8;
+  bytes.range = &builder.value<SampleRange>(SampleRange{.max_value = 255, .high = 255});
+  return builder.image(bytes);
+}
+
 // A frame has up to this many channels, and some kernels take them together.
 inline constexpr int kFrameChannels = 3;
 using ChannelMaps = std::array<ImageRef, kFrameChannels>;

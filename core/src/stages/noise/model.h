@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 
 namespace fbl {
 
@@ -24,6 +25,11 @@ struct NoiseModel {
   // The variance of a block's mean, over what white noise would give. It assumes a Gaussian
   // correlation.
   [[nodiscard]] float block_variance_ratio(int side = kNoiseBlock) const;
+
+  // The sigma of a block's mean, over a pixel's.
+  [[nodiscard]] float share_in_mean(int side) const {
+    return std::sqrt(block_variance_ratio(side)) / static_cast<float>(side);
+  }
 
   [[nodiscard]] float at(float level) const;
   [[nodiscard]] NoiseModel blended_with(const NoiseModel& other, float share) const;

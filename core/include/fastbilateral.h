@@ -64,9 +64,11 @@ enum fbl_sample_type { FBL_SAMPLE_U8 = 0, FBL_SAMPLE_U16 = 1, FBL_SAMPLE_F32 = 2
 enum fbl_color_model { FBL_COLOR_GRAY = 0, FBL_COLOR_YUV = 1, FBL_COLOR_RGB = 2 };
 
 enum fbl_cartoon_style {
-  FBL_STYLE_CARTOON = 0,  /* Bands and lines. */
-  FBL_STYLE_PAINTING = 1, /* Bands without lines. */
-  FBL_STYLE_SKETCH = 2    /* Lines on white. */
+  FBL_STYLE_CARTOON = 0,    /* Bands and lines. */
+  FBL_STYLE_PAINTING = 1,   /* Bands without lines. */
+  FBL_STYLE_SKETCH = 2,     /* Lines on white, shaded with graphite. */
+  FBL_STYLE_INK = 3,        /* Lines on white, shaded with hatching and solid blacks. */
+  FBL_STYLE_WATERCOLOUR = 4 /* Bands and lines, as washes of pigment on paper. */
 };
 
 /* How samples stand for light. With PQ and HLG, white is reference white: 203 cd/m^2. */
@@ -142,6 +144,7 @@ typedef struct fbl_cartoon_options {
   double detail;         /* How much gets ink: 0 for outlines alone to 1, by default 0.5. */
   double sigma_temporal; /* As in fbl_options. It steadies lines, bands and exposure. */
   double brighten; /* How far a frame that is dim all over is brightened: 0 to 1, the default. */
+  double shading;  /* How much tone the sketch and ink styles draw: 0, the default, to 1. */
 } fbl_cartoon_options;
 
 /* One component of a picture, planar or packed. Zero suits the last four fields for 8-bit planes.

@@ -11,7 +11,7 @@ static_assert(static_cast<int>(Method::kDirect) == FBL_METHOD_DIRECT);
 static_assert(static_cast<int>(KernelShape::kLorentz) == FBL_KERNEL_LORENTZ);
 static_assert(static_cast<int>(SampleType::kF32) == FBL_SAMPLE_F32);
 static_assert(static_cast<int>(ColorModel::kRgb) == FBL_COLOR_RGB);
-static_assert(static_cast<int>(CartoonStyle::kSketch) == FBL_STYLE_SKETCH);
+static_assert(static_cast<int>(CartoonStyle::kWatercolour) == FBL_STYLE_WATERCOLOUR);
 static_assert(static_cast<int>(Transfer::kHlg) == FBL_TRANSFER_HLG);
 
 template <typename Enum>
@@ -64,7 +64,8 @@ fbl_cartoon_options default_c_cartoon_options() {
           .transfer = static_cast<std::int32_t>(defaults.transfer),
           .detail = defaults.detail,
           .sigma_temporal = defaults.sigma_temporal,
-          .brighten = defaults.brighten};
+          .brighten = defaults.brighten,
+          .shading = defaults.shading};
 }
 
 ThreadedOptions from_c(const fbl_options* options) {
@@ -91,7 +92,7 @@ ThreadedOptions from_c(const fbl_options* options) {
 
 CartoonOptions from_c(const fbl_cartoon_options* options) {
   const fbl_cartoon_options c = complete(options, default_c_cartoon_options());
-  return {.style = to_enum("style", c.style, CartoonStyle::kSketch),
+  return {.style = to_enum("style", c.style, CartoonStyle::kWatercolour),
           .smoothing = c.smoothing,
           .bands = c.bands,
           .band_sharpness = c.band_sharpness,
@@ -101,7 +102,8 @@ CartoonOptions from_c(const fbl_cartoon_options* options) {
           .transfer = to_enum("transfer", c.transfer, Transfer::kHlg),
           .detail = c.detail,
           .sigma_temporal = c.sigma_temporal,
-          .brighten = c.brighten};
+          .brighten = c.brighten,
+          .shading = c.shading};
 }
 
 Plane from_c(const fbl_plane* plane, const char* name) {

@@ -46,6 +46,7 @@ struct CartoonValues {
   double line_width;
   double line_strength;
   double saturation = 1.2;
+  double shading = 0;
 
   // `options` is a CartoonOptions or an fbl_cartoon_options.
   void copy_to(auto& options) const {
@@ -57,6 +58,7 @@ struct CartoonValues {
     options.line_width = line_width;
     options.line_strength = line_strength;
     options.saturation = saturation;
+    options.shading = shading;
   }
 };
 
@@ -90,26 +92,28 @@ inline constexpr std::array kCartoonPresets{
                          .line_width = 1.2,
                          .line_strength = 1,
                          .saturation = 1.35}},
-    Preset{"watercolour", "Soft washes with a faint outline",
-           CartoonValues{.style = CartoonStyle::kCartoon,
-                         .smoothing = 0.55,
-                         .bands = 10,
+    Preset{"watercolour", "Washes of pigment on paper, with a faint outline",
+           CartoonValues{.style = CartoonStyle::kWatercolour,
+                         .smoothing = 0.62,
+                         .bands = 9,
+                         .band_sharpness = 0.3,
                          .detail = 0.6,
-                         .line_width = 0.9,
-                         .line_strength = 0.5,
-                         .saturation = 1.1}},
-    Preset{"pencil", "Many fine grey lines on white",
+                         .line_width = 0.8,
+                         .line_strength = 0.35}},
+    Preset{"pencil", "Fine lines over graphite shading",
            CartoonValues{.style = CartoonStyle::kSketch,
                          .smoothing = 0.3,
-                         .detail = 0.78,
+                         .detail = 0.6,
                          .line_width = 0.7,
-                         .line_strength = 0.65}},
-    Preset{"ink", "A brush's black strokes on white",
-           CartoonValues{.style = CartoonStyle::kSketch,
-                         .smoothing = 0.55,
-                         .detail = 0.5,
-                         .line_width = 1.15,
-                         .line_strength = 1}}};
+                         .line_strength = 0.8,
+                         .shading = 1}},
+    Preset{"ink", "A brush's strokes, with hatching and solid blacks",
+           CartoonValues{.style = CartoonStyle::kInk,
+                         .smoothing = 0.5,
+                         .detail = 0.42,
+                         .line_width = 1.05,
+                         .line_strength = 1,
+                         .shading = 1}}};
 
 // Null if none has that name.
 inline const Preset* find_preset(std::span<const Preset> presets, std::string_view name) {

@@ -5,6 +5,7 @@
 
 #include "stages/blur.h"
 #include "stages/cartoon/canvas.h"
+#include "stages/cartoon/edges.h"
 #include "stages/cartoon/lines.h"
 #include "stages/cartoon/paint.h"
 #include "stages/cartoon/strokes.h"
@@ -35,8 +36,14 @@ class CartoonStages : public OnEveryTarget {
   }
   Channels flow_pictures() {
     const Flow found = flow();
-    return stages.results({found.cosine, found.sine, found.roughness});
+    Channels parts =
+        stages.results({found.cosine, found.sine,
+                        resample(stages.builder(), found.roughness, {2, 2}, plan.canvas())});
+    for (const int i : {0, 1}) parts[i] = parts[i].as_floats(1 / 127.0, -128 / 127.0);
+    return parts;
   }
+
+  ImageRef quarter_size_map(double value) { return stages.floats(flat(21, 16, value, 0), 0.25); }
 
   [[nodiscard]] double level(double sample) const {
     const double t = (sample / 255 - tone.low) * tone.gain;
@@ -53,14 +60,22 @@ class CartoonStages : public OnEveryTarget {
             .shadow_lift = 0.5F,
             .noise = 2,
             .darkness = 0.6F,
-            .brightness = 1.1F};
+            .brightness = 1.1F,
+            .brightening = {1.1F},
+            .chroma_noise = 1};
 };
 
-// Along the direction whose doubled angle has that cosine and sine.
-double second_difference(const Picture& p, int x, int y, double cosine, double sine, double xy) {
+double ramp(double value, double from, double to) {
+  return std::clamp((value - from) / (to - from), 0.0, 1.0);
+}
+
+// Along the direction whose doubled angle has that cosine and sine. `isotropic` scales the part
+// that does not depend on them.
+double second_difference(const Picture& p, int x, int y, double cosine, double sine, double xy,
+                         double isotropic = 1) {
   const double xx = near(p, x - 1, y) - 2 * p.at(x, y) + near(p, x + 1, y);
   const double yy = near(p, x, y - 1) - 2 * p.at(x, y) + near(p, x, y + 1);
-  return (1 + cosine) / 2 * xx + (1 - cosine) / 2 * yy + sine * xy;
+  return (isotropic + cosine) / 2 * xx + (isotropic - cosine) / 2 * yy + sine * xy;
 }
 
 TEST_P(CartoonStages, Canvas) {
@@ -81,42 +96,83 @@ TEST_P(CartoonStages, Canvas) {
 }
 
 TEST_P(CartoonStages, Flow) {
-  const auto wide = [&](double sigma, const std::function<double(int, int)>& sample) {
-    const Picture half = Picture::make(
+  const auto at_half_size = [](const std::function<double(int, int)>& sample) {
+    return Picture::make(
         42, 31, [&](int x, int y) { return sample(2 * x, 2 * y); }, 0);
-    return stages.result(resample(stages.builder(),
-                                  stages.floats(blurred(half, sigma * plan.unit), 0.5), {1, 1},
-                                  plan.canvas()));
   };
-  const auto tensor = [&](bool sine) {
-    return wide(1.3, [&](int x, int y) {
-      double sum = 0;
+  const auto at_full_size = [&](const Picture& picture, int doublings) {
+    return stages.result(resample(stages.builder(), stages.floats(picture, 1.0 / (1 << doublings)),
+                                  {doublings, doublings}, plan.canvas()));
+  };
+  // Its two directed parts and its trace.
+  const auto tensor = [&](int part) {
+    const Picture half = at_half_size([&](int x, int y) {
+      Colour sums{};
       for (int c = 0; c < 3; ++c) {
         const auto at = [&](int i, int j) {
           return near(smooth[c], x + i, y + j) * (c == 0 ? 1 : 1.5);
         };
         const double dx = (at(1, 0) + at(1, 1) - at(0, 0) - at(0, 1)) / 2;
         const double dy = (at(0, 1) + at(1, 1) - at(0, 0) - at(1, 0)) / 2;
-        sum += sine ? -2 * dx * dy : dy * dy - dx * dx;
+        sums = {sums[0] + dy * dy - dx * dx, sums[1] - 2 * dx * dy, sums[2] + dx * dx + dy * dy};
       }
-      return sum;
+      return sums[part] / std::sqrt(sums[2] + 1);
     });
+    return blurred(half, 1.3 * plan.unit);
   };
-  const Picture a = tensor(false);
-  const Picture b = tensor(true);
+  const Picture a = tensor(0);
+  const Picture b = tensor(1);
+  const Picture trace = tensor(2);
   const auto unit = [&](const Picture& part) {
-    return mapped(
-        a, [&](int x, int y) { return part.at(x, y) / std::hypot(a.at(x, y), b.at(x, y), 0.1); });
+    return mapped(a, [&](int x, int y) {
+      const double directed = std::hypot(a.at(x, y), b.at(x, y), 1e-3);
+      return part.at(x, y) / directed * ramp(directed / (trace.at(x, y) + 0.02), 0.5, 0.9);
+    });
   };
   const auto taken = [&](int x, int y) {
     return std::abs(near(yuv[0], x, y) - near(smooth[0], x, y));
   };
+  const Picture rough =
+      at_half_size([&](int x, int y) { return std::sqrt((taken(x, y) + taken(x, y + 1)) / 2); });
+  const auto block_mean = [&](int x, int y) {
+    return (near(rough, 2 * x, 2 * y) + near(rough, 2 * x + 1, 2 * y) +
+            near(rough, 2 * x, 2 * y + 1) + near(rough, 2 * x + 1, 2 * y + 1)) /
+           4;
+  };
   const Channels found = flow_pictures();
-  EXPECT_LE(compare(found[0], unit(a)).worst, 1e-3);
-  EXPECT_LE(compare(found[1], unit(b)).worst, 1e-3);
+  // They were rounded to bytes twice.
+  EXPECT_LE(compare(found[0], at_full_size(unit(a), 1)).worst, 1.01 / 127);
+  EXPECT_LE(compare(found[1], at_full_size(unit(b), 1)).worst, 1.01 / 127);
+  EXPECT_LE(compare(found[2],
+                    at_full_size(blurred(Picture::make(21, 16, block_mean, 0), 3.5 * plan.unit), 2))
+                .worst,
+            1e-3);
+}
+
+TEST_P(CartoonStages, StraightEdges) {
+  const auto tensor = [&](int part) {
+    const auto block = [&](int i, int j) {
+      Colour sums{};
+      for (int k = 0; k < 16; ++k) {
+        const int x = 4 * i + k % 4;
+        const int y = 4 * j + k / 4;
+        const double dx = (near(yuv[0], x + 1, y) - near(yuv[0], x - 1, y)) / 2;
+        const double dy = (near(yuv[0], x, y + 1) - near(yuv[0], x, y - 1)) / 2;
+        sums = {sums[0] + dy * dy - dx * dx, sums[1] + 2 * dx * dy, sums[2] + dx * dx + dy * dy};
+      }
+      return sums[part] / 16;
+    };
+    return blurred(Picture::make(21, 16, block, 0), 1.25 * plan.unit);
+  };
+  const Channels parts{tensor(0), tensor(1), tensor(2)};
+  const Picture expected = mapped(parts[0], [&](int x, int y) {
+    const double directed = std::hypot(parts[0].at(x, y), parts[1].at(x, y));
+    return ramp(directed / (parts[2].at(x, y) + 1), 0.58, 0.86) * ramp(std::sqrt(directed), 1, 2);
+  });
+  ASSERT_EQ(std::ranges::max(expected.samples), 1);
   EXPECT_LE(
-      compare(found[2],
-              wide(7, [&](int x, int y) { return std::sqrt((taken(x, y) + taken(x, y + 1)) / 2); }))
+      compare(stages.result(find_straight_edges(stages.builder(), plan, stages.bytes(yuv[0]))),
+              expected)
           .worst,
       1e-3);
 }
@@ -125,37 +181,39 @@ TEST_P(CartoonStages, SmoothingAlongTheFlow) {
   const Channels found = flow_pictures();
   const Picture& cosine = found[0];
   const Picture& sine = found[1];
-  Picture expected = smooth[0];
+  Picture expected = yuv[0];
   for (const int step : {7, 5, 3, 1}) {
     const double time = 0.25 / std::pow(std::cos(std::numbers::pi * step / 18), 2);
     expected = mapped(expected, [&, p = expected](int x, int y) {
       const int s = sine.at(x, y) > 0 ? 1 : -1;
       const double diagonal = near(p, x - s, y - 1) - 2 * p.at(x, y) + near(p, x + s, y + 1);
       const double xy = s * (diagonal - 2 * second_difference(p, x, y, 0, 0, 0)) / 2;
-      return p.at(x, y) + time * second_difference(p, x, y, cosine.at(x, y), sine.at(x, y), xy);
+      return p.at(x, y) + time * second_difference(p, x, y, cosine.at(x, y), sine.at(x, y), xy,
+                                                   std::hypot(cosine.at(x, y), sine.at(x, y)));
     });
   }
-  EXPECT_LE(
-      compare(stages.result(smooth_along(stages.builder(), flow(), 4, stages.floats(smooth[0]))),
-              expected)
-          .worst,
-      1e-2);
+  EXPECT_LE(compare(stages.result(smooth_along(stages.builder(), flow(), 4, stages.bytes(yuv[0]))),
+                    expected)
+                .worst,
+            1e-2);
 }
 
 TEST_P(CartoonStages, Lines) {
   const Channels parts = flow_pictures();
   const Picture expected = mapped(yuv[0], [&](int x, int y) {
+    const double certainty = std::hypot(parts[0].at(x, y), parts[1].at(x, y));
     Colour slope{};
     Colour curvature{};
     for (int c = 0; c < 3; ++c) {
       const auto at = [&](int i, int j) { return near(smooth[c], x + i, y + j); };
       slope[c] = std::hypot(at(1, 0) - at(-1, 0), at(0, 1) - at(0, -1)) / 2;
       curvature[c] = second_difference(smooth[c], x, y, -parts[0].at(x, y), -parts[1].at(x, y),
-                                       (at(1, 1) + at(-1, -1) - at(1, -1) - at(-1, 1)) / 4);
+                                       (at(1, 1) + at(-1, -1) - at(1, -1) - at(-1, 1)) / 4,
+                                       std::lerp(1.3, 1, certainty));
     }
     const double line = plan.luma_blur_sigma;
     const double colour = plan.chroma_blur_sigma;
-    const double ridge = std::hypot(slope[1], slope[2]) -
+    const double ridge = std::hypot(slope[1], slope[2]) - 0.35 * tone.chroma_noise -
                          1.3 * colour * colour / line * std::hypot(curvature[1], curvature[2]);
     const double vivid = std::abs(smooth[1].at(x, y) - 128) + std::abs(smooth[2].at(x, y) - 128);
     const double response =
@@ -165,14 +223,15 @@ TEST_P(CartoonStages, Lines) {
         std::pow(1 + tone.shadow_lift * (1 - smooth[0].at(x, y) / top), 2) / (1 + tone.shadow_lift);
     const double threshold =
         top / 255 * std::hypot(plan.threshold, 0.28 * (tone.noise - 1) * widened) +
-        plan.texture_masking * std::pow(parts[2].at(x, y), 2);
+        std::lerp(1.9, 0.72, std::max(0.25, 0.7 * certainty)) * plan.texture_masking *
+            std::pow(parts[2].at(x, y), 2);
     return (response - threshold) /
            (std::abs(response - threshold) + threshold +
-            (response > threshold ? 11.0 : 1.0) * plan.threshold * top / 255 +
+            (response > threshold ? 11 * (1 + 1.5 * 0.25) : 1.0) * plan.threshold * top / 255 +
             0.6 * line * slope[0]);
   });
-  ImageRef evidence =
-      find_lines(stages.builder(), plan, tone, picture(smooth, SampleType::kF32), flow());
+  ImageRef evidence = find_lines(stages.builder(), plan, tone, picture(smooth, SampleType::kF32),
+                                 flow(), quarter_size_map(0.25));
   EXPECT_LE(compare(stages.result(evidence), expected).worst, 1e-3);
 }
 
@@ -207,11 +266,8 @@ TEST_P(CartoonStages, PathOpening) {
 
 TEST_P(CartoonStages, Paint) {
   const Picture ink = noise(83, 61, 1);
-  const auto ramp = [](double value, double from, double to) {
-    return std::clamp((value - from) / (to - from), 0.0, 1.0);
-  };
   const auto darkness = [&](int x, int y) {
-    return ramp(ink.at(x, y), 120, 140) * std::lerp(0.4, 0.85, ramp(ink.at(x, y), 132, 178));
+    return ramp(ink.at(x, y), 120, 140) * std::lerp(0.35, 0.85, ramp(ink.at(x, y), 132, 178));
   };
   const auto restored = [](double own, double canvas, double flat, double detail_threshold) {
     const double inside = std::clamp(own, 0.0, 255.0);
@@ -232,7 +288,8 @@ TEST_P(CartoonStages, Paint) {
     const double unbent = t < 0 || t > 1 ? t : t / (1 + tone.shadow_lift * (1 - t));
     const double band = (tone.low + unbent / tone.gain) * tone.brightness * 8;
     const double split = std::lerp(stepped(band), stepped(2 * band) / 2, band < 4 ? 0.6 : 0);
-    const double kept = std::lerp(band, split, ramp(std::min(band, std::abs(band - 8)), 0, 0.5));
+    const double kept =
+        std::lerp(band, split, 0.75 * ramp(std::min(band, std::abs(band - 8)), 0, 0.5));
     return 255 * ramp(kept, 0, 8) * (1 - darkness(x, y) * ramp(detail, 14, 3));
   });
   const Picture chroma = mapped(ink, [&](int x, int y) {
@@ -243,7 +300,10 @@ TEST_P(CartoonStages, Paint) {
   });
   const Layers layers{picture(yuv, SampleType::kU8),
                       picture({yuv[1], yuv[1], yuv[1]}, SampleType::kU8),
-                      picture(smooth, SampleType::kF32), stages.bytes(ink)};
+                      picture(smooth, SampleType::kF32),
+                      stages.bytes(ink),
+                      quarter_size_map(0.75),
+                      stages.bytes(flat(83, 61, 100))};
   const PictureRef painted = paint(stages.builder(), plan, tone, layers);
   const Channels results = stages.results({painted.image(0), painted.image(2)});
   EXPECT_LE(compare(results[0], luma).worst, 0.51);

@@ -1,7 +1,9 @@
 #include "stages/cartoon/canvas.h"
 
 #include "stages/blur.h"
+#include "stages/denoise/denoise.h"
 #include "stages/resample.h"
+#include "stages/temporal/hysteresis.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "stages/cartoon/canvas.cpp"
@@ -13,14 +15,28 @@
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
+// Blends in the denoised picture, and multiplies by `scale`.
+void take_denoised(Strip& /*strip*/, const Tone& tone, float scale, const Image& small,
+                   const Image& denoised, const ImageStrip& output) {
+  fill_rows(std::array{output}, [&](int y) HWY_ATTR {
+    const float* noisy = small.row<float>(y);
+    return [=, clean = tone.denoising > 0 ? denoised.row<float>(y) : noisy, share = tone.denoising](
+               int x, Floats* out) HWY_ATTR {
+      out[0] = hn::MulAdd(at(clean, x) - at(noisy, x), all(share), at(noisy, x)) * all(scale);
+    };
+  });
+}
+
 void expose_strip(Strip& /*strip*/, const CartoonPlan& plan, const Tone& tone, bool is_chroma,
                   const BoundedImage& small, const ImageStrip& output) {
   const auto apply = [&](const auto& curve) HWY_ATTR {
-    for (int y = output.top; y < output.bottom; ++y) {
-      const float* row = small.row<float>(y);
-      store_row(output.row<std::uint8_t>(y), round_up(output.width, kLanes),
-                [=](int x) HWY_ATTR { return curve.level(at(row, x)); });
-    }
+    for_sample_type(small.type, [&]<typename T>(T) HWY_ATTR {
+      for (int y = output.top; y < output.bottom; ++y) {
+        store_row(output.row<std::uint8_t>(y), round_up(output.width, kLanes),
+                  [=, row = small.row<T>(y), step = small.step](int x)
+                      HWY_ATTR { return curve.level(load_floats(row + x) * all(step)); });
+      }
+    });
   };
   if (is_chroma) return apply(ChromaCurve(small, tone));
   apply(LumaCurve(plan, tone));
@@ -57,6 +73,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fbl {
 
+HWY_EXPORT(take_denoised);
 HWY_EXPORT(expose_strip);
 HWY_EXPORT(premultiply);
 HWY_EXPORT(unpremultiply);
@@ -104,12 +121,36 @@ PictureRef shrink_to_canvas(Builder& builder, const CartoonPlan& plan, const Pic
   return small;
 }
 
+PictureRef remove_noise(Builder& builder, const CartoonPlan& plan, const Tone& tone,
+                        const NoisyPicture& small) {
+  // In a single frame's sigmas. It covers what averaging and denoising leave of the noise.
+  constexpr float kDeadBand = 0.45F;
+  const PictureRef denoised =
+      builder.only_if([&tone] { return tone.denoising > 0; },
+                      [&] { return denoise(builder, small, small.picture, plan.denoiser); });
+  const bool in_time = small.history != nullptr;
+  return small.picture.with_images([&](int i) {
+    ImageRef noisy = small.picture.image(i);
+    // What is held has 16 bits, whatever the frame's depth.
+    const float scale = in_time ? 65536.0F / static_cast<float>(noisy->range->max_value + 1) : 1;
+    ImageRef clean = builder.image(noisy->like());
+    builder.add_kernel("denoised canvas", FBL_DISPATCH(take_denoised), std::cref(tone), scale,
+                       reads(noisy), reads(denoised.image(i)), writes(clean));
+    if (!in_time) return clean;
+    ImageSpec held = plan.canvas(SampleType::kU16);
+    held.range = &builder.value<SampleRange>(*noisy->range);
+    held.range->step = 1 / scale;
+    const auto dead_band = [scale, noise = small.noise[i].estimate] {
+      return kDeadBand * scale * noise->limited.overall;
+    };
+    return hold_still(builder, clean, held, dead_band, small, i);
+  });
+}
+
 PictureRef expose(Builder& builder, const CartoonPlan& plan, const Tone& tone,
                   const PictureRef& small) {
-  ImageSpec bytes = plan.canvas(SampleType::kU8);
-  bytes.range = &builder.value<SampleRange>(SampleRange{.max_value = 255, .high = 255});
   return small.with_images([&](int i) {
-    ImageRef output = builder.image(bytes);
+    ImageRef output = image_of_bytes(builder, plan.canvas());
     builder.add_kernel("exposure", FBL_DISPATCH(expose_strip), std::cref(plan), std::cref(tone),
                        small.is_chroma(i), reads(small.image(i)), writes(output));
     return output;

@@ -11,16 +11,19 @@
 #include <hwy/foreach_target.h>
 
 #include "image/float_rows-inl.h"
+#include "stages/cartoon/flow-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace fbl::HWY_NAMESPACE {
 
 constexpr hn::Rebind<std::uint8_t, FloatTag> kBytes;
 
-// At half the planes' size: the structure tensor's two directed parts, and the roughness.
+// At half the planes' size: the structure tensor's two directed parts, its trace, and the
+// roughness.
 void find_tensor(Strip& /*strip*/, const Image& canvas, const ChannelStrips& planes,
-                 const ChannelStrips& tensor) {
+                 const std::array<ImageStrip, 4>& tensor) {
   constexpr float kChromaWeight = 1.5F;  // Its edges are that much fainter than they look.
+  constexpr float kLeastSlope = 1;
   fill_rows(tensor, [&](int y) HWY_ATTR {
     return [&canvas, &planes, y](int x, Floats* out) HWY_ATTR {
       Floats xx = all(0);
@@ -40,8 +43,12 @@ void find_tensor(Strip& /*strip*/, const Image& canvas, const ChannelStrips& pla
         yy = hn::MulAdd(dy, dy, yy);
         xy = hn::MulAdd(dx, dy, xy);
       }
-      out[0] = yy - xx;
-      out[1] = xy * all(-2);
+      // An edge counts by its slope and not the square, so a faint one keeps its own direction
+      // beside a bold one.
+      const Floats scale = all(1) / hn::Sqrt(xx + yy + all(kLeastSlope * kLeastSlope));
+      out[0] = (yy - xx) * scale;
+      out[1] = xy * all(-2) * scale;
+      out[2] = (yy + xx) * scale;
       // Roots keep one strong edge from counting as much as many weak ones.
       const auto rough = [&](int row, int parity) HWY_ATTR {
         hn::Vec<decltype(kBytes)> levels[2];
@@ -51,23 +58,29 @@ void find_tensor(Strip& /*strip*/, const Image& canvas, const ChannelStrips& pla
         hn::LoadInterleaved2(kFloat, clamped_row(planes[0], row) + 2 * x, smooth[0], smooth[1]);
         return hn::Abs(hn::ConvertTo(kFloat, hn::PromoteTo(kInt, levels[parity])) - smooth[parity]);
       };
-      out[2] = hn::Sqrt((rough(2 * y, 0) + rough(2 * y + 1, 0)) * all(0.5F));
+      out[3] = hn::Sqrt((rough(2 * y, 0) + rough(2 * y + 1, 0)) * all(0.5F));
     };
   });
 }
 
-void normalise_flow(Strip& /*strip*/, const Image& cosine, const Image& sine,
-                    const std::array<ImageStrip, 2>& outputs) {
-  constexpr float kIsotropicEnergy = 0.01F;  // The square of a tensor that rounding alone gives.
-  fill_rows(outputs, [&](int y) HWY_ATTR {
-    return [a = cosine.row<float>(y), b = sine.row<float>(y)](int x, Floats* out) HWY_ATTR {
-      const Floats scale =
-          all(1) / hn::Sqrt(hn::MulAdd(at(a, x), at(a, x),
-                                       hn::MulAdd(at(b, x), at(b, x), all(kIsotropicEnergy))));
-      out[0] = at(a, x) * scale;
-      out[1] = at(b, x) * scale;
-    };
-  });
+void normalise_flow(Strip& /*strip*/, const ChannelStrips& tensor,
+                    const std::array<ImageStrip, 2>& flow) {
+  constexpr float kLeastTrace = 0.02F;  // What rounding alone gives.
+  // Coherences, from 0 for a tensor without a direction to 1 for a straight edge.
+  constexpr float kCorner = 0.5F;
+  constexpr float kEdge = 0.9F;
+  constexpr float kTiny = 1e-6F;
+  for (int y = flow[0].top; y < flow[0].bottom; ++y) {
+    for (int x = 0; x < flow[0].width; x += kLanes) {
+      const Floats a = at(tensor[0].row<float>(y), x);
+      const Floats b = at(tensor[1].row<float>(y), x);
+      const Floats trace = at(tensor[2].row<float>(y), x) + all(kLeastTrace);
+      const Floats directed = hn::Sqrt(hn::MulAdd(a, a, hn::MulAdd(b, b, all(kTiny))));
+      const Floats scale = ramp(directed / trace, kCorner, kEdge) / directed;
+      store_samples(FlowRow::encode(a * scale), flow[0].row<std::uint8_t>(y) + x);
+      store_samples(FlowRow::encode(b * scale), flow[1].row<std::uint8_t>(y) + x);
+    }
+  }
 }
 
 namespace {
@@ -77,19 +90,21 @@ HWY_INLINE void diffuse_rows(const Image& cosine, const Image& sine, float time,
                              const ImageStrip& output) {
   fill_rows(std::array{output}, [&](int y) HWY_ATTR {
     return [above = clamped_row(input, y - 1), row = clamped_row(input, y),
-            below = clamped_row(input, y + 1), cosines = cosine.row<float>(y),
-            sines = sine.row<float>(y), time](int x, Floats* out) HWY_ATTR {
+            below = clamped_row(input, y + 1), flow = FlowRow(cosine, sine, y),
+            time](int x, Floats* out) HWY_ATTR {
+      const FlowVector along = flow[x];
       const Floats own = at(row, x);
       const Floats across = at(row, x - 1) + at(row, x + 1);
       const Floats down = at(above, x) + at(below, x);
       const Floats diagonal =
-          hn::IfThenElse(at(sines, x) > all(0), at(above, x - 1) + at(below, x + 1),
+          hn::IfThenElse(along.sine > all(0), at(above, x - 1) + at(below, x + 1),
                          at(above, x + 1) + at(below, x - 1));
       const Floats laplacian = hn::NegMulAdd(own, all(4), across + down);
       const Floats slanted = hn::NegMulAdd(own, all(2), diagonal) - laplacian;
-      out[0] = hn::MulAdd(hn::MulAdd(hn::Abs(at(sines, x)), slanted,
-                                     hn::MulAdd(at(cosines, x), across - down, laplacian)),
-                          all(time / 2), own);
+      out[0] = hn::MulAdd(
+          hn::MulAdd(hn::Abs(along.sine), slanted,
+                     hn::MulAdd(along.cosine, across - down, laplacian * along.certainty)),
+          all(time / 2), own);
     };
   });
 }
@@ -100,23 +115,36 @@ HWY_INLINE void diffuse_rows(const Image& cosine, const Image& sine, float time,
 // rows around the strip that the later ones read.
 void diffuse_along(Strip& strip, const Image& cosine, const Image& sine, int steps, Image input,
                    const ImageStrip& output) {
-  Image shape = input;
+  Image shape = output;
   shape.height = kStripHeight + 2 * (steps + 1);
   std::array<Image, 2> buffers;
   for (Image& buffer : buffers) {
     auto* memory = strip.scratch.take<std::byte>(padded_size(shape));
     if (memory != nullptr) buffer = padded_image(shape, memory);
   }
-  // The long steps go first, so that the short ones damp what they stir up where the flow turns.
-  for (int i = steps - 1; i >= 0 && output.top < output.bottom; --i) {
+  const auto rows_around = [&](int radius) {
     ImageStrip rows = output;
-    rows.top = std::max(output.top - i, 0);
-    rows.bottom = std::min(output.bottom + i, output.height);
+    rows.top = std::max(output.top - radius, 0);
+    rows.bottom = std::min(output.bottom + radius, output.height);
     assert(rows.bottom - rows.top <= shape.height);
-    if (i > 0) {
-      rows.stride = buffers[i % 2].stride;
-      rows.data = buffers[i % 2].data - rows.top * rows.stride;
+    if (radius > 0) {
+      rows.stride = buffers[radius % 2].stride;
+      rows.data = buffers[radius % 2].data - rows.top * rows.stride;
     }
+    return rows;
+  };
+  if (output.top >= output.bottom) return;
+  if (input.type == SampleType::kU8) {
+    const ImageStrip floats = rows_around(steps);
+    for (int y = floats.top; y < floats.bottom; ++y) {
+      load_row(input, 0, y, input.width, floats.row<float>(y));
+      pad_row(floats.row<float>(y), input.width);
+    }
+    input = floats;
+  }
+  // The long steps go first, so that the short ones damp what they stir up where the flow turns.
+  for (int i = steps - 1; i >= 0; --i) {
+    const ImageStrip rows = rows_around(i);
     const double root = std::cos(std::numbers::pi * (2 * i + 1) / (4 * steps + 2));
     diffuse_rows(cosine, sine, static_cast<float>(0.25 / (root * root)), input, rows);
     input = rows;
@@ -135,21 +163,25 @@ HWY_EXPORT(diffuse_along);
 
 Flow find_flow(Builder& builder, const CartoonPlan& plan, ImageRef canvas,
                const PictureRef& blurred) {
-  // In units at half the size. The second is about an eye, which must not count as texture.
-  constexpr double kDirectionSigma = 1.3;
-  constexpr double kRoughnessSigma = 7;
-  ChannelMaps parts;
-  for (ImageRef& part : parts) part = builder.image(plan.canvas().reduced(2, 2));
+  constexpr double kDirectionSigma = 1.3;  // In units at half the size.
+  // At a quarter of the size. It is about an eye, which must not count as texture.
+  constexpr double kRoughnessSigma = 3.5;
+  std::array<Written, 4> parts;
+  for (Written& part : parts) part = writes(builder.image(plan.canvas().reduced(2, 2)));
   builder.add_kernel("structure tensor", FBL_DISPATCH(find_tensor), reads(canvas), reads(blurred),
-                     writes(parts));
-  for (int i = 0; i < 3; ++i) {
-    const double sigma = (i < 2 ? kDirectionSigma : kRoughnessSigma) * plan.unit;
-    parts[i] = resample(builder, gaussian_blur(builder, parts[i], sigma), {1, 1}, plan.canvas());
-  }
-  const Flow flow{builder.image(plan.canvas()), builder.image(plan.canvas()), parts[2]};
-  builder.add_kernel("flow", FBL_DISPATCH(normalise_flow), reads(parts[0]), reads(parts[1]),
-                     std::array{writes(flow.cosine), writes(flow.sine)});
-  return flow;
+                     parts);
+  std::array<Input, 3> tensor;
+  for (int i = 0; i < 3; ++i)
+    tensor[i] = reads(gaussian_blur(builder, parts[i].image, kDirectionSigma * plan.unit));
+  const std::array halves{writes(image_of_bytes(builder, *parts[0].image)),
+                          writes(image_of_bytes(builder, *parts[0].image))};
+  builder.add_kernel("flow", FBL_DISPATCH(normalise_flow), tensor, halves);
+  const auto whole = [&](const Written& half) {
+    return resample(builder, half.image, {1, 1}, half.image->sized_like(plan.canvas()));
+  };
+  return {whole(halves[0]), whole(halves[1]),
+          gaussian_blur(builder, downsample(builder, parts[3].image, 1, 1),
+                        kRoughnessSigma * plan.unit)};
 }
 
 ImageRef smooth_along(Builder& builder, const Flow& flow, int steps, ImageRef image) {

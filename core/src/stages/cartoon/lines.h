@@ -9,6 +9,6 @@ namespace fbl {
 // the middle of an edge in colour alone. A bold edge has more than a crease. The picture is blurred
 // as the plan says.
 ImageRef find_lines(Builder& builder, const CartoonPlan& plan, const Tone& tone,
-                    const PictureRef& blurred, const Flow& flow);
+                    const PictureRef& blurred, const Flow& flow, ImageRef straight_edges);
 
 }  // namespace fbl

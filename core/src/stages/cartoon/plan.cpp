@@ -36,6 +36,10 @@ constexpr Interval kSigmaSpatial{.from = 0, .to = 8};  // In units. Wider melts 
 constexpr Interval kSigmaRange{.from = 5, .to = 26};   // More merges teeth with lips.
 constexpr Interval kSigmaColour{.from = 3, .to = 7};   // More tints teeth with the lips' colour.
 constexpr Interval kDetailThreshold{.from = 0, .to = 66};  // Less lets a camera's noise flicker.
+// Both are more than is best for fidelity, since a drawing minds blotches more than lost texture.
+constexpr double kDenoiserSigma = 3.5;
+constexpr double kDenoiserStrength = 1.5;
+constexpr double kSmoothingForDenoising = 0.2;  // From here on, noise is removed in full.
 // With less, the noise that the temporal filter removed would come back as detail.
 constexpr double kDetailThresholdInTime = 22;
 
@@ -71,10 +75,13 @@ void validate(const CartoonOptions& options) {
   require_in_range("line_strength", options.line_strength, 0.0, 1.0);
   require_in_range("saturation", options.saturation, 0.0, CartoonOptions::kMaxSaturation);
   require_in_range("brighten", options.brighten, 0.0, 1.0);
+  require_in_range("shading", options.shading, 0.0, 1.0);
 }
 
 CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
-    : unit(unit_length(frame)),
+    : style(options.style),
+      frame_unit(unit_length(frame)),
+      unit(frame_unit),
       halvings(std::max(0, static_cast<int>(std::log2(unit / kLeastUnit)))),
       thirds(unit / (1 << halvings) > kLargestUnit ? 1 : 0),
       width(divide_up(2 * frame.width(), (2 + thirds) << halvings)),
@@ -82,10 +89,11 @@ CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
       chroma(frame.chroma),
       line_strength(
           options.style == CartoonStyle::kPainting ? 0 : static_cast<float>(options.line_strength)),
-      paper(options.style == CartoonStyle::kSketch),
-      quantisation_levels(options.bands),
-      saturation(paper ? 0 : static_cast<float>(options.saturation)),
-      brighten(options.bands > 0 ? static_cast<float>(options.brighten) : 0) {
+      paper(options.is_sketch()),
+      shading(paper ? static_cast<float>(options.shading) : 0),
+      quantisation_levels(paper ? 0 : options.bands),
+      saturation(static_cast<float>(options.saturation)),
+      brighten(quantisation_levels > 0 || shading > 0 ? static_cast<float>(options.brighten) : 0) {
   unit = 2 * unit / ((2 + thirds) << halvings);
   const double smoothing = options.smoothing * (paper ? kSketchSmoothing : 1);
   const double detail = options.detail + (paper ? kSketchDetail : 0);
@@ -93,6 +101,9 @@ CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
   filter.sigma_range = kSigmaRange.at(smoothing);
   filter.sigma_color = kSigmaColour.at(smoothing);
   filter.sigma_temporal = options.sigma_temporal;
+  denoiser.sigma_spatial = kDenoiserSigma;
+  denoiser.denoise = kDenoiserStrength;
+  most_denoising = static_cast<float>(std::min(smoothing / kSmoothingForDenoising, 1.0));
   detail_threshold =
       static_cast<float>(std::max(kDetailThreshold.at(smoothing),
                                   kDetailThresholdInTime * std::min(options.sigma_temporal, 1.0)));
@@ -114,6 +125,12 @@ CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
   peak = frame.limited_range ? 235 * level : max_value;
   white = std::lerp(black, peak, reference_white(options.transfer));
   chroma_margin = frame.limited_range ? 112.0F / 128 : 1;
+}
+
+ChromaRange CartoonPlan::chroma_range(const SampleRange& plane) const {
+  const float grey = static_cast<float>(plane.max_value + 1) / 2;
+  return {grey, grey - grey * chroma_margin,
+          std::min(grey + grey * chroma_margin, static_cast<float>(plane.max_value))};
 }
 
 }  // namespace fbl

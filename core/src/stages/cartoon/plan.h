@@ -7,7 +7,7 @@
 
 namespace fbl {
 
-enum class CartoonStyle { kCartoon, kPainting, kSketch };
+enum class CartoonStyle { kCartoon, kPainting, kSketch, kInk, kWatercolour };
 
 enum class Transfer { kSdr, kPq, kHlg };
 
@@ -24,22 +24,35 @@ struct CartoonOptions {
   double detail = 0.5;
   double sigma_temporal = 0;
   double brighten = 1;
+  double shading = 0;
 
   static constexpr int kMaxBands = 64;
   static constexpr double kMinLineWidth = 0.25;
   static constexpr double kMaxLineWidth = 4;
   static constexpr double kMaxSaturation = 4;
 
+  [[nodiscard]] bool is_sketch() const {
+    return style == CartoonStyle::kSketch || style == CartoonStyle::kInk;
+  }
+
   // True if the output is the input.
   [[nodiscard]] bool neutral() const {
-    return style != CartoonStyle::kSketch && smoothing == 0 && bands == 0 && saturation == 1 &&
-           sigma_temporal == 0 && (style == CartoonStyle::kPainting || line_strength == 0);
+    return !is_sketch() && style != CartoonStyle::kWatercolour && smoothing == 0 && bands == 0 &&
+           saturation == 1 && sigma_temporal == 0 &&
+           (style == CartoonStyle::kPainting || line_strength == 0);
   }
 
   bool operator==(const CartoonOptions&) const = default;
 };
 
 void validate(const CartoonOptions& options);
+
+// In samples.
+struct ChromaRange {
+  float grey;
+  float low;
+  float high;
+};
 
 // The options for one size and format of frame. The drawing is worked out on a canvas of about
 // 960x540 or less, and only painted at the frame's size. Lengths are in the canvas's pixels.
@@ -56,6 +69,8 @@ struct CartoonPlan {
   [[nodiscard]] Scaling from_canvas(int plane) const {
     return {.x = -to_canvas(plane).x, .y = -to_canvas(plane).y, .thirds = thirds};
   }
+  // From Layers::shading to the frame's luma.
+  [[nodiscard]] Scaling from_shading() const { return from_canvas(0).doubled(paper ? 0 : 2); }
   [[nodiscard]] bool shrinks() const { return halvings + thirds > 0; }
 
   // An image of the canvas's size.
@@ -64,7 +79,12 @@ struct CartoonPlan {
     return {width, height, type, scale, scale};
   }
 
-  double unit;  // A pixel of a 960x540 frame.
+  // The legal samples of a chroma plane.
+  [[nodiscard]] ChromaRange chroma_range(const SampleRange& plane) const;
+
+  CartoonStyle style;
+  double frame_unit;  // A pixel of a 960x540 frame, in the frame's pixels,
+  double unit;        // and in the canvas's.
   int halvings;
   int thirds;  // 1 if the canvas is two thirds of what those leave.
   int width;
@@ -72,6 +92,8 @@ struct CartoonPlan {
   Subsampling chroma;
 
   Options filter;
+  Options denoiser;
+  float most_denoising;  // From 0 to 1. A user who asks for no smoothing gets none of this either.
   float detail_threshold;  // Detail that flattening removed is restored if it is well above this.
 
   float luma_blur_sigma;
@@ -83,6 +105,7 @@ struct CartoonPlan {
   int shading_steps;
 
   bool paper;  // Draw on white instead of on the picture.
+  float shading;
   int quantisation_levels;
   float step_steepness;
   float saturation;

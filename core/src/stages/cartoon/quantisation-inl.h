@@ -28,8 +28,8 @@ class SoftQuantiser {
             std::clamp((tone.gain / tone.brightness - kClear) / (kMisty - kClear), 0.0F, 1.0F)),
         dark_split_(std::max(light_split_, tone.darkness)) {}
 
-  // In samples above black.
-  [[nodiscard]] HWY_INLINE Floats operator()(Floats light) const {
+  // In samples above black. A strength of 0 leaves the light as it is.
+  [[nodiscard]] HWY_INLINE Floats operator()(Floats light, Floats strength) const {
     const Floats position = light * all(scale_);
     const Floats whole = change(position);
     const Floats halves = change(position + position) * all(0.5F);
@@ -37,7 +37,8 @@ class SoftQuantiser {
         hn::IfThenElse(position < all(shadows_), all(dark_split_), all(light_split_));
     // Black hair and white paper stay so.
     const Floats inside = ramp(hn::Min(position, hn::Abs(position - all(count_))), 0, 0.5F);
-    return hn::MulAdd(hn::MulAdd(halves - whole, split, whole) * inside, all(1 / scale_), light);
+    return hn::MulAdd(hn::MulAdd(halves - whole, split, whole) * inside, strength * all(1 / scale_),
+                      light);
   }
 
  private:

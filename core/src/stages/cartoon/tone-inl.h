@@ -16,7 +16,9 @@ namespace fbl::HWY_NAMESPACE {
 class LumaCurve {
  public:
   LumaCurve(const CartoonPlan& plan, const Tone& tone)
-      : origin_(plan.black + tone.low * (plan.white - plan.black)),
+      : low_(tone.low),
+        gain_(tone.gain),
+        origin_(plan.black + tone.low * (plan.white - plan.black)),
         span_((plan.white - plan.black) / tone.gain),
         shadow_lift_(tone.shadow_lift),
         top_(255 * tone.contrast()) {}
@@ -25,11 +27,19 @@ class LumaCurve {
     return lift_shadows((sample - all(origin_)) * all(1 / span_), shadow_lift_) * all(top_);
   }
   [[nodiscard]] HWY_INLINE Floats sample(Floats level) const {
-    return hn::MulAdd(lift_shadows(level * all(1 / top_), -shadow_lift_ / (1 + shadow_lift_)),
-                      all(span_), all(origin_));
+    return hn::MulAdd(stretched(level), all(span_), all(origin_));
+  }
+
+  // From 0 at the frame's black to 1 at its white.
+  [[nodiscard]] HWY_INLINE Floats lightness(Floats level) const {
+    return hn::MulAdd(stretched(level), all(1 / gain_), all(low_));
   }
 
  private:
+  [[nodiscard]] HWY_INLINE Floats stretched(Floats level) const {
+    return lift_shadows(level * all(1 / top_), -shadow_lift_ / (1 + shadow_lift_));
+  }
+
   // Raises values between 0 and 1 by Schlick's rational curve, and leaves the rest.
   static HWY_INLINE Floats lift_shadows(Floats t, float shadow_lift) {
     if (shadow_lift == 0) return t;
@@ -38,6 +48,8 @@ class LumaCurve {
                    hn::MulAdd(inside, all(shadow_lift), all(1));
   }
 
+  float low_;
+  float gain_;
   float origin_;
   float span_;
   float shadow_lift_;

@@ -4,8 +4,9 @@
 #include <cmath>
 
 #include "stages/cartoon/plan.h"
+#include "stages/exposure/gain_curve.h"
+#include "stages/exposure/metering.h"
 #include "stages/noise/model.h"
-#include "stages/temporal/history.h"
 
 namespace fbl {
 
@@ -20,7 +21,15 @@ struct Tone {
   float noise = 0;        // In levels, after the gain.
   // Of the subject, from 0 to 1. A darker one gets more quantisation levels in the shadows.
   float darkness = 0;
-  float brightness = 1;  // The gain that a dim frame would be painted with.
+  float brightness = 1;     // The gain that a dim frame would be painted with.
+  GainCurve brightening{};  // As much of that gain as the options ask for.
+
+  float denoising = 0;  // How much of the denoising stages' result the canvas takes, from 0 to 1.
+
+  float chroma_noise = 0;  // Of the canvas before that, in its levels.
+  // The noise of the frame, which details are restored from, in the canvas's levels.
+  float frame_noise = 0;
+  float frame_chroma_noise = 0;
 
   // The share of the canvas's levels that are used. Less loses the features of a back-lit face to
   // the flattening, and more gives a dark one extra wrinkles.
@@ -34,21 +43,17 @@ struct Tone {
     constexpr float kMost = 1.5F;
     return std::min(gain, kMost);
   }
-
-  [[nodiscard]] Tone blended_with(const Tone& other, float share) const {
-    return {std::lerp(low, other.low, share),
-            std::lerp(gain, other.gain, share),
-            std::lerp(shadow_lift, other.shadow_lift, share),
-            std::lerp(noise, other.noise, share),
-            std::lerp(darkness, other.darkness, share),
-            std::lerp(brightness, other.brightness, share)};
-  }
 };
 
-// Centre-weighted metering, which ignores subtitles and black bars. `small` is the canvas, and
-// `noise` its luma's. `visibility` is null, or 0 where pixels are missing. With a history, the tone
-// changes slowly.
-const Tone& measure_tone(Builder& builder, const CartoonPlan& plan, const PictureRef& small,
-                         ImageRef visibility, const NoiseModel& noise, const HistoryState* history);
+using ChannelNoises = std::array<const NoiseModel*, kFrameChannels>;  // Null for absent channels.
+
+struct CartoonNoise {
+  ChannelNoises frame{};
+  ChannelNoises canvas{};  // Before any averaging in time.
+};
+
+// With sigma_temporal, the tone changes slowly within a shot.
+const Tone& measure_tone(Builder& builder, const CartoonPlan& plan, const Metering& scene,
+                         const CartoonNoise& noise);
 
 }  // namespace fbl

@@ -9,11 +9,6 @@ namespace {
 
 constexpr CartoonOptions kSketch{.style = CartoonStyle::kSketch};
 
-Picture exposed(Picture picture, double black, double gain) {
-  for (double& sample : picture.samples) sample = std::round(black + gain * sample);
-  return picture;
-}
-
 Picture room() { return yuv_of(portrait(1, 4), 0, 0)[0].cropped({0, 0, 440, 480}); }
 
 TEST(Likeness, SkinAndHairKeepTheirTonesAndColoursAtEveryComplexion) {

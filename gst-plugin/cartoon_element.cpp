@@ -18,10 +18,14 @@ struct CartoonSettings {
   double noise_level = 0;
 };
 
-constexpr std::array kStyles{choice(CartoonStyle::kCartoon, "cartoon", "Bands and lines"),
-                             choice(CartoonStyle::kPainting, "painting", "Bands without lines"),
-                             choice(CartoonStyle::kSketch, "sketch", "Lines on white"),
-                             GEnumValue{}};
+constexpr std::array kStyles{
+    choice(CartoonStyle::kCartoon, "cartoon", "Bands and lines"),
+    choice(CartoonStyle::kPainting, "painting", "Bands without lines"),
+    choice(CartoonStyle::kSketch, "sketch", "Lines on white, shaded with graphite"),
+    choice(CartoonStyle::kInk, "ink", "Lines on white, shaded with hatching and solid blacks"),
+    choice(CartoonStyle::kWatercolour, "watercolour",
+           "Bands and lines, as washes of pigment on paper"),
+    GEnumValue{}};
 
 Properties<CartoonSettings> make_properties() {
   Properties<CartoonSettings> table;
@@ -58,6 +62,9 @@ Properties<CartoonSettings> make_properties() {
       {"brighten", "Brighten",
        "How far a frame that is dim all over is brightened; 0 keeps the exposure as it came"},
       0, 1, [](auto& s) -> auto& { return s.options.brighten; });
+  table.add_double(
+      {"shading", "Shading", "How much tone the sketch and ink styles draw; 0 gives lines alone"},
+      0, 1, [](auto& s) -> auto& { return s.options.shading; });
   table.add_sigma_t([](auto& s) -> auto& { return s.options.sigma_temporal; });
   table.add_noise_level([](auto& s) -> auto& { return s.noise_level; });
   table.add_threads([](auto& s) -> auto& { return s.threads; });

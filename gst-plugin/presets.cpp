@@ -79,7 +79,7 @@ gboolean rename_preset(GstPreset* element, const gchar* name, const gchar* new_n
 
 // Presets from before a property existed were saved with its default in force.
 void reset_later_properties(GstPreset* element) {
-  for (const char* name : {"denoise", "keep-texture", "brighten"}) {
+  for (const char* name : {"denoise", "keep-texture", "brighten", "shading"}) {
     if (GParamSpec* spec = g_object_class_find_property(G_OBJECT_GET_CLASS(element), name))
       g_object_set_property(G_OBJECT(element), name, g_param_spec_get_default_value(spec));
   }

@@ -23,6 +23,7 @@ constexpr std::array kCartoonSliders{Slider{"smoothing", "S_moothing", 0, 1, 0.0
                                      Slider{"bands", "_Bands", 0, 24, 1},
                                      Slider{"band-sharpness", "Band s_harpness", 0, 1, 0.01},
                                      Slider{"saturation", "S_aturation", 0, 4, 0.05},
+                                     Slider{"shading", "Shad_ing", 0, 1, 0.01},
                                      Slider{"brighten", "Bri_ghten", 0, 1, 0.01},
                                      Slider{"sigma-t", "S_teadiness", 0, 16, 0.1}};
 
@@ -37,7 +38,7 @@ constexpr std::array kSmootherSliders{Slider{"sigma-s", "Reach in _pixels", 0, 3
 
 GtkWidget* style_chooser(GstElement* element) {
   GtkWidget* styles = gtk_combo_box_text_new();
-  for (const char* style : {"Cartoon", "Painting", "Sketch"})
+  for (const char* style : {"Cartoon", "Painting", "Sketch", "Ink", "Watercolour"})
     gtk_combo_box_text_append_text(GTK_COMBO_BOX_TEXT(styles), style);
   const auto follow = [=] {
     gint style = 0;

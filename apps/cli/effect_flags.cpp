@@ -156,8 +156,9 @@ void EffectFlags::add_method() {
 
 void EffectFlags::add_cartoon() {
   using Cartoon = fbl_cartoon_options;
-  add_choice("--style", &Cartoon::style, {"cartoon", "painting", "sketch"},
-             "Bands and lines, bands alone, or lines on white");
+  add_choice(
+      "--style", &Cartoon::style, {"cartoon", "painting", "sketch", "ink", "watercolour"},
+      "Bands and lines, bands alone, lines on white in pencil or in ink, or washes on paper");
   add_number("--smoothing", &Cartoon::smoothing, 0, 1,
              "How much texture and noise is flattened first");
   add_number("--bands", &Cartoon::bands, 0, 64,
@@ -174,6 +175,8 @@ void EffectFlags::add_cartoon() {
              "Strength of colour: 0 is grey, and 1 is the input's");
   add_number("--brighten", &Cartoon::brighten, 0, 1,
              "How far a picture that is dim all over is brightened");
+  add_number("--shading", &Cartoon::shading, 0, 1,
+             "How much tone the sketch and ink styles draw; 0 gives lines alone");
   add_number("--sigma-t", &Cartoon::sigma_temporal, 0, 16, kSigmaTHelp);
 }
 

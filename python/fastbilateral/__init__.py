@@ -72,6 +72,6 @@ def cartoon(
     bgr: the channels are in OpenCV's order.
     out: where the result goes. It may be the image.
     options: style, smoothing, bands, band_sharpness, detail, line_width, line_strength,
-        saturation and brighten, as on the GStreamer element.
+        saturation, brighten and shading, as on the GStreamer element.
     """
     return _own.stream.cartoon(image, bgr=bgr, out=out, threads=threads, **options)

@@ -135,6 +135,7 @@ PYBIND11_MODULE(_core, module) {
       .def_readwrite("line_strength", &fbl_cartoon_options::line_strength)
       .def_readwrite("saturation", &fbl_cartoon_options::saturation)
       .def_readwrite("brighten", &fbl_cartoon_options::brighten)
+      .def_readwrite("shading", &fbl_cartoon_options::shading)
       .def_readwrite("sigma_t", &fbl_cartoon_options::sigma_temporal);
 
   py::class_<fastbilateral::Filter>(module, "Filter")

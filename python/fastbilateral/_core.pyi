@@ -30,6 +30,7 @@ class CartoonOptions:
     line_strength: float
     saturation: float
     brighten: float
+    shading: float
     sigma_t: float
 
 class Filter:

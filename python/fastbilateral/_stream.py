@@ -22,7 +22,7 @@ CHOICES = {
     "method": ("auto", "sat", "sat-full", "direct"),
     "spatial_kernel": KERNELS[:4],
     "range_kernel": KERNELS,
-    "style": ("cartoon", "painting", "sketch"),
+    "style": ("cartoon", "painting", "sketch", "ink", "watercolour"),
 }
 
 

@@ -29,8 +29,8 @@ SETTINGS = {
     ),
     "cartoon": (
         "style=painting smoothing=0.9 bands=3 band-sharpness=1 detail=0.9 line-width=2"
-        " line-strength=0.3 saturation=0.5 brighten=0 sigma-t=4"
-        " preset=comic preset=watercolour preset=pencil preset=ink"
+        " line-strength=0.3 saturation=0.5 brighten=0 sigma-t=4 style=ink,shading=0.5"
+        " style=watercolour preset=comic preset=watercolour preset=pencil preset=ink"
     ),
 }
 
@@ -76,8 +76,8 @@ class Pixels(CommandTest):
             seen = {(self.folder / "in.raw").read_bytes()}
             for setting in ("n-threads=1", *settings.split()):
                 with self.subTest(setting):
-                    pixels = self.through_pipe(f"{subcommand} --{setting}")
-                    element = f"{ELEMENTS[subcommand]} {setting}"
+                    pixels = self.through_pipe(f"{subcommand} --{setting.replace(',', ' --')}")
+                    element = f"{ELEMENTS[subcommand]} {setting.replace(',', ' ')}"
                     self.assertTrue(pixels == self.through_element(element))
                     self.assertFalse(pixels in seen)
                     seen.add(pixels)

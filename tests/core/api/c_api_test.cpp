@@ -87,7 +87,8 @@ TEST_F(CApi, APresetSetsItsOwnOptionsAndLeavesTheOthers) {
   fbl_cartoon_options cartoon = fastbilateral::default_cartoon_options();
   cartoon.brighten = 0.25;
   ASSERT_EQ(fbl_cartoon_options_load_preset(&cartoon, "ink"), FBL_OK);
-  EXPECT_EQ(cartoon.style, FBL_STYLE_SKETCH);
+  EXPECT_EQ(cartoon.style, FBL_STYLE_INK);
+  EXPECT_EQ(cartoon.shading, 1);
   EXPECT_EQ(cartoon.brighten, 0.25);
 }
 

@@ -10,7 +10,11 @@ namespace {
 constexpr Rect kRightHalf{160, 0, 320, 240};
 
 std::vector<Picture> rooms() {
-  return {yuv_of(portrait(1, 2), 0, 0)[0], photograph("camera.pgm").cropped({0, 0, 320, 240})};
+  // A wall of one level would cross each rounding step all at once.
+  const Picture head = yuv_of(portrait(1, 2), 0, 0)[0];
+  const Picture lit_from_above = Picture::make(
+      320, 240, [&](int x, int y) { return std::round(head.at(x, y) * (1 - y / 1200.0)); });
+  return {lit_from_above, photograph("camera.pgm").cropped({0, 0, 320, 240})};
 }
 
 // A well lit face covers so many columns at the left of the room.

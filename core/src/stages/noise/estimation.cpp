@@ -74,6 +74,7 @@ class NoiseEstimation {
     for (int i = 0; i < picture.size(); ++i) {
       samplers_[i].input = {view_of(picture.image(i)), view_of(picture.weights_of(i)),
                             view_of(luma_levels(request, i))};
+      samplers_[i].input.is_chroma = picture.is_chroma(i);
       samplers_[i].input.in_stream = request.history != nullptr;
       if (in_time) samplers_[i].input.motion = motion_of_channel(*request.motion, picture, i);
     }
@@ -85,13 +86,16 @@ class NoiseEstimation {
   }
 
   void track(int channel, Continuity continuity) {
-    const bool repeats = measured_[channel].relation == FrameRelation::kRepeats;
-    if (continuity == Continuity::kRestart) {
-      trackers_[channel] = NoiseTracker(measured_[channel].noise);
-    } else {
-      trackers_[channel].add_measurement(measured_[channel].noise, repeats);
-    }
-    estimates[channel].is_stale = repeats && trackers_[channel].noise().overall > 0;
+    const BoundedImage& image = samplers_[channel].input.image;
+    const NoiseMeasurement& measured = measured_[channel];
+    if (continuity == Continuity::kRestart) trackers_[channel] = NoiseTracker(measured.noise);
+    // The luma's noise is the strongest, so it tells a near repeat best.
+    const bool repeats =
+        measured.relation == FrameRelation::kRepeats || (channel > 0 && estimates[0].is_stale);
+    estimates[channel].is_stale =
+        continuity != Continuity::kRestart &&
+        trackers_[channel].add_measurement(measured.noise, repeats,
+                                           level_in_units(image) * sample_unit(image));
   }
 
   void limit(const NoiseRequest& request, int channel) {

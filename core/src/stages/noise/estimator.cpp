@@ -14,6 +14,8 @@ namespace {
 constexpr float kRankInTime = 0.25F;
 constexpr float kRankInSpace = 0.12F;
 constexpr float kSpaceFactor = 1.3F;
+// Chroma has little texture, and more noise in vivid colours than in its quietest squares.
+constexpr float kRankOfStillChroma = 0.33F;
 constexpr float kQuietBias = 0.13F;
 constexpr float kMostCorrelation = 0.86F;  // More is motion or light.
 
@@ -117,7 +119,7 @@ Samples keep_camera_samples(Samples samples, const SampleRange& image) {
   const bool integer = image.max_value > 0;
   const float unit = sample_unit(image);
   const auto white = static_cast<float>(image.max_value);
-  const float level = (integer ? white : image.high - image.low) / (255 * unit);
+  const float level = level_in_units(image);
   samples = select_if(samples, [&](const NoiseSample& sample) {
     return std::isfinite(sample.spatial_variance + sample.temporal_variance +
                          sample.step_variance) &&
@@ -150,7 +152,9 @@ Samples keep_camera_samples(Samples samples, const SampleRange& image) {
 }
 
 // Sets the knots and the overall sigma from the quiet rank, and returns the correlation.
-float measure_levels(Samples samples, bool in_time, NoiseModel& noise) {
+float measure_levels(Samples samples, const NoiseInput& input, NoiseModel& noise) {
+  const bool in_time = input.motion.has_value();
+  const bool is_still_chroma = input.is_chroma && !in_time;
   constexpr float kOutliers = 0.005F;
   // The fewest samples that a knot needs. A stream's estimates are averaged, so each may have
   // fewer.
@@ -161,6 +165,9 @@ float measure_levels(Samples samples, bool in_time, NoiseModel& noise) {
   constexpr float kMostBelow = 2;
   constexpr float kMostAboveInTime = 2.3F;
   constexpr float kMostAboveInSpace = 1.7F;
+  constexpr float kMostAboveQuietest =
+      1.7F;  // Of the typical one, over a level with a few of the samples.
+  constexpr double kFewestQuiet = 0.03;
   const float most_above = in_time ? kMostAboveInTime : kMostAboveInSpace;
 
   const float low = quantile(samples, kOutliers, &NoiseSample::light);
@@ -180,9 +187,14 @@ float measure_levels(Samples samples, bool in_time, NoiseModel& noise) {
     // If there are too few, they go to the next knot, unless the whole picture has no more.
     if (own.size() < fewest && (own.size() < samples.size() || total > 0)) continue;
     samples = samples.subspan(own.size());
+    const auto at_rank = [own](float rank, float NoiseSample::*variance) {
+      return quantile(own, rank, variance);
+    };
     noise.sigmas[i] = std::sqrt(
-        std::min(quantile(own, kRankInTime, &NoiseSample::temporal_variance),
-                 kSpaceFactor * quantile(own, kRankInSpace, &NoiseSample::spatial_variance)));
+        is_still_chroma
+            ? at_rank(kRankOfStillChroma, &NoiseSample::spatial_variance)
+            : std::min(at_rank(kRankInTime, &NoiseSample::temporal_variance),
+                       kSpaceFactor * at_rank(kRankInSpace, &NoiseSample::spatial_variance)));
     counts[i] = static_cast<float>(own.size());
     total += counts[i];
     const float median = quantile(own, 0.5F, &NoiseSample::temporal_variance);
@@ -192,7 +204,12 @@ float measure_levels(Samples samples, bool in_time, NoiseModel& noise) {
     }
   }
   interpolate_empty_knots(noise.sigmas, counts);
-  const auto typical = typical_sigma(noise.sigmas, counts, static_cast<float>(total));
+  float typical = typical_sigma(noise.sigmas, counts, static_cast<float>(total));
+  // A patterned wall may fill most of a still picture. Then only a few levels show the noise.
+  for (int i = 0; i < NoiseModel::kKnots && !in_time; ++i) {
+    if (counts[i] > kFewestQuiet * total)
+      typical = std::min(typical, kMostAboveQuietest * noise.sigmas[i]);
+  }
   double squares = 0;
   for (int i = 0; i < NoiseModel::kKnots; ++i) {
     noise.sigmas[i] = std::clamp(noise.sigmas[i], typical / kMostBelow, typical * most_above);
@@ -200,6 +217,32 @@ float measure_levels(Samples samples, bool in_time, NoiseModel& noise) {
   }
   noise.overall = static_cast<float>(std::sqrt(squares / total));
   return std::clamp(static_cast<float>(1 - steps / changes), 0.0F, kMostCorrelation);
+}
+
+// The sigma, in 8-bit levels, of Gaussian noise with that saturation. The fit is within 2%.
+float sigma_of_saturation(float saturation) {
+  return std::sqrt(saturation * (1 + saturation - 0.43F * saturation * saturation)) /
+         (1 - saturation);
+}
+
+// Rain, snow and glitter are in every square, but unlike noise they leave most pixels alone. So
+// small differences are far commoner than noise of their variance would make them. Returns the
+// share of that sigma, in 8-bit levels, which is noise.
+float share_that_is_dense(Samples samples, float sigma) {
+  constexpr float kUsualRatio =
+      1.4F;  // Compression, and noise that varies with the level, give up to this.
+  constexpr float kLeastSaturation =
+      1e-4F;  // Under this, an outlier has made the levels meaningless.
+  float spatial = 0;
+  float temporal = 0;
+  for (const NoiseSample& sample : samples) {
+    spatial += sample.spatial_saturation;
+    temporal += sample.temporal_saturation;
+  }
+  const float saturation = std::min(spatial, temporal) / static_cast<float>(samples.size());
+  if (!(saturation > kLeastSaturation && saturation < 1)) return 1;
+  const float share = sigma_of_saturation(saturation) / sigma;
+  return std::min(std::max(2 * kUsualRatio * share - 1, share), 1.0F);
 }
 
 }  // namespace
@@ -213,12 +256,13 @@ NoiseMeasurement fit_noise_model(const NoiseInput& input, std::span<NoiseSample>
   samples = keep_camera_samples(samples, input.image);
   if (samples.empty()) return {};
   NoiseModel noise;
-  noise.correlation = measure_levels(samples, input.motion.has_value(), noise);
+  noise.correlation = measure_levels(samples, input, noise);
   const bool is_cut =
       input.motion && std::sqrt(quantile(samples, kMedian, &NoiseSample::temporal_variance)) >
                           kSceneCutSigmas * noise.overall;
   const FrameRelation relation = is_cut ? FrameRelation::kSceneCut : FrameRelation::kFollows;
-  noise = noise.scaled(sample_unit(input.image) /
+  const float dense = share_that_is_dense(samples, noise.overall / level_in_units(input.image));
+  noise = noise.scaled(dense * sample_unit(input.image) /
                            std::sqrt(1 - kQuietBias * std::sqrt(noise.block_variance_ratio())),
                        0, HUGE_VALF);
   if (input.image.max_value == 0) return {noise, relation};

@@ -26,7 +26,12 @@ class SampleStrip {
         rows_(arena.take<float>(pitch_ * kRows)),
         around_(arena.take<float>(pitch_ * (kSide + LagrangeFilter::kTaps))),
         moved_(arena.take<float>(pitch_ * kSide)),
-        sums_(arena.take<float>(pitch_ * kSums)) {}
+        sums_(arena.take<float>(pitch_ * kSums)),
+        downwards_(arena.take<float>((pitch_ + kLongestPeriod) * kSide)),
+        // A difference of two frames has twice the noise's variance. Interpolating one of them
+        // removes some of its white noise, but little of a camera's correlated noise, so this lies
+        // between the two.
+        frames_(input.motion ? 1.5F + warp_.across.power() * warp_.down.power() / 2 : 1) {}
 
   // `previous` has the strip's pixels in the previous frame, and gets those of this one. It is null
   // for a picture that stands alone.
@@ -38,11 +43,15 @@ class SampleStrip {
     sum_columns(moved ? moved_ : rows_, input_.motion ? previous : nullptr, count * kSide);
     if (previous != nullptr) std::copy_n(rows_, kSide * pitch_, previous);
     for (int i = 0; i < count; ++i) samples[i] = sample(i, top / kNoiseBlock);
+    // Between frames, any pattern cancels by itself.
+    if (!input_.motion) cancel_patterns(std::span(samples, count));
   }
 
  private:
   // In pixels. A camera's noise is uncorrelated this far apart.
   static constexpr int kDifferenceDistance = 4;
+  static constexpr int kLongestPeriod =
+      16;  // A coarser pattern leaves quiet pixels between its lines.
   static constexpr int kRows = kSide + kDifferenceDistance;
   static constexpr float kFewestPixels = 12;
 
@@ -58,6 +67,8 @@ class SampleStrip {
     kLevel,
     kUpperLevelCount,  // These two for the upper blocks alone.
     kUpperLevel,
+    kSpatialSaturation,
+    kChangeSaturation,
     kSums
   };
 
@@ -75,7 +86,14 @@ class SampleStrip {
   // Down each column, and then across each block.
   HWY_NOINLINE void sum_columns(const float* now, const float* before, int width) const {
     const Floats scale = all(1 / unit_);
+    const float level = level_in_units(input_.image);
+    const auto saturated = [level](Floats difference, float variance_factor) HWY_ATTR {
+      const Floats square = difference * difference;
+      return finite_or_zero(square / (square + all(level * level * variance_factor)));
+    };
     for (int x = 0; x < width; x += kLanes) {
+      Floats spatial_saturation = all(0);
+      Floats change_saturation = all(0);
       FiniteSums second_differences;
       FiniteSums changes;
       FiniteSums steps;
@@ -95,6 +113,8 @@ class SampleStrip {
         };
         second_differences.add(second_difference(own));
         changes.add(change(own));
+        spatial_saturation += saturated(second_difference(own), 1);
+        change_saturation += saturated(change(own), frames_);
         steps.add(change(own) - change(own + 1));
         levels.add(at(rows_, own) * scale);
         if (j + 1 == kNoiseBlock) upper = levels;
@@ -110,13 +130,57 @@ class SampleStrip {
                                levels.count,
                                levels.sum,
                                upper.count,
-                               upper.sum};
+                               upper.sum,
+                               spatial_saturation,
+                               change_saturation};
       for (std::ptrdiff_t k = 0; k < kSums; ++k) hn::Store(sums[k], kFloat, sums_ + k * pitch_ + x);
     }
-    for (std::ptrdiff_t k = 0; k < kSums; ++k) {
-      float* row = sums_ + k * pitch_;
-      for (std::ptrdiff_t x = 0; kNoiseBlock * x < width; x += kLanes)
-        hn::Store(sums_of_four(row + kNoiseBlock * x), kFloat, row + x);
+    for (std::ptrdiff_t k = 0; k < kSums; ++k) sum_blocks(sums_ + k * pitch_, width);
+  }
+
+  static HWY_INLINE void sum_blocks(float* columns, int width) {
+    for (std::ptrdiff_t x = 0; kNoiseBlock * x < width; x += kLanes)
+      hn::Store(sums_of_four(columns + kNoiseBlock * x), kFloat, columns + x);
+  }
+
+  // A regular pattern, such as tiles or cloth, cancels between pixels that are a period apart,
+  // while noise is the same at any distance. Where some distance leaves far less variance than the
+  // usual one, that is the square's noise.
+  HWY_NOINLINE void cancel_patterns(std::span<NoiseSample> samples) const {
+    constexpr float kPatternRatio = 5;  // Noise alone hardly ever varies so much with the distance.
+    constexpr float kBiasOfLeast = 1.3F;
+    constexpr float kUsualStepShare = 0.6F;  // The pattern hides the noise's correlation.
+    const std::ptrdiff_t pitch = pitch_ + kLongestPeriod;
+    const int width = static_cast<int>(samples.size()) * kSide;
+    for (std::ptrdiff_t j = 0; j < kSide; ++j) {
+      const float* row = rows_ + j * pitch_;
+      float* differences = downwards_ + j * pitch;
+      store_row(differences, input_.image.width, [&](int x) HWY_ATTR {
+        return (at(row, x) - at(row + kDifferenceDistance * pitch_, x)) * all(0.5F / unit_);
+      });
+      std::fill(differences + input_.image.width, differences + pitch, NAN);
+    }
+    float* least = sums_ + pitch_;
+    std::fill_n(least, samples.size(), HUGE_VALF);
+    for (int period = kDifferenceDistance + 1; period <= kLongestPeriod; ++period) {
+      store_row(sums_, round_up(width, kLanes), [&](int x) HWY_ATTR {
+        Floats squares = all(0);
+        for (std::ptrdiff_t j = 0; j < kSide; ++j) {
+          const Floats difference =
+              at(downwards_ + j * pitch, x) - at(downwards_ + j * pitch, x + period);
+          squares = hn::MulAdd(difference, difference, squares);
+        }
+        return squares;
+      });
+      sum_blocks(sums_, width);
+      for (std::size_t i = 0; i < samples.size(); ++i)
+        least[i] = std::min(least[i], sums_[2 * i] + sums_[2 * i + 1]);  // This ignores a NaN.
+    }
+    for (std::size_t i = 0; i < samples.size(); ++i) {
+      const float variance = least[i] / (kSide * kSide);
+      if (!(kPatternRatio * variance < samples[i].spatial_variance)) continue;
+      samples[i].spatial_variance = samples[i].temporal_variance = kBiasOfLeast * variance;
+      samples[i].step_variance = kUsualStepShare * samples[i].spatial_variance;
     }
   }
 
@@ -148,17 +212,15 @@ class SampleStrip {
     };
     const std::array<float, 4> light = lights(i, block_row);
     const bool enough = std::min(both(kSpatialCount), both(kStepCount)) >= kFewestPixels;
-    // A difference of two frames has twice the noise's variance. Interpolating one of them removes
-    // some of its white noise, but little of a camera's correlated noise, so this lies between the
-    // two.
-    const float frames = input_.motion ? 1.5F + warp_.across.power() * warp_.down.power() / 2 : 1;
     return {.light = light[0] / 4 + light[1] / 4 + light[2] / 4 + light[3] / 4,
             .contrast = std::ranges::max(light) - std::ranges::min(light),
             .spatial_variance = enough ? both(kSpatialSquares) / both(kSpatialCount) : NAN,
-            .temporal_variance = both(kChangeSquares) / (both(kChangeCount) * frames),
-            .step_variance = both(kStepSquares) / (2 * both(kStepCount) * frames),
+            .temporal_variance = both(kChangeSquares) / (both(kChangeCount) * frames_),
+            .step_variance = both(kStepSquares) / (2 * both(kStepCount) * frames_),
             .flat_fraction = both(kFlatPairs) / both(kLevelCount),
-            .level = both(kLevel) / both(kLevelCount)};
+            .level = both(kLevel) / both(kLevelCount),
+            .spatial_saturation = both(kSpatialSaturation) / both(kSpatialCount),
+            .temporal_saturation = both(kChangeSaturation) / both(kChangeCount)};
   }
 
   const NoiseInput& input_;
@@ -169,6 +231,8 @@ class SampleStrip {
   float* around_;
   float* moved_;
   float* sums_;
+  float* downwards_;
+  float frames_;
 };
 
 }  // namespace
@@ -231,6 +295,12 @@ float sample_unit(const SampleRange& image) {
   constexpr int kMostOctaves = 56;
   return std::ldexp(1.0F, octaves < -kSafeOctaves ? std::max(octaves, -100)
                                                   : std::max(octaves - kMostOctaves, 0));
+}
+
+float level_in_units(const SampleRange& image) {
+  const float range =
+      image.max_value > 0 ? static_cast<float>(image.max_value) : image.high - image.low;
+  return range / (255 * sample_unit(image));
 }
 
 void sample_noise(std::span<NoiseSampler> samplers, ThreadPool& thread_pool) {

@@ -19,6 +19,7 @@ struct NoiseInput {
 
   // The global motion since the previous frame, if that was the last image to be sampled.
   std::optional<GlobalMotion> motion{};
+  bool is_chroma = false;
   bool in_stream = false;  // Its pixels are kept, to compare the next frame with.
 };
 
@@ -34,10 +35,18 @@ struct NoiseSample {
   float step_variance;
   float flat_fraction;  // The fraction of its pixels that equal the next.
   float level;          // Of the image itself.
+
+  // The means of d^2 / (d^2 + 1), for the differences d behind the two variances, in 8-bit levels.
+  // A large difference counts no more than a middling one, so these show how few are near 0.
+  float spatial_saturation;
+  float temporal_saturation;
 };
 
 // A power of two by which the image's differences can be divided and then squared.
 float sample_unit(const SampleRange& image);
+
+// The size of an 8-bit level, in those units.
+float level_in_units(const SampleRange& image);
 
 // Enough for a twentieth of the noise at each knot. Whole strips are taken, so there may be more.
 inline constexpr int kEnoughNoiseSamples = 1800;

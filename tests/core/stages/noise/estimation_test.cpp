@@ -65,6 +65,23 @@ TEST_P(NoiseTargets, APageOfTextHasNone) {
   EXPECT_EQ(Meter().next(page).overall, 0);
 }
 
+TEST_P(NoiseTargets, RegularPatternsInASingleFrameAreNoNoise) {
+  std::vector<std::function<double(int, int)>> patterns{
+      [](int x, int y) { return 128 + 40 * std::sin(x * 0.97) * std::sin(y * 0.86); },
+      [](int x, int y) { return 128 + 40 * std::sin((x + 0.8 * y) * 0.9); }};
+  for (int side = 1; side <= 12; ++side)
+    patterns.emplace_back(
+        [side](int x, int y) { return (x / side + y / side) % 2 == 0 ? 60 : 190; });
+  for (const auto& pattern : patterns) {
+    for (const double sigma : {3, 8}) {
+      const double ratio =
+          Meter().next(with_noise(Picture::make(200, 120, pattern), sigma, 1)).overall / sigma;
+      EXPECT_TRUE(ratio > 0.7 && ratio < 2)
+          << ratio << " for pattern " << &pattern - patterns.data();
+    }
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Simd, NoiseTargets, every_target(), target_name);
 
 TEST(NoiseEstimator, TextureThatStaysIsNoNoise) {

@@ -65,6 +65,7 @@ simd_sources = files(
   'src/stages/cartoon/sketch.cpp',
   'src/stages/cartoon/strokes.cpp',
   'src/stages/cartoon/watercolour.cpp',
+  'src/stages/denoise/opponent.cpp',
   'src/stages/denoise/pyramid.cpp',
   'src/stages/exposure/base_layer.cpp',
   'src/stages/exposure/metering.cpp',

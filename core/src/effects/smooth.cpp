@@ -6,6 +6,7 @@
 #include "stages/bilateral.h"
 #include "stages/blend.h"
 #include "stages/denoise/denoise.h"
+#include "stages/denoise/opponent.h"
 #include "stages/hole_filling/hole_filling.h"
 #include "stages/io/pack.h"
 #include "stages/io/unpack.h"
@@ -30,6 +31,13 @@ NoisyPicture measure_and_average(Builder& builder, const PictureRef& input, cons
 PictureRef filter_in_space(Builder& builder, const PictureRef& input, const NoisyPicture& noisy,
                            Options options) {
   options.amount = 1;
+  // A single frame has only its colours to tell noise by, and opponent ones tell it best.
+  if (options.denoise > 0 && options.sigma_temporal == 0 && has_opponent_colours(input)) {
+    const PictureRef opponent = to_opponent_colours(builder, input);
+    const NoisyPicture measured = measure_and_average(builder, opponent, options, nullptr);
+    return from_opponent_colours(builder, opponent, denoise(builder, measured, opponent, options),
+                                 input);
+  }
   if (options.denoise > 0) return denoise(builder, noisy, input, options);
   if (options.sigma_temporal == 0) return bilateral_filter(builder, input, options);
   if (options.sigma_spatial == 0) return noisy.picture;

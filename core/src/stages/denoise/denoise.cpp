@@ -20,6 +20,9 @@ constexpr Treatment kLuma{.spatial_factor = 1, .range_sigma = 1.5, .caution = 1}
 constexpr Treatment kColour{.spatial_factor = 1.3, .range_sigma = 2, .caution = 1.2F};
 // Chroma has little detail of its own, and its noise shows as blotches.
 constexpr Treatment kChroma{.spatial_factor = 1.8, .range_sigma = 2, .caution = 0.6F};
+// A photograph's chroma was interpolated from a sensor's mosaic, so at full size its blotches are
+// wider.
+constexpr Treatment kStillChroma{.spatial_factor = 3.4, .range_sigma = 2.5, .caution = 0.45F};
 
 // The luma's range sigma when it guides chroma, which seldom changes where luma does not.
 constexpr double kLumaSigmaForChroma = 3.5;
@@ -49,6 +52,8 @@ PictureRef denoise(Builder& builder, NoisyPicture source, const PictureRef& fram
   for (int i = 0; i < full_size; ++i) coarse.push_back({pyramids[i].stabilised});
   coarse = bilateral_filter(builder, coarse, coarse_options(options, treatment));
 
+  const Treatment& chroma_treatment =
+      source.history == nullptr && !picture.chroma.any() ? kStillChroma : kChroma;
   PictureRef chroma;
   if (full_size < picture.size()) {
     const Scaling scaling{-picture.chroma.x.shift, -picture.chroma.y.shift};
@@ -58,7 +63,7 @@ PictureRef denoise(Builder& builder, NoisyPicture source, const PictureRef& fram
     for (int i = 1; i < picture.size(); ++i)
       chroma.push_back(
           {pyramids[i].stabilised, is_guide(picture[i].role) ? Role::kJoint : Role::kTarget});
-    chroma = bilateral_filter(builder, chroma, coarse_options(options, kChroma));
+    chroma = bilateral_filter(builder, chroma, coarse_options(options, chroma_treatment));
   }
 
   // A window of a pixel or so leaves the fine level alone too.
@@ -67,7 +72,7 @@ PictureRef denoise(Builder& builder, NoisyPicture source, const PictureRef& fram
   return picture.with_images([&](int i) {
     const bool is_chroma = i >= full_size;
     return collapse_pyramid(builder, source, i, pyramids[i], (is_chroma ? chroma : coarse).image(i),
-                            {fine_share, (is_chroma ? kChroma : treatment).caution},
+                            {fine_share, (is_chroma ? chroma_treatment : treatment).caution},
                             frame.image(i)->result());
   });
 }

@@ -75,6 +75,67 @@ TEST(Denoise, ACleanClipStaysAsItIs) {
   }
 }
 
+TEST(Denoise, FramesThatNearlyRepeatDoAsWellAsThoseThatRepeat) {
+  const Picture clean = photograph("camera.pgm").cropped({60, 40, 260, 200});
+  for (const auto& [sigma, copies, difference] :
+       {std::tuple(5.0, 2, 0.3), {2, 2, 0.3}, {8, 3, 1}}) {
+    const auto quality = [&, sigma = sigma, copies = copies](double added) {
+      Stream stream(8, denoising());
+      Picture result;
+      for (int n = 0; n < 8 * copies; ++n)
+        result = stream.next(
+            with_noise(with_camera_noise(clean, sigma, 0.7, n / copies), added, 100 + n));
+      return compare(result, clean).psnr;
+    };
+    EXPECT_GT(quality(difference), quality(0) - 1) << sigma;
+  }
+}
+
+TEST(Denoise, NoiseThatFallsForGoodIsFollowed) {
+  const Picture clean = photograph("camera.pgm").cropped({60, 40, 260, 200});
+  Stream stream(8, denoising());
+  for (int n = 0; n < 18; ++n) stream.next(with_noise(clean, n < 5 ? 8 : 2, n));
+  EXPECT_NEAR(stream.filter.noise_level(), 2, 0.4);
+}
+
+TEST(Denoise, RainAndSnowAreKept) {
+  const Picture street = photograph("camera.pgm").cropped({60, 40, 300, 200});
+  for (const auto& [length, drops] : {std::pair(14, 500), {2, 3500}}) {
+    std::mt19937 random(1);
+    Stream stream(8, denoising());
+    for (int n = 0; n < 6; ++n) {
+      Picture frame = with_noise(street, 0.7, n);
+      for (int drop = 0; drop < drops; ++drop) {
+        const auto x = static_cast<int>(random() % (frame.width - length / 4));
+        const auto y = static_cast<int>(random() % (frame.height - length));
+        for (int i = 0; i < length; ++i) {
+          double& sample = frame.at(x + i / 4, y + i);
+          sample = std::round(std::lerp(sample, 255, 0.25));
+        }
+      }
+      // The first frame has no other to compare with.
+      EXPECT_GE(compare(stream.next(frame), frame).psnr, n == 0 ? 35 : 42) << length << ", " << n;
+    }
+  }
+}
+
+TEST(Denoise, APhotographLosesItsColouredBlotchesInEitherOrderOfChannels) {
+  const Channels clean = color_photograph("astronaut.ppm");
+  const Picture red = grains(clean[0].width, clean[0].height, 1.5, 1);
+  const Picture blue = grains(clean[0].width, clean[0].height, 1.5, 2);
+  const Channels noisy = painted(red.width, red.height, [&](int x, int y) {
+    const Colour blotch{red.at(x, y), -red.at(x, y) - blue.at(x, y), blue.at(x, y)};
+    Colour colour{};
+    for (int c = 0; c < 3; ++c)
+      colour[c] = std::clamp(std::round(clean[c].at(x, y) + 4 * blotch[c]), 0.0, 255.0);
+    return colour;
+  });
+  const Channels result = colour_filtered(noisy, denoising());
+  EXPECT_GT(compare(result, clean).psnr, compare(noisy, clean).psnr + 2.5);
+  const Channels reversed = colour_filtered({noisy[2], noisy[1], noisy[0]}, denoising());
+  EXPECT_LE(compare({reversed[2], reversed[1], reversed[0]}, result).mean, 0.1);
+}
+
 TEST(Denoise, AnEdgeStaysSharpWhereverItLies) {
   for (int edge = 40; edge < 44; ++edge) {
     const Picture step =

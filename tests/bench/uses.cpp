@@ -91,7 +91,11 @@ void add_effects(Suite& suite) {
                                      {kI420, "fastbilateral @preset=denoise"},
                                      {kI420, "fastbilateral @preset=skin"},
                                      {kI420, "fastcartoon"},
-                                     {kI420, "fastcartoon sigma-t=4"}}) {
+                                     {kI420, "fastcartoon sigma-t=4"},
+                                     {kI420, "fastcartoon @preset=comic"},
+                                     {kI420, "fastcartoon @preset=watercolour"},
+                                     {kI420, "fastcartoon @preset=pencil"},
+                                     {kI420, "fastcartoon @preset=ink"}}) {
     const std::string name = join(gst_video_format_to_string(format), " `", line, "`");
     const auto clip = [&suite, format = format]() -> const Clip& { return suite.camera(format); };
     suite.add("effect/" + name, kDefault, {},

@@ -1,4 +1,4 @@
-"""Draws the manual's pictures with the product: pictures.py PORTRAIT CAT HDR_ROOM TONE_MAP"""
+"""Draws the manual's pictures: pictures.py PORTRAIT CAT STREET HDR_ROOM TONE_MAP"""
 
 import subprocess
 import sys
@@ -66,7 +66,7 @@ def tone_mapped(room: str, program: str) -> dict[str, Any]:
 
 
 def main() -> None:
-    portrait, cat, room, tone_map = sys.argv[1:]
+    portrait, cat, street, room, tone_map = sys.argv[1:]
     smooth = "fastbilateral sigma-s=6 sigma-r=25 sigma-c=10"
     hero = {"input": "identity", smooth: smooth, "fastcartoon": "fastcartoon"}
     sheet(
@@ -84,13 +84,15 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         photo = through(portrait, "identity")
         dim, stripes = f"{folder}/dim.png", f"{folder}/stripes.png"
-        pyplot.imsave(dim, with_noise(0.35 * photo, 2))
-        rows = [(portrait, 50), (dim, 50), (cat, 90)]
+        pyplot.imsave(dim, with_noise(0.3 * photo, 4))
+        houses = f"{folder}/houses.png"
+        pyplot.imsave(houses, pyplot.imread(street)[:, :748])
+        rows = [(portrait, 50, 0), (dim, 50, 0), (cat, 90, 0), (houses, 370, 110)]
         gallery = [
-            {name: through(path, line)[:300, left : left + 300] for name, line in presets.items()}
-            for path, left in rows
+            {name: through(path, line)[top:, left:][:300, :300] for name, line in presets.items()}
+            for path, left, top in rows
         ]
-        sheet("gallery.jpg", gallery, 14)
+        sheet("gallery.jpg", gallery, 18.6)
 
         bars = numpy.array([[200, 60, 60], [40, 138, 78]])[numpy.arange(200) // 25 % 2]
         pyplot.imsave(stripes, numpy.vstack([photo[70:180, 125:325], with_noise([bars] * 50, 6)]))

@@ -142,7 +142,7 @@ class Call(PipeWireTest):
         self.await_levels((16, 235))
         self.assert_rate()
         self.press("ctrl+3")  # A pencil's darkest is grey.
-        self.await_levels((100, 235), 30)
+        self.await_levels((60, 235), 30)
         self.press("ctrl+5")
         self.await_levels((16, 235))
 

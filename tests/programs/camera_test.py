@@ -53,7 +53,7 @@ class Controls(CameraTest):
         first = self.snapshot()
         self.press("ctrl+4", "alt+d", "Home", "alt+f", "End")
         line = self.launch_line()
-        self.assertRegex(line, "fastcartoon style=sketch .*detail=0 .*sigma-t=4")
+        self.assertRegex(line, "fastcartoon style=ink .*detail=0 .*sigma-t=4")
 
         clip = self.record()
         self.press("ctrl+r")
@@ -67,7 +67,7 @@ class Controls(CameraTest):
         self.assertLess(self.luma(first).mean(), 150)
         for path in (clip, *(snapshots - {first})):
             sketch = self.luma(path)[-1, 30:-30]
-            self.assertGreater(sketch.mean(), 200, path)
+            self.assertGreater((sketch > 230).mean(), 0.5, path)
             self.assertLess(sketch.min(), 80, path)
         line = line.replace("mockcamera", CAMERA).replace("autovideosink", "fakesink")
         self.assertIn(RIGHT_MODE, self.run_program(*shlex.split(line)))
@@ -101,12 +101,13 @@ class Sources(CameraTest):
         self.sent(65)
         for _ in range(4):
             self.press("--delay", "100", "ctrl+4", "ctrl+5")
-        levels = self.sent(len(self.sent()) + 15)[:, 120, 160].astype(int)
+        rows = self.sent(len(self.sent()) + 15)[:, 120].astype(int)
         self.press("ctrl+r")
         self.assertEqual(self.expect("Saved (.*)"), str(clip))
         self.stop()
-        # The sketch is white. Between its frames the ramp rises, and falls only where it ends.
-        self.assertTrue((levels > 200).any())
+        # Ink is hatched, or else black. Between its frames the ramp rises, and falls where it ends.
+        self.assertTrue((np.ptp(rows, axis=1) > 100).any())
+        levels = np.where((np.ptp(rows, axis=1) > 2) | (rows[:, 0] < 19), 255, rows[:, 0])
         for before, after in zip(levels, levels[1:]):
             self.assertFalse(after + 6 < before < 100, levels)
         ramp = levels[levels < 200]
@@ -240,7 +241,7 @@ class Outlets(CameraTest):
         self.play("--virtual-camera", "in.png")
         clip = self.record(3)
         self.press("ctrl+4")
-        self.wait_for(lambda: self.sent()[-1].mean() > 190)
+        self.wait_for(lambda: (self.sent()[-1] > 230).mean() > 0.4)  # Bare paper.
         self.press("ctrl+r")
         self.expect("Saved")
         self.stop()
@@ -352,7 +353,7 @@ class CommandLine(CameraTest):
 
     def test_it_feeds_the_virtual_camera_without_a_window(self):
         self.play("--no-window", "--look", "ink", "Mock camera", DISPLAY="")
-        self.assertGreater(self.sent(10)[-1, 30:-30].mean(), 200)
+        self.assertGreater((self.sent(10)[-1, 30:-30] > 230).mean(), 0.5)  # Bare paper.
         self.stop()
         self.assertFalse(self.settings.exists())
 

@@ -129,6 +129,7 @@ plain_sources = files(
   'src/engines/sat/spatial_grid.cpp',
   'src/engines/sat_full/plan.cpp',
   'src/image/frame.cpp',
+  'src/image/levels.cpp',
   'src/image/plane.cpp',
   'src/pipeline/buffer_pool.cpp',
   'src/pipeline/builder.cpp',

@@ -11,7 +11,7 @@ plugin = shared_module(
     'preset_property.cpp',
     'video_effect.cpp',
   ),
-  dependencies: [core_dep, gst_video, dl],
+  dependencies: [core_dep, gst_video, dependency('gstreamer-base-1.0'), dl],
   link_args: guest_link_args,
   gnu_symbol_visibility: 'inlineshidden',
   override_options: build_options + quick_build_options,

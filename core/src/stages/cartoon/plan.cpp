@@ -36,8 +36,8 @@ constexpr Interval kSigmaSpatial{.from = 0, .to = 8};  // In units. Wider melts 
 constexpr Interval kSigmaRange{.from = 5, .to = 26};   // More merges teeth with lips.
 constexpr Interval kSigmaColour{.from = 3, .to = 7};   // More tints teeth with the lips' colour.
 constexpr Interval kDetailThreshold{.from = 0, .to = 66};  // Less lets a camera's noise flicker.
-// Both are more than is best for fidelity, since a drawing minds blotches more than lost texture.
-constexpr double kDenoiserSigma = 3.5;
+constexpr double kDenoiserSigma = 2.2;
+// More than is best for fidelity, since a drawing minds blotches more than lost texture.
 constexpr double kDenoiserStrength = 1.5;
 constexpr double kSmoothingForDenoising = 0.2;  // From here on, noise is removed in full.
 // With less, the noise that the temporal filter removed would come back as detail.
@@ -57,11 +57,6 @@ constexpr double kShadingFlowRadius = 3;
 // A step between two levels is then about a pixel wide on a cheek.
 constexpr double kHardestSteps = 28;
 
-// 203 cd/m2 as a share of the signal, by ITU-R BT.2408.
-float reference_white(Transfer transfer) {
-  return transfer == Transfer::kPq ? 0.5807F : transfer == Transfer::kHlg ? 0.75F : 1;
-}
-
 }  // namespace
 
 void validate(const CartoonOptions& options) {
@@ -79,7 +74,8 @@ void validate(const CartoonOptions& options) {
 }
 
 CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
-    : style(options.style),
+    : VideoLevels(frame, options.transfer),
+      style(options.style),
       frame_unit(unit_length(frame)),
       unit(frame_unit),
       halvings(std::max(0, static_cast<int>(std::log2(unit / kLeastUnit)))),
@@ -118,19 +114,6 @@ CartoonPlan::CartoonPlan(const CartoonOptions& options, const Frame& frame)
   shading_steps = static_cast<int>(std::lround(kShadingFlowRadius * unit));
   step_steepness =
       static_cast<float>(kHardestSteps * options.band_sharpness * options.band_sharpness);
-
-  const auto max_value = static_cast<float>(frame.planes[0].max_value());
-  const float level = (max_value + 1) / 256;
-  black = frame.limited_range ? 16 * level : 0;
-  peak = frame.limited_range ? 235 * level : max_value;
-  white = std::lerp(black, peak, reference_white(options.transfer));
-  chroma_margin = frame.limited_range ? 112.0F / 128 : 1;
-}
-
-ChromaRange CartoonPlan::chroma_range(const SampleRange& plane) const {
-  const float grey = static_cast<float>(plane.max_value + 1) / 2;
-  return {grey, grey - grey * chroma_margin,
-          std::min(grey + grey * chroma_margin, static_cast<float>(plane.max_value))};
 }
 
 }  // namespace fbl

@@ -1,15 +1,13 @@
 #pragma once
 
 #include "engines/pass/options.h"
-#include "image/frame.h"
+#include "image/levels.h"
 #include "image/scaling.h"
 #include "pipeline/image_ref.h"
 
 namespace fbl {
 
 enum class CartoonStyle { kCartoon, kPainting, kSketch, kInk, kWatercolour };
-
-enum class Transfer { kSdr, kPq, kHlg };
 
 // fastbilateral.h says what each option does to the picture.
 struct CartoonOptions {
@@ -47,16 +45,9 @@ struct CartoonOptions {
 
 void validate(const CartoonOptions& options);
 
-// In samples.
-struct ChromaRange {
-  float grey;
-  float low;
-  float high;
-};
-
 // The options for one size and format of frame. The drawing is worked out on a canvas of about
 // 960x540 or less, and only painted at the frame's size. Lengths are in the canvas's pixels.
-struct CartoonPlan {
+struct CartoonPlan : VideoLevels {
   CartoonPlan(const CartoonOptions& options, const Frame& frame);
 
   // From a plane of the frame to the canvas: 0 for luma, 1 or 2 for chroma.
@@ -78,9 +69,6 @@ struct CartoonPlan {
     const double scale = 2.0 / ((2 + thirds) << halvings);
     return {width, height, type, scale, scale};
   }
-
-  // The legal samples of a chroma plane.
-  [[nodiscard]] ChromaRange chroma_range(const SampleRange& plane) const;
 
   CartoonStyle style;
   double frame_unit;  // A pixel of a 960x540 frame, in the frame's pixels,
@@ -110,11 +98,6 @@ struct CartoonPlan {
   float step_steepness;
   float saturation;
   float brighten;
-
-  float black;          // In sample units.
-  float white;          // Reference white, which HDR highlights exceed.
-  float peak;           // The highest legal level.
-  float chroma_margin;  // Chroma stays within this fraction of the way from grey to the ends.
 };
 
 }  // namespace fbl

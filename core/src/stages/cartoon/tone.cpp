@@ -8,15 +8,6 @@
 namespace fbl {
 namespace {
 
-// The share of the noise that the denoising stages leave.
-constexpr float kResidualNoise = 0.4F;
-
-// No gain takes noise of so many levels past kMostNoise.
-float most_gain_for(float noise) {
-  constexpr float kMostNoise = 12;
-  return std::clamp(kMostNoise / std::max(noise, 1.0F), 1.0F, kMaxExposureGain);
-}
-
 // Flattening alone hides noise up to the first of these, in levels after the gain.
 float denoising_for(const CartoonPlan& plan, float noise) {
   constexpr float kHidden = 2.5F;

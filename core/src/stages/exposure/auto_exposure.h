@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "stages/exposure/metering.h"
 
 namespace fbl {
@@ -13,6 +15,15 @@ struct Exposure {
 };
 
 inline constexpr float kMaxExposureGain = 4;
+
+// The share of the noise that the denoising stages leave.
+inline constexpr float kResidualNoise = 0.4F;
+
+// No gain takes noise of so many levels past kMostNoise.
+inline float most_gain_for(float noise) {
+  constexpr float kMostNoise = 12;
+  return std::clamp(kMostNoise / std::max(noise, 1.0F), 1.0F, kMaxExposureGain);
+}
 
 // Automatic exposure. Within a shot the gain glides to its target, as a camera's does, but it
 // cancels a change of the whole scene's light at once, so that it does not overshoot.

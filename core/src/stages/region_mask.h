@@ -8,6 +8,7 @@
 namespace fbl {
 
 struct Regions {
+  static constexpr int kDefaultFeather = 16;
   static constexpr int kMaxFeather = 1024;
 
   std::span<const Region> list;  // They lie within the frame.

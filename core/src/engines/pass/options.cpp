@@ -16,6 +16,9 @@ void validate(const Options& options) {
   require_in_range("sigma_temporal", options.sigma_temporal, 0.0, Options::kMaxSigmaTemporal);
   require_in_range("denoise", options.denoise, 0.0, Options::kMaxDenoise);
   require_in_range("keep_texture", options.keep_texture, 0.0, 1.0);
+  require_in_range("brighten", options.brighten, 0.0, 1.0);
+  require_in_range<double>("sigma_depth", options.sigma_depth, 0,
+                           std::numeric_limits<float>::max());
   require_in_range("range_terms", options.range_terms, 0, kMaxRangeTerms);
   require_in_range("spatial_terms", options.spatial_terms, 0, kMaxSpatialTerms);
   require_in_range("truncation", options.truncation, 0.0, Options::kMaxTruncation);

@@ -4,6 +4,7 @@
 
 #include "approximation/kernel.h"
 #include "image/channels.h"
+#include "image/levels.h"
 
 namespace fbl {
 
@@ -26,7 +27,13 @@ struct Options {
   double sigma_temporal = 0;
   double denoise = 0;
   double keep_texture = 0;
-  double sigma_aspect = 1;  // The vertical spatial sigma over sigma_spatial. It is not public.
+  double brighten = 0;
+  double sigma_depth = 0;  // In the sources' own units.
+  Transfer transfer = Transfer::kSdr;
+
+  // These are not public.
+  bool guided_in_time = true;  // sigma_temporal applies to calls with a guide too.
+  double sigma_aspect = 1;     // The vertical spatial sigma over sigma_spatial.
 
   static constexpr double kMaxSigmaSpatial = 256;
   static constexpr double kMaxSigmaTemporal = 16;
@@ -44,6 +51,9 @@ struct Options {
   [[nodiscard]] bool neutral_in_time() const {
     return sigma_temporal > 0 ? sigma_range == 0 || amount == 0 : neutral();
   }
+
+  // Likewise for a video frame.
+  [[nodiscard]] bool neutral_for_frames() const { return neutral_in_time() && brighten == 0; }
 
   [[nodiscard]] bool measures_noise() const {
     return sigma_temporal > 0 || denoise > 0 || keep_texture > 0;

@@ -20,9 +20,9 @@ constexpr Treatment kLuma{.spatial_factor = 1, .range_sigma = 1.5, .caution = 1}
 constexpr Treatment kColour{.spatial_factor = 1.3, .range_sigma = 2, .caution = 1.2F};
 // Chroma has little detail of its own, and its noise shows as blotches.
 constexpr Treatment kChroma{.spatial_factor = 1.8, .range_sigma = 2, .caution = 0.6F};
-// A photograph's chroma was interpolated from a sensor's mosaic, so at full size its blotches are
-// wider.
-constexpr Treatment kStillChroma{.spatial_factor = 3.4, .range_sigma = 2.5, .caution = 0.45F};
+// Chroma of the full size was interpolated, from a sensor's mosaic or from 4:2:0, so its blotches
+// are wider.
+constexpr Treatment kFullSizeChroma{.spatial_factor = 3.4, .range_sigma = 2.5, .caution = 0.45F};
 
 // The luma's range sigma when it guides chroma, which seldom changes where luma does not.
 constexpr double kLumaSigmaForChroma = 3.5;
@@ -38,7 +38,7 @@ Options coarse_options(const Options& options, const Treatment& treatment) {
 }  // namespace
 
 PictureRef denoise(Builder& builder, NoisyPicture source, const PictureRef& frame,
-                   const Options& options) {
+                   const Options& options, bool as_floats) {
   if (options.denoise != 1)
     source.noise =
         map_noise(builder, scale_noise(builder, source.noise, static_cast<float>(options.denoise)));
@@ -52,8 +52,7 @@ PictureRef denoise(Builder& builder, NoisyPicture source, const PictureRef& fram
   for (int i = 0; i < full_size; ++i) coarse.push_back({pyramids[i].stabilised});
   coarse = bilateral_filter(builder, coarse, coarse_options(options, treatment));
 
-  const Treatment& chroma_treatment =
-      source.history == nullptr && !picture.chroma.any() ? kStillChroma : kChroma;
+  const Treatment& chroma_treatment = picture.chroma.any() ? kChroma : kFullSizeChroma;
   PictureRef chroma;
   if (full_size < picture.size()) {
     const Scaling scaling{-picture.chroma.x.shift, -picture.chroma.y.shift};
@@ -71,9 +70,11 @@ PictureRef denoise(Builder& builder, NoisyPicture source, const PictureRef& fram
       static_cast<float>(std::min(options.sigma_spatial * options.sigma_spatial, 1.0));
   return picture.with_images([&](int i) {
     const bool is_chroma = i >= full_size;
+    ImageSpec result = frame.image(i)->result();
+    if (as_floats) result.type = SampleType::kF32;
     return collapse_pyramid(builder, source, i, pyramids[i], (is_chroma ? chroma : coarse).image(i),
                             {fine_share, (is_chroma ? chroma_treatment : treatment).caution},
-                            frame.image(i)->result());
+                            result);
   });
 }
 

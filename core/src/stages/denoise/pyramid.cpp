@@ -282,7 +282,11 @@ void collapse_strip(Strip& strip, const BoundedImage& source,
     for_sample_type(result.type, [&]<typename T>(T) HWY_ATTR {
       if (source.type == result.type) return collapser.write_row<T, T>(source, result, y);
       if (source.type == SampleType::kF32) return collapser.write_row<float, T>(source, result, y);
-      collapser.write_row<std::uint16_t, std::uint8_t>(source, result, y);
+      if (result.type == SampleType::kU8)
+        return collapser.write_row<std::uint16_t, std::uint8_t>(source, result, y);
+      if (source.type == SampleType::kU8)
+        return collapser.write_row<std::uint8_t, float>(source, result, y);
+      collapser.write_row<std::uint16_t, float>(source, result, y);
     });
   }
 }

@@ -118,12 +118,20 @@ PictureRef unpack_frame(Builder& builder, const Frame& frame, std::optional<Role
 
 PictureRef unpack_picture(Builder& builder, const Guide& picture, Role role) {
   PictureRef result;
-  for (int i = 0; i < picture.count; ++i)
-    result.push_back({image_for(builder, picture.channels[i]), role, picture.sigmas[i]});
+  for (int i = 0; i < picture.count; ++i) {
+    const Subsampling own = i > 0 ? picture.chroma : Subsampling{};
+    result.push_back({image_for(builder, picture.channels[i], 1.0 / (1 << own.x.shift),
+                                1.0 / (1 << own.y.shift)),
+                      role, picture.sigmas[i]});
+  }
   const auto& [first, second, third] = picture.channels;
   unpack_planes(builder, {&first, &second, &third},
                 {result.image(0), result.image(1), result.image(2)});
   for (const ChannelRef& channel : result) measure_bounds(builder, channel.image);
+  for (int i = 1; i < picture.count && picture.chroma.any(); ++i)
+    result[i].image =
+        resample(builder, result.image(i), {picture.chroma.x.shift, picture.chroma.y.shift},
+                 result.image(i)->sized_like(*result.image(0)));
   if (picture.weights.data == nullptr) return result;
   result.weighting = Weighting::kConfidence;
   result.weights = unpack_plane(builder, picture.weights, picture.bounds());

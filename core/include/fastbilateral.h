@@ -115,9 +115,9 @@ typedef struct fbl_options {
   double sigma_color;
 
   /* How many frames smoothing reaches back where the picture is still: up to 16. 4 suits a webcam.
-   * Above 0, fbl_filter_frame and fbl_filter_color take their calls for one stream's frames.
-   * The other calls ignore it, and filter each picture by itself: fbl_filter_guided,
-   * fbl_filter_joint, fbl_filter_plane and fbl_filter_prepared. */
+   * Above 0, the calls for frames, and fbl_filter_color, take their calls for one stream's frames.
+   * So do fbl_filter_guided and fbl_filter_joint, unless the program was compiled against 1.0.
+   * fbl_filter_plane and fbl_filter_prepared ignore it, and filter each picture by itself. */
   double sigma_temporal;
 
   /* Above 0, the filter measures the noise and smooths by that, times this: up to 4, and 1 is best
@@ -128,6 +128,21 @@ typedef struct fbl_options {
   /* How much of the smoothing is withheld from busy areas, such as hair, brows and weave: 0 to 1.
    * What counts as busy follows the picture's size and its noise. Calls with a guide refuse it. */
   double keep_texture;
+
+  /* How far a frame that is dim all over is brightened, after any denoising: 0, the default, to 1.
+   * The gain is at most 4, and spares what is well lit. Only the calls for frames use it. */
+  double brighten;
+
+  /* Above 0, the sources of a call with a guide are depth, and differences in them that are well
+   * above this are edges too. It is in their own units; three times their noise suits it. */
+  double sigma_depth;
+
+  /* For fbl_filter_regions: the milliseconds for which a region outlives its last detection. Above
+   * 0, regions also glide and fade. By default 0. */
+  double roi_hold;
+  int32_t roi_feather; /* Pixels outside a region over which it fades: to 1024, by default 16. */
+
+  int32_t transfer; /* A frame's fbl_transfer, by which `brighten` goes. */
 } fbl_options;
 
 /* Start from fbl_cartoon_options_init. Lengths follow the size of the frame. */
@@ -185,6 +200,14 @@ typedef struct fbl_guide {
   const fbl_plane* weights;
 } fbl_guide;
 
+/* In pixels. It may overlap others, and leave the frame. */
+typedef struct fbl_rect {
+  int32_t x;
+  int32_t y;
+  int32_t width;
+  int32_t height;
+} fbl_rect;
+
 /* A built-in preset, as the elements have it. The strings last for ever. */
 typedef struct fbl_preset {
   const char* name;
@@ -236,13 +259,12 @@ FBL_API fbl_status fbl_filter_color(fbl_filter* filter, const fbl_guide* picture
  * still counts the guide's pixels. A source may be larger along one side, as a model's square mask
  * can be, and is averaged down along that side. The weights have the size of the guide or of the
  * sources.
- * sigma_temporal is ignored: each call stands alone. */
+ * With sigma_temporal, the sources are averaged over time where the guide is still. */
 FBL_API fbl_status fbl_filter_guided(fbl_filter* filter, const fbl_guide* guide,
                                      const fbl_plane* sources, const fbl_plane* outputs,
                                      size_t count);
 
-/* As fbl_filter_guided, for a guide of one channel without weights. It too ignores sigma_temporal.
- */
+/* As fbl_filter_guided, for a guide of one channel without weights. */
 FBL_API fbl_status fbl_filter_joint(fbl_filter* filter, const fbl_plane* guide,
                                     const fbl_plane* sources, const fbl_plane* outputs,
                                     size_t count);
@@ -251,8 +273,8 @@ FBL_API fbl_status fbl_filter_joint(fbl_filter* filter, const fbl_plane* guide,
  * full-range Y, U and V. */
 FBL_API fbl_status fbl_filter_frame(fbl_filter* filter, const fbl_frame* frame);
 
-/* Drops the earlier frames that sigma_temporal reaches back to, as after a seek. A change of size
- * or depth does that too. */
+/* Drops the earlier frames that sigma_temporal reaches back to, and held regions, as after a seek.
+ * A change of size or depth drops the frames too. */
 FBL_API fbl_status fbl_filter_reset(fbl_filter* filter);
 
 /* The noise that the last call to filter or draw measured in the luma, or over the channels of a
@@ -280,6 +302,13 @@ FBL_API fbl_status fbl_filter_frame_alpha(fbl_filter* filter, const fbl_frame* f
                                           const fbl_plane* alpha);
 FBL_API fbl_status fbl_filter_cartoon_alpha(fbl_filter* filter, const fbl_cartoon_options* options,
                                             const fbl_frame* frame, const fbl_plane* alpha);
+
+/* As fbl_filter_frame_alpha, inside `count` regions alone, such as a detector's faces. With none,
+ * the frame still counts for sigma_temporal and roi_hold. `elapsed` is the seconds since the last
+ * frame, which roi_hold needs. */
+FBL_API fbl_status fbl_filter_regions(fbl_filter* filter, const fbl_frame* frame,
+                                      const fbl_plane* alpha, const fbl_rect* regions, size_t count,
+                                      double elapsed);
 
 #ifdef __cplusplus
 }

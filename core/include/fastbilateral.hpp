@@ -70,6 +70,11 @@ class Filter {
     check(fbl_filter_frame_alpha(get(), &frame, &alpha));
   }
 
+  void regions(const fbl_frame& frame, const std::vector<fbl_rect>& regions, double elapsed,
+               const fbl_plane* alpha = nullptr) {
+    check(fbl_filter_regions(get(), &frame, alpha, regions.data(), regions.size(), elapsed));
+  }
+
   void reset() { check(fbl_filter_reset(get())); }
 
   double noise_level() const noexcept { return fbl_filter_noise_level(get()); }

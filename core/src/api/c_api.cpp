@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdio>
 #include <cstring>
 #include <new>
@@ -7,13 +8,17 @@
 
 #include "api/conversions.h"
 #include "api/filter.h"
+#include "api/region_tracker.h"
 #include "base/error.h"
 #include "effects/presets.h"
 #include "fastbilateral.h"
 
 struct fbl_filter {  // NOLINT(readability-identifier-naming): named by the C header.
   fbl::Filter filter;
-  int threads = 0;
+  fbl::FilterSettings settings;
+  fbl::RegionTracker tracker;
+  std::vector<fbl::Rect> detections;
+  std::vector<fbl::Region> regions;
   std::vector<fbl::Plane> sources;
   std::vector<fbl::Plane> outputs;
   std::array<char, 512> error{};  // Fixed, so that running out of memory can be reported.
@@ -30,7 +35,7 @@ fbl_status guarded(fbl_filter* filter, const Call& call) noexcept {
     return status;
   };
   try {
-    filter->filter.set_threads(filter->threads);
+    filter->filter.set_threads(filter->settings.threads);
     call();
     return finish(FBL_OK, "");
   } catch (const fbl::Error& error) {
@@ -145,9 +150,9 @@ const char* fbl_filter_error(const fbl_filter* filter) {
 
 fbl_status fbl_filter_set_options(fbl_filter* filter, const fbl_options* options) {
   return guarded(filter, [&] {
-    const fbl::ThreadedOptions converted = fbl::from_c(options);
+    fbl::FilterSettings converted = fbl::from_c(options);
     filter->filter.set_options(converted.options);
-    filter->threads = converted.threads;
+    filter->settings = std::move(converted);
   });
 }
 
@@ -192,7 +197,27 @@ fbl_status fbl_filter_frame_alpha(fbl_filter* filter, const fbl_frame* frame,
 }
 
 fbl_status fbl_filter_reset(fbl_filter* filter) {
-  return guarded(filter, [&] { filter->filter.reset_history(); });
+  return guarded(filter, [&] {
+    filter->filter.reset_history();
+    filter->tracker.reset_history();
+  });
+}
+
+fbl_status fbl_filter_regions(fbl_filter* filter, const fbl_frame* frame, const fbl_plane* alpha,
+                              const fbl_rect* regions, size_t count, double elapsed) {
+  return guarded(filter, [&] {
+    const fbl::Frame converted = fbl::from_c(frame, alpha);
+    fbl::validate(converted);
+    fbl::require(regions != nullptr || count == 0, "the array of regions is null");
+    fbl::require(elapsed >= 0 && std::isfinite(elapsed), "elapsed is ", elapsed,
+                 " but must be a number of seconds");
+    filter->detections.clear();
+    for (const fbl_rect& rect : std::span(regions, count))
+      filter->detections.push_back(fbl::from_c(rect));
+    filter->tracker.advance(filter->detections, elapsed, filter->settings.roi_hold,
+                            filter->regions);
+    filter->filter.filter_regions(converted, filter->regions, filter->settings.roi_feather);
+  });
 }
 
 double fbl_filter_noise_level(const fbl_filter* filter) {

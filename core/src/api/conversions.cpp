@@ -1,5 +1,7 @@
 #include "api/conversions.h"
 
+#include <algorithm>
+#include <cstddef>
 #include <cstring>
 
 #include "base/error.h"
@@ -48,6 +50,7 @@ fbl_options default_c_options() {
   options.sigma_range = defaults.sigma_range;
   options.amount = defaults.amount;
   options.iterations = defaults.iterations;
+  options.roi_feather = Regions::kDefaultFeather;
   return options;
 }
 
@@ -68,9 +71,11 @@ fbl_cartoon_options default_c_cartoon_options() {
           .shading = defaults.shading};
 }
 
-ThreadedOptions from_c(const fbl_options* options) {
+FilterSettings from_c(const fbl_options* options) {
   const fbl_options c = complete(options, default_c_options());
   require(c.threads >= 0, "threads is ", c.threads, " but must not be negative");
+  require_in_range("roi_feather", c.roi_feather, 0, Regions::kMaxFeather);
+  require_in_range<double>("roi_hold", c.roi_hold, 0, INT32_MAX);
   return {{.sigma_spatial = c.sigma_spatial,
            .sigma_range = c.sigma_range,
            .range_terms = c.range_terms,
@@ -86,8 +91,16 @@ ThreadedOptions from_c(const fbl_options* options) {
            .sigma_color = c.sigma_color,
            .sigma_temporal = c.sigma_temporal,
            .denoise = c.denoise,
-           .keep_texture = c.keep_texture},
-          c.threads};
+           .keep_texture = c.keep_texture,
+           .brighten = c.brighten,
+           .sigma_depth = c.sigma_depth,
+           .transfer = to_enum("transfer", c.transfer, Transfer::kHlg),
+           // Version 1.0 filtered each picture with a guide by itself, and its programs may rely on
+           // that.
+           .guided_in_time = c.size > offsetof(fbl_options, brighten)},
+          c.threads,
+          c.roi_feather,
+          c.roi_hold / 1000};
 }
 
 CartoonOptions from_c(const fbl_cartoon_options* options) {
@@ -104,6 +117,16 @@ CartoonOptions from_c(const fbl_cartoon_options* options) {
           .sigma_temporal = c.sigma_temporal,
           .brighten = c.brighten,
           .shading = c.shading};
+}
+
+Rect from_c(const fbl_rect& rect) {
+  require(rect.width >= 0 && rect.height >= 0, "a region has the size ", rect.width, "x",
+          rect.height);
+  const auto edge = [](std::int64_t position) {
+    return static_cast<int>(std::clamp<std::int64_t>(position, 0, kMaxDimension));
+  };
+  return {edge(rect.x), edge(rect.y), edge(std::int64_t{rect.x} + rect.width),
+          edge(std::int64_t{rect.y} + rect.height)};
 }
 
 Plane from_c(const fbl_plane* plane, const char* name) {

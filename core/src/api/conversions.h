@@ -5,18 +5,23 @@
 #include "image/frame.h"
 #include "image/guide.h"
 #include "stages/cartoon/plan.h"
+#include "stages/region_mask.h"
 
 namespace fbl {
 
 // From the C structs to the core's types. Each throws for a null pointer or an unknown value.
 
-struct ThreadedOptions {
+// What fbl_options holds.
+struct FilterSettings {
   Options options;
   int threads = 0;
+  int roi_feather = Regions::kDefaultFeather;
+  double roi_hold = 0;  // In seconds.
 };
 
-ThreadedOptions from_c(const fbl_options* options);
+FilterSettings from_c(const fbl_options* options);
 CartoonOptions from_c(const fbl_cartoon_options* options);
+Rect from_c(const fbl_rect& rect);
 Plane from_c(const fbl_plane* plane, const char* name);
 Guide from_c(const fbl_guide* guide, const char* name);
 Frame from_c(const fbl_frame* frame, const fbl_plane* alpha);  // The alpha may be null.

@@ -25,6 +25,11 @@ void validate_source(const Guide& guide, const Plane& source, const Plane& outpu
     require_same_size(guide.weights, "the plane of weights", source, "a source");
 }
 
+bool has_gaussian_kernels(const Options& options) {
+  return options.spatial_kernel.shape() == KernelShape::kGaussian &&
+         options.range_kernel.shape() == KernelShape::kGaussian;
+}
+
 void validate(const Guide& guide, const Options& options) {
   require_in_range("the number of channels", guide.count, 1, kMaxGuides);
   for (int i = 0; i < guide.count; ++i) {
@@ -34,8 +39,7 @@ void validate(const Guide& guide, const Options& options) {
                              std::numeric_limits<float>::max());
   }
   if (guide.weights.data != nullptr) validate(guide.weights, "the plane of weights");
-  require(guide.count == 1 || (options.spatial_kernel.shape() == KernelShape::kGaussian &&
-                               options.range_kernel.shape() == KernelShape::kGaussian),
+  require(guide.count == 1 || has_gaussian_kernels(options),
           "several channels need Gaussian kernels");
 }
 
@@ -46,6 +50,7 @@ Options with_sigma_of(const Guide& guide, Options options) {
 
 Options for_single_picture(Options options) {
   options.sigma_temporal = 0;
+  options.brighten = 0;
   return options;
 }
 
@@ -102,6 +107,7 @@ void Filter::filter_colour(const Guide& picture, std::span<const Plane> outputs)
           outputs.size(), " outputs");
   for (int i = 0; i < picture.count; ++i) validate_source(picture, picture.channels[i], outputs[i]);
   SmoothPictureJob job{checked_guide(picture), {}, with_sigma_of(picture, options_), &noise_level_};
+  job.options.brighten = 0;
   std::ranges::copy(outputs, job.outputs.begin());
   run(pictures_, job);
 }
@@ -115,17 +121,41 @@ void Filter::filter_guided(const Guide& guide, std::span<const Plane> sources,
   require(sources.size() == outputs.size(), "there are ", sources.size(), " sources but ",
           outputs.size(), " outputs");
   for (std::size_t i = 0; i < sources.size(); ++i) validate_source(guide, sources[i], outputs[i]);
+  require(options_.sigma_depth == 0 || has_gaussian_kernels(options_),
+          "sigma_depth needs Gaussian kernels");
+  run_joint(guide, sources, outputs);
+}
+
+void Filter::filter_guided_by_frame(const Frame& frame, const Plane& source, const Plane& weights,
+                                    const Plane& output) {
+  validate(frame);
+  validate(source, "the source");
+  validate(output, "the output");
+  require_same_size(output, "the output", frame.planes[0], "the guide");
+  require_same_samples(source, "the source", output, "the output");
+  Guide guide{.channels = frame.planes, .count = frame.plane_count(), .weights = weights};
+  if (frame.model == ColorModel::kYuv) {
+    guide.sigmas = {0, options_.sigma_color, options_.sigma_color};
+    guide.count = options_.sigma_color > 0 ? kMaxGuides : 1;
+    guide.chroma = frame.chroma;
+  }
+  run_joint(guide, {&source, 1}, {&output, 1});
+}
+
+void Filter::run_joint(const Guide& guide, std::span<const Plane> sources,
+                       std::span<const Plane> outputs) {
   joint_job_.guide = checked_guide(guide);
   joint_job_.sources.assign(sources.begin(), sources.end());
   joint_job_.outputs.assign(outputs.begin(), outputs.end());
   joint_job_.options = with_sigma_of(guide, options_);
+  if (!options_.guided_in_time) joint_job_.options.sigma_temporal = 0;
   run(joints_, joint_job_);
 }
 
 void Filter::filter_frame(const Frame& frame) {
   validate(frame);
   noise_level_ = 0;
-  if (options_.neutral_in_time()) return;
+  if (options_.neutral_for_frames()) return;
   run(frames_[frame.parity], {without_uniform_alpha(frame), options_, &noise_level_});
 }
 
@@ -141,7 +171,7 @@ void Filter::filter_regions(const Frame& frame, std::span<const Region> regions,
     regions_.push_back(region);
     wanted_.push_back(region.area.grown(feather).clipped_to(frame.bounds()));
   }
-  if (options_.neutral_in_time() || (regions_.empty() && options_.sigma_temporal == 0)) return;
+  if (options_.neutral_for_frames() || (regions_.empty() && options_.sigma_temporal == 0)) return;
   run(frames_[frame.parity],
       {without_uniform_alpha(frame), options_, &noise_level_, Regions{regions_, feather}});
 }
@@ -188,6 +218,7 @@ void Filter::reset_history() {
   for (auto& pipeline : frames_) pipeline.reset();
   for (auto& pipeline : cartoons_) pipeline.reset();
   pictures_.reset();
+  joints_.reset();
 }
 
 std::string Filter::description() const {

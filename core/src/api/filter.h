@@ -34,6 +34,11 @@ class Filter {
     filter_guided({.channels = {guide}}, sources, outputs);
   }
 
+  // The same for one source of any size, with a video frame as the guide. U and V guide if
+  // sigma_color is set. `weights` have the source's size, or no data.
+  void filter_guided_by_frame(const Frame& frame, const Plane& source, const Plane& weights,
+                              const Plane& output);
+
   void filter_frame(const Frame& frame);
 
   // Filters only the regions, which may overlap and leave the frame, and a border around them.
@@ -71,6 +76,8 @@ class Filter {
 
   template <typename Job>
   void run(Pipeline<Job>& pipeline, const Job& job);
+  void run_joint(const Guide& guide, std::span<const Plane> sources,
+                 std::span<const Plane> outputs);
   Frame without_uniform_alpha(Frame frame);
   Guide checked_guide(Guide guide);
 

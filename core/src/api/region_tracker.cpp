@@ -36,6 +36,11 @@ RegionTracker::Track* RegionTracker::match(const Rect& detection) {
 void RegionTracker::advance(std::span<const Rect> detections, double elapsed, double hold,
                             std::vector<Region>& regions) {
   regions.clear();
+  if (hold == 0) {
+    reset_history();
+    for (const Rect& detection : detections) regions.push_back({detection});
+    return;
+  }
   for (Track& track : tracks_) track.matched = false;
   for (const Rect& detection : detections) {
     if (detection.empty()) continue;

@@ -22,7 +22,8 @@ class RegionTracker {
 
   void reset_history() { tracks_.clear(); }
 
-  // Gives the regions for a frame that comes `elapsed` seconds after the last.
+  // Gives the regions for a frame that comes `elapsed` seconds after the last. With a `hold` of 0
+  // seconds, they are the detections.
   void advance(std::span<const Rect> detections, double elapsed, double hold,
                std::vector<Region>& regions);
 

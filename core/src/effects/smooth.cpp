@@ -1,5 +1,5 @@
 // Edge-preserving smoothing: unpack, filter in time, filter in space, restore texture, apply the
-// amount and the regions, and pack.
+// amount, brighten, apply the regions, and pack.
 
 #include "effects/smooth.h"
 
@@ -7,6 +7,7 @@
 #include "stages/blend.h"
 #include "stages/denoise/denoise.h"
 #include "stages/denoise/opponent.h"
+#include "stages/exposure/brighten.h"
 #include "stages/hole_filling/hole_filling.h"
 #include "stages/io/pack.h"
 #include "stages/io/unpack.h"
@@ -30,6 +31,9 @@ NoisyPicture measure_and_average(Builder& builder, const PictureRef& input, cons
 
 PictureRef filter_in_space(Builder& builder, const PictureRef& input, const NoisyPicture& noisy,
                            Options options) {
+  // A gain would stretch the steps of rounding into bands.
+  const bool keeps_fractions =
+      options.brighten > 0 && options.amount == 1 && options.keep_texture == 0;
   options.amount = 1;
   // A single frame has only its colours to tell noise by, and opponent ones tell it best.
   if (options.denoise > 0 && options.sigma_temporal == 0 && has_opponent_colours(input)) {
@@ -38,7 +42,7 @@ PictureRef filter_in_space(Builder& builder, const PictureRef& input, const Nois
     return from_opponent_colours(builder, opponent, denoise(builder, measured, opponent, options),
                                  input);
   }
-  if (options.denoise > 0) return denoise(builder, noisy, input, options);
+  if (options.denoise > 0) return denoise(builder, noisy, input, options, keeps_fractions);
   if (options.sigma_temporal == 0) return bilateral_filter(builder, input, options);
   if (options.sigma_spatial == 0) return noisy.picture;
   const PictureRef smoothed = bilateral_filter(builder, noisy.picture, options);
@@ -64,8 +68,18 @@ PictureRef smooth(Builder& builder, const PictureRef& input, const Options& opti
 }  // namespace
 
 void SmoothFrameJob::build(Builder& builder) const {
-  const PictureRef input = unpack_frame(builder, frame, options.chroma_role());
-  PictureRef result = smooth(builder, input, options, noise_level, planner);
+  const std::optional<Role> chroma = options.chroma_role();
+  const bool brightens = options.brighten > 0;
+  const PictureRef input =
+      unpack_frame(builder, frame, brightens && !chroma ? Role::kChroma : chroma);
+  std::optional<Brightening> brightening;
+  if (brightens) brightening = plan_brightening(builder, input, {frame, options.transfer}, options);
+
+  const PictureRef smoothed =
+      smooth(builder, chroma ? input : input.without_chroma(), options, noise_level, planner);
+  PictureRef result = input.with_images(
+      [&](int i) { return i < smoothed.size() ? smoothed.image(i) : input.image(i); });
+  if (brightening) result = brighten(builder, *brightening, result, input);
   const auto mask = [&](int i) { return region_mask(builder, *regions, result, i); };
   if (regions) result = blend_channels(builder, input, result, mask);
   pack_frame(builder, result, frame, RgbPacking::kChanges);

@@ -36,6 +36,53 @@ class CApi : public testing::Test {
   fastbilateral::Filter filter_;
 };
 
+TEST_F(CApi, RegionsAreFilteredFeatheredAndHeld) {
+  filter_.plane(view(source_), view(output_));
+  const Picture whole = output_.picture();
+  const auto with_regions = [&](const std::vector<fbl_rect>& regions) {
+    const Packed frame(picture_);
+    filter_.regions(gray_frame(frame), regions, 0.1);
+    return frame.picture();
+  };
+  const Rect inside{0, 20, 40, 50};
+  const Rect border{41, 20, 46, 50};
+  const Picture feathered = with_regions({{-10, 20, 50, 30}, {INT32_MAX, 0, INT32_MAX, 5}});
+  EXPECT_EQ(feathered.cropped(inside), whole.cropped(inside));
+  EXPECT_NE(feathered.cropped(border), picture_.cropped(border));
+  EXPECT_EQ(with_regions({}), picture_);
+
+  fbl_options options = default_options();
+  options.roi_feather = 0;
+  options.roi_hold = 250;
+  filter_.set_options(options);
+  for (int n = 0; n < 10; ++n) with_regions({{0, 20, 40, 30}});
+  const Picture held = with_regions({});
+  EXPECT_EQ(held.cropped(inside), whole.cropped(inside));
+  EXPECT_EQ(held.cropped(border), picture_.cropped(border));
+  filter_.reset();
+  EXPECT_EQ(with_regions({}), picture_);
+
+  const fbl_frame frame = gray_frame(output_);
+  const fbl_rect inverted{0, 0, -1, 4};
+  EXPECT_TRUE(refused(fbl_filter_regions(filter_.get(), &frame, nullptr, &inverted, 1, 0), "-1x4"));
+  EXPECT_TRUE(refused(fbl_filter_regions(filter_.get(), &frame, nullptr, nullptr, 1, 0), "null"));
+  EXPECT_TRUE(
+      refused(fbl_filter_regions(filter_.get(), &frame, nullptr, nullptr, 0, NAN), "elapsed"));
+}
+
+TEST_F(CApi, AGuidedCallAveragesInTimeUnlessItsProgramIsFromVersionOne) {
+  for (const auto& [size, expected] :
+       {std::pair(sizeof(fbl_options), 100), {offsetof(fbl_options, brighten), 200}}) {
+    fbl_options options = default_options();
+    options.size = size;
+    options.sigma_temporal = 4;
+    fastbilateral::Filter filter(options);
+    for (const double level : {0, 200})
+      filter.joint(view(source_), {view(Packed(flat(100, 80, level)))}, {view(output_)});
+    EXPECT_EQ(output_.picture(), flat(100, 80, expected));
+  }
+}
+
 TEST_F(CApi, EachWayOfFilteringMatchesTheExactFilter) {
   const Picture exact = Exact{}(picture_);
   const auto check = [&](const std::function<void()>& call) {
@@ -238,9 +285,9 @@ TEST_F(CApi, TheCallsThatIgnoreSigmaTemporalAreThoseThatTheHeaderNames) {
   };
   const auto alone = [](const fbl_plane& plane) { return fbl_guide{{plane}, {}, 1, nullptr}; };
   EXPECT_TRUE(remembers([&](auto& filter, auto& plane) { filter.color(alone(plane), {plane}); }));
-  EXPECT_FALSE(
+  EXPECT_TRUE(
       remembers([&](auto& filter, auto& plane) { filter.guided(alone(plane), {plane}, {plane}); }));
-  EXPECT_FALSE(remembers([](auto& filter, auto& plane) { filter.joint(plane, {plane}, {plane}); }));
+  EXPECT_TRUE(remembers([](auto& filter, auto& plane) { filter.joint(plane, {plane}, {plane}); }));
   EXPECT_FALSE(remembers([](auto& filter, auto& plane) { filter.plane(plane, plane); }));
   EXPECT_FALSE(remembers([](auto& filter, auto& plane) {
     filter.prepare(plane);

@@ -25,7 +25,7 @@ struct BilateralSettings {
   KernelShape range_kernel = KernelShape::kGaussian;
   int threads = 0;
   GQuark roi_type = 0;
-  int roi_feather = 16;
+  int roi_feather = Regions::kDefaultFeather;
   int roi_hold = 0;
   double noise_level = 0;
 };
@@ -70,6 +70,10 @@ void add_strength(Properties<BilateralSettings>& table) {
       {"keep-texture", "Keep texture",
        "How much of the smoothing is withheld from busy areas, such as hair, brows and weave"},
       0, 1, [](auto& s) -> auto& { return s.options.keep_texture; });
+  table.add_double(
+      {"brighten", "Brighten",
+       "How far a frame that is dim all over is brightened, after any denoising"},
+      0, 1, [](auto& s) -> auto& { return s.options.brighten; });
   table.add_noise_level([](auto& s) -> auto& { return s.noise_level; });
   table.add_uint(
       {"iterations", "Iterations",
@@ -155,7 +159,7 @@ class BilateralEffect final : public EffectWith<BilateralSettings> {
     latch_settings();
     find_regions(buffer, seconds_since_last(buffer, info));
     const Options& options = settings().options;
-    if (!options.neutral_in_time()) {
+    if (!options.neutral_for_frames()) {
       if (settings().roi_type == 0 || !regions_.empty()) return BufferAccess::kWrite;
       // A detector that misses a frame must not cost the history.
       if (options.sigma_temporal > 0) return BufferAccess::kRead;
@@ -177,6 +181,7 @@ class BilateralEffect final : public EffectWith<BilateralSettings> {
     Options options = settings().options;
     options.spatial_kernel = Kernel(settings().spatial_kernel);
     options.range_kernel = Kernel(settings().range_kernel);
+    options.transfer = picture.transfer;
     Filter& filter = this->filter();
     filter.set_options(options);
     if (settings().roi_type == 0) {
@@ -209,11 +214,7 @@ class BilateralEffect final : public EffectWith<BilateralSettings> {
   void find_regions(GstBuffer* buffer, double elapsed) {
     detections_.clear();
     if (settings().roi_type != 0) read_detections(buffer, settings().roi_type, detections_);
-    if (settings().roi_hold > 0)
-      return tracker_.advance(detections_, elapsed, settings().roi_hold / 1000.0, regions_);
-    tracker_.reset_history();
-    regions_.clear();
-    for (const Rect& box : detections_) regions_.push_back({box});
+    tracker_.advance(detections_, elapsed, settings().roi_hold / 1000.0, regions_);
   }
 
   RegionTracker tracker_;

@@ -91,8 +91,7 @@ class CartoonEffect final : public EffectWith<CartoonSettings> {
 
   void apply(const Picture& picture) override {
     CartoonOptions options = settings().options;
-    if (picture.transfer == GST_VIDEO_TRANSFER_SMPTE2084) options.transfer = Transfer::kPq;
-    if (picture.transfer == GST_VIDEO_TRANSFER_ARIB_STD_B67) options.transfer = Transfer::kHlg;
+    options.transfer = picture.transfer;
     filter().draw_cartoon(picture.frame, options);
     report_noise(filter().noise_level());
   }

@@ -1,21 +1,25 @@
 #include "mapped_frame.h"
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 
 #include "base/error.h"
+#include "bit_packing.h"
 
 namespace fbl::gst {
 namespace {
 
-// Each component of these is a byte or a little-endian 16-bit word at a constant step.
+// Each component of these is a byte or a little-endian 16-bit word at a constant step, but for v210
+// and Y410.
 constexpr const char* kFormats =
     "{ I420, YV12, NV12, NV21, Y42B, NV16, NV61, Y444, NV24, A420, "
     "YUY2, UYVY, YVYU, VYUY, AYUV, VUYA, "
     "I420_10LE, I422_10LE, Y444_10LE, A420_10LE, A422_10LE, A444_10LE, P010_10LE, "
     "I420_12LE, I422_12LE, Y444_12LE, P012_LE, Y444_16LE, P016_LE, AYUV64, "
+    "v210, Y210, Y410, "
     "BGRx, BGRA, RGBx, RGBA, xRGB, ARGB, xBGR, ABGR, RGB, BGR, "
-    "GBR, GBRA, GBR_10LE, GBRA_10LE, GBR_12LE, GBRA_12LE, ARGB64, GRAY8, GRAY16_LE }";
+    "GBR, GBRA, GBR_10LE, GBRA_10LE, GBR_12LE, GBRA_12LE, ARGB64, RGBA64_LE, GRAY8, GRAY16_LE }";
 
 // gst_video_frame_map would answer these with a critical warning.
 void check_meta(const GstVideoInfo& info, const GstVideoMeta& meta) {
@@ -33,6 +37,7 @@ void check_meta(const GstVideoInfo& info, const GstVideoMeta& meta) {
 
 // A video meta can promise more than the memory holds, and mapping does not notice.
 void check_extent(const Plane& plane, const GstMapInfo& memory) {
+  if (memory.data == nullptr) return;  // A meta's own map function need not say how much it mapped.
   const auto begin = reinterpret_cast<std::uintptr_t>(memory.data);
   const auto first =
       static_cast<std::ptrdiff_t>(reinterpret_cast<std::uintptr_t>(plane.data) - begin);
@@ -45,15 +50,20 @@ void check_extent(const Plane& plane, const GstMapInfo& memory) {
 
 }  // namespace
 
-GstCaps* supported_caps() {
-  g_autofree gchar* limits = g_strdup_printf(
-      "format = (string) %s, width = (int) [ 1, %d ], height = (int) [ 1, %d ], "
-      "framerate = (fraction) [ 0, max ]",
-      kFormats, kMaxFrameSide, kMaxFrameSide);
+GstCaps* frame_caps(const char* formats) {
   g_autofree gchar* text = g_strdup_printf(
-      "video/x-raw, %s; video/x-raw(format:Interlaced), %s, interlace-mode = (string) alternate",
-      limits, limits);
+      "video/x-raw, format = (string) %s, width = (int) [ 1, %d ], height = (int) [ 1, %d ], "
+      "framerate = (fraction) [ 0, max ]",
+      formats != nullptr ? formats : kFormats, kMaxFrameSide, kMaxFrameSide);
   return gst_caps_from_string(text);
+}
+
+GstCaps* supported_caps() {
+  GstCaps* fields = frame_caps();
+  gst_caps_set_features(fields, 0,
+                        gst_caps_features_new(GST_CAPS_FEATURE_FORMAT_INTERLACED, nullptr));
+  gst_caps_set_simple(fields, "interlace-mode", G_TYPE_STRING, "alternate", nullptr);
+  return gst_caps_merge(frame_caps(), fields);
 }
 
 Rect to_rect(guint x, guint y, guint width, guint height) {
@@ -87,8 +97,8 @@ MappedFrame::Mapping::Mapping(const GstVideoInfo& info, GstBuffer* buffer, int a
 }
 
 MappedFrame::MappedFrame(const GstVideoInfo& info, GstBuffer* buffer, GstMapFlags access,
-                         GstBuffer* luma_source)
-    : mapping_(info, buffer, access), visible_{0, 0, info.width, info.height} {
+                         Buffer& unpacked, GstBuffer* luma_source)
+    : mapping_(info, buffer, access), size_{0, 0, info.width, info.height}, visible_(size_) {
   if (GST_VIDEO_INFO_IS_RGB(&info)) frame_.model = ColorModel::kRgb;
   if (GST_VIDEO_INFO_IS_YUV(&info)) {
     frame_.model = ColorModel::kYuv;
@@ -96,8 +106,16 @@ MappedFrame::MappedFrame(const GstVideoInfo& info, GstBuffer* buffer, GstMapFlag
     frame_.chroma.y.shift = static_cast<int>(info.finfo->h_sub[1]);
   }
   frame_.limited_range = info.colorimetry.range == GST_VIDEO_COLOR_RANGE_16_235;
-  for (int i = 0; i < frame_.plane_count(); ++i) frame_.planes[i] = mapping_.component(i);
-  if (GST_VIDEO_INFO_HAS_ALPHA(&info)) frame_.alpha = mapping_.component(GST_VIDEO_COMP_A);
+  if (is_bit_packed(GST_VIDEO_INFO_FORMAT(&info))) {
+    const Plane bytes = packed_bytes(mapping_);
+    require(std::abs(bytes.stride) >= bytes.width, "the buffer has a stride of ", bytes.stride,
+            " bytes but rows of ", bytes.width);
+    check_extent(bytes, mapping_.map[0]);
+    unpack_bits(mapping_, unpacked, frame_);
+  } else {
+    for (int i = 0; i < frame_.plane_count(); ++i) frame_.planes[i] = mapping_.component(i);
+    if (GST_VIDEO_INFO_HAS_ALPHA(&info)) frame_.alpha = mapping_.component(GST_VIDEO_COMP_A);
+  }
   if (single_field() && GST_VIDEO_BUFFER_IS_BOTTOM_FIELD(buffer)) frame_.parity = 1;
   if (luma_source != nullptr)
     frame_.luma_source = source_.emplace(info, luma_source, GST_MAP_READ).component(0);
@@ -110,26 +128,40 @@ MappedFrame::MappedFrame(const GstVideoInfo& info, GstBuffer* buffer, GstMapFlag
   }
 }
 
+void MappedFrame::write_back() const {
+  if (is_bit_packed(GST_VIDEO_FRAME_FORMAT(&mapping_))) pack_bits(frame_, mapping_);
+}
+
 Plane MappedFrame::Mapping::component(int index) const {
   const GstVideoFrame* frame = this;
   const int bits = static_cast<int>(GST_VIDEO_FRAME_COMP_DEPTH(frame, index));
-  // GStreamer gives the V of P010 and its kin an offset of one byte, where it means one sample.
-  const int offset =
-      round_up(static_cast<int>(GST_VIDEO_FRAME_COMP_POFFSET(frame, index)), bits > 8 ? 2 : 1);
+  // GStreamer's table gives the V of P010 and its kin an offset of one byte, where it means one
+  // sample. For Y210, some versions have YUY2's offsets, and do not say that the samples are in the
+  // high bits.
+  const bool is_y210 = GST_VIDEO_FRAME_FORMAT(frame) == GST_VIDEO_FORMAT_Y210;
+  const int offset = is_y210
+                         ? std::array{0, 2, 6}.at(index)
+                         : round_up(static_cast<int>(GST_VIDEO_FRAME_COMP_POFFSET(frame, index)),
+                                    bits > 8 ? 2 : 1);
   const auto memory_plane = GST_VIDEO_FRAME_COMP_PLANE(frame, index);
-  const Plane plane{.data = static_cast<std::byte*>(frame->data[memory_plane]) + offset,
-                    .width = GST_VIDEO_FRAME_COMP_WIDTH(frame, index),
-                    .height = GST_VIDEO_FRAME_COMP_HEIGHT(frame, index),
-                    .stride = GST_VIDEO_FRAME_COMP_STRIDE(frame, index),
-                    .step = GST_VIDEO_FRAME_COMP_PSTRIDE(frame, index),
-                    .type = bits > 8 ? SampleType::kU16 : SampleType::kU8,
-                    .bits = bits,
-                    .shift = static_cast<int>(frame->info.finfo->shift[index]),
-                    .exclusive = true};
-  const GstMapInfo& memory = frame->map[frame->meta == nullptr ? 0 : memory_plane];
-  // A meta's own map function need not say how much it mapped.
-  if (memory.data != nullptr) check_extent(plane, memory);
+  const Plane plane{
+      .data = static_cast<std::byte*>(frame->data[memory_plane]) + offset,
+      .width = GST_VIDEO_FRAME_COMP_WIDTH(frame, index),
+      .height = GST_VIDEO_FRAME_COMP_HEIGHT(frame, index),
+      .stride = GST_VIDEO_FRAME_COMP_STRIDE(frame, index),
+      .step = GST_VIDEO_FRAME_COMP_PSTRIDE(frame, index),
+      .type = bits > 8 ? SampleType::kU16 : SampleType::kU8,
+      .bits = bits,
+      .shift = is_y210 ? 16 - bits : static_cast<int>(frame->info.finfo->shift[index]),
+      .exclusive = true};
+  check_extent(plane, frame->map[frame->meta == nullptr ? 0 : memory_plane]);
   return plane;
+}
+
+Transfer MappedFrame::transfer() const {
+  const GstVideoTransferFunction function = mapping_.info.colorimetry.transfer;
+  if (function == GST_VIDEO_TRANSFER_SMPTE2084) return Transfer::kPq;
+  return function == GST_VIDEO_TRANSFER_ARIB_STD_B67 ? Transfer::kHlg : Transfer::kSdr;
 }
 
 bool MappedFrame::single_field() const {

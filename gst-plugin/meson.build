@@ -2,8 +2,12 @@ plugin = shared_module(
   'gstfastbilateral',
   files(
     'bilateral_element.cpp',
+    'bit_packing.cpp',
     'cartoon_element.cpp',
     'detections.cpp',
+    'frame_pairing.cpp',
+    'joint_element.cpp',
+    'joint_filter.cpp',
     'presets.cpp',
     'mapped_frame.cpp',
     'output_pool.cpp',

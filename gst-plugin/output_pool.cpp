@@ -48,8 +48,8 @@ bool OutputPool::suits(GstBuffer* input) {
          !(gst_buffer_is_writable(input) && gst_buffer_is_all_memory_writable(input));
 }
 
-GstBuffer* OutputPool::acquire_like(GstBuffer* input) {
-  if (const gsize size = gst_buffer_get_size(input); pool_ == nullptr || size != size_) {
+GstBuffer* OutputPool::acquire(gsize size) {
+  if (pool_ == nullptr || size != size_) {
     clear();
     pool_ = gst_buffer_pool_new();
     size_ = size;
@@ -62,7 +62,12 @@ GstBuffer* OutputPool::acquire_like(GstBuffer* input) {
     gst_buffer_pool_set_active(pool_, TRUE);
   }
   GstBuffer* output = nullptr;
-  if (gst_buffer_pool_acquire_buffer(pool_, &output, nullptr) != GST_FLOW_OK) return nullptr;
+  return gst_buffer_pool_acquire_buffer(pool_, &output, nullptr) == GST_FLOW_OK ? output : nullptr;
+}
+
+GstBuffer* OutputPool::acquire_like(GstBuffer* input) {
+  GstBuffer* output = acquire(gst_buffer_get_size(input));
+  if (output == nullptr) return nullptr;
   gst_buffer_copy_into(output, input, static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_METADATA), 0,
                        -1);
 

@@ -16,6 +16,9 @@ class OutputPool {
   // Whether the input is shared, and in plain memory whose layout a copy can have too.
   static bool suits(GstBuffer* input);
 
+  // Null if there is no memory.
+  GstBuffer* acquire(gsize size);
+
   // A buffer with the input's layout, metas, flags and times, but not yet its bytes. Null if there
   // is no memory.
   GstBuffer* acquire_like(GstBuffer* input);

@@ -8,7 +8,9 @@ gboolean register_elements(GstPlugin* plugin) {
   return gst_element_register(plugin, "fastbilateral", GST_RANK_NONE,
                               fbl::gst::bilateral_element_type()) &&
          gst_element_register(plugin, "fastcartoon", GST_RANK_NONE,
-                              fbl::gst::cartoon_element_type());
+                              fbl::gst::cartoon_element_type()) &&
+         gst_element_register(plugin, "fastjointbilateral", GST_RANK_NONE,
+                              fbl::gst::joint_element_type());
 }
 
 }  // namespace

@@ -7,7 +7,7 @@
 #include <new>
 #include <utility>
 
-#include "base/error.h"
+#include "failure.h"
 #include "output_pool.h"
 #include "preset_property.h"
 
@@ -24,6 +24,7 @@ struct State {
   std::exception_ptr failure{};  // From before_transform, which cannot return an error.
   std::string logged_plan{};
   OutputPool pool{};
+  Buffer unpacked{};                  // See MappedFrame.
   GstBuffer* shared_input = nullptr;  // While its output buffer waits for its bytes.
 };
 
@@ -88,13 +89,6 @@ void apply_and_log(GstBaseTransform* transform, const Picture& picture) {
     GST_DEBUG_OBJECT(transform, "stage \"%s\" took %.0f us", stage.name, stage.microseconds);
 }
 
-GstFlowReturn fail(GstBaseTransform* transform, GQuark domain, int code, const char* cause) {
-  gst_element_message_full(GST_ELEMENT(transform), GST_MESSAGE_ERROR, domain, code,
-                           g_strdup_printf("Cannot filter the frame: %s", cause), nullptr, __FILE__,
-                           GST_FUNCTION, __LINE__);
-  return GST_FLOW_ERROR;
-}
-
 GstFlowReturn prepare_output_buffer(GstBaseTransform* transform, GstBuffer* input,
                                     GstBuffer** output) {
   State& state = state_of(transform);
@@ -104,8 +98,7 @@ GstFlowReturn prepare_output_buffer(GstBaseTransform* transform, GstBuffer* inpu
         ->prepare_output_buffer(transform, input, output);
   }
   *output = state.pool.acquire_like(input);
-  if (*output == nullptr)
-    return fail(transform, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT, "out of memory");
+  if (*output == nullptr) return post_failure(GST_ELEMENT(transform), std::bad_alloc());
   state.shared_input = input;
   return GST_FLOW_OK;
 }
@@ -125,18 +118,18 @@ GstFlowReturn transform_ip(GstBaseTransform* transform, GstBuffer* buffer) {
     const bool borrowed = input != nullptr &&
                           copy_to_output(filter->in_info, input, buffer, effect.writes_all_luma());
     const auto flags = state.access == BufferAccess::kWrite ? GST_MAP_READWRITE : GST_MAP_READ;
-    MappedFrame(filter->in_info, buffer, flags, borrowed ? input : nullptr)
-        .for_each_picture([&](const Picture& picture) { apply_and_log(transform, picture); });
+    const MappedFrame frame(filter->in_info, buffer, flags, state.unpacked,
+                            borrowed ? input : nullptr);
+    frame.for_each_picture([&](const Picture& picture) { apply_and_log(transform, picture); });
+    if (state.access == BufferAccess::kWrite) frame.write_back();
     GST_DEBUG_OBJECT(transform, "frame took %" G_GINT64_FORMAT " us",
                      g_get_monotonic_time() - start_time);
     return GST_FLOW_OK;
-  } catch (const Error& error) {
-    return fail(transform, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED, error.what());
-  } catch (const std::bad_alloc&) {
+  } catch (const std::bad_alloc& error) {
     state_of(transform).effect->reset_history();  // The history may or may not hold this frame.
-    return fail(transform, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT, "out of memory");
+    return post_failure(GST_ELEMENT(transform), error);
   } catch (const std::exception& error) {
-    return fail(transform, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_FAILED, error.what());
+    return post_failure(GST_ELEMENT(transform), error);
   }
 }
 
@@ -158,6 +151,7 @@ gboolean stop(GstBaseTransform* transform) {
   state_of(transform).failure = nullptr;
   state_of(transform).logged_plan.clear();
   state_of(transform).pool.clear();
+  state_of(transform).unpacked = {};
   return TRUE;
 }
 

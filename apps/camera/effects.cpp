@@ -151,7 +151,7 @@ void Effects::apply(GstElement* cartoon, GstElement* smoother, unsigned& version
   copy_settings(model(Effect::kCartoon), cartoon);
   copy_settings(model(Effect::kSmoother), smoother);
   // With these, frames pass through untouched.
-  if (effect_ != Effect::kSmoother) g_object_set(smoother, "amount", 0.0, nullptr);
+  if (effect_ != Effect::kSmoother) g_object_set(smoother, "amount", 0.0, "brighten", 0.0, nullptr);
   if (effect_ == Effect::kCartoon) return;
   gst_util_set_object_arg(G_OBJECT(cartoon), "style", "painting");
   g_object_set(cartoon, "smoothing", 0.0, "bands", 0U, "saturation", 1.0, "sigma-t", 0.0, nullptr);

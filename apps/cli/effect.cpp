@@ -41,6 +41,9 @@ void Effect::reset_history() {
 
 void Effect::apply(const Picture& picture, fastbilateral::Filter& filter) const {
   if (!settings_.draws_cartoon) {
+    fbl_options options = settings_.smoothing;
+    options.transfer = picture.transfer;
+    filter.set_options(options);
     return picture.alpha ? filter.frame_alpha(picture.frame, *picture.alpha)
                          : filter.frame(picture.frame);
   }

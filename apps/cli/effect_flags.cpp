@@ -125,6 +125,8 @@ void EffectFlags::add_smoothing() {
              "Above 0, measures the noise and smooths by that, times this");
   add_number("--keep-texture", &fbl_options::keep_texture, 0, 1,
              "How much of the smoothing is withheld from hair, brows and other busy areas");
+  add_number("--brighten", &fbl_options::brighten, 0, 1,
+             "How far a picture that is dim all over is brightened, after any denoising");
   add_number("--iterations", &fbl_options::iterations, 1, 16,
              "Passes of the filter. Each flattens further");
   add_number("--amount", &fbl_options::amount, -4, 1,

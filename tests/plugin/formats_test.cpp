@@ -12,10 +12,10 @@ namespace {
 TEST(Formats, AllThatSourcesDeliverAreAdvertised) {
   const std::vector<GstVideoFormat> formats = advertised_formats();
   for (const char* name :
-       {"I420", "YV12",      "NV12",      "NV21",      "Y42B",      "Y444", "A420", "NV16",
-        "NV24", "P010_10LE", "I420_10LE", "Y444_12LE", "Y444_16LE", "YUY2", "UYVY", "YVYU",
-        "AYUV", "GRAY8",     "GRAY16_LE", "RGB",       "BGR",       "RGBx", "BGRx", "xRGB",
-        "xBGR", "RGBA",      "BGRA",      "ARGB",      "ABGR"}) {
+       {"I420", "YV12",      "NV12",      "NV21",      "Y42B",      "Y444", "A420",     "NV16",
+        "NV24", "P010_10LE", "I420_10LE", "Y444_12LE", "Y444_16LE", "YUY2", "UYVY",     "YVYU",
+        "AYUV", "GRAY8",     "GRAY16_LE", "RGB",       "BGR",       "RGBx", "BGRx",     "xRGB",
+        "xBGR", "RGBA",      "BGRA",      "ARGB",      "ABGR",      "Y210", "RGBA64_LE"}) {
     EXPECT_EQ(std::ranges::count(formats, gst_video_format_from_string(name)), 1) << name;
   }
 }

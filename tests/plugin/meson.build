@@ -1,9 +1,11 @@
 plugin_tests = executable(
   'plugin-tests',
   files(
+    'bit_packing_test.cpp',
     'colour_test.cpp',
     'formats_test.cpp',
     'geometry_test.cpp',
+    'joint_test.cpp',
     'limits_test.cpp',
     'live_test.cpp',
     'out_of_memory_test.cpp',

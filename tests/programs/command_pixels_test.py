@@ -23,7 +23,7 @@ ELEMENTS = {
 # For each setting, a value that changes the picture.
 SETTINGS = {
     "smooth": (
-        "sigma-s=7 sigma-r=9 sigma-c=8 sigma-t=4 denoise=1 keep-texture=1 iterations=2"
+        "sigma-s=7 sigma-r=9 sigma-c=8 sigma-t=4 denoise=1 keep-texture=1 iterations=2 brighten=1"
         " amount=-1.5 chroma=true method=sat-full range-terms=8 spatial-terms=4"
         " spatial-kernel=box range-kernel=tukey truncation=0.3 preset=skin preset=denoise"
     ),

@@ -110,6 +110,11 @@ def plain(value):
     return f"{float(value):g}" if re.fullmatch(r"-?[\d.]+", value) else value
 
 
+INHERITED_PROPERTIES = (
+    "name parent qos emit-signals latency min-upstream-latency start-time start-time-selection"
+).split()
+
+
 def inspected_properties(test, element):
     """{name: (values, default)}, as the manual writes them."""
     text = test.run_program("gst-inspect-1.0", "--no-colors", element)
@@ -126,6 +131,6 @@ def inspected_properties(test, element):
                 ", ".join(re.findall(r"\(\d\): (\S+)", body))
                 or re.search(r"(\w+)\. Default|$", body)[1]
             )
-        if name not in ("name", "parent", "qos"):
+        if name not in INHERITED_PROPERTIES:
             found[name] = (values.lower(), plain(default[1] or default[2]).replace("null", "unset"))
     return found

@@ -24,7 +24,7 @@ needs("PLUGIN")
 class Properties(ProgramTest):
     def test_the_tables_match_gst_inspect(self):
         manual = (ROOT / "docs" / "elements.md").read_text()
-        for element in ("fastbilateral", "fastcartoon"):
+        for element in ("fastbilateral", "fastcartoon", "fastjointbilateral"):
             section = manual.split(f"\n## {element}\n")[1].split("\n## ")[0].replace("`", "")
             rows = re.findall(r"^\| ([a-z-]+) \| (.*?) \| (.*?) \| .* \|$", section, re.M)
             documented = {

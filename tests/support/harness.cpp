@@ -76,8 +76,10 @@ std::vector<GstVideoFormat> advertised_formats() {
   const GValue* list = gst_structure_get_value(gst_caps_get_structure(caps.get(), 0), "format");
   std::vector<GstVideoFormat> formats;
   for (guint i = 0; i < gst_value_list_get_size(list); ++i) {
-    formats.push_back(
-        gst_video_format_from_string(g_value_get_string(gst_value_list_get_value(list, i))));
+    const GstVideoFormat format =
+        gst_video_format_from_string(g_value_get_string(gst_value_list_get_value(list, i)));
+    if (format != GST_VIDEO_FORMAT_v210 && format != GST_VIDEO_FORMAT_Y410)
+      formats.push_back(format);
   }
   return formats;
 }

@@ -16,6 +16,7 @@ void load_plugin();
 // What the elements log at a level, and at those under it, while `action` runs.
 std::vector<std::string> logged_during(GstDebugLevel level, const std::function<void()>& action);
 
+// But for v210 and Y410, whose components a Video cannot describe.
 std::vector<GstVideoFormat> advertised_formats();
 
 // An element between a test's own pads, such as "fastbilateral sigma-s=6".

@@ -53,8 +53,13 @@ void Video::pad(int lead, int row_bytes, int rows) {
 
 Plane Video::plane(int component) const {
   const auto bits = static_cast<int>(GST_VIDEO_INFO_COMP_DEPTH(&info, component));
-  // The format table is a byte short for the V of P010; a test checks this against unpacking.
-  const guint correction = bits > 8 ? GST_VIDEO_INFO_COMP_POFFSET(&info, component) % 2 : 0;
+  // The format table is a byte short for the V of P010, and wrong for Y210. A test checks this
+  // against unpacking.
+  const bool is_y210 = GST_VIDEO_INFO_FORMAT(&info) == GST_VIDEO_FORMAT_Y210;
+  const guint offset = GST_VIDEO_INFO_COMP_POFFSET(&info, component);
+  const guint correction = is_y210    ? std::array{0, 2, 6}.at(component) - offset
+                           : bits > 8 ? offset % 2
+                                      : 0;
   return {const_cast<std::byte*>(bytes.data()) + GST_VIDEO_INFO_COMP_OFFSET(&info, component) +
               correction,
           GST_VIDEO_INFO_COMP_WIDTH(&info, component),
@@ -63,7 +68,7 @@ Plane Video::plane(int component) const {
           GST_VIDEO_INFO_COMP_PSTRIDE(&info, component),
           bits == 8 ? SampleType::kU8 : SampleType::kU16,
           bits,
-          static_cast<int>(info.finfo->shift[component])};
+          is_y210 ? 6 : static_cast<int>(info.finfo->shift[component])};
 }
 
 void Video::set_grey(const Picture& picture) {

@@ -7,7 +7,7 @@ SANITISER_FLAGS='-g1 -fno-sanitize-recover=all'
 need_test_packages() {
   need "${BUILD_PACKAGES[@]}" "${PLAY_PACKAGES[@]}" "${EXAMPLE_PACKAGES[@]}" \
     "${PYTHON_PACKAGES[@]}" "${COMMAND_PACKAGES[@]}" libgtest-dev musl valgrind patchelf \
-    python3-wheel ffmpeg libvips-tools libimage-exiftool-perl "$@"
+    python3-wheel python3-pil ffmpeg libvips-tools libimage-exiftool-perl "$@"
 }
 
 command_test() {

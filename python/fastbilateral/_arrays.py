@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 Array = NDArray[Any]
+Image = Any  # A NumPy array, or anything with __array__, __array_interface__ or __dlpack__.
 
 # The type in which the library takes each of ours.
-CORE_TYPES = {"u1": "u1", "u2": "u2", "i2": "f4", "f4": "f4", "f8": "f4"}
+CORE_TYPES = {"u1": "u1", "u2": "u2", "i2": "f4", "i4": "f4", "f2": "f4", "f4": "f4", "f8": "f4"}
 
 # How far past black or white, as a share of white, resizing takes a picture. Bicubic kernels reach
 # 0.45 at a corner, and under 0.1 on average even on a pattern that is all edges.
@@ -16,23 +17,57 @@ MOST_OVERSHOOT = 0.5
 MOST_MEAN_OVERSHOOT = 0.1
 
 
-def checked(array: object, name: str) -> Array:
-    """The picture as a plain array, or an error that says why it is none."""
-    if not isinstance(array, np.ndarray):
-        raise TypeError(f"{name} must be a NumPy array, not {type(array).__name__}")
-    if isinstance(array, np.ma.MaskedArray):
+def as_array(given: object, name: str) -> Array:
+    """A view of the caller's samples, where their library allows one."""
+    if isinstance(given, np.ma.MaskedArray):
         raise TypeError(f"{name} is a masked array: pass its data, and ~mask as the weights")
+    if getattr(given, "mode", None) in ("P", "PA"):
+        raise TypeError(f"{name} has a palette, so its samples are no levels: convert it to RGB")
+    if hasattr(given, "__array__") or hasattr(given, "__array_interface__"):
+        return np.asarray(given)
+    if hasattr(given, "__dlpack__") and hasattr(np, "from_dlpack"):  # From NumPy 1.23.
+        array: Array = getattr(np, "from_dlpack")(given)
+        return array
+    raise TypeError(
+        f"{name} must be an array, or have __array__ or __dlpack__, not {type(given).__name__}"
+    )
+
+
+def channels_last(array: Array, channel_axis: int | None) -> Array:
+    if array.ndim != 3:
+        return array
+    if channel_axis not in range(-3, 3):
+        raise ValueError(f"channel_axis is {channel_axis}, but the shape is {array.shape}")
+    return np.moveaxis(array, channel_axis, -1)
+
+
+def checked(given: object, name: str, channel_axis: int | None = -1) -> Array:
+    """The picture as a plain array with any channels last, or an error that says why it is none."""
+    array = as_array(given, name)
     if array.dtype.kind == "b":
         array = array.astype(np.float32)
     if array.dtype.str[1:] not in CORE_TYPES:
         raise TypeError(
-            f"{name} has the type {array.dtype}, not bool, uint8, uint16, int16, float32 or float64"
+            f"{name} has the type {array.dtype},"
+            " not bool, uint8, uint16, int16, int32, float16, float32 or float64"
         )
     if array.size == 0:
         raise ValueError(f"{name} is empty: its shape is {array.shape}")
-    if array.ndim != 2 and (array.ndim != 3 or array.shape[2] > 4):
-        raise ValueError(f"{name} has the shape {array.shape}, not H x W, or H x W x 1 to 4")
-    return np.asarray(array)
+    if array.ndim not in (2, 3):
+        raise ValueError(f"{name} has the shape {array.shape}, not H x W or H x W x C")
+    return channels_last(array, channel_axis)
+
+
+def count_channels(array: Array) -> int:
+    return 1 if array.ndim == 2 else int(array.shape[2])
+
+
+def require_few_channels(array: Array, name: str, advice: str = "") -> None:
+    if count_channels(array) > 4:
+        raise ValueError(
+            f"{name} has the shape {array.shape} with its channels last, and so more than 4 of"
+            f" them: set channel_axis if they are elsewhere{advice}"
+        )
 
 
 def core_type(array: Array) -> "np.dtype[Any]":  # NumPy 1.21 cannot subscript it.
@@ -72,7 +107,7 @@ def readable(array: Array, name: str) -> Array:
 def sparse_magnitudes(array: Array) -> Array:
     """Of the finite samples among about a thousand pixels, which show the array's scale."""
     sample = array[:: 1 + array.shape[0] // 32, :: 1 + array.shape[1] // 32]
-    magnitudes: Array = np.abs(sample[np.isfinite(sample)])
+    magnitudes: Array = np.abs(sample[np.isfinite(sample)], dtype=np.float64)
     return magnitudes
 
 
@@ -92,27 +127,34 @@ def no_limit(array: Array) -> float:
 
 
 def require_precision(guide: Array, sigma: float) -> None:
-    """float64 goes through float32, where a large offset would swallow the range sigma."""
-    if guide.itemsize < 8 or sigma == 0:
+    """int32 and float64 go through float32, where a large offset would swallow the range sigma."""
+    if guide.dtype.str[1:] not in ("i4", "f8") or sigma == 0:
         return
     magnitudes = sparse_magnitudes(guide)
     if 2 * np.count_nonzero(magnitudes > sigma * 2**20) > magnitudes.size:
         raise ValueError("sigma_r is too small for float32 beside these values: subtract an offset")
 
 
-def weight_plane(weights: object) -> Array:
-    if isinstance(weights, np.ndarray) and weights.dtype.kind == "b":
+def weight_plane(given: object) -> Array:
+    weights = as_array(given, "weights")
+    if weights.dtype.kind == "b":
         weights = weights.view(np.uint8)
-    elif isinstance(weights, np.ndarray) and weights.dtype.kind in "iu":
-        weights = weights if weights.dtype.str[1:] in CORE_TYPES else weights.astype(np.float32)
+    elif weights.dtype.kind in "iu" and weights.dtype.str[1:] not in CORE_TYPES:
+        weights = weights.astype(np.float32)
     plane = checked(weights, "weights")
     if plane.ndim != 2:
         raise ValueError(f"weights has the shape {plane.shape}, not H x W")
     return readable(plane, "weights")
 
 
-def destination(out: object, image: Array, shape: tuple[int, ...]) -> Array:
-    """A new array for the result, or `out` if it suits."""
+def destination(
+    out: object, image: Array, shape: tuple[int, ...], channel_axis: int | None
+) -> Array:
+    """A new array for the result, or `out` if it suits. `shape` has any channels last."""
+    if len(shape) == 3 and channel_axis is not None:
+        sides = list(shape[:2])
+        sides.insert(channel_axis % 3, shape[2])
+        shape = tuple(sides)
     if out is None:
         return np.empty(shape, image.dtype)
     if not isinstance(out, np.ndarray):
@@ -136,16 +178,17 @@ def workspace(out: Array, source: Array, dtype: DTypeLike) -> Array:
     return np.empty(out.shape, dtype)
 
 
-def store(result: Array, out: Array) -> Array:
-    if result is not out:
-        if result.dtype.kind == "f" and out.dtype.kind == "i":
-            result = np.clip(np.rint(result), -white(out) - 1, white(out))
-        out[...] = result
-    return out
+def store(result: Array, out: Array) -> None:
+    if result is out:
+        return
+    if result.dtype.kind == "f" and out.dtype.kind == "i":
+        # float32 cannot hold the ends of int32.
+        result = np.clip(np.rint(result, dtype=np.float64), -white(out) - 1, white(out))
+    out[...] = result
 
 
 def as_levels(image: Array) -> Array:
-    """Unsigned integers from black to white, which the cartoon needs."""
+    """Unsigned integers from black to white, as a video frame has."""
     if image.dtype.kind == "u":
         return image
     with np.errstate(over="ignore"):
@@ -156,7 +199,7 @@ def as_levels(image: Array) -> Array:
         overshoots = low >= -MOST_OVERSHOOT and high <= 1 + MOST_OVERSHOOT
         if not (overshoots and np.abs(shares - clamped).mean() <= MOST_MEAN_OVERSHOOT):
             raise ValueError(
-                f"a cartoon of {image.dtype} needs values from 0 to {white(image)},"
+                f"for this, an image of {image.dtype} needs values from 0 to {white(image)},"
                 f" not from {image.min():g} to {image.max():g}"
             )
         shares = clamped

@@ -72,17 +72,41 @@ void filter_planes(fastbilateral::Filter& filter, const Buffers& channels,
   filter.guided(guide, from.planes, to.planes);
 }
 
-void draw_planes(fastbilateral::Filter& filter, const fbl_cartoon_options& options,
-                 const Buffers& channels) {
+// Calls function(frame, alpha) for grey, RGB or RGBA, which is changed in place. The alpha may be
+// null.
+template <typename Function>
+void with_frame(const Buffers& channels, const Function& function) {
   const std::size_t count = channels.size();
   if (count != 1 && count != 3 && count != 4)
-    throw py::value_error("a cartoon has one channel, three, or three and alpha");
+    throw py::value_error("a frame has one channel, three, or three and alpha");
   const Planes picture(channels, true);
   fbl_frame frame{{}, count == 1 ? FBL_COLOR_GRAY : FBL_COLOR_RGB, 0, 0, 0};
   std::copy_n(picture.planes.begin(), std::min<std::size_t>(count, 3), frame.planes);
   const WithoutGil unlocked;
-  if (count == 4) return filter.cartoon_alpha(options, frame, picture.planes[3]);
-  filter.cartoon(options, frame);
+  function(frame, count == 4 ? &picture.planes[3] : nullptr);
+}
+
+void filter_frame(fastbilateral::Filter& filter, const Buffers& channels) {
+  with_frame(channels, [&](const fbl_frame& frame, const fbl_plane* alpha) {
+    alpha != nullptr ? filter.frame_alpha(frame, *alpha) : filter.frame(frame);
+  });
+}
+
+void draw_frame(fastbilateral::Filter& filter, const fbl_cartoon_options& options,
+                const Buffers& channels) {
+  with_frame(channels, [&](const fbl_frame& frame, const fbl_plane* alpha) {
+    alpha != nullptr ? filter.cartoon_alpha(options, frame, *alpha)
+                     : filter.cartoon(options, frame);
+  });
+}
+
+template <auto kLoad, auto kList, typename Options>
+void load_preset(Options& options, const std::string& name) {
+  if (kLoad(&options, name.c_str()) == FBL_OK) return;
+  std::string names;
+  for (std::size_t i = 0; kList(i).name != nullptr; ++i)
+    names += (i > 0 ? ", " : "") + std::string(kList(i).name);
+  throw py::value_error("preset is '" + name + "', not one of " + names);
 }
 
 // For a filter that a fork caught in the middle of a call, which is not safe even to destroy.
@@ -109,9 +133,14 @@ PYBIND11_MODULE(_core, module) {
 
   py::class_<fbl_options>(module, "Options")
       .def(py::init(&fastbilateral::default_options))
+      .def("load_preset", load_preset<fbl_options_load_preset, fbl_options_preset, fbl_options>)
       .def_readwrite("sigma_s", &fbl_options::sigma_spatial)
       .def_readwrite("sigma_r", &fbl_options::sigma_range)
       .def_readwrite("sigma_t", &fbl_options::sigma_temporal)
+      .def_readwrite("sigma_c", &fbl_options::sigma_color)
+      .def_readwrite("sigma_depth", &fbl_options::sigma_depth)
+      .def_readwrite("chroma", &fbl_options::chroma)
+      .def_readwrite("brighten", &fbl_options::brighten)
       .def_readwrite("denoise", &fbl_options::denoise)
       .def_readwrite("keep_texture", &fbl_options::keep_texture)
       .def_readwrite("amount", &fbl_options::amount)
@@ -126,6 +155,8 @@ PYBIND11_MODULE(_core, module) {
 
   py::class_<fbl_cartoon_options>(module, "CartoonOptions")
       .def(py::init(&fastbilateral::default_cartoon_options))
+      .def("load_preset", load_preset<fbl_cartoon_options_load_preset, fbl_cartoon_options_preset,
+                                      fbl_cartoon_options>)
       .def_readwrite("style", &fbl_cartoon_options::style)
       .def_readwrite("bands", &fbl_cartoon_options::bands)
       .def_readwrite("smoothing", &fbl_cartoon_options::smoothing)
@@ -145,5 +176,6 @@ PYBIND11_MODULE(_core, module) {
       .def("abandon", abandon)
       .def("noise_level", &fastbilateral::Filter::noise_level)
       .def("filter", filter_planes)
-      .def("cartoon", draw_planes);
+      .def("frame", filter_frame)
+      .def("cartoon", draw_frame);
 }

@@ -8,6 +8,10 @@ class Options:
     sigma_s: float
     sigma_r: float
     sigma_t: float
+    sigma_c: float
+    sigma_depth: float
+    chroma: int
+    brighten: float
     denoise: float
     keep_texture: float
     amount: float
@@ -19,6 +23,7 @@ class Options:
     spatial_kernel: int
     range_kernel: int
     threads: int
+    def load_preset(self, name: str, /) -> None: ...
 
 class CartoonOptions:
     style: int
@@ -32,6 +37,7 @@ class CartoonOptions:
     brighten: float
     shading: float
     sigma_t: float
+    def load_preset(self, name: str, /) -> None: ...
 
 class Filter:
     def set_options(self, options: Options, /) -> None: ...
@@ -47,4 +53,5 @@ class Filter:
         outputs: Sequence[Array],
         /,
     ) -> None: ...
+    def frame(self, channels: Sequence[Array], /) -> None: ...
     def cartoon(self, options: CartoonOptions, channels: Sequence[Array], /) -> None: ...

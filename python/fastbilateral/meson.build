@@ -19,7 +19,7 @@ python_installation.extension_module(
   subdir: 'fastbilateral',
 )
 
-package_files = ['__init__.py', '_arrays.py', '_core.pyi', '_stream.py', 'py.typed']
+package_files = ['__init__.py', '_arrays.py', '_core.pyi', '_options.py', '_stream.py', 'py.typed']
 python_installation.install_sources(package_files, subdir: 'fastbilateral', pure: false)
 
 # So that the build folder can be imported too.

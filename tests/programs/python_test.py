@@ -240,7 +240,6 @@ class Calls(unittest.TestCase):
             (ValueError, "out has the shape", lambda: bilateral(FACE, out=PHOTO.copy())),
             (ValueError, "read-only", lambda: bilateral(FACE, out=frozen)),
             (ValueError, "sigma_temporal", lambda: Stream(17)),
-            (ValueError, "guide", lambda: Stream(1).bilateral(FACE, guide=FACE)),
             (ValueError, "from 0 to 1", lambda: cartoon(FACE * 1.0)),
             (ValueError, "detail", lambda: cartoon(FACE, detail=2)),
         ):

@@ -6,6 +6,10 @@ set -euo pipefail
 read -ra camera <<<"${CAMERA:-v4l2src}"
 read -ra screen <<<"${SCREEN:-autovideosink}"
 read -ra loopback <<<"${LOOPBACK:-v4l2sink device=/dev/video10}"
+# We ship no model. Yours takes the camera's frames, and gives a GRAY8 mask of the person at any size.
+read -ra model <<<"${MODEL:-}"
+# A depth camera's GRAY16_LE frames, which must show the same view as CAMERA.
+read -ra depth <<<"${DEPTH:-}"
 
 # MJPEG or raw frames in system memory, up to 1080p at about 30 fps if the camera has such a mode.
 # A CAMERA of several elements has chosen its own.
@@ -40,8 +44,32 @@ case "${1:-} $#" in
       fastbilateral roi-type=face roi-feather=24 roi-hold=500 \
       sigma-s=5 sigma-r=16 sigma-c=6 sigma-t=4 ! videoconvert ! "${screen[@]}"
     ;;
+  "background 1")
+    # The leaky queue lets a slow model skip frames. alphacombine, from gstreamer1.0-plugins-bad,
+    # refuses a matte that is labelled with another range than the picture.
+    : "${MODEL:?must be the elements that make a mask of a frame}"
+    choose_mode
+    gst-launch-1.0 "${camera[@]}" ! videoconvert ! video/x-raw,format=I420,colorimetry=bt709 ! \
+      tee name=camera \
+      fastjointbilateral name=matte sigma-s=8 sigma-t=4 ! \
+      capssetter caps=video/x-raw,colorimetry=bt709 ! queue ! person.alpha \
+      camera. ! queue leaky=downstream max-size-buffers=1 ! "${model[@]}" ! matte.sink \
+      camera. ! queue ! matte.guide \
+      camera. ! queue ! alphacombine name=person ! queue ! mix.sink_1 \
+      camera. ! queue ! fastbilateral sigma-s=16 sigma-r=255 chroma=true ! mix.sink_0 \
+      compositor name=mix start-time-selection=first sink_0::zorder=0 sink_1::zorder=1 ! \
+      videoconvert ! "${screen[@]}"
+    ;;
+  "depth 1")
+    : "${DEPTH:?must be the elements that give depth}"
+    choose_mode
+    gst-launch-1.0 fastjointbilateral name=clean zero-is-missing=true sigma-t=4 ! \
+      videoconvert ! "${screen[@]}" \
+      "${depth[@]}" ! queue ! clean.sink \
+      "${camera[@]}" ! videoconvert ! queue ! clean.guide
+    ;;
   *)
-    echo "usage: recipes.sh webcam | virtual-camera | faces" >&2
+    echo "usage: recipes.sh webcam | virtual-camera | faces | background | depth" >&2
     exit 2
     ;;
 esac

@@ -9,7 +9,8 @@ CAMERA_PACKAGES=(libgtk-3-dev librsvg2-common gstreamer1.0-pipewire)
 COMMAND_PACKAGES=(libcli11-dev libavcodec-dev libavfilter-dev libavformat-dev libvips-dev)
 EXAMPLE_PACKAGES=("${CAMERA_PACKAGES[@]}" gstreamer1.0-opencv opencv-data xvfb xdotool
   pipewire wireplumber dbus appstream
-  python3-gi python3-opencv gir1.2-gstreamer-1.0 gstreamer1.0-plugins-base-apps)
+  python3-gi python3-opencv gir1.2-gstreamer-1.0 gstreamer1.0-plugins-base-apps
+  gstreamer1.0-plugins-bad)
 PYTHON_PACKAGES=(pybind11-dev python3-dev python3-numpy)
 BENCH_PACKAGES=(libbenchmark-dev libavfilter-dev libopencv-imgproc-dev)
 

@@ -6,6 +6,8 @@ import struct
 import sys
 import unittest
 
+import numpy as np
+
 from common import CAMERA, CAMERA_KINDS, DATA, RIGHT_MODE, ROOT, ProgramTest, needs, roughness
 
 needs("ANIMATE")
@@ -103,6 +105,47 @@ class Recipes(ProgramTest):
         cheek = slice(115 * 256 + 100, 115 * 256 + 160)
         self.assertLess(roughness(after[cheek]), 0.9 * roughness(before[cheek]))
         self.assertEqual(after[220 * 256 :], before[220 * 256 :])
+
+    def raw_source(self, name, frames, layout):
+        frames.tofile(self.folder / name)
+        height, width = frames.shape[1:3]
+        size = f"width={width} height={height}"
+        return f"filesrc location={name} ! rawvideoparse format={layout} {size}"
+
+    def test_the_background_is_blurred_up_to_the_outline_of_a_rough_mask(self):
+        y, x = np.mgrid[:120, :160]
+        outside = np.hypot(x - 80, y - 60) - 40
+        scene = (np.where(outside < 0, 190, 70) + 16 * (x // 2 % 2)).astype(np.uint8)
+        camera = self.raw_source("in.raw", scene[None], "gray8")
+        camera += " ! imagefreeze is-live=true num-buffers=6"
+        # It takes what is bright for the person, at an eighth of the size.
+        model = "videoscale ! video/x-raw,width=20,height=15"
+        model += " ! videobalance contrast=2 brightness=-0.5"
+        model += " ! videoconvert ! video/x-raw,format=GRAY8"
+        shown = np.frombuffer(self.recipe("background", camera, MODEL=model), np.uint8)
+        stripes = abs(np.diff(shown[-120 * 160 :].reshape(120, 160).astype(int), append=0))[:, 1:-1:2]
+        outside = outside[:, 1:-1:2]
+        self.assertGreater(np.percentile(stripes[outside < -2], 5), 11)
+        self.assertLess(np.percentile(stripes[outside > 2], 95), 5)
+
+    def test_a_depth_camera_loses_its_noise_and_its_holes(self):
+        random = np.random.default_rng(1)
+        x = np.tile(np.arange(160), (120, 1))
+        truth = np.where(x < 70, 900 + x, 2000)
+        depth = truth[::2, ::2] + random.normal(0, 10, (6, 60, 80))
+        depth[random.random(depth.shape) < 0.1] = 0
+        scene = np.where(x < 70, 60, 180).astype(np.uint8)
+        self.run_program(
+            "bash",
+            EXAMPLES / "recipes.sh",
+            "depth",
+            CAMERA=self.raw_source("in.raw", np.stack([scene] * 6), "gray8"),
+            DEPTH=self.raw_source("depth.raw", depth.round().astype("<u2"), "gray16-le"),
+            SCREEN="filesink location=screen.raw fakesrc is-live=true num-buffers=0 ! fakesink",
+        )
+        error = abs(np.fromfile(self.folder / "screen.raw", "<u2").reshape(6, 120, 160)[-1] - truth)
+        self.assertLess(error.mean(), 3)
+        self.assertLess(np.percentile(error, 99), 12)
 
 
 if __name__ == "__main__":

@@ -36,7 +36,7 @@ def as_array(given: object, name: str) -> Array:
 def channels_last(array: Array, channel_axis: int | None) -> Array:
     if array.ndim != 3:
         return array
-    if channel_axis not in range(-3, 3):
+    if channel_axis is None or channel_axis not in range(-3, 3):
         raise ValueError(f"channel_axis is {channel_axis}, but the shape is {array.shape}")
     return np.moveaxis(array, channel_axis, -1)
 

@@ -123,7 +123,8 @@ class Recipes(ProgramTest):
         model += " ! videobalance contrast=2 brightness=-0.5"
         model += " ! videoconvert ! video/x-raw,format=GRAY8"
         shown = np.frombuffer(self.recipe("background", camera, MODEL=model), np.uint8)
-        stripes = abs(np.diff(shown[-120 * 160 :].reshape(120, 160).astype(int), append=0))[:, 1:-1:2]
+        last = shown[-120 * 160 :].reshape(120, 160).astype(int)
+        stripes = abs(np.diff(last, append=0))[:, 1:-1:2]
         outside = outside[:, 1:-1:2]
         self.assertGreater(np.percentile(stripes[outside < -2], 5), 11)
         self.assertLess(np.percentile(stripes[outside > 2], 95), 5)

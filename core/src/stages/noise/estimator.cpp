@@ -151,24 +151,44 @@ Samples keep_camera_samples(Samples samples, const SampleRange& image) {
   });
 }
 
+float quiet_variance(Samples samples, bool is_still_chroma) {
+  if (is_still_chroma) return quantile(samples, kRankOfStillChroma, &NoiseSample::spatial_variance);
+  return std::min(quantile(samples, kRankInTime, &NoiseSample::temporal_variance),
+                  kSpaceFactor * quantile(samples, kRankInSpace, &NoiseSample::spatial_variance));
+}
+
+// Keeps each knot near the typical one, and sets the overall sigma. A camera's noise stays within
+// these limits, so more must come from the picture.
+void limit_knots(const std::array<float, NoiseModel::kKnots>& counts, bool in_time,
+                 NoiseModel& noise) {
+  constexpr float kMostBelow = 2;
+  constexpr float kMostAboveInTime = 2.3F;
+  constexpr float kMostAboveInSpace = 1.7F;  // A single frame cannot tell texture from noise.
+  // A patterned wall may fill most of a still picture. Then only a level with a few of the samples
+  // shows the noise.
+  constexpr float kFewestQuiet = 0.03F;
+  const float total = std::accumulate(counts.begin(), counts.end(), 0.0F);
+  float typical = typical_sigma(noise.sigmas, counts, total);
+  for (int i = 0; i < NoiseModel::kKnots && !in_time; ++i) {
+    if (counts[i] > kFewestQuiet * total)
+      typical = std::min(typical, kMostAboveInSpace * noise.sigmas[i]);
+  }
+  const float most = typical * (in_time ? kMostAboveInTime : kMostAboveInSpace);
+  double squares = 0;
+  for (int i = 0; i < NoiseModel::kKnots; ++i) {
+    noise.sigmas[i] = std::clamp(noise.sigmas[i], typical / kMostBelow, most);
+    squares += double{counts[i]} * noise.sigmas[i] * noise.sigmas[i];
+  }
+  noise.overall = static_cast<float>(std::sqrt(squares / total));
+}
+
 // Sets the knots and the overall sigma from the quiet rank, and returns the correlation.
 float measure_levels(Samples samples, const NoiseInput& input, NoiseModel& noise) {
   const bool in_time = input.motion.has_value();
-  const bool is_still_chroma = input.is_chroma && !in_time;
   constexpr float kOutliers = 0.005F;
   // The fewest samples that a knot needs. A stream's estimates are averaged, so each may have
   // fewer.
   const std::size_t fewest = in_time ? 10 : 24;
-  // Limits on a knot's sigma, relative to the typical one. A camera's noise stays within these, so
-  // more must come from the picture. A single frame cannot tell texture from noise, so its limit is
-  // tighter.
-  constexpr float kMostBelow = 2;
-  constexpr float kMostAboveInTime = 2.3F;
-  constexpr float kMostAboveInSpace = 1.7F;
-  constexpr float kMostAboveQuietest =
-      1.7F;  // Of the typical one, over a level with a few of the samples.
-  constexpr double kFewestQuiet = 0.03;
-  const float most_above = in_time ? kMostAboveInTime : kMostAboveInSpace;
 
   const float low = quantile(samples, kOutliers, &NoiseSample::light);
   const float high = quantile(samples, 1 - kOutliers, &NoiseSample::light);
@@ -187,14 +207,7 @@ float measure_levels(Samples samples, const NoiseInput& input, NoiseModel& noise
     // If there are too few, they go to the next knot, unless the whole picture has no more.
     if (own.size() < fewest && (own.size() < samples.size() || total > 0)) continue;
     samples = samples.subspan(own.size());
-    const auto at_rank = [own](float rank, float NoiseSample::*variance) {
-      return quantile(own, rank, variance);
-    };
-    noise.sigmas[i] = std::sqrt(
-        is_still_chroma
-            ? at_rank(kRankOfStillChroma, &NoiseSample::spatial_variance)
-            : std::min(at_rank(kRankInTime, &NoiseSample::temporal_variance),
-                       kSpaceFactor * at_rank(kRankInSpace, &NoiseSample::spatial_variance)));
+    noise.sigmas[i] = std::sqrt(quiet_variance(own, input.is_chroma && !in_time));
     counts[i] = static_cast<float>(own.size());
     total += counts[i];
     const float median = quantile(own, 0.5F, &NoiseSample::temporal_variance);
@@ -204,18 +217,7 @@ float measure_levels(Samples samples, const NoiseInput& input, NoiseModel& noise
     }
   }
   interpolate_empty_knots(noise.sigmas, counts);
-  float typical = typical_sigma(noise.sigmas, counts, static_cast<float>(total));
-  // A patterned wall may fill most of a still picture. Then only a few levels show the noise.
-  for (int i = 0; i < NoiseModel::kKnots && !in_time; ++i) {
-    if (counts[i] > kFewestQuiet * total)
-      typical = std::min(typical, kMostAboveQuietest * noise.sigmas[i]);
-  }
-  double squares = 0;
-  for (int i = 0; i < NoiseModel::kKnots; ++i) {
-    noise.sigmas[i] = std::clamp(noise.sigmas[i], typical / kMostBelow, typical * most_above);
-    squares += double{counts[i]} * noise.sigmas[i] * noise.sigmas[i];
-  }
-  noise.overall = static_cast<float>(std::sqrt(squares / total));
+  limit_knots(counts, in_time, noise);
   return std::clamp(static_cast<float>(1 - steps / changes), 0.0F, kMostCorrelation);
 }
 

@@ -82,7 +82,7 @@ sanitize_thread() {
   build_sanitised tsan thread
   # GStreamer is not instrumented, so only what our own code does is watched.
   TSAN_OPTIONS='halt_on_error=1 ignore_noninstrumented_modules=1' setarch -R \
-    "$BUILD/tsan/tests/plugin/plugin-tests" --gtest_filter='Live.Properties*:Live.Several*:Pictures.Bytes*'
+    "$BUILD/tsan/tests/plugin/plugin-tests" --gtest_filter='Live.Properties*:Live.TheJoint*:Joint.Seeks*:Live.Several*:Pictures.Bytes*'
 }
 
 command_sanitize() {

@@ -198,6 +198,13 @@ class RandomVideo : public testing::Test {
                 " amount=", 1 - now_and_then(9) / 10.0, " chroma=", chroma);
   }
 
+  // These may leave the input's bounds.
+  std::string draw_relighting() {
+    if (draw(0, 2) == 0)
+      return join("fastbilateral brighten=1 denoise=", draw(0, 1), " sigma-t=", draw(0, 1));
+    return join("fastcartoon style=", draw(0, 4), " shading=", draw(0, 1), " sigma-t=", draw(0, 1));
+  }
+
  private:
   std::mt19937 random_{2016};
 };
@@ -211,23 +218,22 @@ TEST_F(RandomVideo, StaysInBoundsKeepsOtherBytesAndIgnoresThreads) {
                 draw(0, 3) == 0 ? GST_VIDEO_INTERLACE_MODE_INTERLEAVED
                                 : GST_VIDEO_INTERLACE_MODE_PROGRESSIVE);
     if (draw(0, 1) == 1) input.pad(draw(0, 9), draw(0, 9), draw(0, 2));
-    const bool cartoon = draw(0, 5) == 0;
-    const bool chroma = cartoon || draw(0, 2) == 0;
+    const bool relights = draw(0, 4) == 0;
+    const bool chroma = relights || draw(0, 2) == 0;
     const bool rgb = GST_VIDEO_INFO_IS_RGB(&input.info);
     const int changed = rgb || (chroma && GST_VIDEO_INFO_IS_YUV(&input.info)) ? 3 : 1;
     for (int c = 0; c < changed; ++c) {
       const Plane plane = input.plane(c);
       input.set(c, noise(plane.width, plane.height, trial + c, plane.max_value() / 2));
     }
-    const std::string launch =
-        cartoon ? join("fastcartoon style=", draw(0, 2)) : draw_element(chroma);
+    const std::string launch = relights ? draw_relighting() : draw_element(chroma);
     SCOPED_TRACE(join(trial, ": ", gst_video_format_to_string(format), " ", launch));
 
     const Video output = through(launch + " n-threads=1", input);
     Video expected = input;
     for (int c = 0; c < changed; ++c) {
       expected.set(c, output.get(c));
-      ASSERT_TRUE(rgb || cartoon || within_bounds(output.get(c), input.get(c)));
+      ASSERT_TRUE(rgb || relights || within_bounds(output.get(c), input.get(c)));
     }
     ASSERT_TRUE(output == expected);
     ASSERT_TRUE(through(join(launch, " n-threads=", draw(2, 16)), input) == output);

@@ -75,8 +75,8 @@ TEST(OutOfMemoryDeathTest, LoadingThePluginAndMakingElementsCannotFail) {
   GTEST_FLAG_SET(death_test_style, "threadsafe");
   const auto make_elements = [] {
     load_plugin();
-    for (const char* launch :
-         {"fastbilateral preset=skin roi-type=face", "fastcartoon @preset=ink"})
+    for (const char* launch : {"fastbilateral preset=skin roi-type=face", "fastcartoon @preset=ink",
+                               "fastjointbilateral sigma-t=4"})
       gst_object_unref(gst_object_ref_sink(gst_parse_launch(launch, nullptr)));
   };
   EXPECT_EXIT(_exit(with_failing_allocation(0, Shortage::kLasting, make_elements)),

@@ -127,6 +127,13 @@ void denoising(fbl_options& options) {
   options.denoise = 1;
 }
 
+void brightening(fbl_options& options) { options.brighten = 1; }
+
+void depth_in_time(fbl_options& options) {
+  options.sigma_temporal = 4;
+  options.sigma_depth = 10;
+}
+
 void keeping_texture(fbl_options& options) { options.keep_texture = 0.5; }
 
 }  // namespace
@@ -167,11 +174,13 @@ std::vector<ApiCall> api_calls() {
       with_options("colour_with_holes", small_window, colour_of(FBL_SAMPLE_F32, true)),
       with_options("grey_guide", defaults, guided_by(1, 1)),
       with_options("upsampling", defaults, guided_by(3, 3)),
+      with_options("depth", depth_in_time, guided_by(1, 2)),
       with_options("chroma", with_chroma, video_of(FBL_SAMPLE_U8, FBL_COLOR_YUV)),
       with_options("rgba", colour_twice, video_of(FBL_SAMPLE_U8, FBL_COLOR_RGB, true)),
       with_options("time", in_time, video_of(FBL_SAMPLE_U8, FBL_COLOR_YUV)),
       with_options("denoise", denoising, video_of(FBL_SAMPLE_U16, FBL_COLOR_YUV)),
       with_options("texture", keeping_texture, video_of(FBL_SAMPLE_U8, FBL_COLOR_GRAY)),
+      with_options("brighten", brightening, video_of(FBL_SAMPLE_U8, FBL_COLOR_GRAY)),
       with_options("cartoon", defaults, cartoon_of(FBL_COLOR_YUV, FBL_STYLE_CARTOON, false)),
       with_options("sketch", defaults, cartoon_of(FBL_COLOR_RGB, FBL_STYLE_SKETCH, true)),
   };

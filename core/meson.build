@@ -148,6 +148,7 @@ plain_sources = files(
   'src/stages/noise/estimator.cpp',
   'src/stages/noise/model.cpp',
   'src/stages/noise/tracker.cpp',
+  'src/stages/sharing.cpp',
   'src/stages/temporal/frame_hash.cpp',
   'src/stages/temporal/global_motion.cpp',
   'src/stages/temporal/history.cpp',

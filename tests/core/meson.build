@@ -22,6 +22,7 @@ core_tests = executable(
     'effects/joint/joint_test.cpp',
     'effects/joint/upsampling_test.cpp',
     'effects/resources_test.cpp',
+    'effects/sharing_test.cpp',
     'effects/smooth/brighten_test.cpp',
     'effects/smooth/colour_test.cpp',
     'effects/smooth/denoise_test.cpp',

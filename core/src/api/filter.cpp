@@ -65,6 +65,15 @@ void Filter::run(Pipeline<Job>& pipeline, const Job& job) {
   pipeline.run(executor_, wanted_);
 }
 
+// Empties `shared`, which no longer holds once the frame is filtered. Returns a copy for stages to
+// refer to, or null if they must measure by themselves.
+const Measurements* Filter::take_measurements(Measurements* shared, const Frame& frame,
+                                              double sigma_temporal) {
+  if (shared == nullptr) return nullptr;
+  given_ = std::exchange(*shared, {});
+  return given_.suffice_for(frame, sigma_temporal) ? &given_ : nullptr;
+}
+
 // An alpha that is the same everywhere has no effect as a weight.
 Frame Filter::without_uniform_alpha(Frame frame) {
   if (frame.alpha.data == nullptr) return frame;
@@ -152,14 +161,21 @@ void Filter::run_joint(const Guide& guide, std::span<const Plane> sources,
   run(joints_, joint_job_);
 }
 
-void Filter::filter_frame(const Frame& frame) {
+void Filter::filter_frame(const Frame& frame, Measurements* shared) {
   validate(frame);
   noise_level_ = 0;
   if (options_.neutral_for_frames()) return;
-  run(frames_[frame.parity], {without_uniform_alpha(frame), options_, &noise_level_});
+  published_ = {};
+  run(frames_[frame.parity], {.frame = without_uniform_alpha(frame),
+                              .options = options_,
+                              .noise_level = &noise_level_,
+                              .given = take_measurements(shared, frame, options_.sigma_temporal),
+                              .published = shared != nullptr ? &published_ : nullptr});
+  if (shared != nullptr) *shared = published_;
 }
 
-void Filter::filter_regions(const Frame& frame, std::span<const Region> regions, int feather) {
+void Filter::filter_regions(const Frame& frame, std::span<const Region> regions, int feather,
+                            Measurements* shared) {
   validate(frame);
   require_in_range("the feather", feather, 0, Regions::kMaxFeather);
   noise_level_ = 0;
@@ -172,16 +188,20 @@ void Filter::filter_regions(const Frame& frame, std::span<const Region> regions,
     wanted_.push_back(region.area.grown(feather).clipped_to(frame.bounds()));
   }
   if (options_.neutral_for_frames() || (regions_.empty() && options_.sigma_temporal == 0)) return;
-  run(frames_[frame.parity],
-      {without_uniform_alpha(frame), options_, &noise_level_, Regions{regions_, feather}});
+  run(frames_[frame.parity], {.frame = without_uniform_alpha(frame),
+                              .options = options_,
+                              .noise_level = &noise_level_,
+                              .regions = Regions{regions_, feather},
+                              .given = take_measurements(shared, frame, options_.sigma_temporal)});
 }
 
-void Filter::draw_cartoon(const Frame& frame, const CartoonOptions& options) {
+void Filter::draw_cartoon(const Frame& frame, const CartoonOptions& options, Measurements* shared) {
   validate(options);
   validate(frame);
   noise_level_ = 0;
   if (options.neutral()) return;
-  run(cartoons_[frame.parity], {without_uniform_alpha(frame), options, &noise_level_});
+  run(cartoons_[frame.parity], {without_uniform_alpha(frame), options, &noise_level_,
+                                take_measurements(shared, frame, options.sigma_temporal)});
 }
 
 void Filter::prepare(const Plane& source, std::size_t budget) {

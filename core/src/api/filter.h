@@ -39,13 +39,17 @@ class Filter {
   void filter_guided_by_frame(const Frame& frame, const Plane& source, const Plane& weights,
                               const Plane& output);
 
-  void filter_frame(const Frame& frame);
+  // In the next three, `shared` may hold what an earlier filter measured in this frame. That is
+  // used if it suffices, and is then replaced by what is known of the output, which may be nothing.
+  void filter_frame(const Frame& frame, Measurements* shared = nullptr);
 
   // Filters only the regions, which may overlap and leave the frame, and a border around them.
   // Without regions the frame is only read, which keeps the history of sigma_temporal up to date.
-  void filter_regions(const Frame& frame, std::span<const Region> regions, int feather);
+  void filter_regions(const Frame& frame, std::span<const Region> regions, int feather,
+                      Measurements* shared = nullptr);
 
-  void draw_cartoon(const Frame& frame, const CartoonOptions& options);
+  void draw_cartoon(const Frame& frame, const CartoonOptions& options,
+                    Measurements* shared = nullptr);
 
   // Keeps a copy of the picture, and up to `budget` bytes of PreparedCells.
   static constexpr std::size_t kDefaultBudget = std::size_t{256} << 20;
@@ -78,12 +82,16 @@ class Filter {
   void run(Pipeline<Job>& pipeline, const Job& job);
   void run_joint(const Guide& guide, std::span<const Plane> sources,
                  std::span<const Plane> outputs);
+  const Measurements* take_measurements(Measurements* shared, const Frame& frame,
+                                        double sigma_temporal);
   Frame without_uniform_alpha(Frame frame);
   Guide checked_guide(Guide guide);
 
   Options options_;
   Executor executor_;
   double noise_level_ = 0;
+  Measurements given_;
+  Measurements published_;
   const Graph* last_graph_ = nullptr;
 
   // Each field of interlaced video is a stream of its own.

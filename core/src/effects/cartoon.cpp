@@ -21,6 +21,7 @@
 #include "stages/io/pack.h"
 #include "stages/io/unpack.h"
 #include "stages/resample.h"
+#include "stages/sharing.h"
 #include "stages/temporal/hysteresis.h"
 #include "stages/temporal/temporal_filter.h"
 
@@ -36,8 +37,14 @@ struct MeteredCanvas {
 
 // The noise of the planes that lose some of it on the way to the canvas. The others are null.
 ChannelNoises measure_frame(Builder& builder, const CartoonPlan& plan, const PictureRef& frame,
-                            double* noise_level) {
+                            double* noise_level, const Measurements* given) {
   ChannelNoises noise{};
+  if (given != nullptr) {
+    const PictureNoise all = estimate_noise(
+        builder, {.picture = frame, .levels = {}, .level = noise_level, .given = given});
+    for (int i = 0; i < frame.size(); ++i) noise[i] = &all[i].estimate->measured;
+    return noise;
+  }
   for (int i = 0; i < frame.size(); ++i) {
     if (plan.to_canvas(i).x < 0 || plan.to_canvas(i).y < 0 || plan.thirds > 0 ||
         frame.weights != nullptr)
@@ -50,7 +57,7 @@ ChannelNoises measure_frame(Builder& builder, const CartoonPlan& plan, const Pic
 // The small picture that the drawing is worked out on: steadied in time, well exposed, and denoised
 // if it needs that.
 MeteredCanvas make_canvas(Builder& builder, const CartoonPlan& plan, const PictureRef& frame,
-                          double* noise_level) {
+                          double* noise_level, const Measurements* given) {
   constexpr float kMostCameraNoise = 12 / 255.0F;
   ImageRef visibility = frame.weights != nullptr
                             ? resample(builder, frame.weights, plan.to_canvas(0), plan.canvas())
@@ -58,11 +65,14 @@ MeteredCanvas make_canvas(Builder& builder, const CartoonPlan& plan, const Pictu
   const PictureRef shrunk = shrink_to_canvas(builder, plan, frame);
 
   // The noise that is reported is the frame's, before it is shrunk or averaged.
-  CartoonNoise noise{.frame = measure_frame(builder, plan, frame, noise_level)};
+  CartoonNoise noise{.frame = measure_frame(builder, plan, frame, noise_level, given)};
   TemporalOptions in_time{.window = plan.filter.sigma_temporal,
                           .noise_level = noise.frame[0] == nullptr ? noise_level : nullptr};
   for (int i = 0; i < frame.size(); ++i)
     in_time.limits[i] = kMostCameraNoise * shrunk.image(i)->range->high;
+  if (given != nullptr)
+    in_time.given = &resample_measurements(
+        builder, *given, {plan.to_canvas(0), plan.to_canvas(1), plan.to_canvas(2)});
   const NoisyPicture small = filter_in_time(builder, shrunk, in_time);
   for (int i = 0; i < frame.size(); ++i) {
     noise.canvas[i] = &small.noise[i].estimate->measured;
@@ -115,7 +125,7 @@ ImageRef shade_sketch(Builder& builder, const CartoonPlan& plan, const MeteredCa
 void CartoonJob::build(Builder& builder) const {
   const auto& plan = builder.value<CartoonPlan>(options, frame);
   const PictureRef input = unpack_frame(builder, frame, Role::kChroma);
-  const MeteredCanvas canvas = make_canvas(builder, plan, input, noise_level);
+  const MeteredCanvas canvas = make_canvas(builder, plan, input, noise_level, given);
   ImageRef edges = find_straight_edges(builder, plan, canvas.picture.image(0));
   PictureRef flat = flatten(builder, plan, canvas.picture);
   flat[0].image = restore_straight_edges(builder, canvas.picture.image(0), flat.image(0), edges);

@@ -6,6 +6,7 @@
 #include "engines/planner.h"
 #include "image/frame.h"
 #include "image/guide.h"
+#include "stages/measurements.h"
 #include "stages/region_mask.h"
 
 namespace fbl {
@@ -17,14 +18,17 @@ struct SmoothFrameJob {
   // If noise is measured, this gets it, in the units of sigma_range.
   double* noise_level = nullptr;
   std::optional<Regions> regions{};
-  Planner* planner = nullptr;  // For the luma of a prepared picture.
+  Planner* planner = nullptr;           // For the luma of a prepared picture.
+  const Measurements* given = nullptr;  // If not null, these replace measuring.
+  Measurements* published = nullptr;    // If not null, this gets the output's, if all are known.
 
   void build(Builder& builder) const;
   [[nodiscard]] Rect bounds() const { return frame.bounds(); }
   [[nodiscard]] bool has_regions() const { return regions.has_value(); }
   [[nodiscard]] bool has_same_graph_as(const SmoothFrameJob& other) const {
     return frame.has_same_format_as(other.frame) && options == other.options &&
-           has_regions() == other.has_regions();
+           has_regions() == other.has_regions() && given == other.given &&
+           published == other.published;
   }
 };
 

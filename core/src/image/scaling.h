@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 
 namespace fbl {
@@ -28,6 +29,13 @@ struct Scaling {
   // Where all the samples that a result takes are missing, so is the result. Otherwise it is their
   // plain mean.
   bool keeps_missing = false;
+
+  // The result's length over the image's, unless it is fitted.
+  [[nodiscard]] float factor_x() const { return factor(x); }
+  [[nodiscard]] float factor_y() const { return factor(y); }
+  [[nodiscard]] float factor(int log2) const {
+    return std::ldexp(std::pow(1.5F, static_cast<float>(thirds)), log2);
+  }
 
   // The same result, from an image that has been halved so many times.
   [[nodiscard]] Scaling doubled(int times) const {

@@ -62,7 +62,7 @@ Scaling from_base(const PictureRef& frame, int channel, int halvings) {
 }  // namespace
 
 Brightening plan_brightening(Builder& builder, const PictureRef& frame, const VideoLevels& levels,
-                             const Options& options) {
+                             const Options& options, const NoiseModel* frame_noise) {
   constexpr int kMostPixels = 960 * 540;  // Enough to meter, and to follow the outline of a face.
   const ImageSpec& luma = *frame.image(0);
   int halvings = 0;
@@ -79,12 +79,16 @@ Brightening plan_brightening(Builder& builder, const PictureRef& frame, const Vi
     scene.picture.push_back({shrunk(frame.image(i), i), frame[i].role});
   if (frame.weights != nullptr) scene.visibility = shrunk(frame.weights, 0);
 
-  const NoiseModel& noise =
-      measure_noise(builder, scene.picture.image(0), scene.visibility, nullptr);
+  const NoiseModel* measured =
+      frame_noise != nullptr
+          ? frame_noise
+          : &measure_noise(builder, scene.picture.image(0), scene.visibility, nullptr);
+  const int to_scene = frame_noise != nullptr ? -halvings : 0;
   const Metering& metering = meter_scene(builder, scene);
   auto& auto_exposure = builder.state<AutoExposure>();
   auto& curve = builder.value<GainCurve>();
-  const auto expose = [&, levels](FrameContext& context) {
+  const auto expose = [&, levels, measured, to_scene](FrameContext& context) {
+    const NoiseModel noise = measured->resampled({to_scene, to_scene});
     const float sigma = noise.overall / (levels.white - levels.black);
     const float residual = 255 * sigma * (options.denoise > 0 ? kResidualNoise : 1);
     const Exposure& exposure =

@@ -52,23 +52,35 @@ class NoiseEstimation {
   std::array<NoiseEstimate, kFrameChannels> estimates;
 
   void run(const NoiseRequest& request, ThreadPool& thread_pool) {
+    if (request.given != nullptr) {
+      reuse(*request.given, request.history);
+    } else {
+      estimate(request, thread_pool);
+    }
+    for (int i = 0; i < request.picture.size(); ++i) limit(request, i);
+    if (request.history != nullptr) request.history->noise_sigma = estimates[0].limited.overall;
+    if (request.level != nullptr) *request.level = overall_level(request.picture);
+  }
+
+ private:
+  void reuse(const Measurements& given, HistoryState* history) {
+    if (history != nullptr && given.is_scene_cut) history->restart();
+    for (int i = 0; i < kFrameChannels; ++i)
+      estimates[i] = {.measured = given.noise[i], .limited = {}, .is_stale = given.is_stale};
+  }
+
+  void estimate(const NoiseRequest& request, ThreadPool& thread_pool) {
     HistoryState* history = request.history;
-    const int count = request.picture.size();
     if (history != nullptr && history->continuity == Continuity::kContinue) {
       measure(request, true, thread_pool);
       if (measured_[0].relation == FrameRelation::kSceneCut) history->restart();
     }
     const Continuity continuity = history != nullptr ? history->continuity : Continuity::kRestart;
+    if (continuity == Continuity::kRepeat) return;
     if (continuity == Continuity::kRestart) measure(request, false, thread_pool);
-    for (int i = 0; i < count; ++i) {
-      if (continuity != Continuity::kRepeat) track(i, continuity);
-      limit(request, i);
-    }
-    if (history != nullptr) history->noise_sigma = estimates[0].limited.overall;
-    if (request.level != nullptr) *request.level = overall_level(request.picture);
+    for (int i = 0; i < request.picture.size(); ++i) track(i, continuity);
   }
 
- private:
   void measure(const NoiseRequest& request, bool in_time, ThreadPool& thread_pool) {
     const PictureRef& picture = request.picture;
     for (int i = 0; i < picture.size(); ++i) {
@@ -96,6 +108,7 @@ class NoiseEstimation {
         continuity != Continuity::kRestart &&
         trackers_[channel].add_measurement(measured.noise, repeats,
                                            level_in_units(image) * sample_unit(image));
+    estimates[channel].measured = trackers_[channel].noise();
   }
 
   void limit(const NoiseRequest& request, int channel) {
@@ -104,7 +117,6 @@ class NoiseEstimation {
     const float most = request.limits[channel];
     const bool has_steps = request.picture.image(channel)->range->max_value > 0;
     NoiseEstimate& estimate = estimates[channel];
-    estimate.measured = trackers_[channel].noise();
     estimate.limited =
         estimate.measured.scaled(1, has_steps ? kLeastInSteps : kLeastOfLimit * most, most);
   }
@@ -153,7 +165,7 @@ ChannelMaps block_levels(Builder& builder, const PictureRef& picture) {
 PictureNoise estimate_noise(Builder& builder, const NoiseRequest& request) {
   auto& estimation = request.history != nullptr ? builder.state<NoiseEstimation>()
                                                 : builder.value<NoiseEstimation>();
-  Stage& stage = builder.add({.name = "noise estimation",
+  Stage& stage = builder.add({.name = request.given != nullptr ? "given noise" : "noise estimation",
                               .inputs = request.picture.as_inputs(),
                               .process_frame =
                                   [&estimation, request](FrameContext& context) {
@@ -179,7 +191,7 @@ PictureNoise scale_noise(Builder& builder, PictureNoise noise, float factor) {
   for (ChannelNoise& channel : noise) {
     auto& scaled = builder.value<NoiseEstimate>();
     builder.add(
-        {.name = "noise estimation", .process_frame = [&scaled, channel, factor](FrameContext&) {
+        {.name = "noise scaling", .process_frame = [&scaled, channel, factor](FrameContext&) {
            scaled.limited = channel.estimate->limited.scaled(factor, kTinySigma, channel.limit);
          }});
     channel.estimate = &scaled;

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "engines/pass/options.h"
+#include "stages/measurements.h"
 #include "stages/noise/model.h"
 #include "stages/picture_ref.h"
 #include "stages/temporal/history.h"
@@ -46,6 +47,8 @@ struct NoiseRequest {
   // With these, noise is measured in time too, and a scene cut restarts the history.
   HistoryState* history = nullptr;
   const GlobalMotion* motion = nullptr;
+
+  const Measurements* given = nullptr;  // If not null, these are used, and nothing is measured.
 };
 
 PictureNoise estimate_noise(Builder& builder, const NoiseRequest& request);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace fbl {
 
@@ -36,6 +37,25 @@ NoiseModel NoiseModel::scaled(float factor, float least, float most) const {
   const auto scale = [=](float& sigma) { sigma = std::min(std::max(sigma * factor, least), most); };
   std::ranges::for_each(result.sigmas, scale);
   scale(result.overall);
+  return result;
+}
+
+// Noise whose neighbours correlate by exp(-1 / 4v) is white noise after a Gaussian blur of variance
+// v. A further blur adds its variance to v, and the noise's sigma falls as 1 / sqrt(v).
+NoiseModel NoiseModel::resampled(const Scaling& scaling) const {
+  // White noise behaves as if it had this much, since it is constant across a pixel.
+  constexpr float kPixelVariance = 1 / (4 * std::numbers::pi_v<float>);
+  constexpr float kMostCorrelation = 0.99F;
+  const float step = 1 / std::sqrt(scaling.factor_x() * scaling.factor_y());
+  if (step == 1) return *this;
+  const float before =
+      std::max(-0.25F / std::log(std::clamp(correlation, 1e-6F, kMostCorrelation)), kPixelVariance);
+  // Linear interpolation is a tent filter too, whose half width is one sample of the input.
+  const float width = std::max(step, 1.0F);
+  const bool is_tent = scaling.tent || scaling.thirds != 0 || step < 1;
+  const float after = before + (is_tent ? width * width / 6 : (width * width - 1) / 12);
+  NoiseModel result = scaled(std::sqrt(before / after), 0, HUGE_VALF);
+  result.correlation = std::exp(-step * step / (4 * after));
   return result;
 }
 

@@ -3,6 +3,8 @@
 #include <array>
 #include <cmath>
 
+#include "image/scaling.h"
+
 namespace fbl {
 
 // Noise is mapped, and motion told from it, in square blocks of this side.
@@ -36,6 +38,9 @@ struct NoiseModel {
 
   // Multiplies the sigmas by a factor, and clamps them. If the limits cross, the upper one holds.
   [[nodiscard]] NoiseModel scaled(float factor, float least, float most) const;
+
+  // The noise of the image after that resampling, which is a low-pass filter.
+  [[nodiscard]] NoiseModel resampled(const Scaling& scaling) const;
 };
 
 }  // namespace fbl

@@ -34,6 +34,7 @@ struct HistoryState {
 
   ShortList<Format, kFrameChannels> formats;
   bool has_frame = false;  // Of those formats.
+  bool was_given_measurements = false;
   Continuity continuity = Continuity::kRestart;
   std::uint64_t frame_hash = 0;
   std::array<int, 2> last_shift{};  // Of the camera, in whole pixels.

@@ -19,6 +19,7 @@ struct TemporalOptions {
   NoiseLimits limits{};
   bool unrounded = false;  // See recursive_filter.
   double* noise_level = nullptr;
+  const Measurements* given = nullptr;  // If not null, noise and motion are taken from these.
 };
 
 // Adds the stages that measure a picture's noise and average it with its earlier frames.

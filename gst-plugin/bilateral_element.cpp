@@ -23,6 +23,7 @@ struct BilateralSettings {
   Options options;
   KernelShape spatial_kernel = KernelShape::kGaussian;
   KernelShape range_kernel = KernelShape::kGaussian;
+  bool share_measurements = false;
   int threads = 0;
   GQuark roi_type = 0;
   int roi_feather = Regions::kDefaultFeather;
@@ -144,6 +145,7 @@ const Properties<BilateralSettings>& bilateral_properties() {
     add_strength(table);
     add_regions(table);
     add_method(table);
+    table.add_share_measurements([](auto& s) -> auto& { return s.share_measurements; });
     table.add_threads([](auto& s) -> auto& { return s.threads; });
     return table;
   }();
@@ -177,7 +179,7 @@ class BilateralEffect final : public EffectWith<BilateralSettings> {
 
   [[nodiscard]] bool writes_all_luma() const override { return settings().roi_type == 0; }
 
-  void apply(const Picture& picture) override {
+  void apply(const Picture& picture, Measurements* shared) override {
     Options options = settings().options;
     options.spatial_kernel = Kernel(settings().spatial_kernel);
     options.range_kernel = Kernel(settings().range_kernel);
@@ -185,21 +187,22 @@ class BilateralEffect final : public EffectWith<BilateralSettings> {
     Filter& filter = this->filter();
     filter.set_options(options);
     if (settings().roi_type == 0) {
-      filter.filter_frame(picture.frame);
+      filter.filter_frame(picture.frame, shared);
     } else {
-      filter_regions(filter, picture);
+      filter_regions(filter, picture, shared);
     }
     report_noise(filter.noise_level());
   }
 
  private:
-  void filter_regions(Filter& filter, const Picture& picture) {
+  void filter_regions(Filter& filter, const Picture& picture, Measurements* shared) {
     located_.clear();
     for (const Region& region : regions_)
       located_.push_back({picture.locate(region.area), region.strength});
     // A field's rows are twice as far apart, and the feather must not reach further than it says.
     filter.filter_regions(picture.frame, located_,
-                          picture.parity < 0 ? settings().roi_feather : settings().roi_feather / 2);
+                          picture.parity < 0 ? settings().roi_feather : settings().roi_feather / 2,
+                          shared);
   }
 
   double seconds_since_last(GstBuffer* buffer, const GstVideoInfo& info) {

@@ -14,6 +14,7 @@ struct CartoonSettings {
   using PresetValues = CartoonValues;
 
   CartoonOptions options;
+  bool share_measurements = false;
   int threads = 0;
   double noise_level = 0;
 };
@@ -67,6 +68,7 @@ Properties<CartoonSettings> make_properties() {
       0, 1, [](auto& s) -> auto& { return s.options.shading; });
   table.add_sigma_t([](auto& s) -> auto& { return s.options.sigma_temporal; });
   table.add_noise_level([](auto& s) -> auto& { return s.noise_level; });
+  table.add_share_measurements([](auto& s) -> auto& { return s.share_measurements; });
   table.add_threads([](auto& s) -> auto& { return s.threads; });
   return table;
 }
@@ -89,10 +91,10 @@ class CartoonEffect final : public EffectWith<CartoonSettings> {
     return BufferAccess::kNone;
   }
 
-  void apply(const Picture& picture) override {
+  void apply(const Picture& picture, Measurements* shared) override {
     CartoonOptions options = settings().options;
     options.transfer = picture.transfer;
-    filter().draw_cartoon(picture.frame, options);
+    filter().draw_cartoon(picture.frame, options, shared);
     report_noise(filter().noise_level());
   }
 };

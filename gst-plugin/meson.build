@@ -10,6 +10,7 @@ plugin = shared_module(
     'joint_filter.cpp',
     'presets.cpp',
     'mapped_frame.cpp',
+    'measurements_meta.cpp',
     'output_pool.cpp',
     'plugin.cpp',
     'preset_property.cpp',

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "preset_property.h"
+#include "properties.h"
 
 namespace fbl::gst {
 namespace {
@@ -37,10 +38,12 @@ gchar** preset_names(GstPreset* element) {
   return reinterpret_cast<gchar**>(g_ptr_array_free(names, FALSE));
 }
 
-// An element's name and parent are its place in a pipeline, and `preset` is where its settings came
-// from. Files that hold them load too, since only the properties listed here are read.
+// An element's name, parent and sharing belong to its place in a pipeline, and `preset` is where
+// its settings came from. Files that hold them load too, since only the properties listed here are
+// read.
 gchar** property_names(GstPreset* element) {
-  constexpr std::array<std::string_view, 3> kNotSettings{"name", "parent", PresetProperty::kName};
+  constexpr std::array<std::string_view, 4> kNotSettings{"name", "parent", kShareMeasurements,
+                                                         PresetProperty::kName};
   gchar** names = file_presets().get_property_names(element);
   gchar** kept = names;
   for (gchar** name = names; *name != nullptr; ++name) {

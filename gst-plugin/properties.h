@@ -11,6 +11,8 @@ namespace fbl::gst {
 inline constexpr guint kPresetId = 1;
 inline constexpr guint kFirstSettingId = 2;
 
+inline constexpr const char* kShareMeasurements = "share-measurements";
+
 inline constexpr auto kLiveProperty = static_cast<GParamFlags>(
     G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING);
 
@@ -84,6 +86,13 @@ class Properties {
             "The luma's noise as last measured, in 8-bit levels; 0 if nothing measures it", 0,
             kMostLevel, 0, static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)),
         member);
+  }
+
+  void add_share_measurements(auto member) {
+    add_bool({kShareMeasurements, "Share measurements",
+              "Take the noise and the camera's motion from an earlier element that has this set, "
+              "and pass them on, so that a chain of effects measures them once"},
+             member);
   }
 
   void add_threads(auto member) {

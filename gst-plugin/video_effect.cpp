@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "failure.h"
+#include "measurements_meta.h"
 #include "output_pool.h"
 #include "preset_property.h"
 
@@ -75,11 +76,11 @@ bool logs_at(GstDebugLevel level) {
 }
 
 // Logs the stages at level 4 when they change, and each one's time at level 5.
-void apply_and_log(GstBaseTransform* transform, const Picture& picture) {
+void apply_and_log(GstBaseTransform* transform, const Picture& picture, Measurements* shared) {
   State& state = state_of(transform);
   Filter& filter = state.effect->filter();
   filter.set_timing(logs_at(GST_LEVEL_DEBUG));
-  state.effect->apply(picture);
+  state.effect->apply(picture, shared);
   if (!logs_at(GST_LEVEL_INFO)) return;
   std::string plan = filter.description();
   if (plan != state.logged_plan) GST_INFO_OBJECT(transform, "plan: %s", plan.c_str());
@@ -117,11 +118,16 @@ GstFlowReturn transform_ip(GstBaseTransform* transform, GstBuffer* buffer) {
     if (!filter->negotiated) return GST_FLOW_NOT_NEGOTIATED;
     const bool borrowed = input != nullptr &&
                           copy_to_output(filter->in_info, input, buffer, effect.writes_all_luma());
-    const auto flags = state.access == BufferAccess::kWrite ? GST_MAP_READWRITE : GST_MAP_READ;
-    const MappedFrame frame(filter->in_info, buffer, flags, state.unpacked,
-                            borrowed ? input : nullptr);
-    frame.for_each_picture([&](const Picture& picture) { apply_and_log(transform, picture); });
-    if (state.access == BufferAccess::kWrite) frame.write_back();
+    const bool writes = state.access == BufferAccess::kWrite;
+    const bool shares = effect.shares_measurements();
+    FieldMeasurements measurements = shares ? read_measurements(buffer) : FieldMeasurements{};
+    const MappedFrame frame(filter->in_info, buffer, writes ? GST_MAP_READWRITE : GST_MAP_READ,
+                            state.unpacked, borrowed ? input : nullptr);
+    frame.for_each_picture([&](const Picture& picture) {
+      apply_and_log(transform, picture, shares ? &measurements.at(picture.frame.parity) : nullptr);
+    });
+    if (writes) frame.write_back();
+    if (writes) replace_measurements(buffer, measurements);
     GST_DEBUG_OBJECT(transform, "frame took %" G_GINT64_FORMAT " us",
                      g_get_monotonic_time() - start_time);
     return GST_FLOW_OK;

@@ -33,7 +33,9 @@ class VideoEffect {
   // Fixes the settings for this buffer, and returns what `apply` will do with it.
   virtual BufferAccess begin(GstBuffer* buffer, const GstVideoInfo& info) = 0;
   [[nodiscard]] virtual bool writes_all_luma() const { return true; }
-  virtual void apply(const Picture& picture) = 0;
+  [[nodiscard]] virtual bool shares_measurements() const = 0;
+  virtual void apply(const Picture& picture,
+                     Measurements* shared) = 0;  // See Filter::filter_frame.
 
   // The filter that `apply` uses. It is made for the first frame.
   virtual Filter& filter() = 0;
@@ -67,6 +69,7 @@ class EffectWith : public VideoEffect {
     lock.unlock();
     properties_.notify_changes(element, before, after);
   }
+  [[nodiscard]] bool shares_measurements() const final { return current_.share_measurements; }
   Filter& filter() final {
     if (!filter_) filter_ = std::make_unique<Filter>();
     filter_->set_threads(current_.threads);

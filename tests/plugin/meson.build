@@ -12,6 +12,7 @@ plugin_tests = executable(
     'pictures_test.cpp',
     'presets_test.cpp',
     'regions_test.cpp',
+    'sharing_test.cpp',
     'stream_test.cpp',
     'time_test.cpp',
   ),

@@ -88,7 +88,7 @@ class Pixels(CommandTest):
             tried = set(re.findall(r"([a-z-]+)=", SETTINGS[subcommand])) | {"n-threads"}
             properties = inspected_properties(self, ELEMENTS[subcommand])
             for name, (values, default) in properties.items():
-                if name == "noise-level" or name.startswith("roi-"):
+                if name in ("noise-level", "share-measurements") or name.startswith("roi-"):
                     continue
                 self.assertIn(name, tried)
                 if values not in ("string", "boolean"):

@@ -87,7 +87,9 @@ std::vector<GstVideoFormat> advertised_formats() {
 Harness::Harness(const std::string& launch) {
   load_plugin();
   GError* error = nullptr;
-  GstElement* parsed = gst_parse_launch(launch.c_str(), &error);
+  const bool is_chain = launch.find('!') != std::string::npos;
+  GstElement* parsed = is_chain ? gst_parse_bin_from_description(launch.c_str(), TRUE, &error)
+                                : gst_parse_launch(launch.c_str(), &error);
   if (error != nullptr) throw std::runtime_error(take_message(error));
   const Owned<GstElement> element(GST_ELEMENT(gst_object_ref_sink(parsed)));
   bus_.reset(gst_bus_new());

@@ -19,7 +19,7 @@ std::vector<std::string> logged_during(GstDebugLevel level, const std::function<
 // But for v210 and Y410, whose components a Video cannot describe.
 std::vector<GstVideoFormat> advertised_formats();
 
-// An element between a test's own pads, such as "fastbilateral sigma-s=6".
+// An element, or a chain of them, between a test's own pads, such as "fastbilateral sigma-s=6".
 class Harness {
  public:
   explicit Harness(const std::string& launch);

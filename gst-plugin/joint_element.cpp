@@ -122,6 +122,16 @@ BufferRef filtered(GstAggregator* aggregator, const FramePairing::Mask& mask,
   return output;
 }
 
+// Tells downstream, so that a mixer does not wait for this frame. The base class sends caps and a
+// new segment only with a buffer, and a gap must not come before them.
+GstFlowReturn skip_frame(GstAggregator* aggregator, GstBuffer* frame) {
+  if (!joint_state(aggregator).restarts && joint_state(aggregator).output_info &&
+      GST_BUFFER_PTS_IS_VALID(frame))
+    gst_pad_push_event(aggregator->srcpad,
+                       gst_event_new_gap(GST_BUFFER_PTS(frame), GST_BUFFER_DURATION(frame)));
+  return GST_FLOW_OK;
+}
+
 // Each frame of the guide gives one of the output.
 GstFlowReturn aggregate(GstAggregator* aggregator, gboolean timeout) {
   JointState& state = joint_state(aggregator);
@@ -135,7 +145,7 @@ GstFlowReturn aggregate(GstAggregator* aggregator, gboolean timeout) {
   gst_aggregator_pad_drop_buffer(state.guides.pad);
   const FramePairing::Mask* mask = state.pairing.mask();
   if (mask == nullptr && gst_aggregator_pad_is_eos(state.masks.pad)) return GST_FLOW_EOS;
-  if (mask == nullptr || is_gap(frame.get())) return GST_FLOW_OK;
+  if (mask == nullptr || is_gap(frame.get())) return skip_frame(aggregator, frame.get());
   if (!info) return GST_FLOW_NOT_NEGOTIATED;
   try {
     BufferRef output = filtered(aggregator, *mask, {frame.get(), *info});

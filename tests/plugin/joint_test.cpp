@@ -3,6 +3,7 @@
 #include <thread>
 
 #include "base/error.h"
+#include "support/allocations.h"
 #include "support/checks.h"
 #include "support/colour.h"
 #include "support/harness.h"
@@ -155,6 +156,61 @@ TEST(Joint, AShortBufferIsAnError) {
   pipeline.push("masks", mask_of(1), 0, 1, std::move(buffer));
   pipeline.push("guides", plain_guide(), 0);
   EXPECT_TRUE(mentions(pipeline.outcome(), "too short"));
+}
+
+TEST(Joint, AGapInTheGuideIsPassedOn) {
+  Harness masks("fastjointbilateral");
+  const std::unique_ptr<GstHarness, decltype(&gst_harness_teardown)> guides(
+      gst_harness_new_with_element(masks.element(), "guide", nullptr), gst_harness_teardown);
+  const auto at_start = [](Owned<GstBuffer> buffer, int frames) {
+    GST_BUFFER_PTS(buffer.get()) = 0;
+    GST_BUFFER_DURATION(buffer.get()) = frames * kFramePeriod;
+    return buffer.release();
+  };
+  masks.negotiate(mask_of(1));
+  gst_harness_set_src_caps(guides.get(), plain_guide().caps().release());
+  gst_harness_push(masks.get(), at_start(mask_of(1).buffer(), 9));
+  gst_harness_push(guides.get(), at_start(plain_guide().buffer(), 1));
+  gst_harness_push_event(guides.get(), gst_event_new_gap(kFramePeriod, kFramePeriod));
+  GstClockTime time = GST_CLOCK_TIME_NONE;
+  while (!GST_CLOCK_TIME_IS_VALID(time)) {
+    g_autoptr(GstEvent) event = gst_harness_pull_event(masks.get());
+    ASSERT_NE(event, nullptr);
+    if (GST_EVENT_TYPE(event) == GST_EVENT_GAP) gst_event_parse_gap(event, &time, nullptr);
+  }
+  EXPECT_EQ(time, kFramePeriod);
+}
+
+TEST(Joint, EachFailedAllocationIsABusErrorOrHarmless) {
+  const Video mask(GST_VIDEO_FORMAT_GRAY8, noise(8, 6, 1));
+  const Video guide(GST_VIDEO_FORMAT_I420, noise(32, 24, 2));
+  std::vector<Picture> results;
+  int errors = 0;
+  for (bool failed = true; failed;) {
+    const JointPipeline pipeline("sigma-t=4 n-threads=1");
+    const Owned<GstBus> bus(gst_element_get_bus(pipeline.get()));
+    pipeline.push("masks", mask, 0);
+    Owned<GstBuffer> frame = guide.buffer();
+    Owned<GstMessage> message;
+    // Nothing here allocates with `new`, but for the element's thread.
+    failed = with_failing_allocation(errors + results.size(), Shortage::kBrief, [&] {
+      pipeline.push("guides", guide, 0, 1, std::move(frame));
+      message.reset(gst_bus_timed_pop_filtered(
+          bus.get(), 60 * GST_SECOND,
+          static_cast<GstMessageType>(GST_MESSAGE_ASYNC_DONE | GST_MESSAGE_ERROR)));
+    });
+    ASSERT_TRUE(message);
+    if (GST_MESSAGE_TYPE(message.get()) == GST_MESSAGE_ASYNC_DONE) {
+      results.push_back(pipeline.pull("out"));
+      continue;
+    }
+    g_autoptr(GError) error = nullptr;
+    gst_message_parse_error(message.get(), &error, nullptr);
+    ASSERT_TRUE(mentions(error->message, "out of memory"));
+    ++errors;
+  }
+  EXPECT_GT(errors, 0);
+  for (const Picture& result : results) EXPECT_EQ(result, results.back());
 }
 
 TEST(Joint, ZerosAreHolesOnlyIfAskedAndDepthKeepsItsStepInOneColour) {

@@ -1,137 +1,116 @@
 #include "controls.h"
 
 #include <array>
-#include <span>
 #include <string>
 #include <utility>
 
 namespace camera {
 namespace {
 
-struct Slider {
-  const char* property;
+struct Switch {
+  Effect effect;
   const char* title;
-  double low;
+  const char* tip;
+  guint key;
+  double low;  // Of its strength.
   double high;
   double step;
 };
 
-constexpr std::array kCartoonSliders{Slider{"smoothing", "S_moothing", 0, 1, 0.01},
-                                     Slider{"detail", "_Detail", 0, 1, 0.01},
-                                     Slider{"line-width", "Line _width", 0.25, 4, 0.05},
-                                     Slider{"line-strength", "_Line strength", 0, 1, 0.01},
-                                     Slider{"bands", "_Bands", 0, 24, 1},
-                                     Slider{"band-sharpness", "Band s_harpness", 0, 1, 0.01},
-                                     Slider{"saturation", "S_aturation", 0, 4, 0.05},
-                                     Slider{"shading", "Shad_ing", 0, 1, 0.01},
-                                     Slider{"brighten", "Bri_ghten", 0, 1, 0.01},
-                                     Slider{"sigma-t", "S_teadiness", 0, 16, 0.1}};
+// A `denoise` of 0 would mean plain smoothing, so that strength stops short of it.
+constexpr std::array kEffectSwitches{
+    Switch{Effect::kDenoise, "De_noise", "Removes camera noise", GDK_KEY_6, 0.05, 4, 0.05},
+    Switch{Effect::kLowLight, "Low li_ght", "Brightens a dim picture", GDK_KEY_b, 0, 1, 0.01},
+    Switch{Effect::kSkin, "S_kin", "Evens out skin, and keeps hair and eyes", GDK_KEY_5, 0, 1,
+           0.01},
+    Switch{Effect::kDrawing, "D_rawing", "Makes the picture look drawn", GDK_KEY_t, 0, 1, 0.01}};
 
-constexpr std::array kSmootherSliders{Slider{"sigma-s", "Reach in _pixels", 0, 32, 0.1},
-                                      Slider{"sigma-r", "Range of _light", 0, 100, 1},
-                                      Slider{"sigma-c", "Range of colo_ur", 0, 100, 1},
-                                      Slider{"sigma-t", "S_teadiness", 0, 16, 0.1},
-                                      Slider{"denoise", "De_noise", 0, 4, 0.05},
-                                      Slider{"keep-texture", "_Keep texture", 0, 1, 0.01},
-                                      Slider{"iterations", "_Iterations", 1, 5, 1},
-                                      Slider{"amount", "_Amount", -4, 1, 0.05}};
-
-GtkWidget* style_chooser(GstElement* element) {
-  GtkWidget* styles = gtk_combo_box_text_new();
-  for (const char* style : {"Cartoon", "Painting", "Sketch", "Ink", "Watercolour"})
-    gtk_combo_box_text_append_text(GTK_COMBO_BOX_TEXT(styles), style);
-  const auto follow = [=] {
-    gint style = 0;
-    g_object_get(element, "style", &style, nullptr);
-    gtk_combo_box_set_active(GTK_COMBO_BOX(styles), style);
-  };
-  follow();
-  on_signal(element, "notify::style", follow);
-  on_signal(styles, "changed", [=] {
-    g_object_set(element, "style", gtk_combo_box_get_active(GTK_COMBO_BOX(styles)), nullptr);
-  });
-  return styles;
-}
-
-// The element's properties may change at any time, so a slider is simply bound to one.
-void add_sliders(GtkWidget* grid, GstElement* element, std::span<const Slider> sliders) {
-  for (const auto& [property, title, low, high, step] : sliders) {
-    g_object_bind_property(
-        element, property, add_slider(grid, title, low, high, step), "value",
-        static_cast<GBindingFlags>(G_BINDING_BIDIRECTIONAL | G_BINDING_SYNC_CREATE));
-  }
-}
+// Ctrl and 5 or 6 belong to the switches that stand for those presets.
+constexpr std::array kPresetKeys{GDK_KEY_0, GDK_KEY_d, GDK_KEY_1, GDK_KEY_2, GDK_KEY_3,
+                                 GDK_KEY_4, GDK_KEY_7, GDK_KEY_8, GDK_KEY_9};
 
 }  // namespace
 
 Controls::Controls(Controller& controller, GtkAccelGroup* keys)
-    : controller_(controller), keys_(keys) {
+    : controller_(controller), keys_(keys), sliders_(controller.effects()) {
   gtk_grid_set_column_homogeneous(GTK_GRID(presets_), TRUE);
   g_object_set(presets_, "row-spacing", 4, "column-spacing", 4, nullptr);
-  list_presets();
-  for (const Effect effect : {Effect::kCartoon, Effect::kSmoother}) add_page(effect);
-  on_signal(pages_, "notify::page", [this] {
-    const int page = gtk_notebook_get_current_page(GTK_NOTEBOOK(pages_));
-    if (!showing_ && gtk_widget_get_mapped(pages_))
-      controller_.effects().choose(static_cast<Effect>(page));
-  });
+  show_presets();
   GtkWidget* column = new_box(GTK_ORIENTATION_VERTICAL);
+  pack(column, switches());
   pack(column, presets_);
-  pack(column, pages_);
+  pack(column, sliders_.widget());
   gtk_container_add(GTK_CONTAINER(widget_), column);
   gtk_scrolled_window_set_policy(GTK_SCROLLED_WINDOW(widget_), GTK_POLICY_NEVER,
                                  GTK_POLICY_AUTOMATIC);
   gtk_widget_set_hexpand(widget_, FALSE);
 }
 
-void Controls::add_page(Effect effect) {
-  GstElement* element = controller_.effects().model(effect);
-  const bool draws = effect == Effect::kCartoon;
+GtkWidget* Controls::switches() {
   GtkWidget* grid = gtk_grid_new();
-  gtk_container_set_border_width(GTK_CONTAINER(grid), 8);
-  if (draws) add_row(grid, "St_yle", style_chooser(element));
-  add_sliders(grid, element, draws ? std::span<const Slider>(kCartoonSliders) : kSmootherSliders);
-  gtk_notebook_append_page(GTK_NOTEBOOK(pages_), grid, gtk_label_new(draws ? "Draw" : "Smooth"));
+  for (const Switch& entry : kEffectSwitches) {
+    const EffectRow row = rows_.emplace_back(
+        EffectRow{entry.effect, gtk_switch_new(), new_slider(entry.low, entry.high, entry.step)});
+    gtk_widget_set_valign(row.toggle, GTK_ALIGN_CENTER);
+    add_key(row.toggle, keys_, entry.key, entry.tip);
+    gtk_widget_set_tooltip_text(row.strength, "Strength");
+    GtkWidget* label = label_for(row.strength, entry.title);
+    g_object_set(label, "margin-start", 8, "margin-end", 8, nullptr);
+    gtk_widget_set_hexpand(row.strength, TRUE);
+    int column = 0;
+    for (GtkWidget* widget : {row.toggle, label, row.strength})
+      gtk_grid_attach(GTK_GRID(grid), widget, column++, static_cast<int>(rows_.size()), 1, 1);
+
+    on_signal(row.toggle, "notify::active", [this, row] {
+      if (showing_) return;
+      const bool on = gtk_switch_get_active(GTK_SWITCH(row.toggle));
+      controller_.effects().set_on(row.effect, on);
+      if (on) sliders_.show_page(row.effect);
+    });
+    on_signal(row.strength, "value-changed", [this, row] {
+      if (!showing_)
+        controller_.effects().set_strength(row.effect,
+                                           gtk_range_get_value(GTK_RANGE(row.strength)));
+    });
+  }
+  return grid;
 }
 
-void Controls::list_presets() {
+void Controls::show_presets() {
   constexpr int kColumns = 3;
   buttons_.clear();
   gtk_container_foreach(
       GTK_CONTAINER(presets_), [](GtkWidget* child, gpointer) { gtk_widget_destroy(child); },
       nullptr);
-  const auto add = [this](GtkWidget* button) {
-    const int place = static_cast<int>(buttons_.size());
-    g_object_set(gtk_bin_get_child(GTK_BIN(button)), "ellipsize", PANGO_ELLIPSIZE_END,
-                 "width-chars", 10, nullptr);
-    gtk_grid_attach(GTK_GRID(presets_), button, place % kColumns, place / kColumns, 1, 1);
-  };
-  guint key = GDK_KEY_0;
-  for (const Preset& preset : controller_.effects().presets()) {
+  for (const Preset& preset : list_presets()) {
+    if (preset.kind == Preset::Kind::kEffect) continue;
     std::string title = preset.name;
     title[0] = g_ascii_toupper(title[0]);
     GtkWidget* button = gtk_toggle_button_new_with_label(title.c_str());
     gtk_widget_set_tooltip_text(button, preset.comment.c_str());
-    if (preset.name == "cartoon") {
-      add_key(button, keys_, GDK_KEY_d, preset.comment);
-    } else if (key <= GDK_KEY_9) {
-      add_key(button, keys_, key++, preset.comment);
-    }
-    on_signal(button, "clicked", [this, name = preset.name] {
-      if (!showing_) controller_.attempt([&] { controller_.effects().choose(name); });
+    if (buttons_.size() < kPresetKeys.size())
+      add_key(button, keys_, kPresetKeys.at(buttons_.size()), preset.comment);
+    on_signal(button, "clicked", [this, preset] {
+      if (showing_) return;
+      controller_.attempt([&] { controller_.effects().choose(preset); });
+      if (preset.kind == Preset::Kind::kDrawing) sliders_.show_page(Effect::kDrawing);
     });
-    add(button);
+    const int place = static_cast<int>(buttons_.size());
+    g_object_set(gtk_bin_get_child(GTK_BIN(button)), "ellipsize", PANGO_ELLIPSIZE_END,
+                 "width-chars", 10, nullptr);
+    gtk_grid_attach(GTK_GRID(presets_), button, place % kColumns, place / kColumns, 1, 1);
     buttons_.emplace_back(preset.name, button);
   }
   GtkWidget* save = gtk_button_new_with_label("Save preset…");
   gtk_button_set_relief(GTK_BUTTON(save), GTK_RELIEF_NONE);
-  add_key(save, keys_, GDK_KEY_e, "Keeps the sliders under a name");
-  on_signal(save, "clicked", [this] { save_preset(); });
-  add(save);
+  add_key(save, keys_, GDK_KEY_e, "Keeps the effects that are on under a name");
+  on_signal(save, "clicked", [this] { ask_for_preset_name(); });
+  const int rows = (static_cast<int>(buttons_.size()) + kColumns - 1) / kColumns;
+  gtk_grid_attach(GTK_GRID(presets_), save, 0, rows, kColumns, 1);
   gtk_widget_show_all(presets_);
 }
 
-void Controls::save_preset() {
+void Controls::ask_for_preset_name() {
   GtkWidget* dialog = gtk_dialog_new_with_buttons(
       "Save this preset", GTK_WINDOW(gtk_widget_get_toplevel(widget_)), GTK_DIALOG_MODAL, "Cancel",
       GTK_RESPONSE_CANCEL, "Save", GTK_RESPONSE_ACCEPT, nullptr);
@@ -149,10 +128,9 @@ void Controls::save_preset() {
         gtk_widget_destroy(own);
         if (response != GTK_RESPONSE_ACCEPT) return;
         self->controller_.attempt([&] {
-          self->controller_.effects().save_preset(name);
-          self->list_presets();
-          self->controller_.report("Saved the preset. Pipelines load it as preset=" +
-                                   take_string(g_shell_quote(name.c_str())));
+          const std::string line = self->controller_.effects().save_as(name);
+          self->show_presets();
+          self->controller_.report("Saved the preset. Pipelines load it as " + line);
         });
       }),
       this);
@@ -167,9 +145,15 @@ void Controls::show_state() {
     gtk_toggle_button_set_active(GTK_TOGGLE_BUTTON(button), name == effects.preset());
     set_style(button, GTK_STYLE_CLASS_SUGGESTED_ACTION, name == effects.preset());
   }
-  if (effects.effect() != Effect::kNone)
-    gtk_notebook_set_current_page(GTK_NOTEBOOK(pages_), static_cast<int>(effects.effect()));
-  gtk_widget_set_opacity(pages_, effects.effect() == Effect::kNone ? 0.5 : 1);
+  const EffectStack& stack = effects.stack();
+  for (const auto& [effect, toggle, strength] : rows_) {
+    gtk_switch_set_active(GTK_SWITCH(toggle), stack.is_on(effect));
+    gtk_range_set_value(GTK_RANGE(strength), stack.strength(effect));
+    gtk_widget_set_opacity(strength, stack.is_on(effect) ? 1 : 0.5);
+    for (GtkWidget* widget : {toggle, strength})
+      gtk_widget_set_sensitive(widget, effect != Effect::kLowLight || stack.shows_exposure());
+  }
+  sliders_.show_state();
   showing_ = false;
 }
 

@@ -1,68 +1,62 @@
 #pragma once
 
-#include <array>
 #include <atomic>
 #include <mutex>
-#include <vector>
 
-#include "handles.h"
+#include "effect_stack.h"
+#include "pipeline.h"
+#include "presets.h"
 
 namespace camera {
 
-enum class Effect { kCartoon, kSmoother, kNone };
-
-struct Preset {
-  std::string name;
-  std::string comment;
-  Effect effect;
-};
-
-// The settings of both elements, and which is in use. They are held by elements that never play. So
-// sliders can be bound to their properties, and a frame gets all of a preset or none of it.
+// The effects in use. The main thread changes them, and the streaming thread applies them between
+// two frames, so a frame gets all of a change or none of it.
 class Effects {
  public:
+  // The part of a pipeline that `apply` sets up.
+  static constexpr const char* kElements =
+      "fastbilateral name=effect0 ! fastbilateral name=effect1 ! fastcartoon name=effect2";
+
   // Throws if the plugin is not installed.
   explicit Effects(Action on_change);
 
-  // Setting one of its properties puts that effect in use.
-  [[nodiscard]] GstElement* model(Effect effect) const {
-    return models_.at(static_cast<std::size_t>(effect)).get();
-  }
-  [[nodiscard]] Effect effect() const { return effect_; }
-  [[nodiscard]] const std::string& preset() const { return preset_; }  // Empty once a slider moves.
+  // Sliders may be bound to the properties of its elements. Setting one turns that effect on.
+  [[nodiscard]] const EffectStack& stack() const { return stack_; }
 
-  // "original", "cartoon", the elements' own presets, and then the user's.
-  [[nodiscard]] std::vector<Preset> presets() const;
+  // The preset that is shown as chosen. It is empty once the settings have left it.
+  [[nodiscard]] const std::string& preset() const { return preset_; }
 
-  void choose(Effect effect);
+  void assign(const EffectStack& stack, const std::string& preset);
+  void set_on(Effect effect, bool on);
+  void set_strength(Effect effect, double strength);  // This turns it on.
 
-  // These throw with a message for the user.
-  void choose(const std::string& preset);
-  void save_preset(const std::string& name);
+  // These throw with a message for the user. See presets.h.
+  void choose(const Preset& preset);
+  void choose_only(const std::string& names);
+  std::string save_as(const std::string& name);
 
-  // Copies the settings to the playing elements, from the streaming thread. `version` identifies
-  // the settings that those have, and starts at 0.
-  void apply(GstElement* cartoon, GstElement* smoother, unsigned& version);
+  // From the streaming thread. `version` identifies the settings that the pipeline has, and starts
+  // at 0.
+  void apply(const Pipeline& pipeline, unsigned& version);
 
-  // The element in use, for gst-launch.
+  // The elements in use, for gst-launch.
   [[nodiscard]] std::string launch_line() const;
 
-  void store(GKeyFile* file) const;
-
-  // Returns false, and changes nothing, if a value is not valid.
-  bool restore(GKeyFile* file);
-
  private:
-  // Runs `change`, and then has that effect and preset in use.
-  void change_to(Effect effect, const std::string& preset, const Action& change);
+  // Makes a change to one effect.
+  void change(Effect effect, const std::function<void(EffectStack&)>& edit);
 
   Action on_change_;
-  std::array<Owned<GstElement>, 2> models_;
-  std::mutex mutex_;  // Held through a change.
-  bool changing_ = false;
-  Effect effect_ = Effect::kCartoon;
-  std::string preset_;
+  EffectStack stack_;
+  std::string preset_ = "cartoon";
+  bool assigning_ = false;
+
+  std::mutex mutex_;  // For replacing the chain, and for reading it in the streaming thread.
+  Chain chain_ = stack_.chain();
   std::atomic<unsigned> version_ = 1;
+  const Owned<GstElement> idle_bilateral_ = new_element(kBilateral, "amount=0");
+  const Owned<GstElement> idle_cartoon_ =
+      new_element(kCartoon, "style=painting smoothing=0 bands=0 saturation=1");
 };
 
 }  // namespace camera

@@ -15,8 +15,9 @@ constexpr const char* kUsage = R"(usage: fastbilateral-camera [OPTION...] [CAMER
 
 Draws or smooths a camera live. CAMERA is its name or its /dev/video path.
 
-  --preset NAME      start with this preset, such as comic, skin, original or one that you saved
-  --look NAME        the same
+  --preset NAMES     start with only these effects, such as comic, denoise,low-light,skin,
+                     original, or a preset that you saved
+  --look NAMES       the same
   --virtual-camera   start the virtual camera at once
   --no-window        only feed the virtual camera, until Ctrl+C
   --version          print the version
@@ -75,7 +76,7 @@ int run(const Arguments& arguments) {
 
   Controller controller;
   const std::string notice = controller.restore();
-  if (!arguments.preset.empty()) controller.effects().choose(arguments.preset);
+  if (!arguments.preset.empty()) controller.effects().choose_only(arguments.preset);
   if (arguments.virtual_camera || arguments.no_window) controller.send_when_playing();
   std::optional<Window> window;
   bool failed = false;

@@ -14,9 +14,8 @@ std::string player_line(const Source& source, const std::optional<Mode>& mode) {
          "decodebin name=decoder "
          "videoconvert name=decoded ! videoflip video-direction=auto ! videoconvert ! "
          "video/x-raw,format=I420 ! queue name=before " +
-         (source.live ? "max-size-buffers=1 leaky=downstream" : "max-size-buffers=2") +
-         " ! fastcartoon name=cartoon ! fastbilateral name=smoother ! "
-         "appsink name=frames enable-last-sample=false " +
+         (source.live ? "max-size-buffers=1 leaky=downstream" : "max-size-buffers=2") + " ! " +
+         Effects::kElements + " ! appsink name=frames enable-last-sample=false " +
          (source.live ? "sync=false" : "qos=true");
 }
 
@@ -70,7 +69,7 @@ void Player::link(GstPad* decoded) {
 void Player::prepare(GstBuffer* input) {
   // While we hold a reference, the effects leave their input as it was.
   input_.reset(gst_buffer_ref(input));
-  effects_.apply(pipeline_.element("cartoon"), pipeline_.element("smoother"), version_);
+  effects_.apply(pipeline_, version_);
 }
 
 void Player::refresh() {

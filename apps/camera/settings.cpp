@@ -2,10 +2,12 @@
 
 #include <stdexcept>
 
+#include "stored_effects.h"
+
 namespace camera {
 namespace {
 
-constexpr int kVersion = 1;
+constexpr int kVersion = 2;
 constexpr const char* kGroup = "application";
 
 constexpr std::array kTexts{std::pair("camera", &Preferences::camera),
@@ -36,8 +38,8 @@ void SettingsFile::load(Preferences& preferences, Effects& effects) {
   if (writable_) return;
   const int version = g_key_file_get_integer(file.get(), kGroup, "version", nullptr);
   Preferences read;
-  writable_ = error == nullptr && version == kVersion && read_preferences(file.get(), read) &&
-              effects.restore(file.get());
+  writable_ = error == nullptr && version >= 1 && version <= kVersion &&
+              read_preferences(file.get(), read) && restore_effects(file.get(), version, effects);
   if (!writable_) {
     throw std::runtime_error(
         path_ + (version > kVersion ? " is from a newer version" : " is damaged or unreadable") +
@@ -55,7 +57,7 @@ void SettingsFile::save(const Preferences& preferences, const Effects& effects) 
     g_key_file_set_string(file.get(), kGroup, key, (preferences.*member).c_str());
   for (const auto& [key, member] : kSwitches)
     g_key_file_set_boolean(file.get(), kGroup, key, preferences.*member);
-  effects.store(file.get());
+  store_effects(effects, file.get());
   g_mkdir_with_parents(folder_.c_str(), 0700);
   // GLib writes a new file, and renames it over the old one.
   g_autoptr(GError) error = nullptr;

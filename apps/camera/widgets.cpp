@@ -27,17 +27,26 @@ void add_row(GtkWidget* grid, const char* title, GtkWidget* control) {
   gtk_grid_attach_next_to(GTK_GRID(grid), control, label, GTK_POS_RIGHT, 1, 1);
 }
 
-GtkAdjustment* add_slider(GtkWidget* grid, const char* title, double low, double high,
-                          double step) {
+GtkWidget* new_slider(double low, double high, double step) {
   GtkWidget* slider = gtk_scale_new_with_range(GTK_ORIENTATION_HORIZONTAL, low, high, step);
   gtk_scale_set_value_pos(GTK_SCALE(slider), GTK_POS_RIGHT);
   gtk_widget_set_size_request(slider, 150, -1);
-  add_row(grid, title, slider);
-  return gtk_range_get_adjustment(GTK_RANGE(slider));
+  return slider;
 }
 
 void add_key(GtkWidget* button, GtkAccelGroup* keys, guint key, const std::string& tip) {
-  gtk_widget_add_accelerator(button, "clicked", keys, key, GDK_CONTROL_MASK, GTK_ACCEL_VISIBLE);
+  if (GTK_IS_SWITCH(button)) {
+    // Its own "activate" signal flips it only after an animation, and loses a second key meanwhile.
+    const auto flip = +[](GtkSwitch* toggle) -> gboolean {
+      if (gtk_widget_is_sensitive(GTK_WIDGET(toggle)))
+        gtk_switch_set_active(toggle, !gtk_switch_get_active(toggle));
+      return TRUE;
+    };
+    gtk_accel_group_connect(keys, key, GDK_CONTROL_MASK, GTK_ACCEL_VISIBLE,
+                            g_cclosure_new_object_swap(G_CALLBACK(flip), G_OBJECT(button)));
+  } else {
+    gtk_widget_add_accelerator(button, "clicked", keys, key, GDK_CONTROL_MASK, GTK_ACCEL_VISIBLE);
+  }
   const std::string label = take_string(gtk_accelerator_get_label(key, GDK_CONTROL_MASK));
   gtk_widget_set_tooltip_text(button, (tip.empty() ? label : tip + " (" + label + ")").c_str());
 }

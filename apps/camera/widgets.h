@@ -15,9 +15,10 @@ void pack(GtkWidget* box, GtkWidget* child, bool grows = false);
 // In these, an underscore in the title marks its key.
 GtkWidget* label_for(GtkWidget* control, const char* title);
 void add_row(GtkWidget* grid, const char* title, GtkWidget* control);
-GtkAdjustment* add_slider(GtkWidget* grid, const char* title, double low, double high, double step);
 
-// Ctrl and that key clicks the button. Its tip says so.
+GtkWidget* new_slider(double low, double high, double step);
+
+// Ctrl and that key clicks the button, or flips the switch. Its tip says so.
 void add_key(GtkWidget* button, GtkAccelGroup* keys, guint key, const std::string& tip = "");
 
 void set_style(GtkWidget* widget, const char* style, bool on);

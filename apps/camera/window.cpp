@@ -117,9 +117,10 @@ GtkWidget* Window::switch_bar() {
     controller_.redraw();
   });
   GtkWidget* grid = gtk_grid_new();
-  GtkAdjustment* split = add_slider(grid, "Be_fore | after", 0, 1, 0.01);
+  GtkWidget* split = new_slider(0, 1, 0.01);
+  add_row(grid, "Be_fore | after", split);
   on_signal(split, "value-changed", [=, this] {
-    preview_.set_split(gtk_adjustment_get_value(split));
+    preview_.set_split(gtk_range_get_value(GTK_RANGE(split)));
     controller_.redraw();
   });
   gtk_widget_set_margin_start(grid, 12);

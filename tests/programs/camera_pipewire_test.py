@@ -143,7 +143,7 @@ class Call(PipeWireTest):
         self.assert_rate()
         self.press("ctrl+3")  # A pencil's darkest is grey.
         self.await_levels((60, 235), 30)
-        self.press("ctrl+5")
+        self.press("ctrl+t", "ctrl+5")
         self.await_levels((16, 235))
 
         # The last in the list is not our own.

@@ -1,5 +1,6 @@
 """Drives fastbilateral-camera by its keys, with files and with a mock of V4L2."""
 
+import configparser
 import os
 import re
 import resource
@@ -51,15 +52,13 @@ class Controls(CameraTest):
     def test_a_preset_and_a_slider_reach_the_snapshots_the_clip_and_the_line(self):
         self.play("Mock camera")
         first = self.snapshot()
-        self.press("ctrl+4", "alt+d", "Home", "alt+f", "End")
+        self.press("ctrl+4", "alt+e", "alt+d", "Home", "alt+f", "End")
         line = self.launch_line()
         self.assertRegex(line, "fastcartoon style=ink .*detail=0 .*sigma-t=4")
 
         clip = self.record()
         self.press("ctrl+r")
         snapshots = {first, self.snapshot(), self.snapshot()}
-        self.press("ctrl+5", "alt+n", "End", "alt+k", "Home")
-        self.assertRegex(self.launch_line(), "fastbilateral .*denoise=4 (?!keep-texture)")
         self.stop()
 
         self.assertEqual(set(map(str, self.home.glob("*.png"))), snapshots)
@@ -71,6 +70,38 @@ class Controls(CameraTest):
             self.assertLess(sketch.min(), 80, path)
         line = line.replace("mockcamera", CAMERA).replace("autovideosink", "fakesink")
         self.assertIn(RIGHT_MODE, self.run_program(*shlex.split(line)))
+
+    def test_the_four_switches_stack_and_the_line_gives_the_same_picture(self):
+        self.launch(
+            f"filesrc location={ROOT}/tests/data/astronaut.ppm ! pnmdec ! videoconvert ! videoscale"
+            " ! video/x-raw,format=I420,width=320,height=240,pixel-aspect-ratio=1/1"
+            " ! videobalance contrast=0.3 ! matroskamux ! filesink location=in.mkv"
+        )
+        self.play("--virtual-camera", "--preset", "original", "in.mkv")
+        pictures = []
+        for keys, part in (
+            ((), "identity"),
+            (("ctrl+b",), "brighten=1"),
+            (("ctrl+5",), "keep-texture=1"),
+            (("alt+n", "End"), "denoise=4"),
+            (("ctrl+t",), "fastcartoon"),
+            (("alt+r", "Left"), "line-strength=0.99"),
+        ):
+            self.press("Escape", *keys)
+            line = self.launch_line()
+            self.assertIn(part, line)
+            effects = re.search("videoconvert ! (.*) ! videoconvert ! autovideosink", line)[1]
+            self.launch(
+                f"filesrc location=in.mkv ! matroskademux ! {effects} ! filesink location=out.raw"
+            )
+            wanted = np.fromfile(self.folder / "out.raw", "u1", 320 * 240).reshape(240, 320)
+            self.wait_for(
+                lambda: np.array_equal(self.sent()[-1], wanted.clip(16, 235)), lambda: line
+            )
+            pictures.append(wanted.tobytes())
+        self.stop()
+        self.assertRegex(line, "denoise=4 .*brighten=1 .*! .*keep-texture=1 .*! fastcartoon")
+        self.assertEqual(len(set(pictures)), len(pictures))
 
     def test_the_original_preset_changes_nothing(self):
         frame = np.random.default_rng(1).integers(16, 80, (360, 320), "u1")
@@ -100,7 +131,7 @@ class Sources(CameraTest):
         clip = self.record()
         self.sent(65)
         for _ in range(4):
-            self.press("--delay", "100", "ctrl+4", "ctrl+5")
+            self.press("--delay", "100", "ctrl+4", "ctrl+t")
         rows = self.sent(len(self.sent()) + 15)[:, 120].astype(int)
         self.press("ctrl+r")
         self.assertEqual(self.expect("Saved (.*)"), str(clip))
@@ -282,10 +313,10 @@ class Memory(CameraTest):
     @unittest.skipIf(HARDWARE, "this machine has a camera of its own")
     def test_it_comes_back_as_it_was_left(self):
         self.play()
-        self.press("ctrl+1", "alt+b", "End", "alt+z", "End")
+        self.press("ctrl+5", "ctrl+1", "alt+e", "alt+b", "End", "alt+g", "Left", "alt+z", "End")
         self.expect("Playing Mock camera at 160 × 120, 120 fps")
         line = self.launch_line()
-        self.assertIn("bands=24", line)
+        self.assertRegex(line, "keep-texture=1 brighten=0.99 .*bands=24")
         self.stop()
         self.assertIn("160 × 120", self.play())
         self.assertEqual(self.launch_line(), line)
@@ -296,15 +327,28 @@ class Memory(CameraTest):
         self.settings.parent.mkdir()
         self.settings.write_text(stored)
         self.assertEqual(self.play(), "Mock camera at 640 × 480, 5 fps")
-        self.assertRegex(self.launch_line(), "fastbilateral sigma-s=7.5 .*denoise=1.5")
-        self.settings.unlink()
+        effect = (
+            "! fastbilateral sigma-s=7.5 sigma-r=24 sigma-c=9 sigma-t=2 denoise=1.5"
+            " keep-texture=0.4 iterations=2 amount=0.8 ! videoconvert"
+        )
+        self.assertIn(effect, self.launch_line())
         self.stop()
-        self.assertLessEqual(set(stored.split("\n")), set(self.settings.read_text().split("\n")))
+
+        old, new = configparser.ConfigParser(), configparser.ConfigParser()
+        old.read_string(stored)
+        new.read(self.settings)
+        self.assertEqual(dict(new["application"]), {**old["application"], "version": "2"})
+        self.assertLessEqual(old["fastbilateral"].items(), new["denoise"].items())
+        self.assertLessEqual(old["fastcartoon"].items(), new["drawing"].items())
+        self.assertEqual(new["low-light"]["strength"], old["fastcartoon"]["brighten"])
+        self.play()
+        self.assertIn(effect, self.launch_line())
+        self.stop()
 
     def test_a_damaged_or_newer_file_gives_the_defaults_and_is_kept(self):
         self.settings.parent.mkdir()
         for text, message in (
-            ("[application]\nversion=2\n[fastcartoon]\nbands=3\n", "newer version"),
+            ("[application]\nversion=3\n[drawing]\nbands=3\n", "newer version"),
             ("[application]\nversion=1\n[fastcartoon]\nbands=3\ndetail=7\n", "damaged"),
             ("\0bands", "damaged"),
         ):
@@ -318,7 +362,7 @@ class Memory(CameraTest):
 
     def test_a_saved_preset_loads_here_and_in_pipelines(self):
         self.play("Mock camera")
-        self.press("ctrl+4", "alt+w", "End")
+        self.press("ctrl+4", "alt+e", "alt+w", "End")
         for name, answer in (("Comic", "already"), ("a]b", "may have letters"), ("mine", "Saved")):
             self.press("ctrl+e")
             self.answer("Save this preset", name)
@@ -333,6 +377,22 @@ class Memory(CameraTest):
         for i, effect in enumerate(effects):
             self.launch(f"{STILL} ! {effect} ! filesink location={i}", XDG_DATA_HOME=self.home)
         self.assertEqual((self.folder / "0").read_bytes(), (self.folder / "1").read_bytes())
+
+    def test_a_saved_preset_holds_all_the_switches(self):
+        self.play("--preset", "denoise,low-light,skin,pencil", "Mock camera")
+        for keys, elements in (((), 3), (("ctrl+6",), 2)):
+            self.press("Escape", *keys, "ctrl+e")
+            self.answer("Save this preset", "call")
+            saved = self.expect("Pipelines load it as (.*)").replace("'", "")
+            line = self.launch_line()
+            self.assertEqual(line.count("share-measurements"), elements)
+            self.press("ctrl+0", "ctrl+7")
+            self.assertEqual(self.launch_line(), line)
+            effects = (re.search("fastbilateral .*fastcartoon[^!]*", line)[0], saved)
+            for i, effect in enumerate(effects):
+                self.launch(f"{STILL} ! {effect} ! filesink location={i}", XDG_DATA_HOME=self.home)
+            self.assertEqual((self.folder / "0").read_bytes(), (self.folder / "1").read_bytes())
+        self.stop()
 
 
 class CommandLine(CameraTest):

@@ -1,6 +1,7 @@
 """Measures a 720p30 call, minute by minute: long_call.py MINUTES [OPTION...]
 
-The camera draws each frame's number along the top, and the caller reads it back.
+The camera draws each frame's number along the top, and the caller reads it back. The application
+is held to one core.
 """
 
 import itertools
@@ -54,7 +55,9 @@ class LongCall(PipeWireTest):
     def receive(self, caller):
         row = caller.emit("pull-sample").get_buffer().extract_dup(WIDTH * BIT, 2 * WIDTH)
         bits = np.frombuffer(row, "u1")[BIT :: 2 * BIT] > 128
-        self.delays.append(time.monotonic() - self.sent[bits @ 2 ** np.arange(BITS)])
+        number = bits @ 2 ** np.arange(BITS)
+        # The virtual camera repeats a frame when the next is late, and that does not count.
+        self.delays.setdefault(number, time.monotonic() - self.sent[number])
         return Gst.FlowReturn.OK
 
     def usage(self):
@@ -66,16 +69,19 @@ class LongCall(PipeWireTest):
     def runTest(self):
         os.environ["PIPEWIRE_RUNTIME_DIR"] = str(self.session["PIPEWIRE_RUNTIME_DIR"])
         Gst.init(None)
-        self.sent, self.delays = np.zeros(2**BITS), []
+        self.sent, self.delays = np.zeros(2**BITS), {}
         frames = noisy_portraits()
         camera = self.play(
             "appsrc name=end is-live=true format=time max-buffers=1 leaky-type=downstream"
             f" caps={CAPS} ! identity drop-allocation=true ! pipewiresink mode=provide sync=false"
-            " stream-properties=p,media.class=Video/Source,node.name=desk"
+            " stream-properties=p,media.class=Video/Source,media.role=Camera,node.name=desk"
         )
         threading.Thread(target=self.film, args=(camera, frames), daemon=True).start()
         self.wait_for_node("desk")
+        cores = os.sched_getaffinity(0)
+        os.sched_setaffinity(0, {max(cores)})
         self.start("--virtual-camera", *sys.argv[2:])
+        os.sched_setaffinity(0, cores)
         self.expect("virtual camera is on")
         self.wait_for_node(OWN_NODE)
         caller = self.play(
@@ -85,10 +91,10 @@ class LongCall(PipeWireTest):
         caller.connect("new-sample", self.receive)
         print("minute   fps   delay in ms: median  99%   % of a core    MB")
         for minute in range(int(sys.argv[1])):
-            self.delays, before = [], self.usage()[0]
+            self.delays, before = {}, self.usage()[0]
             time.sleep(60)
             seconds, megabytes = self.usage()
-            median, worst = 1000 * np.percentile(self.delays, (50, 99))
+            median, worst = 1000 * np.percentile(list(self.delays.values()), (50, 99))
             print(
                 f"{minute + 1:6} {len(self.delays) / 60:5.1f} {median:21.0f} {worst:4.0f}"
                 f" {(seconds - before) / 0.6:13.0f} {megabytes:5.0f}",

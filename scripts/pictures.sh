@@ -2,9 +2,9 @@
 # ./dev pictures
 
 command_pictures() {
-  need python3-matplotlib python3-png
-  build_native_plugin -Dexamples=true
-  build_targets native tone_map
+  need "${EXAMPLE_PACKAGES[@]}" python3-matplotlib python3-png
+  build_native_plugin -Dexamples=true -Dgtk=enabled
+  build_targets native tone_map fastbilateral-camera
   local portrait cat street room
   portrait=$(media python3-skimage astronaut.png)
   cat=$(media python3-skimage chelsea.png)
@@ -12,4 +12,6 @@ command_pictures() {
   room=$(media libjxl-testdata hdr_room.png)
   "$PYTHON" "$ROOT/scripts/pictures.py" "$portrait" "$cat" "$street" "$room" \
     "$BUILD/native/examples/tone_map"
+  CAMERA_APP=$BUILD/native/apps/camera/fastbilateral-camera \
+    "$PYTHON" "$ROOT/tests/programs/screenshot.py" "$portrait" "$ROOT/docs/images/camera.jpg"
 }

@@ -42,6 +42,23 @@ def stages(results: Results) -> str:
     return table(["element", "its stages, in per cent of the time"], rows)
 
 
+def call(results: Results) -> str:
+    shared, separate = (results[f"call/{key}"][DEFAULT]["ms"] for key in ("true", "false"))
+    return (
+        f"The four effects take {shared:.1f} ms for a frame, which is {1000 / shared:.0f} fps.\n"
+        f"Without `share-measurements` they take {separate:.1f} ms."
+    )
+
+
+def joint(results: Results) -> str:
+    library = results["joint/library"][DEFAULT]["ms"]
+    rgb, i420 = (results[f"joint/{key}"][DEFAULT]["ms"] for key in ("RGB", "I420"))
+    return (
+        f"`fastjointbilateral` takes {rgb:.1f} ms with an RGB guide, which is {rgb / library:.2f}"
+        f" times as long as the library's call.\nWith an I420 guide it takes {i420:.1f} ms."
+    )
+
+
 def guides(results: Results) -> str:
     grey = results["guide/none"][DEFAULT]["ms"]
 

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from statistics import geometric_mean
 
-from bench_calls import effects, guides, holes, release, stages
+from bench_calls import call, effects, guides, holes, joint, release, stages
 from bench_plots import ffmpeg_ms, plot_accuracy, plot_map
 from bench_results import DEFAULT, MIDDLE, Case, Results, Sigmas, figures, name, read
 from bench_uses import memory, uses
@@ -197,7 +197,7 @@ def main() -> None:
         sections["effects"] = effects(results)
     if "map/ours" in results:
         makers = [sweep, uses, memory, colour, windows, guides, holes, scaling, features]
-        makers += [conditions, terms, prepared, stages]
+        makers += [conditions, terms, prepared, stages, call, joint]
         sections |= {make.__name__: make(results) for make in makers}
         plot_map(results, folder)
     plot_accuracy(results, folder)

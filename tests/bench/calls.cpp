@@ -15,18 +15,6 @@ constexpr GstVideoFormat kRgb = GST_VIDEO_FORMAT_RGB;
 
 using MakeCall = std::function<LibraryCall(Sigmas)>;
 
-// A head and shoulders with a wavy outline, which follows no edge of the guide.
-Picture hard_mask(int width, int height) {
-  return Picture::make(width, height, [=](int column, int row) {
-    const double x = (column + 0.5) / width - 0.5;
-    const double y = (row + 0.5) / height;
-    const double wave = 0.01 * std::sin(60 * (x + y));
-    const bool head = std::hypot(1.8 * x, y - 0.4) < 0.27 + wave;
-    const bool shoulders = std::hypot(1.3 * x, y - 1.1) < 0.45 + wave;
-    return head || shoulders ? 255 : 0;
-  });
-}
-
 MakeCall on(
     Suite& suite, GstVideoFormat format,
     const std::function<void(LibraryCall&)>& change = [](LibraryCall&) {}) {
@@ -103,6 +91,9 @@ void add_release(Suite& suite) {
 }
 
 void add_guides(Suite& suite) {
+  add_call(suite, "joint/library", kDefault, [&](Sigmas) {
+    return with_mask(suite, kRgb, {256, 256})({8, 15});
+  });
   add_call(suite, "guide/none", kDefault, on(suite, kGrey), this_library(), {});
   for (const double sigma_s : {4.0, 4.5, 5.0, 6.0, 7.0, 8.0, 12.0, 16.0, 32.0, 64.0, 256.0}) {
     const Sigmas at{sigma_s, kDefault.r};

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <cmath>
 #include <csignal>
 #include <ctime>
 #include <memory>
@@ -72,6 +73,36 @@ Clip make_clip(const std::vector<Picture>& photograph, GstVideoFormat format, Si
     }
   }
   return clip;
+}
+
+Picture hard_mask(int width, int height) {
+  return Picture::make(width, height, [=](int column, int row) {
+    const double x = (column + 0.5) / width - 0.5;
+    const double y = (row + 0.5) / height;
+    const double wave = 0.01 * std::sin(60 * (x + y));
+    const bool head = std::hypot(1.8 * x, y - 0.4) < 0.27 + wave;
+    const bool shoulders = std::hypot(1.3 * x, y - 1.1) < 0.45 + wave;
+    return head || shoulders ? 255 : 0;
+  });
+}
+
+Subject joint_element(const Clip& guides, const Picture& mask) {
+  const auto harness = std::make_shared<Harness>("fastjointbilateral sigma-s=8 sigma-r=15");
+  const std::shared_ptr<GstHarness> guide_pad(
+      gst_harness_new_with_element(harness->element(), "guide", nullptr), gst_harness_teardown);
+  const Video source(GST_VIDEO_FORMAT_GRAY8, mask);
+  harness->negotiate(source);
+  gst_harness_set_src_caps(guide_pad.get(), guides[0].caps().release());
+  return with_memory({[=, &guides, frame = std::size_t{0}]() mutable {
+    Owned<GstBuffer> guide = guides[++frame % guides.size()].buffer();
+    Owned<GstBuffer> input = source.buffer();
+    return seconds_for([&] {
+      gst_harness_push(guide_pad.get(), guide.release());
+      gst_harness_push(harness->get(), input.release());
+      if (!Owned<GstBuffer>(gst_harness_pull(harness->get())))
+        throw std::runtime_error(harness->error());
+    });
+  }});
 }
 
 Subject element(const std::string& launch, const Clip& clip, Drive drive) {

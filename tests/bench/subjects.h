@@ -52,6 +52,12 @@ inline int sparseness(double sigma_s, int least) {
   return std::clamp(static_cast<int>(sigma_s * sigma_s / 4), least, 2000);
 }
 
+// A head and shoulders with a wavy outline, which follows no edge of the guide.
+Picture hard_mask(int width, int height);
+
+// fastjointbilateral, from pushing both buffers to getting the result.
+Subject joint_element(const Clip& guides, const Picture& mask);
+
 // How an element is driven.
 struct Drive {
   bool animate = false;   // Both sigmas change on every frame.

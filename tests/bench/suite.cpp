@@ -69,8 +69,12 @@ const Clip& Suite::camera(GstVideoFormat format, Scene scene, Size size) {
   Clip& frames = cameras_[{format, scene, size.width, size.height}];
   if (!frames.empty()) return frames;
   if (scene == Scene::kClean) return frames = make_clip(rgb_, format, size, {kFrames, 2, 0});
-  const Video clean = make_clip(scene == Scene::kBusy ? color_photograph("astronaut.ppm") : rgb_,
-                                format, size, {.frames = 1})[0];
+  std::vector<Picture> rgb = scene == Scene::kBusy ? color_photograph("astronaut.ppm") : rgb_;
+  if (scene == Scene::kDim) {
+    for (Picture& channel : rgb)
+      std::ranges::for_each(channel.samples, [](double& sample) { sample /= 3; });
+  }
+  const Video clean = make_clip(rgb, format, size, {.frames = 1})[0];
   const auto components = static_cast<int>(GST_VIDEO_INFO_N_COMPONENTS(&clean.info));
   for (unsigned seed = 0; std::ssize(frames) < kFrames;) {
     Video& video = frames.emplace_back(clean);

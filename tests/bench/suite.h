@@ -30,6 +30,7 @@ struct Effort {
 enum class Scene {
   kUsual,  // The photograph, still, with noise of sigma 3.
   kBusy,   // Likewise a small portrait, repeated, in which few blocks are plain.
+  kDim,    // The usual one, at a third of its exposure.
   kClean,  // The photograph without noise, in a slow pan so that no frame repeats the last.
 };
 

@@ -1,5 +1,7 @@
 #include "bench/uses.h"
 
+#include <hwy/targets.h>
+
 #include <array>
 #include <cstdlib>
 #include <stdexcept>
@@ -106,10 +108,34 @@ void add_effects(Suite& suite) {
   }
 }
 
+// The application's four effects at 720p, on one thread that is held to AVX2 if there is that.
+void add_video_call(Suite& suite) {
+  const Effort effort{.target = hwy::SupportedTargets() & HWY_AVX2};
+  for (const std::string shares : {"true", "false"}) {
+    const std::string common = " n-threads=1 share-measurements=" + shares;
+    const std::string line = join("fastbilateral preset=denoise brighten=1", common,
+                                  " ! fastbilateral preset=skin sigma-c=0", common,
+                                  " ! fastcartoon sigma-t=4 brighten=0", common);
+    suite.add("call/" + shares, kDefault, effort, [=, &suite] {
+      return element(line, suite.camera(kI420, Scene::kDim, {1280, 720}));
+    });
+  }
+}
+
+// A small mask brought to 1080p by the element. calls.cpp has the library's call.
+void add_joint(Suite& suite) {
+  for (const GstVideoFormat format : {kI420, GST_VIDEO_FORMAT_RGB}) {
+    suite.add(join("joint/", gst_video_format_to_string(format)), kDefault, kBrief,
+              [=, &suite] { return joint_element(suite.clip(format), hard_mask(256, 256)); });
+  }
+}
+
 }  // namespace
 
 void add_uses(Suite& suite) {
   add_effects(suite);
+  add_video_call(suite);
+  add_joint(suite);
   const Use timed = in_colour(kBgrx, " sigma-t=4");
   const Use cartoon = as_written("fastcartoon sigma-t=4");
   for (const Use& use :

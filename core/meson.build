@@ -210,6 +210,20 @@ if not get_option('python')
     library,
     description: 'Edge-preserving smoothing in time that does not grow with the radius',
   )
+  foreach file : ['fastbilateral-config.cmake', 'fastbilateral-config-version.cmake']
+    configure_file(
+      input: 'cmake' / file + '.in',
+      output: file,
+      configuration: {
+        'VERSION': meson.project_version(),
+        'LIBRARY': import('fs').name(library.full_path()),
+        'LIBDIR': get_option('prefix') / get_option('libdir'),
+        'INCLUDEDIR': get_option('prefix') / get_option('includedir'),
+        'POINTER_SIZE': cpp.sizeof('void*'),
+      },
+      install_dir: get_option('libdir') / 'cmake/fastbilateral',
+    )
+  endforeach
 endif
 
 fastbilateral_dep = declare_dependency(link_with: library, include_directories: public_headers)

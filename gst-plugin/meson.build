@@ -1,3 +1,7 @@
+plugin_config = configuration_data()
+plugin_config.set_quoted('FBL_PACKAGE_ORIGIN', get_option('package-origin'))
+configure_file(output: 'plugin_config.h', configuration: plugin_config)
+
 plugin = shared_module(
   'gstfastbilateral',
   files(

@@ -54,12 +54,19 @@ void load_saved(const Preset& preset, EffectStack& stack) {
     const Owned<GstElement> element = new_element(factory);
     if (gst_preset_load_preset(GST_PRESET(element.get()), name.c_str())) stack.adopt(element.get());
   };
+  const Owned<GstElement> skin_before = copy_of(stack.element(Effect::kSkin));
   stack.turn_all_off();
   const std::vector<Preset> all = all_presets();
   for (std::size_t i = 0; i < kMostParts; ++i) {
     if (contains(all, part_name(preset.name, i))) adopt(kBilateral, part_name(preset.name, i));
   }
   adopt(preset.factory, preset.name);
+  // The chain was saved without what it did not use, so those sliders stay where they were.
+  for (const char* property : {"sigma-t", "sigma-c"}) {
+    if (!stack.uses(Effect::kSkin, property))
+      g_object_set(stack.element(Effect::kSkin), property, number_of(skin_before.get(), property),
+                   nullptr);
+  }
 }
 
 Preset find_preset(const std::vector<Preset>& presets, const std::string& name) {

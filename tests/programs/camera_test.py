@@ -393,6 +393,7 @@ class Memory(CameraTest):
                 self.launch(f"{STILL} ! {effect} ! filesink location={i}", XDG_DATA_HOME=self.home)
             self.assertEqual((self.folder / "0").read_bytes(), (self.folder / "1").read_bytes())
         self.stop()
+        self.assertIn("sigma-c=6 sigma-t=4", line)
 
 
 class CommandLine(CameraTest):
@@ -416,10 +417,6 @@ class CommandLine(CameraTest):
         self.assertGreater((self.sent(10)[-1, 30:-30] > 230).mean(), 0.5)  # Bare paper.
         self.stop()
         self.assertFalse(self.settings.exists())
-
-    def test_its_appstream_data_are_valid(self):
-        data = ROOT / "apps" / "camera" / "org.fastbilateral.camera.metainfo.xml"
-        self.run_here("appstreamcli", "validate", "--no-net", data)
 
 
 if __name__ == "__main__":

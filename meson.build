@@ -2,7 +2,11 @@ project(
   'fastbilateral',
   'c',
   'cpp',
-  version: '1.0.0',
+  version: run_command(
+    'sh',
+    files('scripts/version.sh', 'core/include/fastbilateral.h'),
+    check: true,
+  ).stdout().strip(),
   license: 'MIT',
   meson_version: '>= 0.61',
   default_options: ['buildtype=release', 'c_std=c99', 'cpp_std=c++20', 'warning_level=2'],

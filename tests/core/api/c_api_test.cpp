@@ -331,7 +331,9 @@ TEST_F(CApi, ALimitHasItsOwnStatus) {
   const fbl_plane plane = view(large);
   EXPECT_EQ(fbl_filter_plane(filter_.get(), &plane, &plane), FBL_ERROR_LIMIT_EXCEEDED);
   EXPECT_STREQ(fbl_status_string(FBL_ERROR_LIMIT_EXCEEDED), "limit exceeded");
-  EXPECT_STREQ(fbl_version(), FBL_VERSION);
+  EXPECT_EQ(fbl_version(), std::to_string(FBL_VERSION_MAJOR) + "." +
+                               std::to_string(FBL_VERSION_MINOR) + "." +
+                               std::to_string(FBL_VERSION_PATCH));
 }
 
 TEST_F(CApi, SeparateFiltersWorkAtOnce) {

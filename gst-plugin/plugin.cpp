@@ -1,6 +1,7 @@
 #include <gst/gst.h>
 
 #include "elements.h"
+#include "plugin_config.h"
 
 namespace {
 
@@ -18,4 +19,4 @@ gboolean register_elements(GstPlugin* plugin) {
 #define PACKAGE "fastbilateral"
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, fastbilateral,
                   "Edge-preserving smoothing and stylisation in real time", register_elements,
-                  FBL_VERSION, "MIT/X11", "fastbilateral", "Unknown package origin")
+                  FBL_VERSION, "MIT/X11", "fastbilateral", FBL_PACKAGE_ORIGIN)

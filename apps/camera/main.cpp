@@ -13,7 +13,8 @@ namespace {
 
 constexpr const char* kUsage = R"(usage: fastbilateral-camera [OPTION...] [CAMERA | FILE]
 
-Draws or smooths a camera live. CAMERA is its name or its /dev/video path.
+Denoises, brightens, smooths or draws a live camera.
+CAMERA is its name or its /dev/video path.
 
   --preset NAMES     start with only these effects, such as comic, denoise,low-light,skin,
                      original, or a preset that you saved
@@ -101,6 +102,7 @@ int run(const Arguments& arguments) {
 
 int main(int argc, char** argv) try {
   static_cast<void>(std::setlocale(LC_ALL, ""));
+  g_set_prgname(FBL_APPLICATION_ID);  // By this, the desktop finds the window's name and icon.
   gst_init(&argc, &argv);
   const auto arguments = camera::parse(argc, argv);
   if (!arguments) return 2;

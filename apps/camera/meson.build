@@ -40,13 +40,21 @@ controller_dep = declare_dependency(
   dependencies: controller_needs,
 )
 
+application_id = 'org.fastbilateral.camera'
 camera = executable(
   'fastbilateral-camera',
   files('controls.cpp', 'main.cpp', 'preview.cpp', 'sliders.cpp', 'widgets.cpp', 'window.cpp'),
+  cpp_args: '-DFBL_APPLICATION_ID="@0@"'.format(application_id),
   dependencies: [controller_dep, gtk],
   override_options: camera_options,
   install: true,
 )
-install_data('fastbilateral-camera.desktop', install_dir: get_option('datadir') / 'applications')
-install_data('fastbilateral-camera.svg', install_dir: get_option('datadir') / 'icons/hicolor/scalable/apps')
-install_data('org.fastbilateral.camera.metainfo.xml', install_dir: get_option('datadir') / 'metainfo')
+install_data(application_id + '.desktop', install_dir: get_option('datadir') / 'applications')
+install_data(application_id + '.svg', install_dir: get_option('datadir') / 'icons/hicolor/scalable/apps')
+install_data(application_id + '.metainfo.xml', install_dir: get_option('datadir') / 'metainfo')
+configure_file(
+  input: 'fastbilateral-camera.1.in',
+  output: '@BASENAME@',
+  configuration: {'VERSION': meson.project_version()},
+  install_dir: get_option('mandir') / 'man1',
+)

@@ -11,8 +11,7 @@
       saves snapshots, records clips with sound, and offers the picture to calls as a virtual camera.
     </p>
   </description>
-  <url type="homepage">https://fastbilateral.example.invalid/</url>
-  <launchable type="desktop-id">fastbilateral-camera.desktop</launchable>
+  <launchable type="desktop-id">org.fastbilateral.camera.desktop</launchable>
   <provides>
     <binary>fastbilateral-camera</binary>
   </provides>

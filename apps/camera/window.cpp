@@ -56,7 +56,7 @@ Window::Window(Controller& controller, std::string notice, Action on_close)
   pack(column, banner_);
 
   gtk_window_set_title(GTK_WINDOW(window_), kOwnTitle);
-  gtk_window_set_icon_name(GTK_WINDOW(window_), "fastbilateral-camera");
+  gtk_window_set_icon_name(GTK_WINDOW(window_), FBL_APPLICATION_ID);
   gtk_window_set_default_size(GTK_WINDOW(window_), 1240, 690);  // It fits a screen of 1366 x 768.
   gtk_window_add_accel_group(GTK_WINDOW(window_), keys_);
   gtk_container_add(GTK_CONTAINER(window_), column);

@@ -122,7 +122,7 @@ void EffectFlags::add_smoothing() {
              "Above 0, colour is smoothed too, with this range sigma. 5 to 15 suits most pictures");
   add_number("--sigma-t", &fbl_options::sigma_temporal, 0, 16, kSigmaTHelp);
   add_number("--denoise", &fbl_options::denoise, 0, 4,
-             "Above 0, measures the noise and smooths by that, times this");
+             "Above 0, measures the noise, and smooths as if it were this many times as strong");
   add_number("--keep-texture", &fbl_options::keep_texture, 0, 1,
              "How much of the smoothing is withheld from hair, brows and other busy areas");
   add_number("--brighten", &fbl_options::brighten, 0, 1,

@@ -66,3 +66,14 @@ command = executable(
   install: true,
   install_rpath: get_option('prefix') == '/usr' ? '' : get_option('prefix') / get_option('libdir'),
 )
+configure_file(
+  input: 'fastbilateral.1.in',
+  output: '@BASENAME@',
+  configuration: {'VERSION': meson.project_version()},
+  install_dir: get_option('mandir') / 'man1',
+)
+install_data(
+  'completion.bash',
+  rename: 'fastbilateral',
+  install_dir: get_option('datadir') / 'bash-completion/completions',
+)

@@ -49,7 +49,8 @@ constexpr std::array kRangeKernels{kGaussian, kBox, kLaplace, kTukey, kLorentz, 
 void add_strength(Properties<BilateralSettings>& table) {
   table.add_double(
       {"sigma-s", "Spatial sigma",
-       "How far smoothing reaches, in pixels. It costs luma no time; 0 leaves only sigma-t"},
+       "The radius of smoothing, in pixels. Raising it hardly slows the luma; 0 leaves only "
+       "sigma-t"},
       0, Options::kMaxSigmaSpatial, [](auto& s) -> auto& { return s.options.sigma_spatial; });
   table.add_double(
       {"sigma-r", "Range sigma",
@@ -64,12 +65,12 @@ void add_strength(Properties<BilateralSettings>& table) {
   table.add_sigma_t([](auto& s) -> auto& { return s.options.sigma_temporal; });
   table.add_double(
       {"denoise", "Denoise",
-       "Above 0, measure the noise and smooth by that, times this; 1 is best for fidelity. sigma-r "
-       "and sigma-c are then upper limits"},
+       "Above 0, measure the noise, and smooth as if it were this many times as strong; 1 is "
+       "closest to the clean picture. sigma-r and sigma-c are then upper limits"},
       0, Options::kMaxDenoise, [](auto& s) -> auto& { return s.options.denoise; });
   table.add_double(
       {"keep-texture", "Keep texture",
-       "How much of the smoothing is withheld from busy areas, such as hair, brows and weave"},
+       "How much of the smoothing is withheld from textured areas, such as hair, brows and cloth"},
       0, 1, [](auto& s) -> auto& { return s.options.keep_texture; });
   table.add_double(
       {"brighten", "Brighten",

@@ -57,11 +57,11 @@ Properties<CartoonSettings> make_properties() {
       {"line-strength", "Line strength", "Darkness of the lines, from none to nearly black"}, 0, 1,
       [](auto& s) -> auto& { return s.options.line_strength; });
   table.add_double(
-      {"saturation", "Saturation", "Strength of colour: 0 is grey, and 1 as it came"}, 0,
+      {"saturation", "Saturation", "Strength of colour: 0 is grey, and 1 is the input's"}, 0,
       CartoonOptions::kMaxSaturation, [](auto& s) -> auto& { return s.options.saturation; });
   table.add_double(
       {"brighten", "Brighten",
-       "How far a frame that is dim all over is brightened; 0 keeps the exposure as it came"},
+       "How far a frame that is dim all over is brightened; 0 keeps the input's exposure"},
       0, 1, [](auto& s) -> auto& { return s.options.brighten; });
   table.add_double(
       {"shading", "Shading", "How much tone the sketch and ink styles draw; 0 gives lines alone"},

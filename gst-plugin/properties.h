@@ -73,7 +73,7 @@ class Properties {
 
   void add_sigma_t(auto member) {
     add_double({"sigma-t", "Temporal sigma",
-                "How many frames smoothing reaches back where the picture is still. 4 suits a "
+                "About how many earlier frames are averaged where the picture is still. 4 suits a "
                 "webcam; 0 keeps frames independent"},
                0, Options::kMaxSigmaTemporal, member);
   }

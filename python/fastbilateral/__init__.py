@@ -43,7 +43,7 @@ def bilateral(
     """Smooths the image and keeps its edges. Returns a NumPy array of the image's type.
 
     image: H x W, or H x W x C: an array, a PIL image or a tensor on the CPU. Up to three channels
-        go by their Euclidean distance. Under a guide there may be any number.
+        are compared by their Euclidean distance. Under a guide there may be any number.
         uint8, uint16, int16, int32, float16, float32 or float64. A bool mask gives float32.
     alpha: the last of exactly four channels is alpha, which stays as it is, and is the weights
         unless they are given. Pass False if it is ordinary data, as in four class probabilities.
@@ -58,8 +58,9 @@ def bilateral(
         through it; it may be larger along one side.
     weights: H x W, how much each pixel counts as a neighbour. Those of weight 0 are filled in.
     out: where the result goes. It may be the image.
-    denoise: above 0, measure the noise and smooth by that, times this; 1 is best for fidelity.
-        sigma_r is then an upper limit, and by default there is none. There can be no guide.
+    denoise: above 0, measure the noise, and smooth as if it were this many times as strong. 1 is
+        closest to the clean picture. sigma_r is then an upper limit, and by default there is none.
+        There can be no guide.
     keep_texture: how much of the smoothing is withheld from busy areas, such as hair: 0 to 1.
         There can be no guide.
     sigma_depth: with a guide, the image is depth, and differences in it that are well above this
@@ -69,8 +70,8 @@ def bilateral(
         grey, RGB or RGBA as for cartoon, and its colour is smoothed only if they say so.
     bgr: for those four, the channels are in OpenCV's order.
     options: iterations, amount, threads, method, spatial_kernel, range_kernel, range_terms,
-        spatial_terms and truncation, as on the GStreamer element. Tables serve one channel, so
-        several ignore the sat methods, the terms and truncation, and need Gaussian kernels.
+        spatial_terms and truncation, as on the GStreamer element. A colour image or guide needs
+        Gaussian kernels, and ignores the sat methods, the terms and truncation.
     """
     return _own.fresh_stream().bilateral(
         image,

@@ -16,7 +16,7 @@ FRAME_OPTIONS = ("sigma_c", "chroma", "brighten")
 class Stream:
     """Filters the frames of one video, and keeps its threads, memory and earlier frames.
 
-    sigma_t is how many frames smoothing reaches back where the picture is still: up to 16, and 4
+    sigma_t is about how many frames are averaged where the picture is still: up to 16, and 4
     suits a webcam. By default it is the preset's, or else 0. Calls from several threads take turns.
     A pickled or copied stream keeps sigma_t, and begins without earlier frames.
     """

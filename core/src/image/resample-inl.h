@@ -24,7 +24,7 @@ struct PlainSamples {
   }
 };
 
-// The one resampler: a separable filter that gives a row at a time, columns first.
+// A separable resampling filter that gives a row at a time, columns first.
 template <typename Samples = PlainSamples>
 class ResampledRows {
  public:

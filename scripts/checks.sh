@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# ./dev test, lint, sanitize and arm
+# ./dev test, lint, lint-workflow, sanitize and arm
 
 TEST_OPTIONS=(-Dgstreamer=enabled -Dtests=true -Dwerror=true)
 SANITISER_FLAGS='-g1 -fno-sanitize-recover=all'
@@ -7,7 +7,7 @@ SANITISER_FLAGS='-g1 -fno-sanitize-recover=all'
 need_test_packages() {
   need "${BUILD_PACKAGES[@]}" "${PLAY_PACKAGES[@]}" "${EXAMPLE_PACKAGES[@]}" \
     "${PYTHON_PACKAGES[@]}" "${COMMAND_PACKAGES[@]}" libgtest-dev musl valgrind patchelf \
-    python3-wheel python3-pil ffmpeg libvips-tools libimage-exiftool-perl "$@"
+    python3-wheel python3-pil ffmpeg libvips-tools libimage-exiftool-perl groff-base "$@"
 }
 
 command_test() {
@@ -53,7 +53,8 @@ command_lint() {
     "${COMMAND_OPTIONS[@]}" -Dpython=true -Db_pch=false "${UNITY_OPTIONS[@]}" -Dcpp_args="$ONE_TARGET"
   cd "$ROOT" || exit
   sources '*.c' '*.cpp' '*.h' '*.hpp' | xargs clang-format --dry-run --Werror
-  shellcheck --external-sources --check-sourced dev .ci/run examples/*.sh scripts/demo.sh
+  shellcheck --external-sources --check-sourced dev .ci/run examples/*.sh scripts/demo.sh \
+    scripts/version.sh apps/cli/completion.bash
   sources '*.py' | xargs "$PYTHON" -m flake8
   "$PYTHON" -m mypy --strict --cache-dir="$BUILD/lint/mypy-package" python/fastbilateral
   sources '*.py' | grep -v -e '^tests/' -e '^python/' |
@@ -61,6 +62,18 @@ command_lint() {
   cd "$BUILD" || exit
   tidy
   echo "Lint found nothing."
+}
+
+# Debian has no actionlint, so this is not a part of `lint`. The workflow runs it on itself.
+command_lint_workflow() {
+  need shellcheck
+  PATH=$PATH:$BUILD/actionlint/bin
+  if ! command -v actionlint >/dev/null; then
+    command -v micromamba >/dev/null || die "install actionlint, or micromamba to fetch it with"
+    micromamba create --quiet --yes --prefix "$BUILD/actionlint" --channel conda-forge actionlint
+  fi
+  actionlint "$ROOT"/.github/workflows/*.yml
+  echo "actionlint found nothing."
 }
 
 # build_sanitised NAME SANITISERS TARGET...: with this machine's best SIMD target and the scalar one.

@@ -93,8 +93,6 @@ void add_settings(Suite& suite) {
     suite.add_element(join("feature/", setting), kDefault, setting, kBrief);
   }
   suite.add_element("feature/one face", kDefault, "roi-type=face", {}, kGray, {.face = true});
-  suite.add("feature/FFmpeg's bilateral", kDefault, kBrief,
-            [&] { return ffmpeg(suite.clip(), 7, 0.08); });
 }
 
 void add_colour(Suite& suite) {

@@ -131,7 +131,7 @@ std::pair<std::vector<Picture>, int> exact_result(const LibraryCall& call) {
 }  // namespace
 
 LibraryCall::LibraryCall(Video input, double sigma_s, double sigma_r) : picture(std::move(input)) {
-  options.size = sizeof options;
+  options.size = offsetof(fbl_options, brighten);  // As in version 1.0, which gets these too.
   options.sigma_spatial = sigma_s;
   options.sigma_range = sigma_r;
   options.amount = 1;

@@ -18,13 +18,15 @@ from gi.repository import GObject, Gst  # noqa: E402
 
 ELEMENTS = {"fastbilateral": "GstFastBilateral.prs", "fastcartoon": "GstFastCartoon.prs"}
 
+# These describe an element's place in its pipeline, and not the look that a preset stands for.
+NOT_SAVED = ("name", "parent", "preset", "share-measurements")
+
 
 def settings(element):
     return {
         spec.name: element.get_property(spec.name)
         for spec in element.list_properties()
-        if spec.flags & GObject.ParamFlags.WRITABLE
-        and spec.name not in ("name", "parent", "preset")
+        if spec.flags & GObject.ParamFlags.WRITABLE and spec.name not in NOT_SAVED
     }
 
 
@@ -80,6 +82,16 @@ class Presets(unittest.TestCase):
             element = Gst.parse_launch(f"{kind} sigma-t=8 n-threads=5")
             self.assertTrue(element.load_preset("new"))
             self.assertEqual(settings(element), settings(saved))
+
+    def test_a_saved_preset_leaves_the_sharing_of_measurements_as_it_is(self):
+        for kind in ELEMENTS:
+            for shared in (False, True):
+                saved = Gst.parse_launch(f"{kind} share-measurements={not shared}")
+                self.assertTrue(saved.save_preset("shared"))
+                element = Gst.parse_launch(f"{kind} share-measurements={shared}")
+                self.assertTrue(element.load_preset("shared"))
+                self.assertEqual(element.get_property("share-measurements"), shared)
+                self.assertTrue(element.delete_preset("shared"))
 
     def test_the_preset_property_is_not_saved(self):
         saved = Gst.parse_launch("fastcartoon preset=pencil detail=0.25")

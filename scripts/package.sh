@@ -3,7 +3,7 @@
 
 PIP_OFFLINE=(--no-index --no-build-isolation --no-cache-dir --disable-pip-version-check)
 
-version() { sed -n "s/^  version: '\(.*\)',/\1/p" "$ROOT/meson.build"; }
+version() { "$ROOT/scripts/version.sh" "$ROOT/core/include/fastbilateral.h"; }
 
 # Packs the last commit.
 command_package() {
@@ -73,6 +73,35 @@ check_library() {
   check_program ./smooth_pgm
 }
 
+# check_cmake [OPTION...]: a CMake project must find the library, and only at versions that it has.
+check_cmake() {
+  rm -rf cmake-consumer
+  mkdir cmake-consumer
+  cat >cmake-consumer/CMakeLists.txt <<'CMAKE'
+cmake_minimum_required(VERSION 3.16)
+project(consumer C)
+find_package(fastbilateral 99 QUIET)
+if(fastbilateral_FOUND)
+  message(FATAL_ERROR "a version that does not exist was found")
+endif()
+find_package(fastbilateral 1.0 REQUIRED)
+add_executable(smooth_pgm ../smooth_pgm.c)
+target_link_libraries(smooth_pgm PRIVATE fastbilateral::fastbilateral)
+CMAKE
+  cmake -S cmake-consumer -B cmake-consumer/build "$@" >/dev/null
+  cmake --build cmake-consumer/build >/dev/null
+  check_program cmake-consumer/build/smooth_pgm
+}
+
+# check_shared_files FOLDER: the manual pages, the completion and the desktop's files must be there.
+check_shared_files() {
+  local file
+  for file in man/man1/fastbilateral{,-camera}.1 bash-completion/completions/fastbilateral \
+    applications/org.fastbilateral.camera.desktop icons/hicolor/scalable/apps/org.fastbilateral.camera.svg; do
+    compgen -G "$1/$file*" >/dev/null || die "$1 lacks $file"
+  done
+}
+
 # check_command PREFIX: the command must come from there, and filter a real clip and a photograph.
 check_command() {
   [[ $(command -v fastbilateral) == "$1"/bin/* ]] || die "the command is not under $1"
@@ -97,7 +126,14 @@ check_debian_package() (
   fastbilateral-camera --help | grep -q usage || die "fastbilateral-camera does not start"
   check_command /usr
   check_plugin /usr/lib
+  gst-inspect-1.0 fastbilateral | grep 'Origin URL *The Debian package' >/dev/null || die "the origin is not set"
   check_library
+  check_cmake
+  check_release_still_works
+  # A minimal system may discard manual pages, so this looks in the packages themselves.
+  local package
+  for package in ./fastbilateral*.deb; do dpkg-deb -x "$package" unpacked; done
+  check_shared_files unpacked/usr/share
   PLUGIN=$(plugin_file) LIBRARY=libfastbilateral.so.1 MODULE=1 \
     "$PWD/venv/bin/python" "$ROOT/tests/programs/guest_test.py" ||
     die "the packages are not safe in every order of imports"
@@ -112,6 +148,9 @@ check_tarball() (
   export GST_PLUGIN_PATH=$PWD/prefix/lib/gstreamer-1.0 LD_LIBRARY_PATH=$PWD/prefix/lib PKG_CONFIG_PATH=$PWD/prefix/lib/pkgconfig
   check_plugin "$PWD/prefix"
   check_library
+  check_shared_files prefix/share
+  mv prefix moved-prefix
+  check_cmake -DCMAKE_PREFIX_PATH="$PWD/moved-prefix"
 )
 
 check_subproject() {
@@ -155,7 +194,7 @@ PYTHON
 # Everything runs in a temporary folder, on copies, after the folders that built it are gone.
 command_check_install() {
   ! installed fastbilateral || die "the package fastbilateral is installed; remove it first"
-  need "${PLAY_PACKAGES[@]}" "${EXAMPLE_PACKAGES[@]}" python3-venv ffmpeg libvips-tools
+  need "${PLAY_PACKAGES[@]}" "${EXAMPLE_PACKAGES[@]}" python3-venv cmake make ffmpeg libvips-tools
   command_package
   SCRATCH=$(mktemp -d)
   trap 'rm -rf "$SCRATCH"' EXIT
@@ -173,5 +212,5 @@ command_check_install() {
   check_bundled_libraries
   check_debian_package
   check_python "git+file://$PWD/repository"
-  echo "The Debian packages, the tarball, the subproject and the Python module all work."
+  echo "The Debian packages, the tarball, CMake, the subproject and the Python module all work."
 }

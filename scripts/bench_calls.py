@@ -1,6 +1,8 @@
 """The benchmark's tables of the library's calls."""
 
-from bench_results import DEFAULT, Case, Results, figures, name
+import re
+
+from bench_results import DEFAULT, Case, Results, name
 from report import table
 
 
@@ -8,25 +10,49 @@ def subjects(results: Results, group: str) -> list[str]:
     return [key.split("/")[1] for key in results if key.startswith(f"{group}/")]
 
 
+def accuracy(case: Case) -> str:
+    return f"{case['psnr']:.1f} dB, {case['worst']:.0f}" if "psnr" in case else ""
+
+
+def gains(now: Case, then: Case) -> list[str]:
+    return [f"{then['ms'] / now['ms']:.2f}", f"{now['megabytes'] / then['megabytes']:.2f}"]
+
+
 def release(results: Results) -> str:
     rows = []
     for subject in subjects(results, "now"):
         for at, now in results[f"now/{subject}"].items():
             then = results[f"release/{subject}"][at]
-            gain = f"{then['ms'] / now['ms']:.1f}"
-            memory = f"{now['megabytes']:.1f}, {then['megabytes']:.1f}"
-            rows.append([subject, name(at), figures(now), figures(then), gain, memory])
-    return table(["call", "sigmas", "now", "release", "times as fast", "MB now, and then"], rows)
+            rows.append([subject, name(at), *gains(now, then), accuracy(now), accuracy(then)])
+    return table(["call", "sigmas", "speed", "memory", "accuracy now", "accuracy in 1.0"], rows)
 
 
 def effects(results: Results) -> str:
     rows = []
     for subject in subjects(results, "effect"):
         now, then = (results[f"{key}/{subject}"][DEFAULT] for key in ("effect", "released effect"))
-        gain = f"{then['ms'] / now['ms']:.2f}"
-        memory = f"{now['megabytes']:.0f}, {then['megabytes']:.0f}"
-        rows.append([subject, figures(now), figures(then), gain, memory])
-    return table(["element", "now", "release", "times as fast", "MB now, and then"], rows)
+        rows.append([subject, *gains(now, then)])
+    return table(["format and element", "speed", "memory"], rows)
+
+
+def kernels(results: Results) -> str:
+    gaussian = results["now/grey"][DEFAULT]["ms"]
+    rows = [
+        [found[1], f"{results[f'now/{subject}'][DEFAULT]['ms'] / gaussian:.1f}"]
+        for subject in subjects(results, "now")
+        if (found := re.search(r"with a (\w+) range kernel", subject))
+    ]
+    return table(["range kernel", "grey passes"], rows)
+
+
+def presets(results: Results) -> str:
+    default = results["effect/I420 `fastcartoon`"][DEFAULT]["ms"]
+    rows = [
+        [f"`{found[1]}`", f"{results[f'effect/{subject}'][DEFAULT]['ms'] / default:.2f}"]
+        for subject in subjects(results, "effect")
+        if (found := re.search(r"fastcartoon @preset=(\w+)", subject))
+    ]
+    return table(["preset", "time over the default cartoon's"], rows)
 
 
 def stages(results: Results) -> str:
@@ -39,7 +65,7 @@ def stages(results: Results) -> str:
         longest = sorted(times, key=times.__getitem__, reverse=True)
         shares = [(stage, 100 * times[stage] / total) for stage in longest]
         rows.append([subject, ", ".join(f"{s} {share:.0f}" for s, share in shares if share >= 3)])
-    return table(["element", "its stages, in per cent of the time"], rows)
+    return table(["format and element", "its stages, in per cent of the time"], rows)
 
 
 def call(results: Results) -> str:
@@ -75,9 +101,9 @@ def guides(results: Results) -> str:
 def holes(results: Results) -> str:
     def cell(kind: str, pattern: str) -> str:
         ms, none = (results[f"{kind} holes/{key}"][DEFAULT]["ms"] for key in (pattern, "none"))
-        return f"{ms:.1f} ms, {ms / none:.1f}"
+        return f"{ms / none:.1f}"
 
     return table(
-        ["holes", "grey", "RGB"],
-        ([key, cell("grey", key), cell("RGB", key)] for key in subjects(results, "RGB holes")),
+        ["missing pixels", "grey", "RGB"],
+        ([key, cell("grey", key), cell("RGB", key)] for key in subjects(results, "RGB holes")[1:]),
     )

@@ -89,7 +89,7 @@ def white(clip: Clip, sigma: float) -> Clip:
 
 # Each makes the clean and the noisy clip.
 ROWS: dict[str, Callable[[Clip], tuple[Clip, Clip]]] = {
-    "sigma 0.7, nearly clean": lambda c: (c, through_camera(c, 0.7)),
+    "0.7, nearly clean": lambda c: (c, through_camera(c, 0.7)),
     "2": lambda c: (c, through_camera(c, 2)),
     "5": lambda c: (c, through_camera(c, 5)),
     "12": lambda c: (c, through_camera(c, 12)),
@@ -168,12 +168,20 @@ def row(name: str, clips: list[Clip]) -> list[str]:
 
 def main() -> None:
     clips = [load(path, *cut) for path, cut in zip(sys.argv[2:], CUTS.values())]
-    header = ["noise", "noisy", "`denoise`", "hqdn3d", "atadenoise", "lead on each clip", "U and V"]
+    header = [
+        "sigma of the noise",
+        "noisy",
+        "`denoise`",
+        "hqdn3d",
+        "atadenoise",
+        "lead on each clip",
+        "gain in colour",
+    ]
     clean = ", ".join(f"{psnr(denoised(clip)[0], clip[0]):.1f}" for clip in clips)
     saved = ", ".join(f"{bits_saved(clip):.0%}" for clip in clips)
     text = table(header, [row(name, clips) for name in ROWS])
-    text += f"\n\nThe clean clips come out at {clean} dB."
-    text += f"\nAt a sigma of 5, the preset saves {saved} of x264's bits."
+    text += f"\n\nWithout added noise, the three clips come out at {clean} dB."
+    text += f"\nAt a sigma of 5, denoising first saves x264 {saved} of its bits."
     page = "performance.md" if "--update-docs" in sys.argv else None
     publish({"noise": text}, Path(sys.argv[1]), page)
 

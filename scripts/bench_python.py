@@ -78,17 +78,19 @@ def other_filters(colour: Any, grey: Any) -> str:
     for (title, peer), calls in jobs.items():
         ours, theirs = (median(milliseconds(call) for _ in range(7)) for call in calls)
         rows.append([title, f"{ours:.0f} ms", f"`{peer}`, {theirs:.0f} ms"])
-    return table(["1080p, uint8", "ours", "OpenCV"], rows)
+    return table(["1080p, uint8", "fastbilateral", "OpenCV"], rows)
 
 
 def main() -> None:
     folder, photograph, library = sys.argv[1:4]
     colour = cv2.imread(photograph)[:1080, :1920].copy()
     pictures = {"grey": cv2.cvtColor(colour, cv2.COLOR_BGR2GRAY), "colour": colour}
-    header = ["1080p, uint8", "`bilateral`", "times the C call", "OpenCV", "scikit-image"]
+    header = ["1080p, uint8", "`bilateral`", "time over the C call's", "OpenCV", "scikit-image"]
     speed = table(header, [row(title, image, library) for title, image in pictures.items()])
     speed += "\n\n" + other_filters(colour, pictures["grey"])
-    publish({"speed": speed}, Path(folder), "python.md" if "--update-docs" in sys.argv else None)
+    publish(
+        {"python": speed}, Path(folder), "performance.md" if "--update-docs" in sys.argv else None
+    )
 
 
 if __name__ == "__main__":

@@ -4,10 +4,21 @@ import sys
 from pathlib import Path
 from statistics import geometric_mean
 
-from bench_calls import call, effects, guides, holes, joint, release, stages
+from bench_calls import (
+    accuracy,
+    call,
+    effects,
+    guides,
+    holes,
+    joint,
+    kernels,
+    presets,
+    release,
+    stages,
+)
 from bench_plots import ffmpeg_ms, plot_accuracy, plot_map
 from bench_results import DEFAULT, MIDDLE, Case, Results, Sigmas, figures, name, read
-from bench_uses import memory, uses
+from bench_uses import memory, sizes, uses
 from report import publish, table
 
 
@@ -19,25 +30,19 @@ def gains_on_ffmpeg(results: Results, key: str) -> dict[Sigmas, float]:
     return {at: results["grid/ffmpeg"][at]["ms"] / case["ms"] for at, case in results[key].items()}
 
 
-def narrower_targets(results: Results) -> str:
-    lines = ""
-    for target in ("AVX2", "SSE4"):
-        if f"grid/{target}" in results:
-            gains = gains_on_ffmpeg(results, f"grid/{target}").values()
-            lines += (
-                f"\nHeld to {target}, it is {geometric_mean(gains):.1f} times, "
-                f"and from {min(gains):.1f} to {max(gains):.1f}."
-            )
-    return lines
-
-
-def last_release(results: Results) -> str:
-    means = [
-        f"{geometric_mean(gains_on_ffmpeg(results, key).values()):.1f}"
-        for key in ("released/ours", "released/AVX2", "released/SSE4")
-        if key in results
-    ]
-    return f"\nIn that order, the last release has {', '.join(means)}." if means else ""
+def mean_gains(results: Results) -> str:
+    """For each SIMD target, of this version and of the last release."""
+    rows = []
+    for title, target in (("the machine's best", "ours"), ("AVX2", "AVX2"), ("SSE4", "SSE4")):
+        means = [
+            f"{geometric_mean(gains_on_ffmpeg(results, key).values()):.1f}"
+            if key in results
+            else ""
+            for key in (f"grid/{target}", f"released/{target}")
+        ]
+        if means[0]:
+            rows.append([title, *means])
+    return table(["instruction set", "times FFmpeg's speed", "in version 1.0"], rows)
 
 
 def peers(results: Results) -> str:
@@ -59,15 +64,13 @@ def peers(results: Results) -> str:
         "fastbilateral",
         "times FFmpeg's speed",
         "FFmpeg",
-        "its sigmaS, sigmaR",
+        "FFmpeg's sigmaS, sigmaR",
         "OpenCV",
     ]
     return (
-        "Each cell is the time, the PSNR and the worst pixel in levels.\n\n"
         f"{table(header, rows)}\n\n"
-        f"Geometric mean: **{geometric_mean(gains.values()):.1f} times** FFmpeg's speed."
-        f"{narrower_targets(results)}{last_release(results)}\n"
-        f"A plain copy of the frame takes {results['grid/copy'][0, 0]['ms']:.2f} ms."
+        f"As a geometric mean over those sigmas:\n\n{mean_gains(results)}\n\n"
+        f"For scale, a plain copy of the frame takes {results['grid/copy'][0, 0]['ms']:.2f} ms."
     )
 
 
@@ -102,27 +105,29 @@ def features(results: Results) -> str:
     gray = results["feature/GRAY8"][DEFAULT]["ms"]
     cases = {key.split("/")[1]: results[key][DEFAULT] for key in results if "feature/" in key}
     return table(
-        ["case", "ms", "times GRAY8's time", "MB"],
-        (
-            [key, f"{case['ms']:.1f}", f"{case['ms'] / gray:.2f}", megabytes(case)]
-            for key, case in cases.items()
-        ),
+        ["format or setting", "grey passes", "MB"],
+        ([key, f"{case['ms'] / gray:.2f}", megabytes(case)] for key, case in cases.items()),
     )
 
 
 def conditions(results: Results) -> str:
     pairs = [
-        ("both sigmas change on every frame", "animated", "neither does", "GRAY8"),
-        ("CPU time at a live 30 fps", "cpu-live", "flat out", "cpu-flat-out"),
-        ("two threads, one core busy", "busy-two-threads", "one thread", "busy-one-thread"),
-        ("8K I420 that upstream still holds", "8K-shared", "in place", "8K-own"),
+        ("both sigmas change on every frame", "animated", "fixed sigmas", "GRAY8"),
+        ("CPU time at a live 30 fps", "cpu-live", "CPU time at full speed", "cpu-flat-out"),
+        (
+            "two threads, while another process holds a core",
+            "busy-two-threads",
+            "one thread",
+            "busy-one-thread",
+        ),
+        ("8K I420 in a buffer that is not writable", "8K-shared", "a writable one", "8K-own"),
         ("floats in the library", "floats", "8 bits", "bytes"),
         ("floats with an outlier, at sigma-s 32", "outlier", "without it", "no-outlier"),
     ]
     ms = {key.split("/")[1]: cases.get(DEFAULT, {}).get("ms", 0) for key, cases in results.items()}
     return table(
-        ["condition", "ms", "against", "ms", "ratio"],
-        ([a, f"{ms[x]:.1f}", b, f"{ms[y]:.1f}", f"{ms[x] / ms[y]:.2f}"] for a, x, b, y in pairs),
+        ["condition", "compared with", "ratio of times"],
+        ([a, b, f"{ms[x] / ms[y]:.2f}"] for a, x, b, y in pairs),
     )
 
 
@@ -142,18 +147,9 @@ def terms(results: Results) -> str:
 def prepared(results: Results) -> str:
     rows = []
     for at, case in results["still/prepared"].items():
-        afresh = results["still/afresh"][at]
-        gain = f"{afresh['ms'] / case['ms']:.2f}"
-        rows.append(
-            [
-                name(at),
-                figures(afresh),
-                figures(case),
-                gain,
-                f"{case['prepare_ms']:.0f} ms, {case['megabytes']:.0f} MB",
-            ]
-        )
-    return table(["sigma-s, sigma-r", "afresh", "prepared", "gain", "preparing"], rows)
+        gain = f"{results['still/afresh'][at]['ms'] / case['ms']:.2f}"
+        rows.append([name(at), gain, f"{case['prepare_ms']:.0f} ms", megabytes(case)])
+    return table(["sigma-s, sigma-r", "times as fast", "time to prepare", "MB"], rows)
 
 
 def sweep(results: Results) -> str:
@@ -163,20 +159,22 @@ def sweep(results: Results) -> str:
             at, case = max(results[key].items(), key=lambda item: item[1]["ms"])
             gain = ffmpeg_ms(results) / case["ms"]
             lines.append(
-                f"{prefix} slowest point, ({name(at)}), has {gain:.1f} times FFmpeg's speed."
+                f"{prefix} slowest pair is ({name(at)}), at {gain:.1f} times FFmpeg's speed."
             )
     at, case = min(results["map/ours"].items(), key=lambda item: item[1]["psnr"])
-    return "\n".join([*lines, f"The least accurate, ({name(at)}), has {case['psnr']:.1f} dB."])
+    return "\n".join([*lines, f"The least accurate is ({name(at)}), at {case['psnr']:.1f} dB."])
 
 
 def colour(results: Results) -> str:
     gray = results["guide/none"][DEFAULT]["ms"]
     rows = []
     for at, rgb in results["colour/rgb"].items():
-        video = results["colour/video"][at]
-        cells = [f"{at[0]:g}", figures(video), f"{video['ms'] / gray:.1f}", figures(rgb)]
-        rows.append([*cells, f"{rgb['megabytes']:.0f}"])
-    return table(["sigma-s", "I420, `sigma-c=10`", "times grey's time", "RGB", "MB"], rows)
+        cells = [
+            f"{case['ms'] / gray:.1f}, {accuracy(case)}"
+            for case in (results["colour/video"][at], rgb)
+        ]
+        rows.append([f"{at[0]:g}", *cells, megabytes(rgb)])
+    return table(["sigma-s", "I420, `sigma-c=10`", "RGB", "MB for RGB"], rows)
 
 
 def windows(results: Results) -> str:
@@ -185,7 +183,7 @@ def windows(results: Results) -> str:
         opencv = results["window/opencv"][at]
         gain = f"{opencv['ms'] / ours['ms']:.1f}"
         rows.append([f"{4 * at[0]:g}", f"{at[0]:g}", figures(ours), figures(opencv), gain])
-    return table(["OpenCV's d", "sigma-s", "RGB", "OpenCV", "times its speed"], rows)
+    return table(["OpenCV's d", "sigma-s", "fastbilateral", "OpenCV", "times OpenCV's speed"], rows)
 
 
 def main() -> None:
@@ -195,9 +193,10 @@ def main() -> None:
     if "now/grey" in results:
         sections["release"] = release(results)
         sections["effects"] = effects(results)
+        sections["kernels"] = kernels(results)
     if "map/ours" in results:
         makers = [sweep, uses, memory, colour, windows, guides, holes, scaling, features]
-        makers += [conditions, terms, prepared, stages, call, joint]
+        makers += [conditions, terms, prepared, stages, call, joint, presets, sizes]
         sections |= {make.__name__: make(results) for make in makers}
         plot_map(results, folder)
     plot_accuracy(results, folder)

@@ -50,20 +50,23 @@ def uses(results: Results) -> str:
                 slowest_sigmas(results, use),
             ]
         )
-    header = ["format", "use", "ms", "grey passes", "clean", "busy"]
-    full = results["use/I420 `fastcartoon sigma-t=4`"][DEFAULT]["ms"]
-    cartoons = ", ".join(
-        f"{case['ms'] / full:.2f} at {width:g} × {height:g}"
-        for (width, height), case in results["smaller/cartoon"].items()
-    )
+    header = ["format", "use", "ms", "grey passes", "clean scene", "busy scene"]
     hqdn3d = passes(results, results["beside/hqdn3d"][DEFAULT])
     face = passes(results, results["beside/face"][DEFAULT])
     return (
         f"{table([*header, 'slowest size', 'slowest sigmas'], rows)}\n\n"
-        f"FFmpeg's hqdn3d takes {hqdn3d} grey passes on I420.\n"
-        f"With `sigma-c` and `sigma-t`, one face takes {face}.\n"
-        f"Over its time at 1080p, `fastcartoon sigma-t=4` takes {cartoons}."
+        f"For comparison, FFmpeg's `hqdn3d` takes {hqdn3d} grey passes on I420.\n"
+        f"With `sigma-c` and `sigma-t`, filtering only one face takes {face} grey passes."
     )
+
+
+def sizes(results: Results) -> str:
+    full = results["use/I420 `fastcartoon sigma-t=4`"][DEFAULT]["ms"]
+    rows = (
+        [f"{width:g} × {height:g}", f"{case['ms'] / full:.2f}"]
+        for (width, height), case in results["smaller/cartoon"].items()
+    )
+    return table(["size", "time over that at 1080p"], rows)
 
 
 def memory(results: Results) -> str:

@@ -58,6 +58,7 @@ command_bench() {
     "$phone" "$@"
 }
 
+# command_call [MINUTES [OPTION...]]: the options are the application's.
 command_call() {
   need "${EXAMPLE_PACKAGES[@]}"
   build_native_plugin -Dgtk=enabled

@@ -123,7 +123,7 @@ def main() -> None:
         "boxes": by_terms(rows, "boxes", "spatial_terms", "N", PUBLISHED_BOXES),
         "grid": grid(rows),
         "times": f"{times(rows, 'time-r', 'sigma_r')}\n\n{times(rows, 'time-s', 'sigma_s')}\n\n"
-        f"Ours ran on: {cpu_name()}.",
+        f"Our times are from this processor: {cpu_name()}.",
     }
     publish(sections, folder, "paper.md" if "--update-docs" in sys.argv else None)
 

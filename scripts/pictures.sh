@@ -12,6 +12,7 @@ command_pictures() {
   room=$(media libjxl-testdata hdr_room.png)
   "$PYTHON" "$ROOT/scripts/pictures.py" "$portrait" "$cat" "$street" "$room" \
     "$BUILD/native/examples/tone_map"
+  "$PYTHON" "$ROOT/scripts/diagram.py"
   CAMERA_APP=$BUILD/native/apps/camera/fastbilateral-camera \
     "$PYTHON" "$ROOT/tests/programs/screenshot.py" "$portrait" "$ROOT/docs/images/camera.jpg"
 }

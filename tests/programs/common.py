@@ -10,7 +10,10 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "tests" / "data"
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+# docs/recipes.md says why a pipeline needs this.
+LIVE_BRANCH = "fakesrc is-live=true num-buffers=0 ! fakesink"
 
 # See tests/support/mock_camera.cpp.
 CAMERA = "mockcamera num-buffers=10"
@@ -69,7 +72,7 @@ class ProgramTest(unittest.TestCase):
             log.unlink()
 
     def launch(self, pipeline, **environment):
-        pipeline += " fakesrc is-live=true num-buffers=0 ! fakesink"
+        pipeline += " " + LIVE_BRANCH
         return self.run_program("gst-launch-1.0", "-q", *pipeline.split(), **environment)
 
     def make_clip(self, name, video=NOISE.format(320, 240), rates=(44100,)):

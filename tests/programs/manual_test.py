@@ -9,6 +9,7 @@ import numpy as np
 from common import (
     CAMERA,
     CAMERA_KINDS,
+    LIVE_BRANCH,
     PAGES,
     RIGHT_MODE,
     ROOT,
@@ -36,7 +37,10 @@ class Properties(ProgramTest):
 class Pipelines(ProgramTest):
     def test_every_pipeline_runs(self):
         self.make_clip("in.mp4")
-        pipelines = pipelines_in(*PAGES)
+        (self.folder / "media").symlink_to(ROOT / "media")
+        # The README leaves out the recipes' workaround for a rare hang, which a test must not meet.
+        pipelines = [f"{line} {LIVE_BRANCH}" for line in pipelines_in(PAGES[0])]
+        pipelines += pipelines_in(*PAGES[1:])
         self.assertGreater(len(pipelines), 4)
         for pipeline in pipelines:
             with self.subTest(pipeline):
@@ -77,10 +81,15 @@ class Pipelines(ProgramTest):
 
 
 class Links(unittest.TestCase):
-    def test_every_link_leads_to_a_file(self):
+    def test_every_link_leads_to_a_file_and_a_heading(self):
         for page in PAGES:
-            for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
-                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+            for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text()):
+                target = page.parent / name if name else page
+                self.assertTrue(target.exists(), f"{page.name}: {name}")
+                if anchor:
+                    headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
+                    anchors = [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
+                    self.assertIn(anchor, anchors, f"{page.name}: {name}")
 
 
 if __name__ == "__main__":

@@ -12,11 +12,12 @@ needs("MODULE")
 
 import fastbilateral  # noqa: E402
 
-RECIPES = [
-    recipe
-    for page in (ROOT / "docs" / "python.md", ROOT / "README.md")
-    for recipe in re.findall(r"```python\n(.*?)```", page.read_text(), re.S)
-]
+
+def recipes_in(page):
+    return re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.S)
+
+
+RECIPES = recipes_in("docs/python.md")
 
 # A red disc in front of a shaded wall. A panel stands out from the wall, and has its colour.
 Y, X = np.mgrid[:192, :256]
@@ -52,6 +53,16 @@ class Recipes(unittest.TestCase):
     def test_every_recipe_has_a_test(self):
         for recipe in RECIPES:
             self.assertRegex(recipe, r"(?m)^(smooth|matte|filled|drawn|stream) = ")
+
+    def test_the_readmes_lines_smooth_a_photograph(self):
+        (recipe,) = recipes_in("README.md")
+        variables = {}
+        exec(recipe.replace("tests/data", str(ROOT / "tests" / "data")), variables)
+        before, after = (
+            abs(np.diff(np.asarray(variables[name], int), axis=0)).mean()
+            for name in ("image", "smooth")
+        )
+        self.assertLess(after, 0.8 * before)
 
     def test_smoothing_removes_noise_and_keeps_the_outline(self):
         image = photographed()

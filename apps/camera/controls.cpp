@@ -28,6 +28,7 @@ constexpr std::array kEffectSwitches{
 // Ctrl and 5 or 6 belong to the switches that stand for those presets.
 constexpr std::array kPresetKeys{GDK_KEY_0, GDK_KEY_d, GDK_KEY_1, GDK_KEY_2, GDK_KEY_3,
                                  GDK_KEY_4, GDK_KEY_7, GDK_KEY_8, GDK_KEY_9};
+constexpr guint kSavePresetKey = GDK_KEY_e;
 
 }  // namespace
 
@@ -35,6 +36,7 @@ Controls::Controls(Controller& controller, GtkAccelGroup* keys)
     : controller_(controller), keys_(keys), sliders_(controller.effects()) {
   gtk_grid_set_column_homogeneous(GTK_GRID(presets_), TRUE);
   g_object_set(presets_, "row-spacing", 4, "column-spacing", 4, nullptr);
+  add_preset_keys();
   show_presets();
   GtkWidget* column = new_box(GTK_ORIENTATION_VERTICAL);
   pack(column, switches());
@@ -76,6 +78,16 @@ GtkWidget* Controls::switches() {
   return grid;
 }
 
+// The keys outlive the buttons, which are made again when a preset is saved.
+void Controls::add_preset_keys() {
+  for (std::size_t i = 0; i < kPresetKeys.size(); ++i) {
+    on_key(keys_, kPresetKeys.at(i), [this, i] {
+      if (i < buttons_.size()) gtk_button_clicked(GTK_BUTTON(buttons_[i].second));
+    });
+  }
+  on_key(keys_, kSavePresetKey, [this] { ask_for_preset_name(); });
+}
+
 void Controls::show_presets() {
   constexpr int kColumns = 3;
   buttons_.clear();
@@ -89,7 +101,7 @@ void Controls::show_presets() {
     GtkWidget* button = gtk_toggle_button_new_with_label(title.c_str());
     gtk_widget_set_tooltip_text(button, preset.comment.c_str());
     if (buttons_.size() < kPresetKeys.size())
-      add_key(button, keys_, kPresetKeys.at(buttons_.size()), preset.comment);
+      set_tip_with_key(button, preset.comment, kPresetKeys.at(buttons_.size()));
     on_signal(button, "clicked", [this, preset] {
       if (showing_) return;
       controller_.attempt([&] { controller_.effects().choose(preset); });
@@ -103,7 +115,7 @@ void Controls::show_presets() {
   }
   GtkWidget* save = gtk_button_new_with_label("Save preset…");
   gtk_button_set_relief(GTK_BUTTON(save), GTK_RELIEF_NONE);
-  add_key(save, keys_, GDK_KEY_e, "Keeps the effects that are on under a name");
+  set_tip_with_key(save, "Keeps the effects that are on under a name", kSavePresetKey);
   on_signal(save, "clicked", [this] { ask_for_preset_name(); });
   const int rows = (static_cast<int>(buttons_.size()) + kColumns - 1) / kColumns;
   gtk_grid_attach(GTK_GRID(presets_), save, 0, rows, kColumns, 1);

@@ -23,6 +23,7 @@ class Controls {
   };
 
   GtkWidget* switches();
+  void add_preset_keys();
   void show_presets();
   void ask_for_preset_name();
 

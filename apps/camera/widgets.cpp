@@ -34,21 +34,33 @@ GtkWidget* new_slider(double low, double high, double step) {
   return slider;
 }
 
+void on_key(GtkAccelGroup* keys, guint key, Action action) {
+  const auto run = +[](Action* stored) -> gboolean {
+    (*stored)();
+    return TRUE;
+  };
+  const auto release = +[](gpointer stored, GClosure*) { delete static_cast<Action*>(stored); };
+  gtk_accel_group_connect(
+      keys, key, GDK_CONTROL_MASK, GTK_ACCEL_VISIBLE,
+      g_cclosure_new_swap(G_CALLBACK(run), new Action(std::move(action)), release));
+}
+
+void set_tip_with_key(GtkWidget* widget, const std::string& tip, guint key) {
+  const std::string label = take_string(gtk_accelerator_get_label(key, GDK_CONTROL_MASK));
+  gtk_widget_set_tooltip_text(widget, (tip.empty() ? label : tip + " (" + label + ")").c_str());
+}
+
 void add_key(GtkWidget* button, GtkAccelGroup* keys, guint key, const std::string& tip) {
   if (GTK_IS_SWITCH(button)) {
     // Its own "activate" signal flips it only after an animation, and loses a second key meanwhile.
-    const auto flip = +[](GtkSwitch* toggle) -> gboolean {
-      if (gtk_widget_is_sensitive(GTK_WIDGET(toggle)))
-        gtk_switch_set_active(toggle, !gtk_switch_get_active(toggle));
-      return TRUE;
-    };
-    gtk_accel_group_connect(keys, key, GDK_CONTROL_MASK, GTK_ACCEL_VISIBLE,
-                            g_cclosure_new_object_swap(G_CALLBACK(flip), G_OBJECT(button)));
+    on_key(keys, key, [button] {
+      if (gtk_widget_is_sensitive(button))
+        gtk_switch_set_active(GTK_SWITCH(button), !gtk_switch_get_active(GTK_SWITCH(button)));
+    });
   } else {
     gtk_widget_add_accelerator(button, "clicked", keys, key, GDK_CONTROL_MASK, GTK_ACCEL_VISIBLE);
   }
-  const std::string label = take_string(gtk_accelerator_get_label(key, GDK_CONTROL_MASK));
-  gtk_widget_set_tooltip_text(button, (tip.empty() ? label : tip + " (" + label + ")").c_str());
+  set_tip_with_key(button, tip, key);
 }
 
 void set_style(GtkWidget* widget, const char* style, bool on) {

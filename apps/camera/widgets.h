@@ -18,6 +18,13 @@ void add_row(GtkWidget* grid, const char* title, GtkWidget* control);
 
 GtkWidget* new_slider(double low, double high, double step);
 
+// Ctrl and that key runs the action. GTK learns of a new key only when it is idle, which on a busy
+// machine may take long. So add every key before the window is shown.
+void on_key(GtkAccelGroup* keys, guint key, Action action);
+
+// Gives the widget a tip that ends with Ctrl and that key.
+void set_tip_with_key(GtkWidget* widget, const std::string& tip, guint key);
+
 // Ctrl and that key clicks the button, or flips the switch. Its tip says so.
 void add_key(GtkWidget* button, GtkAccelGroup* keys, guint key, const std::string& tip = "");
 

@@ -169,8 +169,9 @@ class DesktopTest(ProgramTest):
         self.assertEqual(self.app.wait(PATIENCE), 0, self.said)
 
     def focus(self, title):
-        window = ("search", "--sync", "--onlyvisible", "--name", title)
-        self.run_here("xdotool", *window, "windowfocus", "--sync")
+        # xdotool's search also fails if any window closes meanwhile, so this tries again.
+        line = ("xdotool", "search", "--onlyvisible", "--name", title, "windowfocus", "--sync")
+        self.wait_for(lambda: self.spawn(*line).wait(PATIENCE) == 0, lambda: f"focus on {title}")
 
     def press(self, *keys):
         self.focus("Fastbilateral Camera")

@@ -11,7 +11,7 @@ import time
 import unittest
 
 from command import COMMAND, H264, PICTURE, TONE, CommandTest
-from common import PAGES, needs
+from common import PAGES, ROOT, needs
 
 needs("COMMAND")
 
@@ -25,6 +25,8 @@ class Arguments(CommandTest):
         for name in ("holiday.mp4", "night.mov", "in.mkv"):
             self.ffmpeg(f"-i in.mp4 -t 2 -c copy {name}")
         self.ffmpeg("-i in.mp4 -frames:v 2 %d.jpg")
+        (self.folder / "media").mkdir()
+        self.ffmpeg(f"-i {shlex.quote(str(ROOT / 'media/dog.mp4'))} -t 0.2 -c copy media/dog.mp4")
         text = self.attempt("--help").stdout.decode()
         self.assertIn("fastbilateral cartoon holiday.mp4", text)
         for page in PAGES:

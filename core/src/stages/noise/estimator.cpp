@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 #include <cmath>
+#include <functional>
 #include <numeric>
 
 namespace fbl {
@@ -102,9 +103,9 @@ float quantile(Samples samples, float rank, const Value& value) {
   assert(samples.size() <= kMaxNoiseSamples);
   if (samples.empty()) return 0;
   std::array<float, kMaxNoiseSamples> values;
-  float* end = std::ranges::transform(samples, values.data(), value).out;
+  for (std::size_t i = 0; i < samples.size(); ++i) values[i] = std::invoke(value, samples[i]);
   float* chosen = values.data() + std::lround(rank * static_cast<float>(samples.size() - 1));
-  std::nth_element(values.data(), chosen, end);
+  std::nth_element(values.data(), chosen, values.data() + samples.size());
   return *chosen;
 }
 

@@ -35,7 +35,7 @@ compare() {
     clip. ! queue ! grid.sink_0 \
     clip. ! queue ! "${smooth[@]}" ! grid.sink_1 \
     clip. ! queue ! fastcartoon ! grid.sink_2 \
-    clip. ! queue ! fastcartoon style=sketch ! grid.sink_3 \
+    clip. ! queue ! fastcartoon preset=pencil ! grid.sink_3 \
     compositor name=grid start-time-selection=first sink_1::xpos="$width" sink_2::ypos="$height" \
     sink_3::xpos="$width" sink_3::ypos="$height" ! videoconvert ! "$@"
 }
@@ -53,6 +53,6 @@ compare pngenc snapshot=true ! filesink location="$still"
 echo
 frame_rate "${smooth[@]}"
 frame_rate fastcartoon
-echo "Top: before and after. Bottom: cartoon and sketch."
+echo "Top: before and after. Bottom: cartoon and pencil."
 echo "Video: $out/before-after.mp4"
 echo "Still: $still"

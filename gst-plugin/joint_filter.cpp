@@ -56,8 +56,8 @@ double JointFilter::choose_sigma_depth(const Plane& depth) {
   constexpr double kSigmaOfMedian = 0.605;  // For a second difference of Gaussian noise.
   constexpr double kSigmas = 3;
   constexpr double kLeastShareOfDepth = 0.01;  // A camera's steps of depth are about this large.
-  constexpr double kChangeThatCounts =
-      1.3;  // Each change of the sigma has the filter planned again.
+  // Each change of the sigma has the filter planned again, so small ones are ignored.
+  constexpr double kChangeThatCounts = 1.3;
   std::array<float, std::size_t{kSide} * kSide> differences{};
   std::size_t count = 0;
   double sum = 0;

@@ -34,8 +34,8 @@ class VideoEffect {
   virtual BufferAccess begin(GstBuffer* buffer, const GstVideoInfo& info) = 0;
   [[nodiscard]] virtual bool writes_all_luma() const { return true; }
   [[nodiscard]] virtual bool shares_measurements() const = 0;
-  virtual void apply(const Picture& picture,
-                     Measurements* shared) = 0;  // See Filter::filter_frame.
+  // Filter::filter_frame explains `shared`.
+  virtual void apply(const Picture& picture, Measurements* shared) = 0;
 
   // The filter that `apply` uses. It is made for the first frame.
   virtual Filter& filter() = 0;

@@ -29,7 +29,10 @@ class JointFilter {
   void apply(const JointSettings& settings, const VideoBuffer& source, const VideoBuffer& guide,
              const VideoBuffer& output);
 
-  void reset_history() { filter_.reset_history(); }
+  void reset_history() {
+    filter_.reset_history();
+    sigma_depth_ = 0;
+  }
 
  private:
   Plane mark_measured(const Plane& depth);

@@ -245,6 +245,26 @@ TEST(Joint, SigmaTAveragesTheMasksUntilTheCapsChange) {
   }
 }
 
+// The two depths are so alike that, within one stream, the second would keep the first's sigma.
+TEST(Joint, SigmaDepthIsMeasuredAfreshWhenTheCapsChange) {
+  const auto step_at = [](int distance) {
+    Video depth(GST_VIDEO_FORMAT_GRAY16_LE, 32, 24);
+    depth.set(0, Picture::make(
+                     32, 24, [=](int x, int) { return x < 16 ? distance : distance + 80; }, 65535));
+    return depth;
+  };
+  const JointPipeline fresh("zero-is-missing=true");
+  const JointPipeline used("zero-is-missing=true");
+  used.push("masks", step_at(5000), 0);
+  used.push("guides", plain_guide(34), 0);
+  used.pull("out");
+  for (const JointPipeline* pipeline : {&fresh, &used}) {
+    pipeline->push("masks", step_at(4000), 1);
+    pipeline->push("guides", plain_guide(), 1);
+  }
+  EXPECT_EQ(used.pull("out"), fresh.pull("out"));
+}
+
 // At sigma-s=0, the output is the mask, whose ball tells its time.
 TEST(Joint, SeeksBothStreams) {
   const std::string ball =
